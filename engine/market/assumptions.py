@@ -1,0 +1,88 @@
+"""A market known only by its means, deviations and correlations."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import DataError
+from ..wording import listing, suggestion
+
+# Published tables round their correlations, which can push an eigenvalue a hair below zero.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """Means and deviations in fractions per period, and correlations. There is no history behind them."""
+
+    assets: tuple[str, ...]
+    mean: Floats
+    sd: Floats
+    correlation: Floats
+    name: str = "The assumptions"
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if fault := self._fault_in_shape() or self._fault_in_values():
+            raise DataError(f"{self.name}: {fault}")
+
+    def _fault_in_shape(self) -> str | None:
+        n = len(self.assets)
+        if n == 0:
+            return "there is no asset. Add a row for each, with its mean, deviation and correlations."
+        if twice := sorted({name for name in self.assets if self.assets.count(name) > 1}):
+            return f"{listing(twice)} has more than one row. Give each asset its own name."
+        if (self.mean.shape, self.sd.shape, self.correlation.shape) != ((n,), (n,), (n, n)):
+            return f"{n} assets need {n} means, {n} deviations and {n} by {n} correlations."
+        return None
+
+    def _fault_in_values(self) -> str | None:
+        rho = self.correlation
+        for what, bad in [
+            ("mean is missing", ~np.isfinite(self.mean)),
+            ("deviation is missing or below zero", ~(np.isfinite(self.sd) & (self.sd >= 0))),
+            ("correlation with itself is not 1", ~(np.abs(np.diag(rho) - 1) <= _ROUNDING)),
+        ]:
+            if bad.any():
+                return f"for {listing(np.array(self.assets)[bad])}, the {what}."
+        for what, bad in [
+            ("is missing or outside −1 to 1", ~(np.abs(rho) <= 1 + _ROUNDING)),
+            ("differs above and below the diagonal", np.abs(rho - rho.T) > _ROUNDING),
+        ]:
+            if bad.any():
+                i, j = np.argwhere(bad)[0]
+                return f"the correlation of {self.assets[i]} and {self.assets[j]} {what}."
+        values, vectors = np.linalg.eigh(rho)
+        if values[0] < -_ROUNDING * len(rho):
+            culprits = [self.assets[i] for i in sorted(np.argsort(-np.abs(vectors[:, 0]))[:3])]
+            return (
+                "these correlations cannot all hold, since some mix would have a negative variance. "
+                f"Look first at those between {listing(culprits)}."
+            )
+        return None
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """The covariance matrix, with any negative eigenvalue that rounding left set to zero."""
+        rho = (self.correlation + self.correlation.T) / 2
+        values, vectors = np.linalg.eigh(rho)
+        if values[0] < -1e-12:
+            rho = (vectors * np.maximum(values, 0)) @ vectors.T
+        return rho * np.outer(self.sd, self.sd)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the whole content."""
+        numbers = np.concatenate([self.mean, self.sd, self.correlation.ravel()])
+        return hashlib.sha256(repr((self.assets, self.name, self.notes)).encode() + numbers.tobytes()).hexdigest()
+
+    def select(self, assets: tuple[str, ...]) -> "Assumptions":
+        """The same assumptions for some of the assets, in the order given."""
+        for name in assets:
+            if name not in self.assets:
+                raise DataError(f'{self.name}: there is no asset "{name}". {suggestion(name, self.assets)}')
+        at = np.array([self.assets.index(name) for name in assets], dtype=np.intp)
+        return Assumptions(assets, self.mean[at], self.sd[at], self.correlation[np.ix_(at, at)], self.name, self.notes)

@@ -1,0 +1,168 @@
+"""Aligned returns: prices are put on common dates first, so that no move is lost and none is invented."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ..errors import DataError
+from ..wording import counted, listing
+from .frequency import (
+    LONGEST_STEP,
+    PERIODS_PER_YEAR,
+    Frequency,
+    detect_frequency,
+    period_ends,
+    periods_per_year,
+    steps_in_days,
+)
+
+LEAST_RETURNS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Simple returns of every asset over the same periods, each dated by its end."""
+
+    returns: pd.DataFrame
+    benchmark: "pd.Series[float] | None"
+    """On the same dates. NaN where it has no price; its next return then holds the move since its last price."""
+    start: pd.Timestamp
+    """The date of the prices that the first return starts from."""
+    frequency: Frequency
+    periods_per_year: int
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.returns.index)
+
+    def rows(self, first: int, last: int) -> "History":
+        """The returns from position `first` up to, but without, position `last`."""
+        return replace(
+            self,
+            returns=self.returns.iloc[first:last],
+            benchmark=None if self.benchmark is None else self.benchmark.iloc[first:last],
+            start=self.dates[first - 1] if first else self.start,
+        )
+
+    def split(self, day: date) -> tuple["History", "History"]:
+        """The returns dated up to and including `day`, and those after it."""
+        dates = self.dates
+        cut = int(dates.searchsorted(pd.Timestamp(day), "right"))
+        if min(cut, len(dates) - cut) < LEAST_RETURNS:
+            raise DataError(
+                f"The split on {day} leaves {counted(cut, 'return')} before it and {len(dates) - cut:,} after; each "
+                f"side needs at least {LEAST_RETURNS}. The returns run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
+            )
+        return self.rows(0, cut), self.rows(cut, len(dates))
+
+
+@dataclass(frozen=True)
+class Limiter:
+    """The assets that list last or end first, and so cut the period that all the assets share."""
+
+    assets: tuple[str, ...]
+    day: pd.Timestamp
+    late: bool
+    """True if they start on `day`, false if they end on it."""
+    dates_lost: int
+
+    def __str__(self) -> str:
+        one = len(self.assets) == 1
+        verb = ("start" if self.late else "end") + ("s" if one else "")
+        return (
+            f"{listing(self.assets)} {verb} on {self.day:%Y-%m-%d}, which cuts {counted(self.dates_lost, 'date')} "
+            f"from the common period. Drop {'it' if one else 'them'} for a longer history."
+        )
+
+
+def limiters(prices: pd.DataFrame) -> list[Limiter]:
+    """Who shortens the common period, at its start and at its end. A few days, as from a holiday, do not count."""
+    known = prices.notna().to_numpy()
+    traded, listed = known.any(axis=1), known.any(axis=0)
+    known, dates, names = known[traded][:, listed], prices.index[traded], prices.columns[listed]
+    found = []
+    for late in (True, False) if known.size else ():
+        missed = (known if late else known[::-1]).argmax(axis=0)
+        lost = int(missed.max())
+        edge, day = (dates[0], dates[lost]) if late else (dates[-1], dates[-1 - lost])
+        if abs((day - edge).days) > LONGEST_STEP["daily"]:
+            found.append(Limiter(tuple(names[missed == lost]), day, late, lost))
+    return found
+
+
+def align(
+    prices: pd.DataFrame,
+    benchmark: "pd.Series[float] | None" = None,
+    frequency: Frequency | None = None,
+    unknown_moves: pd.DataFrame | None = None,
+) -> History:
+    """Returns between the dates on which every asset has a price, at `frequency` or as the data come."""
+    values = prices.to_numpy(dtype=np.float64)
+    _require_prices(prices, values)
+    complete = ~np.isnan(values).any(axis=1)
+    common = pd.DatetimeIndex(prices.index[complete])
+    warnings = [] if complete.all() else [*map(str, limiters(prices)), *_gap_warnings(prices, common)]
+    native = detect_frequency(common)
+    frequency = frequency or native
+    if PERIODS_PER_YEAR[frequency] > PERIODS_PER_YEAR[native]:
+        raise DataError(f"The prices are {native}, so they have no {frequency} returns. Choose {native} or coarser.")
+    dates = common if frequency == native else period_ends(common, frequency)
+    levels = values[prices.index.get_indexer(dates)]
+    returns = pd.DataFrame(levels[1:] / levels[:-1] - 1, index=dates[1:], columns=prices.columns)
+    compared = None if benchmark is None else _benchmark_returns(benchmark, dates)
+    if unknown_moves is not None:
+        unknown = unknown_moves.cumsum().loc[dates].diff().iloc[1:] > 0
+        broken = unknown[list(prices.columns)].any(axis=1)
+        returns = returns[~broken]
+        if compared is not None:
+            compared = compared.mask(unknown[compared.name])[~broken]
+        if broken.any():
+            warnings.append(f"Left out {counted(int(broken.sum()), 'period')} in which an asset's return is missing.")
+    if len(returns) < LEAST_RETURNS:
+        raise DataError(
+            f"The assets share only {counted(len(returns), f'{frequency} return')}, and at least {LEAST_RETURNS} are "
+            f"needed. {' '.join(warnings) or 'Choose a longer period.'}"
+        )
+    warnings += _long_step_warnings(dates, frequency)
+    return History(returns, compared, dates[0], frequency, periods_per_year(dates, frequency), tuple(warnings))
+
+
+def _require_prices(prices: pd.DataFrame, values: np.ndarray[tuple[int, ...], np.dtype[np.float64]]) -> None:
+    if (empty := np.isnan(values).all(axis=0)).any():
+        raise DataError(f"There are no prices for {listing(prices.columns[empty])} in these dates. Drop or move them.")
+    if (bad := (values <= 0) | np.isinf(values)).any():
+        row, column = np.argwhere(bad)[0]
+        raise DataError(
+            f"{prices.columns[column]} has a price of {values[row, column]:g} on {prices.index[row]:%Y-%m-%d}. "
+            "A price must be above zero: mend it, or drop the asset."
+        )
+
+
+def _benchmark_returns(prices: "pd.Series[float]", dates: pd.DatetimeIndex) -> "pd.Series[float]":
+    levels = prices.loc[dates]
+    return (levels / levels.ffill().shift() - 1).iloc[1:]
+
+
+def _gap_warnings(prices: pd.DataFrame, common: pd.DatetimeIndex) -> list[str]:
+    inside = prices.loc[common[0] : common[-1]].dropna(how="all") if len(common) else prices.iloc[:0]
+    if not (skipped := len(inside) - len(common)):
+        return []
+    missing = inside.isna().sum().sort_values(ascending=False, kind="stable")
+    return [
+        f"Left out {counted(skipped, 'date')} on which not every asset has a price "
+        f"({listing(missing.index[missing > 0])}). The moves on them count in the next return."
+    ]
+
+
+def _long_step_warnings(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:
+    steps = steps_in_days(dates)
+    worst = int(steps.argmax())
+    if steps[worst] <= 3 * LONGEST_STEP[frequency]:
+        return []
+    return [
+        f"There are no common prices between {dates[worst]:%Y-%m-%d} and {dates[worst + 1]:%Y-%m-%d}, so one "
+        f"{frequency} return spans {steps[worst]} days, which overstates risk."
+    ]

@@ -1,0 +1,93 @@
+"""Prices as they are, late listings and gaps included."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..errors import DataError
+from ..wording import suggestion
+from .assumptions import Assumptions
+from .frequency import Frequency
+from .history import History, align
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """A table of dated columns, and the part that each column plays. Treat the table as read-only."""
+
+    table: pd.DataFrame
+    """Sorted, unique, zone-free dates by named float columns. NaN where there is no value."""
+    assets: tuple[str, ...]
+    """The columns that can be bought."""
+    benchmark: str | None = None
+    """The column to compare with. It may also be one of the assets."""
+    name: str = "Prices"
+    credit: str = ""
+    """Where the data come from and what they are good for, in a sentence or two."""
+    sectors: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    """What was read, assumed or converted."""
+    warnings: tuple[str, ...] = ()
+    """What may make a result wrong."""
+    frequency: Frequency | None = None
+    """The frequency to give returns at. None: as the data come."""
+    unknown_moves: pd.DataFrame | None = None
+    """Only where prices were compounded from returns: true where the return that ends on a date was missing."""
+    truth: Assumptions | None = None
+    """Only for a synthetic market: the true means and covariances of the assets' daily returns."""
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """The assets' prices."""
+        return self.table[list(self.assets)]
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of everything that can change a result."""
+        described = [self.assets, self.benchmark, self.name, self.frequency, self.notes, self.warnings]
+        digest = hashlib.sha256(repr([*described, list(self.table.columns), dict(self.sectors)]).encode())
+        digest.update(self.table.index.to_numpy().astype("datetime64[D]").tobytes())
+        digest.update(self.table.to_numpy(dtype=np.float64).tobytes())
+        if self.unknown_moves is not None:
+            digest.update(self.unknown_moves.to_numpy().tobytes())
+        return digest.hexdigest()
+
+    def column(self, name: str) -> "pd.Series[float]":
+        """Any column of the table, by its name."""
+        if name not in self.table.columns:
+            raise DataError(f'{self.name}: there is no column "{name}". {suggestion(name, self.table.columns)}')
+        return self.table[name]
+
+    def select(self, assets: Sequence[str]) -> "Market":
+        """The same market with these columns as its assets."""
+        for name in assets:
+            self.column(name)
+        if not assets:
+            raise DataError(f"{self.name}: no asset is chosen. Choose at least one.")
+        return replace(self, assets=tuple(dict.fromkeys(assets)))
+
+    def between(self, start: str | date | None = None, end: str | date | None = None) -> "Market":
+        """The market from `start` to `end`, both included. "2013" or "2013-06" stand for the whole year or month."""
+        dates = self.table.index
+        first = 0 if start is None else int(dates.searchsorted(pd.Period(str(start)).start_time.normalize()))
+        last = len(dates) if end is None else int(dates.searchsorted(pd.Period(str(end)).end_time.normalize(), "right"))
+        if first >= last:
+            raise DataError(
+                f"{self.name}: there are no dates from {start or 'the start'} to {end or 'the end'}. "
+                f"The data run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
+            )
+        if self.unknown_moves is None:
+            return replace(self, table=self.table.iloc[first:last])
+        # The dates of a table of returns are the ends of periods, so the first of them needs the level before it.
+        rows = slice(max(first - 1, 0), last)
+        return replace(self, table=self.table.iloc[rows], unknown_moves=self.unknown_moves.iloc[rows])
+
+    def history(self) -> History:
+        """The assets' returns between the dates on which all of them have a price."""
+        benchmark = None if self.benchmark is None else self.column(self.benchmark)
+        return align(self.prices, benchmark, self.frequency, self.unknown_moves)

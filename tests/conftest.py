@@ -1,0 +1,48 @@
+"""What every test shares: no network, the reference data, and no skipping in CI."""
+
+import ipaddress
+import os
+import socket
+from pathlib import Path
+
+import curl_cffi
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def no_network(monkeypatch):
+    connect = socket.socket.connect
+
+    def loopback_only(self, address):
+        if isinstance(address, tuple) and address[0] != "localhost" and not _is_loopback(address[0]):
+            pytest.fail(f"A test tried to reach {address[0]}")
+        return connect(self, address)
+
+    monkeypatch.setattr(socket.socket, "connect", loopback_only)
+    # yfinance's own client is libcurl, which does not use Python's sockets.
+    monkeypatch.setattr(curl_cffi.Curl, "perform", lambda *_, **__: pytest.fail("A test tried to use libcurl"))
+
+
+def _is_loopback(host):
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of published data sets."""
+    folder = os.environ.get("FRONTIER_LAB_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("FRONTIER_LAB_REFERENCE_DATA does not name the folder of reference data")
+    return Path(folder).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may be skipped in CI: {report.longrepr}"
+    return report
