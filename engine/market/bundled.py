@@ -1,0 +1,88 @@
+"""The data sets that come with Frontier Lab and need no network."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import DataError
+from ..wording import suggestion
+from .market import Market
+from .synthetic import synthetic_market
+
+_FOLDER = Path(__file__).resolve().parents[2] / "assets" / "data"
+_EXAMPLES = "Examples for teaching, not current prices, and not for investment or commercial use."
+_VIX_NOTE = "VIX is the S&P 500's implied volatility in per cent a year, for 2014 to 2018. It is no asset."
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What a menu shows of a data set, and how to build its market."""
+
+    title: str
+    description: str
+    build: Callable[[], Market]
+
+
+def _from_file(
+    file: str, title: str, description: str, *, credit: str, no_assets: tuple[str, ...], notes: tuple[str, ...] = ()
+) -> Dataset:
+    return Dataset(title, description, partial(_read, file, title, f"{_EXAMPLES} {credit}", no_assets, notes))
+
+
+def _read(file: str, title: str, credit: str, no_assets: tuple[str, ...], notes: tuple[str, ...]) -> Market:
+    table = pd.read_csv(_FOLDER / file, index_col="Date", parse_dates=True, date_format="%Y-%m-%d")
+    assets = tuple(name for name in table.columns if name not in no_assets)
+    listed = pd.read_csv(_FOLDER / "sectors.csv").itertuples(index=False)
+    sectors = {asset: sector for asset, sector in listed if asset in assets}
+    return Market(table, assets, benchmark="SP500", name=title, credit=credit, sectors=sectors, notes=notes)
+
+
+DATASETS: dict[str, Dataset] = {
+    "us-stocks": _from_file(
+        "us-stocks.csv.gz",
+        "20 US stocks",
+        "Daily prices of 20 US stocks in seven sectors, with the S&P 500, from 1990 to 2022.",
+        credit="From the skfolio package; the VIX from arch. The stocks include dividends; the S&P 500 does not.",
+        no_assets=("SP500", "VIX"),
+        notes=(
+            "All 20 stocks survived to 2022, so their past returns flatter what an investor could have expected.",
+            "Prices are rounded to $0.001, which adds noise to daily returns where they are below $1.",
+            _VIX_NOTE,
+        ),
+    ),
+    "factor-funds": _from_file(
+        "factor-funds.csv.gz",
+        "5 factor funds",
+        "Daily prices of momentum, quality, size, low-volatility and value funds, with the S&P 500, from 2014 to 2022.",
+        credit="From the skfolio package. The funds' prices are adjusted closes; the S&P 500 leaves out dividends.",
+        no_assets=("SP500",),
+    ),
+    "indices": _from_file(
+        "indices.csv.gz",
+        "S&P 500 and NASDAQ",
+        "Daily levels of the S&P 500 and the NASDAQ Composite from 1999 to 2018, with the VIX from 2014.",
+        credit="From the arch package. Both indices leave out dividends.",
+        no_assets=("VIX",),
+        notes=(_VIX_NOTE,),
+    ),
+    "synthetic": Dataset(
+        "Synthetic market",
+        "Ten years of 100 invented, fat-tailed stocks with sectors, an index, and known true means and covariances.",
+        synthetic_market,
+    ),
+}
+
+
+def load_dataset(name: str = "us-stocks") -> Market:
+    """A bundled market by its key in `DATASETS`. Every caller in the process gets the same object."""
+    if name not in DATASETS:
+        raise DataError(f'There is no bundled data set "{name}". {suggestion(name, DATASETS)}')
+    return _built(name)
+
+
+@cache
+def _built(name: str) -> Market:
+    return DATASETS[name].build()
