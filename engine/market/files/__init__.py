@@ -1,0 +1,20 @@
+"""Reads the price files and side tables that brokers, vendors and spreadsheets write."""
+
+from .guesses import AmbiguousFile, Guess
+from .options import ReadOptions
+from .prices import read_prices
+from .reading import Reading
+from .side_tables import read_amounts, read_assumptions, read_groups
+from .source import DataFile
+
+__all__ = [
+    "AmbiguousFile",
+    "DataFile",
+    "Guess",
+    "ReadOptions",
+    "Reading",
+    "read_amounts",
+    "read_assumptions",
+    "read_groups",
+    "read_prices",
+]

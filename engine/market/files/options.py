@@ -1,0 +1,67 @@
+"""What a user may say about a file, in place of the reader's guesses."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+Kind = Literal["prices", "returns"]
+Unit = Literal["fraction", "percent", "factor"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+Separator = Literal["comma", "semicolon", "tab", "pipe", "space"]
+Layout = Literal["wide", "long", "single"]
+
+
+class ReadOptions(BaseModel):
+    """Whatever is left unset is worked out from each file. Whatever is set holds for all the files."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    values: Kind | None = Field(
+        default=None, title="Values", description="Whether the numbers are prices, or returns over each period."
+    )
+    unit: Unit | None = Field(
+        default=None,
+        title="Unit of returns",
+        description="Whether a gain of 1% is written 0.01 (fraction), 1 (percent) or 1.01 (factor).",
+    )
+    date_order: DateOrder | None = Field(
+        default=None,
+        title="Date order",
+        description="Whether dates such as 01/02/03 start with the day (dmy), the month (mdy) or the year (ymd).",
+    )
+    decimal: DecimalMark | None = Field(
+        default=None, title="Decimal mark", description="Whether one and a half is written 1.5 (point) or 1,5 (comma)."
+    )
+    separator: Separator | None = Field(
+        default=None, title="Separator", description="What stands between the columns of a text file."
+    )
+    encoding: str | None = Field(
+        default=None, title="Encoding", description="The character set of a text file, such as utf-8 or cp1250."
+    )
+    table: int | None = Field(
+        default=None,
+        ge=1,
+        title="Table",
+        description="Which table to read, counted from 1 through the sheets and the tables stacked on each.",
+    )
+    layout: Layout | None = Field(
+        default=None,
+        title="Layout",
+        description="Whether each asset has a column (wide), has rows under its symbol (long), or a file (single).",
+    )
+    price_column: str | None = Field(
+        default=None,
+        title="Price column",
+        description="The heading to read where an asset has several columns, such as open, close and adjusted close.",
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is not None:
+            try:
+                "a".encode(name)
+            except (LookupError, ValueError):
+                raise ValueError(f'"{name}" is no known encoding; try utf-8, utf-16, cp1252 or cp1250') from None
+        return name
