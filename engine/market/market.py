@@ -1,6 +1,7 @@
 """Prices as they are, late listings and gaps included."""
 
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -40,6 +41,8 @@ class Market:
     """Only where prices were compounded from returns: true where the return that ends on a date was missing."""
     truth: Assumptions | None = None
     """Only for a synthetic market: the true means and covariances of the assets' daily returns."""
+    partial: bool = False
+    """True if a passing failure left out a ticker or its latest prices. Load such a market anew; never cache it."""
 
     @property
     def prices(self) -> pd.DataFrame:
@@ -49,12 +52,14 @@ class Market:
     @cached_property
     def digest(self) -> str:
         """A hash of everything that can change a result."""
-        described = [self.assets, self.benchmark, self.name, self.frequency, self.notes, self.warnings]
+        described = [self.assets, self.benchmark, self.name, self.frequency, self.notes, self.warnings, self.partial]
         digest = hashlib.sha256(repr([*described, list(self.table.columns), dict(self.sectors)]).encode())
         digest.update(self.table.index.to_numpy().astype("datetime64[D]").tobytes())
         digest.update(self.table.to_numpy(dtype=np.float64).tobytes())
         if self.unknown_moves is not None:
             digest.update(self.unknown_moves.to_numpy().tobytes())
+        if self.truth is not None:
+            digest.update(self.truth.digest.encode())
         return digest.hexdigest()
 
     def column(self, name: str) -> "pd.Series[float]":
@@ -69,13 +74,16 @@ class Market:
             self.column(name)
         if not assets:
             raise DataError(f"{self.name}: no asset is chosen. Choose at least one.")
-        return replace(self, assets=tuple(dict.fromkeys(assets)))
+        chosen = tuple(dict.fromkeys(assets))
+        # The truth must stay in the order of the assets, and is unknown for a column such as the index.
+        truth = self.truth.select(chosen) if self.truth and set(chosen) <= set(self.truth.assets) else None
+        return replace(self, assets=chosen, truth=truth)
 
     def between(self, start: str | date | None = None, end: str | date | None = None) -> "Market":
         """The market from `start` to `end`, both included. "2013" or "2013-06" stand for the whole year or month."""
         dates = self.table.index
-        first = 0 if start is None else int(dates.searchsorted(pd.Period(str(start)).start_time.normalize()))
-        last = len(dates) if end is None else int(dates.searchsorted(pd.Period(str(end)).end_time.normalize(), "right"))
+        first = 0 if start is None else int(dates.searchsorted(_period(start).start_time.normalize()))
+        last = len(dates) if end is None else int(dates.searchsorted(_period(end).end_time.normalize(), "right"))
         if first >= last:
             raise DataError(
                 f"{self.name}: there are no dates from {start or 'the start'} to {end or 'the end'}. "
@@ -91,3 +99,14 @@ class Market:
         """The assets' returns between the dates on which all of them have a price."""
         benchmark = None if self.benchmark is None else self.column(self.benchmark)
         return align(self.prices, benchmark, self.frequency, self.unknown_moves)
+
+
+def _period(when: str | date) -> pd.Period:
+    text = when.isoformat()[:10] if isinstance(when, date) else when
+    # pandas would read 01/02/2013 too, and guess which is the month.
+    if not re.fullmatch(r"\d{4}(-\d\d){0,2}", text):
+        raise DataError(f'"{when}" is not an ISO date. Write it as 2013-06-28, 2013-06 or 2013.')
+    try:
+        return pd.Period(text)
+    except ValueError as error:
+        raise DataError(f"There is no such date as {when}. Check its month and day.") from error

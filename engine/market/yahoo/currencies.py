@@ -1,0 +1,50 @@
+"""Exchange rates. All go through the US dollar, against which Yahoo quotes every currency that it has."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ...errors import DataError
+from .failures import Cause, FetchError
+from .feed import Feed
+
+_HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS", "USX": "USD"}
+# Bridges a long weekend on the currency market, and no more.
+OLDEST_RATE = pd.Timedelta(days=5)
+
+
+def whole_unit(quoted_in: str) -> tuple[str, float]:
+    """The currency behind a unit of quotation, and the unit's worth in it: "GBp" is ("GBP", 0.01)."""
+    return (_HUNDREDTHS[quoted_in], 0.01) if quoted_in in _HUNDREDTHS else (quoted_in.upper(), 1.0)
+
+
+def checked(currency: str | None) -> str | None:
+    """A user's choice of currency, as its code."""
+    if currency is None:
+        return None
+    code = currency.strip()
+    if not (len(code) == 3 and code.isascii() and code.isalpha()):
+        raise DataError(f'"{currency}" is no currency code. Give three letters, such as USD or EUR.')
+    return whole_unit(code)[0]
+
+
+def commonest(quoted_in: Iterable[str | None]) -> str:
+    """The currency that most are quoted in; the first of them in a tie, and the dollar if none is known."""
+    counts = Counter(whole_unit(unit)[0] for unit in quoted_in if unit)
+    return max(counts, key=counts.__getitem__, default="USD")
+
+
+def rates(feed: Feed, source: str, target: str, dates: pd.DatetimeIndex) -> "pd.Series[float]":
+    """Units of `target` for one of `source`, on each date or just before it. NaN where there is no such rate."""
+    return _per_dollar(feed, target, dates) / _per_dollar(feed, source, dates)
+
+
+def _per_dollar(feed: Feed, currency: str, dates: pd.DatetimeIndex) -> "pd.Series[float]":
+    if currency == "USD":
+        return pd.Series(1.0, index=dates)
+    quotes = feed.history(f"{currency}=X")
+    # A rate quoted the other way round would turn every currency gain into a loss.
+    if quotes.currency != currency:
+        raise FetchError(Cause.UNKNOWN, f"its rate is quoted in {quotes.currency}")
+    return quotes.closes[quotes.closes > 0].reindex(dates, method="ffill", tolerance=OLDEST_RATE)

@@ -1,0 +1,172 @@
+"""A Market from Yahoo tickers."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...errors import DataError
+from ...wording import counted, listing
+from ..market import Market
+from . import currencies
+from .failures import Cause, FetchError, explain
+from .feed import Feed
+from .quotes import Quotes
+from .tickers import Progress, reporting, spellings
+
+_CREDIT = (
+    "From Yahoo Finance through yfinance, for personal use under Yahoo's terms. Closes are adjusted for splits and "
+    "dividends; an index such as ^GSPC leaves dividends out."
+)
+_ZONES_NOTE = (
+    "These exchanges lie in different time zones. Where they close hours apart, daily returns understate "
+    "correlations: prefer weekly or monthly ones."
+)
+
+
+def fetch_prices(
+    tickers: Iterable[str],
+    start: date | None = None,
+    end: date | None = None,
+    *,
+    benchmark: str | None = None,
+    currency: str | None = None,
+    other_columns: Iterable[str] = (),
+    session: Any = None,
+    cache_dir: Path | str | None = None,
+    progress: Progress | None = None,
+) -> Market:
+    """Adjusted daily closes from `start` to `end`, both included, in `currency` or else the assets' commonest.
+
+    Columns are named as typed. An asset or benchmark that fails is left out with a warning. `other_columns` are
+    rates or volatilities: no assets, never converted, and an error if they fail, as is having no asset left.
+    """
+    others = spellings(other_columns)
+    assets = {symbol: name for symbol, name in spellings(tickers).items() if symbol not in others}
+    compared = spellings([benchmark or ""])
+    names = {**assets, **{symbol: name for symbol, name in compared.items() if symbol not in assets}, **others}
+    if not assets:
+        raise DataError("There is no ticker to invest in. Give at least one, such as AAPL.")
+    if start and end and start > end:
+        raise DataError(f"The start, {start}, is after the end, {end}. Swap them.")
+    currency = currencies.checked(currency)
+
+    download = _Download(Feed(session, cache_dir, end))
+    for name in reporting(list(names.values()), progress):
+        download.add(name, start, end)
+    download.require_all(others.values())
+    download.require_any(assets.values())
+    download.convert(
+        [name for name in download.columns if name.upper() not in others],
+        currency or currencies.commonest(download.columns[name].currency for name in download.among(assets.values())),
+    )
+    download.require_any(assets.values())
+    return download.market(assets.values(), next((names[symbol] for symbol in compared), None))
+
+
+@dataclass
+class _Download:
+    """The columns gathered so far, and what happened to the rest."""
+
+    feed: Feed
+    columns: dict[str, Quotes] = field(default_factory=dict)
+    failures: dict[str, FetchError] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, name: str, start: date | None, end: date | None) -> None:
+        try:
+            quotes = self.feed.history(name)
+        except FetchError as failure:
+            self.failures[name] = failure
+            return
+        dates = quotes.closes.index
+        closes = quotes.closes[(dates >= pd.Timestamp(start or dates[0])) & (dates <= pd.Timestamp(end or dates[-1]))]
+        if closes.empty:
+            self.failures[name] = FetchError(Cause.EMPTY, f"they run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}")
+        else:
+            self.columns[name] = replace(quotes, closes=closes)
+
+    def among(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if name in self.columns]
+
+    def require_all(self, names: Iterable[str]) -> None:
+        if any(name in self.failures for name in names):
+            raise DataError(" ".join(explain(self.failures)))
+
+    def require_any(self, names: Iterable[str]) -> None:
+        if not self.among(names):
+            raise DataError(" ".join(explain(self.failures)))
+
+    def convert(self, names: list[str], target: str) -> None:
+        """Put these columns into whole units of `target`."""
+        by_unit = defaultdict(list)
+        for name in names:
+            by_unit[self.columns[name].currency].append(name)
+        self.notes.append(f"Prices are in {target}.")
+        for unit, group in by_unit.items():
+            if unit is None:
+                self.warnings.append(f"Yahoo names no currency for {listing(group)}, so it is taken to be {target}.")
+                continue
+            source, worth = currencies.whole_unit(unit)
+            if worth != 1:
+                self.notes.append(f"{listing(group)}: divided by 100, from {unit} to {source}.")
+                for name in group:
+                    self.columns[name] = replace(self.columns[name], closes=self.columns[name].closes * worth)
+            if source != target:
+                self._exchange(group, source, target)
+        if len({self.columns[name].zone for name in self.among(names)}) > 1:
+            self.notes.append(_ZONES_NOTE)
+
+    def _exchange(self, group: list[str], source: str, target: str) -> None:
+        dates = pd.DatetimeIndex(self._table(group).index)
+        try:
+            rates = currencies.rates(self.feed, source, target, dates)
+        except FetchError as failure:
+            if failure.cause.passing:
+                self._drop(group, FetchError(failure.cause, f"the exchange rate from {source} to {target} is needed"))
+            else:
+                self.warnings.append(
+                    f"Yahoo has no exchange rate from {source} to {target}, so the prices of {listing(group)} stay in "
+                    f"{source}, and their returns leave out the currency's moves. Drop them or choose another currency."
+                )
+            return
+        for name in group:
+            closes = (self.columns[name].closes * rates).dropna()
+            if closes.empty:
+                self._drop([name], FetchError(Cause.EMPTY, f"there is no exchange rate from {source} to {target}"))
+                continue
+            if lost := len(self.columns[name].closes) - len(closes):
+                self.warnings.append(
+                    f"Left out {counted(lost, 'price')} of {name}, on dates with no exchange rate from {source} to "
+                    f"{target}."
+                )
+            self.columns[name] = replace(self.columns[name], closes=closes)
+        if converted := self.among(group):
+            self.notes.append(f"{listing(converted)}: converted from {source} to {target} at each day's rate.")
+
+    def _drop(self, names: list[str], failure: FetchError) -> None:
+        for name in names:
+            del self.columns[name]
+            self.failures[name] = failure
+
+    def _table(self, names: Iterable[str]) -> pd.DataFrame:
+        return pd.concat({name: self.columns[name].closes for name in names}, axis=1, sort=True).rename_axis("Date")
+
+    def market(self, assets: Iterable[str], benchmark: str | None) -> Market:
+        outdated = self.feed.outdated()
+        left_out = [f"Left out: {message}" for message in explain(self.failures)]
+        return Market(
+            self._table(self.columns),
+            tuple(self.among(assets)),
+            benchmark=benchmark if benchmark in self.columns else None,
+            name="Yahoo Finance",
+            credit=_CREDIT,
+            notes=tuple(dict.fromkeys([*self.notes, *self.feed.notes])),
+            warnings=(*left_out, *outdated, *self.warnings),
+            partial=bool(outdated) or any(failure.cause.passing for failure in self.failures.values()),
+        )

@@ -1,0 +1,131 @@
+"""A transport that answers as Yahoo does, so that tests run the real yfinance without a network.
+
+yahoo = install(monkeypatch, tmp_path)
+yahoo.add("AAPL", random_walk("2020-01-01", "2020-12-31", seed=1))
+"""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from urllib.parse import parse_qs, unquote, urlsplit
+
+import numpy as np
+import pandas as pd
+import requests
+
+from engine.market.yahoo import client
+
+RATE_LIMIT = (429, "Too Many Requests")
+DOWN = (503, "<html><body>Service unavailable</body></html>")
+SERVER_ERROR = (500, {"chart": {"result": None, "error": {"code": "Internal", "description": "Internal error"}}})
+OFFLINE = requests.ConnectionError("There is no route to the host")
+TIMED_OUT = requests.Timeout("The read timed out")
+
+_UNKNOWN = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
+_CONSENT = '<form><input name="csrfToken" value="token"><input name="sessionId" value="session"></form>'
+
+
+def install(monkeypatch, folder):
+    """Send every download to a new stand-in, with the cache under `folder` and no pause between retries."""
+    yahoo = StandInYahoo()
+    monkeypatch.setattr(client, "default_session", lambda: yahoo)
+    monkeypatch.setattr(client, "PAUSES", (0,) * len(client.PAUSES))
+    monkeypatch.setenv("FRONTIER_LAB_CACHE", str(folder / "cache"))
+    return yahoo
+
+
+def random_walk(start, end, seed):
+    """Prices on every weekday."""
+    dates = pd.bdate_range(start, end)
+    return pd.Series(100 * np.exp(np.random.default_rng(seed).normal(0.0004, 0.01, len(dates)).cumsum()), dates)
+
+
+@dataclass
+class Listing:
+    adjusted: pd.Series
+    currency: str | None
+    zone: str
+    summary: dict
+    unadjusted: pd.Series
+
+
+class StandInYahoo(requests.Session):
+    def __init__(self):
+        super().__init__()
+        self.listings = {}
+        self.outage = None
+        """A failure that meets every request."""
+        self.failures = defaultdict(list)
+        """By symbol, the failures that meet its next requests for prices, one each."""
+        self.asked = []
+        """The symbol of each request for prices."""
+        self.timeouts = []
+
+    def add(self, symbol, adjusted, currency="USD", zone="America/New_York", unadjusted=None, **summary):
+        """`summary` takes the keys of Yahoo's quote, such as marketCap."""
+        self.listings[symbol] = Listing(
+            adjusted, currency, zone, summary, adjusted if unadjusted is None else unadjusted
+        )
+
+    def add_rate(self, currency, per_dollar):
+        self.add(f"{currency}=X", per_dollar, currency, "Europe/London")
+
+    def send(self, request, timeout=None, **_):
+        self.timeouts.append(timeout)
+        url = urlsplit(request.url)
+        symbol = unquote(url.path.rpartition("/")[2])
+        failure = self.outage
+        if "/v8/finance/chart/" in url.path:
+            self.asked.append(symbol)
+            failure = failure or (self.failures[symbol].pop(0) if self.failures[symbol] else None)
+        if isinstance(failure, Exception):
+            raise failure
+        reply = requests.Response()
+        reply.status_code, body = failure or self._answer(url, symbol)
+        reply._content = (body if isinstance(body, str) else json.dumps(body)).encode()
+        reply.url, reply.request, reply.encoding = request.url, request, "utf-8"
+        return reply
+
+    def _answer(self, url, symbol):
+        if url.hostname == "fc.yahoo.com":
+            return 404, ""
+        if url.hostname in ("guce.yahoo.com", "consent.yahoo.com"):
+            return 200, _CONSENT
+        if url.path == "/v1/test/getcrumb":
+            return 200, "crumb"
+        if url.path == "/v7/finance/quote":
+            listing = self.listings.get(parse_qs(url.query)["symbols"][0])
+            found = [{"currency": listing.currency, **listing.summary}] if listing else []
+            return 200, {"quoteResponse": {"result": found, "error": None}}
+        if "/v8/finance/chart/" not in url.path:
+            raise AssertionError(f"The stand-in has no answer for {url.geturl()}")
+        if symbol not in self.listings:
+            return 404, {"chart": {"result": None, "error": _UNKNOWN}}
+        return 200, {"chart": {"result": [_chart(symbol, self.listings[symbol], parse_qs(url.query))], "error": None}}
+
+
+def _chart(symbol, listing, query):
+    # A bar is stamped at the exchange's opening, which in Sydney is the day before in UTC.
+    opening = (pd.DatetimeIndex(listing.adjusted.index) + pd.Timedelta(hours=9, minutes=30)).tz_localize(listing.zone)
+    stamps = opening.as_unit("s").asi8
+    if "period1" in query:
+        rows = (stamps >= int(query["period1"][0])) & (stamps < int(query["period2"][0]))
+    else:
+        rows = slice(-1, None)
+    adjusted, closes = (
+        [None if np.isnan(price) else price for price in series.to_numpy(dtype=float)[rows].tolist()]
+        for series in (listing.adjusted, listing.unadjusted)
+    )
+    meta = {
+        "symbol": symbol,
+        "currency": listing.currency,
+        "instrumentType": "EQUITY",
+        "exchangeTimezoneName": listing.zone,
+        "priceHint": 2,
+        "validRanges": ["1d", "5d", "1mo", "1y", "max"],
+    }
+    if not closes:
+        return {"meta": meta, "indicators": {"quote": [{}], "adjclose": [{}]}}
+    quote = {**dict.fromkeys(["open", "high", "low", "close"], closes), "volume": [1000] * len(closes)}
+    indicators = {"quote": [quote], "adjclose": [{"adjclose": adjusted}]}
+    return {"meta": meta, "timestamp": stamps[rows].tolist(), "indicators": indicators}
