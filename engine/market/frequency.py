@@ -5,6 +5,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from ..arrays import Ints
+
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
 
 PERIODS_PER_YEAR: dict[Frequency, int] = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "yearly": 1}
@@ -20,9 +22,9 @@ LONGEST_STEP: dict[Frequency, int] = {"daily": 4, "weekly": 10, "monthly": 45, "
 _PANDAS_PERIODS: dict[Frequency, str] = {"daily": "D", "weekly": "W", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 
 
-def steps_in_days(dates: pd.DatetimeIndex) -> np.ndarray[tuple[int, ...], np.dtype[np.int64]]:
+def steps_in_days(dates: pd.DatetimeIndex) -> Ints:
     """The days from each of the sorted dates to the next."""
-    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(np.int64)
+    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(np.intp)
 
 
 def detect_frequency(dates: pd.DatetimeIndex) -> Frequency:
@@ -34,7 +36,7 @@ def detect_frequency(dates: pd.DatetimeIndex) -> Frequency:
 def periods_per_year(dates: pd.DatetimeIndex, frequency: Frequency) -> int:
     """252, 52, 12, 4 or 1; but 365 for daily data that trade on both days of the weekend."""
     # All-week trading puts 2/7 of the dates on a weekend, a Sunday-to-Thursday exchange 1/5.
-    if frequency == "daily" and len(dates) and np.mean(dates.dayofweek >= 5) > 0.24:
+    if frequency == "daily" and len(dates) and np.mean(dates.day_of_week >= 5) > 0.24:
         return 365
     return PERIODS_PER_YEAR[frequency]
 

@@ -6,10 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from ..arrays import Floats
 from ..errors import DataError
 from ..wording import counted, listing
 from .frequency import (
     LONGEST_STEP,
+    PERIOD_NAMES,
     PERIODS_PER_YEAR,
     Frequency,
     detect_frequency,
@@ -19,6 +21,7 @@ from .frequency import (
 )
 
 LEAST_RETURNS = 2
+_DAYS_A_YEAR = 365.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,8 @@ class History:
         if min(cut, len(dates) - cut) < LEAST_RETURNS:
             raise DataError(
                 f"The split on {day} leaves {counted(cut, 'return')} before it and {len(dates) - cut:,} after; each "
-                f"side needs at least {LEAST_RETURNS}. The returns run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
+                f"side needs at least {LEAST_RETURNS}. "
+                f"The returns run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
             )
         return self.rows(0, cut), self.rows(cut, len(dates))
 
@@ -81,7 +85,7 @@ class Limiter:
 def limiters(prices: pd.DataFrame) -> list[Limiter]:
     """Who shortens the common period, at its start and at its end. A few days, as from a holiday, do not count."""
     known = prices.notna().to_numpy()
-    traded, listed = known.any(axis=1), known.any(axis=0)
+    traded, listed = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
     known, dates, names = known[traded][:, listed], prices.index[traded], prices.columns[listed]
     found = []
     for late in (True, False) if known.size else ():
@@ -105,6 +109,9 @@ def align(
     complete = ~np.isnan(values).any(axis=1)
     common = pd.DatetimeIndex(prices.index[complete])
     warnings = [] if complete.all() else [*map(str, limiters(prices)), *_gap_warnings(prices, common)]
+    if common.empty:
+        advice = " ".join(warnings) or "Give their prices on the same dates, such as each month's last day."
+        raise DataError(f"There is no date on which {listing(prices.columns)} all have a price. {advice}")
     native = detect_frequency(common)
     frequency = frequency or native
     if PERIODS_PER_YEAR[frequency] > PERIODS_PER_YEAR[native]:
@@ -126,23 +133,35 @@ def align(
             f"The assets share only {counted(len(returns), f'{frequency} return')}, and at least {LEAST_RETURNS} are "
             f"needed. {' '.join(warnings) or 'Choose a longer period.'}"
         )
-    warnings += _long_step_warnings(dates, frequency)
-    return History(returns, compared, dates[0], frequency, periods_per_year(dates, frequency), tuple(warnings))
+    yearly = periods_per_year(dates, frequency)
+    warnings += _long_step_warnings(dates, frequency) or _pace_warnings(dates, frequency, yearly)
+    if frequency != native:
+        warnings += _short_end_warnings(dates, frequency)
+    start = dates[dates.searchsorted(returns.index[0]) - 1]
+    return History(returns, compared, start, frequency, yearly, tuple(warnings))
 
 
-def _require_prices(prices: pd.DataFrame, values: np.ndarray[tuple[int, ...], np.dtype[np.float64]]) -> None:
-    if (empty := np.isnan(values).all(axis=0)).any():
-        raise DataError(f"There are no prices for {listing(prices.columns[empty])} in these dates. Drop or move them.")
+def _require_prices(prices: pd.DataFrame, values: Floats) -> None:
+    if len(empty := prices.columns[np.flatnonzero(np.isnan(values).all(axis=0))]):
+        raise DataError(
+            f"There are no prices for {listing(empty)} in these dates. "
+            f"Drop {'it' if len(empty) == 1 else 'them'}, or choose other dates."
+        )
+    _require_positive(prices, values)
+
+
+def _require_positive(prices: pd.DataFrame, values: Floats) -> None:
     if (bad := (values <= 0) | np.isinf(values)).any():
         row, column = np.argwhere(bad)[0]
         raise DataError(
             f"{prices.columns[column]} has a price of {values[row, column]:g} on {prices.index[row]:%Y-%m-%d}. "
-            "A price must be above zero: mend it, or drop the asset."
+            "A price must be above zero: mend it, or leave the column out."
         )
 
 
 def _benchmark_returns(prices: "pd.Series[float]", dates: pd.DatetimeIndex) -> "pd.Series[float]":
     levels = prices.loc[dates]
+    _require_positive(levels.to_frame(), np.asarray(levels, dtype=np.float64)[:, None])
     return (levels / levels.ffill().shift() - 1).iloc[1:]
 
 
@@ -165,4 +184,26 @@ def _long_step_warnings(dates: pd.DatetimeIndex, frequency: Frequency) -> list[s
     return [
         f"There are no common prices between {dates[worst]:%Y-%m-%d} and {dates[worst + 1]:%Y-%m-%d}, so one "
         f"{frequency} return spans {steps[worst]} days, which overstates risk."
+    ]
+
+
+def _pace_warnings(dates: pd.DatetimeIndex, frequency: Frequency, yearly: int) -> list[str]:
+    """Fortnightly prices, or exchanges with different weekends, do not give the count that annualising assumes."""
+    years, count = (dates[-1] - dates[0]).days / _DAYS_A_YEAR, len(dates) - 1
+    if abs(count - years * yearly) <= max(3, 0.1 * years * yearly):
+        return []
+    return [
+        f"The common dates give {count / years:.0f} returns a year, but {frequency} ones are annualised by {yearly}, "
+        f"so annual figures are too {'high' if count < years * yearly else 'low'}. "
+        "Choose a coarser frequency, or drop the assets that miss many dates."
+    ]
+
+
+def _short_end_warnings(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:
+    days = (dates[-1] - dates[-2]).days
+    if days >= _DAYS_A_YEAR / PERIODS_PER_YEAR[frequency] / 2:
+        return []
+    return [
+        f"The last {frequency} return spans only {counted(days, 'day')}, yet counts as a whole "
+        f"{PERIOD_NAMES[frequency]}. End on {dates[-2]:%Y-%m-%d} to leave it out."
     ]
