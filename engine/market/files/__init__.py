@@ -1,10 +1,11 @@
 """Reads the price files and side tables that brokers, vendors and spreadsheets write."""
 
+from .assumptions_table import read_assumptions
 from .guesses import AmbiguousFile, Guess
 from .options import ReadOptions
 from .prices import read_prices
 from .reading import Reading
-from .side_tables import read_amounts, read_assumptions, read_groups
+from .side_tables import read_amounts, read_groups
 from .source import DataFile
 
 __all__ = [

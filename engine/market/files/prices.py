@@ -1,11 +1,16 @@
-"""From files to one table of dated prices."""
+"""From any number of files to one table of dated prices or returns."""
 
-import io
 from collections.abc import Sequence
 
 import pandas as pd
 
-from ...wording import listing
+from ...errors import DataError
+from ...wording import counted, listing, suggestion
+from ..frequency import detect_frequency, steps_in_days
+from .guesses import Log, quoted
+from .joining import join
+from .limits import LEAST_DATES, MOST_CELLS, check_count
+from .one_file import read_file
 from .options import ReadOptions
 from .reading import Reading
 from .source import DataFile
@@ -14,15 +19,71 @@ from .source import DataFile
 def read_prices(
     files: Sequence[DataFile], options: ReadOptions | None = None, *, other_columns: Sequence[str] = ()
 ) -> Reading:
-    """The prices in wide, comma-separated files with ISO dates."""
-    frames = [
-        pd.read_csv(
-            io.BytesIO(file.content),
-            index_col=0,
-            parse_dates=True,
-            compression="gzip" if file.content[:2] == b"\x1f\x8b" else None,
-        )
-        for file in files
-    ]
-    values = pd.concat(frames, axis=1).sort_index().dropna(how="all").astype(float)
-    return Reading(listing(file.name for file in files), "prices", values, tuple(other_columns))
+    """The assets of all the files, on the dates of any.
+
+    `other_columns` names columns of rates or implied volatilities. They are no assets, may be zero or negative, and
+    are kept as written.
+    """
+    if not files:
+        raise DataError("No file was given. Choose at least one file of prices.")
+    options, others = options or ReadOptions(), tuple(dict.fromkeys(other_columns))
+    whole = Log(listing((file.name for file in files), most=3), options)
+    logs, parts, cells = [], [], 0
+    for file in files:
+        logs.append(Log(file.name, options))
+        parts.append(read_file(file, others, logs[-1]))
+        cells += parts[-1].values.size
+        check_count(whole.file, cells, MOST_CELLS, "cells")
+    values = join([(file.name, part.values) for file, part in zip(files, parts, strict=True)], whole)
+    for name in others:
+        if name not in values.columns:
+            raise whole.error(f"there is no column {quoted(name)}. {suggestion(name, values.columns)}")
+    with_assets = [(file.name, part) for file, part in zip(files, parts, strict=True) if part.kind]
+    kinds = {part.kind: name for name, part in with_assets if part.kind}
+    if not kinds:
+        raise whole.error(f"there is no asset, only {listing(map(quoted, others))}. Add a column of prices.")
+    if len(kinds) > 1:
+        raise DataError(f"{kinds['prices']} holds prices, but {kinds['returns']} returns. Use files of one kind.")
+    kind = next(iter(kinds))
+    if kind == "returns" and others:
+        values = _on_the_assets_dates(values, others)
+    if len(values) < (least := LEAST_DATES - (kind == "returns")):
+        raise whole.error(f"too few rows: {counted(len(values), 'date')} with values, and at least {least} are needed.")
+    _check_spacing({name: pd.DatetimeIndex(part.values.index) for name, part in with_assets}, kind == "returns", whole)
+    logs.append(whole)
+    return Reading(
+        whole.file,
+        kind,
+        values,
+        others,
+        tuple(guess for log in logs for guess in log.guesses),
+        tuple(dict.fromkeys(note for log in logs for note in log.notes)),
+        tuple(dict.fromkeys(warning for log in logs for warning in log.warnings)),
+    )
+
+
+def _on_the_assets_dates(values: pd.DataFrame, others: tuple[str, ...]) -> pd.DataFrame:
+    """A date with only a rate would count as a period whose returns are missing. Its rate moves to the next date."""
+    traded = values.drop(columns=list(others)).notna().any(axis=1)
+    if traded.all():
+        return values
+    kept = values[traded].copy()
+    period = traded.shift(fill_value=False).cumsum()
+    kept[list(others)] = values[list(others)].groupby(period).ffill()[traded]
+    return kept
+
+
+def _check_spacing(dates: dict[str, pd.DatetimeIndex], returns: bool, log: Log) -> None:
+    frequencies = {detect_frequency(days): name for name, days in dates.items() if len(days) > 1}
+    if len(frequencies) > 1:
+        fault = listing(f"{name} is {frequency}" for frequency, name in frequencies.items())
+        if returns:
+            raise DataError(f"Returns over different periods cannot be mixed: {fault}. Use files of one frequency.")
+        log.warnings.append(f"The files differ in frequency: {fault}. Only the dates that they share can be used.")
+    for name, days in dates.items():
+        # What a column of firsts of the month becomes, once a spreadsheet has swapped day and month.
+        if len(days) > 12 and (days.month == 1).all() and (days.day <= 12).all() and steps_in_days(days).max() > 300:
+            raise DataError(
+                f"{name}: every date is in the first twelve days of January, so day and month seem to be swapped. "
+                'Mend the dates, or change the reading option "date_order".'
+            )

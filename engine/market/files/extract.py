@@ -1,0 +1,169 @@
+"""A table's numbers under its assets' names and its dates, each still tied to its row in the file."""
+
+from dataclasses import dataclass
+from itertools import combinations, permutations
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Bools, Floats, Ints
+from ...wording import counted, listing
+from .date_columns import names_months
+from .dates import Days
+from .grid import Grid, coded
+from .guesses import Log, quoted
+from .headers import Column, read_header
+from .layouts import Plan, Planner
+from .limits import MOST_ASSETS, MOST_CELLS, check_count
+from .numeric import Numbers, read_numbers
+from .tables import Table
+from .vocabulary import Field
+
+# Numbers that data libraries write in place of a missing one. Neither a price nor a return can be one of them.
+_STAND_INS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    grid: Grid
+    rows: Ints
+    days: Days
+    columns: list[Column]
+    values: Floats
+    """Rows by columns, as written."""
+    owners: Ints
+    """The place in `names` of each value's asset: one row for a wide table, one column for a long one."""
+    names: list[str]
+    percent: frozenset[str]
+    """The assets whose numbers are marked as per cent."""
+    caption: str
+    """The title and the headings, which may say what the numbers are."""
+
+    def locate(self, among: Bools) -> tuple[str, str, float]:
+        """The place, the asset and the value of the first of these cells."""
+        row, column = divmod(int(among.argmax()), among.shape[1])
+        name = self.names[np.broadcast_to(self.owners, among.shape)[row, column]]
+        return self.grid.where(self.rows[row], self.columns[column].label), name, float(self.values[row, column])
+
+    def frame(self, log: Log) -> pd.DataFrame:
+        """Sorted dates by assets. A value may be given twice only if it is the same."""
+        days, places = np.unique(self.days, return_inverse=True)
+        check_count(log.file, len(days) * len(self.names), MOST_CELLS, "cells, as dates times assets")
+        table = np.full((len(days), len(self.names)), np.nan)
+        if len(days) == len(self.days) and self.owners.shape == (1, len(self.names)):
+            table[places] = self.values
+        else:
+            known = ~np.isnan(self.values)
+            targets = places[:, None] * len(self.names) + self.owners
+            table.ravel()[targets[known]] = self.values[known]
+            if (clash := known & (table.ravel()[targets] != self.values)).any():
+                self._refuse_clash(known & (targets == targets[clash][0]), log)
+            if repeated := int(known.sum() - np.count_nonzero(~np.isnan(table))):
+                log.note(f"left out {counted(repeated, 'value')} given twice.")
+        return pd.DataFrame(table, pd.DatetimeIndex(days.astype("datetime64[us]"), name="Date"), self.names, copy=False)
+
+    def _refuse_clash(self, same_place: Bools, log: Log) -> None:
+        where, name, value = self.locate(same_place)
+        other_where, _, other = self.locate(same_place & (self.values != value))
+        rows = same_place.any(axis=1)
+        remedy = "Give each column its own name" if rows.sum() == 1 else "Keep one row for each date, such as its close"
+        raise log.error(
+            f"duplicate values for {quoted(name)} on {self.days[rows.argmax()]} disagree: {other:.12g} here, and "
+            f"{value:.12g} in {where}. {remedy}.",
+            other_where,
+        )
+
+
+def extract(table: Table, lone_name: str, others: tuple[str, ...], log: Log) -> Extract:
+    header = read_header(table, log)
+    if names_months([column.heading for column in header[:30]]):
+        raise log.error("the table has a row for each year and a column for each month. Give each month its own row.")
+    plan = Planner(table, header, lone_name, others, log).plan()
+    check_count(log.file, len(plan.columns), MOST_ASSETS + len(others), "assets")
+    places = [column.at for column in plan.columns]
+    numbers = read_numbers(table.grid.block(table.rows, places), log)
+    kept = _columns_of_numbers(numbers, plan, log)
+    table.check_undated_rows([places[at] for at in kept], log)
+    columns = [plan.columns[at] for at in kept]
+    values = _without_stand_ins(numbers.values if len(kept) == len(places) else numbers.values[:, kept], log)
+    if plan.layout == "wide" and log.options.layout is None:
+        _ask_if_bars(values, columns, log)
+    used = ~np.isnan(values).all(axis=1)
+    rows, values = (table.rows, values) if used.all() else (table.rows[used], values[used])
+    if not len(rows):
+        raise log.error("there are dates, but every value is missing. Export the file again, with its prices.")
+    owners, names = _owners(table, plan, kept, rows, log)
+    signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.zeros((1, 1), dtype=np.bool_)
+    marked = set(np.unique(np.broadcast_to(owners, values.shape)[signs]).tolist()) if signs.any() else set()
+    headed = np.array([column.percent for column in columns])
+    percent = {names[at] for at in marked} | {names[at] for at in np.unique(owners[:, headed])}
+    caption = " ".join([table.title, *(column.heading for column in columns if column.field == Field.RETURN)])
+    found = Extract(
+        table.grid, rows, table.dates(rows, log), columns, values, owners, names, frozenset(percent), caption
+    )
+    if marked and (unsigned := np.isin(owners, list(marked)) & ~signs & (np.nan_to_num(values) != 0)).any():
+        where, _, value = found.locate(unsigned)
+        raise log.error(f"{value:g} has no per cent sign, though other values of its asset do. Write all alike.", where)
+    if len(numbers.currencies) > 1:
+        log.warn(f"the values are in different currencies ({listing(numbers.currencies)}), and were not converted.")
+    if plan.layout == "wide" and (unnamed := [column.label for column in columns if not column.heading]):
+        log.warn(f"there is no heading for {listing(unnamed)}. Check that each holds an asset.")
+    return found
+
+
+def _columns_of_numbers(numbers: Numbers, plan: Plan, log: Log) -> list[int]:
+    """In a wide table, a column of words is left out. Any other cell that is no number is refused."""
+    labels = [column.label for column in plan.columns]
+    has_numbers = ~np.isnan(numbers.values).all(axis=0)
+    wordy = np.zeros(len(labels), dtype=np.bool_)
+    if has_numbers.any() and (suspect := numbers.unreadable.any(axis=0) & ~has_numbers).any():
+        starts_as_number = numbers.block.matches(r"^\W{0,2}[0-9][0-9.,]*\W?[^0-9]*$")
+        wordy = suspect & ~(starts_as_number & numbers.unreadable).any(axis=0)
+    numbers.require_readable(labels, log, among=~wordy)
+    if wordy.any():
+        log.warn(f"left out {listing(quoted(labels[at]) for at in np.flatnonzero(wordy))}, as text and not numbers.")
+    if has_numbers.any() and (empty := ~has_numbers & ~wordy).any():
+        log.warn(f"left out {listing(quoted(labels[at]) for at in np.flatnonzero(empty))}, for having no values.")
+    return [int(at) for at in np.flatnonzero(has_numbers)]
+
+
+def _without_stand_ins(values: Floats, log: Log) -> Floats:
+    if not (values <= max(_STAND_INS)).any() or not (found := np.isin(values, _STAND_INS)).any():
+        return values
+    log.note(f"{listing(f'{value:g}' for value in np.unique(values[found]))} was read as a missing value.")
+    return np.where(found, np.nan, values)
+
+
+def _ask_if_bars(values: Floats, columns: list[Column], log: Log) -> None:
+    """One asset's open, high, low and close show themselves under any headings: two columns fence in two others."""
+    sample = values[~np.isnan(values).any(axis=1)][:200] if 4 <= len(columns) <= 12 else values[:0]
+    if len(sample) < 5 or (sample[:, :4] < 0).any():
+        return
+    above = (sample[:, :, None] >= sample[:, None, :]).all(axis=0)
+    for high, low in permutations(range(len(columns)), 2):
+        between = [at for at in np.flatnonzero(above[high] & above[:, low]) if at not in (high, low)]
+        if np.median(sample[:, high]) < 1.1 * np.median(sample[:, low]) and any(
+            np.count_nonzero(np.diff(sample[:, a] > sample[:, b])) >= len(sample) / 4
+            for a, b in combinations(between, 2)
+        ):
+            raise log.question(
+                "price_column",
+                (column.label for column in columns),
+                "the columns look like one asset's open, high, low and close, and the headings do not tell which is "
+                'the close. (If they are different assets, set "layout" to "wide".)',
+            )
+
+
+def _owners(table: Table, plan: Plan, kept: list[int], rows: Ints, log: Log) -> tuple[Ints, list[str]]:
+    if plan.symbols is None:
+        names = list(dict.fromkeys(plan.names[at] for at in kept))
+        places = {name: at for at, name in enumerate(names)}
+        return np.array([[places[plan.names[at]] for at in kept]]), names
+    codes, names = coded(table.grid.column(plan.symbols.at, rows))
+    check_count(log.file, len(names), MOST_ASSETS, "assets")
+    if "" in names:
+        where = table.grid.where(rows[(codes == names.index("")).argmax()], plan.symbols.label)
+        raise log.error("the asset's name is missing. Fill it in on every row.", where)
+    if absent := set(table.grid.column(plan.symbols.at, table.rows).unique().to_pylist()) - {"", *names}:
+        log.warn(f"left out {listing(map(quoted, sorted(absent)))}, for having no values.")
+    return codes[:, None], names

@@ -1,0 +1,117 @@
+"""Whether numbers are prices or returns, and in what unit."""
+
+import re
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...wording import listing
+from ..frequency import PERIODS_PER_YEAR, detect_frequency
+from .guesses import Log, quoted
+from .options import Kind, Unit
+from .vocabulary import fold, says_percent
+
+_KINDS: tuple[Kind, ...] = get_args(Kind)
+_UNITS: tuple[Unit, ...] = get_args(Unit)
+_UNIT_EXAMPLES = {"fraction": "fractions: 0.01", "percent": "per cent: 1", "factor": "factors: 1.01"}
+# Prices move by a small part of their size from one date to the next; returns by about all of it.
+_ROUGH = 0.4
+# Yearly volatility, if the returns are fractions. Hardly any asset is above the first, and none above the second.
+_SURELY_FRACTIONS, _SURELY_PERCENT = 1.0, 3.0
+_SAMPLE_VALUES = 300
+
+
+def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
+    kind = log.options.values or ("returns" if log.options.unit else _evident_kind(assets, percent, caption, log))
+    log.guess("values", kind, _KINDS, f"the numbers were taken as {kind}.")
+    if kind == "returns" and re.search(r"\b(log|ln|continuously)", fold(caption)):
+        log.warn("the file speaks of log returns, but they were read as simple ones. Convert them, or use prices.")
+    return kind
+
+
+def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
+    series = [column[~np.isnan(column)][:_SAMPLE_VALUES] for column in assets.to_numpy().T]
+    marked = assets.columns.isin(percent)
+    said = bool(re.search(r"(?<!total )\b(returns?|ret|rendite|rendements?)\b(?! index)", fold(caption)))
+    signed = np.array([_swings_round_zero(values) for values in series])
+    if not (signed | marked).any():
+        if all(map(_may_be_returns, series)) or (said and all(np.abs(values).max() < 1 for values in series)):
+            if said and not any(np.median(values) > 0.8 for values in series):
+                return "returns"
+            raise log.question("values", _KINDS, "no number is below zero, yet they jump about as returns do.")
+        return "prices"
+    # A bill rate among returns is smooth and positive, but is no larger than they are.
+    reach = max(np.abs(values).max() for values, sure in zip(series, signed | marked, strict=True) if sure)
+    levels = (
+        np.array([np.median(values) > reach and not _may_be_returns(values) for values in series]) & ~signed & ~marked
+    )
+    if levels.any() or (not signed.any() and not marked.all()):
+        raise log.error(
+            f"{listing(map(quoted, assets.columns[signed | marked]))} seems to hold returns or rates, but "
+            f"{listing(map(quoted, assets.columns[levels if levels.any() else ~marked]))} prices. Remove one kind, "
+            'name a column of rates as the risk-free rate, or set the reading option "values".'
+        )
+    if not signed.any() and not said and not any(map(_may_be_returns, series)):
+        raise log.question("values", _KINDS, "the numbers are in per cent, but move slowly, as interest rates do.")
+    return "returns"
+
+
+def _roughness(values: Floats) -> float:
+    return float(np.median(np.abs(np.diff(values))) / np.median(np.abs(values))) if len(values) > 1 else 0.0
+
+
+def _swings_round_zero(values: Floats) -> bool:
+    """True for returns, and false for prices with a wrong sign here and there."""
+    gains, losses = values[values > 0], values[values < 0]
+    if not len(losses):
+        return False
+    if len(gains) >= 10:
+        return _roughness(gains) > _ROUGH / 2
+    return bool(np.abs(values).max() < 1 or not len(gains) or np.median(gains) < 5 or _roughness(gains) > _ROUGH / 2)
+
+
+def _may_be_returns(values: Floats) -> bool:
+    """For numbers that are not below zero: whether they jump about, or scatter round 1 with no memory."""
+    moves = values[values > 0]
+    if len(moves) < 2:
+        return not len(moves) and len(values) > 2
+    if moves.max() < 0.5 and len(moves) < 12 and _roughness(moves) > _ROUGH / 2:
+        return True
+    if len(moves) < 12:
+        return False
+    if 0.95 < moves[0] < 1.05 or 0.95 < moves[1] < 1.05 or 0.95 < moves[2] < 1.05:
+        scatter = moves.std()
+        if abs(moves.mean() - 1) < 0.05 and scatter > 0.002 and np.diff(moves).std() > 1.1 * scatter:
+            return True
+    return bool(moves.max() > 2 * moves.min()) and _roughness(moves) > _ROUGH
+
+
+def decide_unit(returns: pd.DataFrame, caption: str, log: Log) -> Unit:
+    """For returns that bear no per cent sign."""
+    unit = log.options.unit or ("percent" if says_percent(caption) else _evident_unit(returns, log))
+    log.guess("unit", unit, _UNITS, f"the returns were taken as {_UNIT_EXAMPLES[unit]} is a gain of 1%.")
+    return unit
+
+
+def _evident_unit(returns: pd.DataFrame, log: Log) -> Unit:
+    values = returns.to_numpy()
+    moves = values[np.nan_to_num(values) != 0]
+    if not len(moves):
+        return "fraction"
+    if moves.min() > 0 and 0.9 < np.median(moves) < 1.1:
+        raise log.question("unit", ("factor", "percent"), "the returns are all near 1, as 1 + r would be.")
+    periods = PERIODS_PER_YEAR[detect_frequency(pd.DatetimeIndex(returns.index))]
+    # The median size of a normal variable is two thirds of its deviation.
+    volatility = 1.5 * np.median(np.abs(moves)) * np.sqrt(periods)
+    if volatility < _SURELY_FRACTIONS and (len(moves) < 24 or np.median(moves) * periods < 1):
+        return "fraction"
+    if volatility > _SURELY_PERCENT or np.mean(moves < -1) > 0.02:
+        return "percent"
+    raise log.question(
+        "unit",
+        ("fraction", "percent"),
+        f"the returns swing by about {volatility:.0%} a year if they are fractions, and by {volatility / 100:.1%} if "
+        "they are in per cent.",
+    )

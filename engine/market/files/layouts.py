@@ -1,0 +1,207 @@
+"""Which columns of a table hold the prices, and whose they are."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from ...wording import listing, suggestion
+from .grid import spread
+from .guesses import Log, quoted
+from .headers import Column
+from .number_spelling import is_missing, is_number
+from .options import Layout
+from .tables import Table
+from .vocabulary import Field, could_be_ticker, is_date_heading, key, symbol_rank
+
+_LAYOUTS: tuple[Layout, ...] = get_args(Layout)
+_SENTENCES = {
+    "wide": "each asset has its own column.",
+    "long": "each row holds one asset's value on one date.",
+    "single": "the columns all belong to one asset.",
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    layout: Layout
+    columns: list[Column]
+    names: list[str]
+    """Of each column's asset. In a long table, `symbols` has them instead."""
+    symbols: Column | None = None
+
+
+class Planner:
+    """Works from the header and a sample of the rows."""
+
+    def __init__(self, table: Table, columns: list[Column], lone_name: str, others: tuple[str, ...], log: Log) -> None:
+        self.table, self.lone_name, self.others, self.log = table, lone_name, others, log
+        self.columns = [column for column in columns if not self._is_filler(column)]
+
+    def plan(self) -> Plan:
+        if not self.columns:
+            raise self.log.error("there are dates, but no prices beside them. Add a column of prices.")
+        asked = self.log.options.layout
+        symbols = None if asked in ("wide", "single") else self._symbol_column()
+        if symbols:
+            plan = Plan("long", [self._price([one for one in self.columns if one is not symbols])], [""], symbols)
+        elif asked == "long":
+            raise self.log.error('no column names the assets, as the layout "long" needs. Head it "Symbol".')
+        elif any(column.owner for column in self.columns):
+            plan = self._by_owner()
+        elif asked == "single" or (asked is None and self._is_one_asset()):
+            price = self._price(self.columns)
+            kept = [column for column in self.columns if column.heading in self.others and column is not price]
+            plan = Plan("single", [price, *kept], [self.lone_name, *(column.heading for column in kept)])
+        else:
+            plan = self._wide()
+        self.log.guess("layout", plan.layout, _LAYOUTS, _SENTENCES[plan.layout])
+        return plan
+
+    def _sample(self, column: Column) -> list[str]:
+        rows = self.table.rows
+        cells = self.table.grid.column(column.at, rows[spread(len(rows), 60)]).to_pylist()
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def _has_numbers(self, column: Column) -> bool:
+        if sample := self._sample(column):
+            return 2 * sum(map(is_number, sample)) >= len(sample)
+        return bool(self.table.grid.block(self.table.rows, [column.at]).matches("^[^#]*[0-9]").any())
+
+    def _is_filler(self, column: Column) -> bool:
+        """An empty column with no heading, a count of the rows, or a part of the date."""
+        if is_date_heading(column.heading) and (column.heading == "TIME" or not could_be_ticker(column.heading)):
+            return column.heading != "TIME" or not self._has_numbers(column)
+        if not re.fullmatch(r"(?i)|unnamed: ?\d+|index|#|no\.?|nr\.?|id|row|x|s\.? ?no\.?|\.\.\.1", column.heading):
+            return False
+        grid, rows = self.table.grid, self.table.rows
+        if not grid.filled(column.at, column.at + 1)[rows].any():
+            return not column.heading
+        cells = grid.column(column.at, rows[:50]).to_pylist()
+        if column.at > self.table.panel.date_column or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+            return False
+        return not column.heading or bool((np.abs(np.diff(list(map(int, cells)))) == 1).all())
+
+    def _symbol_column(self) -> Column | None:
+        codes = self.table.date_cells.codes[self.table.rows]
+        repeats = self.log.options.layout == "long" or len(np.unique(codes)) <= 0.8 * len(codes)
+        has_price = any(column.field is not None and column.field.is_price for column in self.columns)
+        if len(self.columns) < 2:
+            return None
+        ranked = [(rank, column) for column in self.columns if (rank := symbol_rank(column.heading)) is not None]
+        named = [
+            column
+            for _, column in sorted(ranked, key=lambda pair: pair[0])
+            if self._holds_symbols(column, numbers=repeats or has_price)
+        ]
+        if not repeats:
+            return named[0] if named and (has_price or len(self.columns) == 2) else None
+        unnamed = [one for one in self.columns[:30] if one not in named and self._holds_symbols(one, numbers=False)]
+        for column in [*named, *(one for one in unnamed if one.field is None)]:
+            symbols = self.table.grid.column(column.at, self.table.rows).dictionary_encode().indices.to_numpy()
+            if len(np.unique(codes * len(codes) + symbols)) > 0.8 * len(codes):
+                return column
+        return named[0] if named else None
+
+    def _holds_symbols(self, column: Column, numbers: bool) -> bool:
+        """Words, or where `numbers` allows it, whole numbers that come again and again."""
+        rows = self.table.rows
+        cells = [cell for cell in self.table.grid.column(column.at, rows[spread(len(rows), 60)]).to_pylist() if cell]
+        if not all(map(is_number, cells)):
+            return any(re.search(r"[^\W\d]", cell) and not is_number(cell) for cell in cells) and (
+                not any(is_number(cell) and not cell.isdecimal() for cell in cells)
+            )
+        if not (numbers and cells and all(map(str.isdecimal, cells))):
+            return False
+        return 2 * len(self.table.grid.column(column.at, rows).unique()) <= len(rows)
+
+    def _is_one_asset(self) -> bool:
+        """LOW and OPEN are tickers too, so a known heading alone proves nothing."""
+        fields = {column.field for column in self.columns if column.field is not None}
+        if len(self.columns) == 1:
+            only = self.columns[0]
+            return not only.heading or (bool(fields) and only.heading not in self.others and not self._is_ticker(only))
+        asked = self.log.options.price_column
+        bars = {Field.OPEN, Field.HIGH, Field.LOW} <= fields
+        if bars or (asked and any(key(asked) == key(column.heading) for column in self.columns)):
+            return True
+        if not any(field.is_price for field in fields):
+            return False
+        unknown = [one for one in self.columns if one.field is None and one.heading not in self.others]
+        plain = [one for one in self.columns if one.field is not None and not self._is_ticker(one)]
+        if not plain:
+            return False
+        unknown = [column for column in unknown if self._has_numbers(column)]
+        if not unknown or (len(fields) > 1 and len(unknown) <= len(self.columns) - len(unknown)):
+            return True
+        if closes := [column for column in plain if column.field in (Field.ADJUSTED, Field.CLOSE)]:
+            raise self.log.question(
+                "layout",
+                ("single", "wide"),
+                f"{quoted(closes[0].heading)} is one asset's price, but {listing(quoted(one.label) for one in unknown)} "
+                "may be more of its figures, or other assets.",
+            )
+        return False
+
+    @staticmethod
+    def _is_ticker(column: Column) -> bool:
+        return could_be_ticker(column.heading) and column.heading not in ("CLOSE", "PRICE", "VALUE")
+
+    def _wide(self) -> Plan:
+        figures = [
+            column
+            for column in self.columns
+            if column.field in (Field.VOLUME, Field.OTHER, Field.RETURN)
+            and (column.field != Field.RETURN or "%" in column.heading)
+            and len(column.heading) > 5
+            and column.heading not in self.others
+            and self.log.options.layout is None
+        ]
+        columns = [column for column in self.columns if column not in figures] if figures else self.columns
+        if not columns:
+            return Plan("single", [self._price(self.columns)], [self.lone_name])
+        if figures:
+            self.log.note(f"left out {listing(quoted(column.heading) for column in figures)}, as no prices.")
+        return Plan("wide", columns, [column.label for column in columns])
+
+    def _by_owner(self) -> Plan:
+        owned: defaultdict[str, list[Column]] = defaultdict(list)
+        for column in self.columns:
+            owned[column.owner or column.label].append(column)
+        return Plan("wide", [self._price(columns) for columns in owned.values()], list(owned))
+
+    def _price(self, columns: list[Column]) -> Column:
+        """Of one asset's columns, the one to read."""
+        if asked := self.log.options.price_column:
+            for same in (lambda one: asked in (one.heading, one.label), lambda one: key(asked) == key(one.heading)):
+                if found := [column for column in columns if same(column)]:
+                    return found[0]
+            if len(columns) > 1:
+                hint = suggestion(asked, (column.heading or column.label for column in columns))
+                raise self.log.error(f"there is no column {quoted(asked)} to take prices from. {hint}")
+        numeric = [column for column in columns if self._has_numbers(column)]
+        choices = [column.heading or column.label for column in numeric]
+        ranks = {one: rank for one in numeric if (rank := self._rank(one)) is not None}
+        best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+        if not best and not any(column.field is not None and column.field.is_price for column in columns):
+            best = [one for one in numeric if one.field not in (Field.VOLUME, Field.OTHER) or len(columns) == 1]
+        if not best:
+            # The column's own cells then give the reason, or it is reported as empty.
+            return min(columns, key=lambda column: Field.OTHER if column.field is None else column.field)
+        if len({tuple(self._sample(column)) for column in best}) > 1:
+            if len({column.heading for column in best}) == 1 and best[0].heading:
+                raise self.log.error(
+                    f"{len(best)} columns are headed {quoted(best[0].label)}. Name each for its asset."
+                )
+            raise self.log.question("price_column", choices, "the headings do not tell which column has the prices.")
+        if len(columns) > 1:
+            heading = best[0].heading or best[0].label
+            self.log.guess("price_column", heading, choices, f"the values are those in the column {quoted(heading)}.")
+        return best[0]
+
+    def _rank(self, column: Column) -> int | None:
+        if column.field == Field.RETURN and self.log.options.values == "returns":
+            return -1
+        return column.field if column.field is not None and column.field.is_price else None
