@@ -1,0 +1,33 @@
+"""Frontier Lab's engine. The names here are its public interface; the modules behind them may change."""
+
+from .errors import InputError
+from .estimates import EstimateSettings, estimate
+from .frontier import trace_frontier
+from .market.bundled import load_dataset
+from .optimizers import OptimizerSettings
+from .problem import Constraints, Group, Problem
+from .problem.linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
+from .problem.quadratic import Semideviation, Volatility
+from .study import Study, read_study, run
+
+__all__ = [
+    "MAD",
+    "CDaR",
+    "CVaR",
+    "Constraints",
+    "EstimateSettings",
+    "Group",
+    "InputError",
+    "MaxDrawdown",
+    "OptimizerSettings",
+    "Problem",
+    "Semideviation",
+    "Study",
+    "Volatility",
+    "WorstLoss",
+    "estimate",
+    "load_dataset",
+    "read_study",
+    "run",
+    "trace_frontier",
+]

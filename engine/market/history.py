@@ -107,7 +107,7 @@ def align(
     values = prices.to_numpy(dtype=np.float64)
     _require_prices(prices, values)
     complete = ~np.isnan(values).any(axis=1)
-    common = pd.DatetimeIndex(prices.index[complete])
+    common = pd.DatetimeIndex(prices.index if complete.all() else prices.index[complete])
     warnings = [] if complete.all() else [*map(str, limiters(prices)), *_gap_warnings(prices, common)]
     if common.empty:
         advice = " ".join(warnings) or "Give their prices on the same dates, such as each month's last day."
@@ -117,8 +117,8 @@ def align(
     if PERIODS_PER_YEAR[frequency] > PERIODS_PER_YEAR[native]:
         raise DataError(f"The prices are {native}, so they have no {frequency} returns. Choose {native} or coarser.")
     dates = common if frequency == native else period_ends(common, frequency)
-    levels = values[prices.index.get_indexer(dates)]
-    returns = pd.DataFrame(levels[1:] / levels[:-1] - 1, index=dates[1:], columns=prices.columns)
+    levels = values if len(dates) == len(values) else values[prices.index.get_indexer(dates)]
+    returns = pd.DataFrame(levels[1:] / levels[:-1] - 1, index=dates[1:], columns=prices.columns, copy=False)
     compared = None if benchmark is None else _benchmark_returns(benchmark, dates)
     if unknown_moves is not None:
         unknown = unknown_moves.cumsum().loc[dates].diff().iloc[1:] > 0
@@ -137,12 +137,13 @@ def align(
     warnings += _long_step_warnings(dates, frequency) or _pace_warnings(dates, frequency, yearly)
     if frequency != native:
         warnings += _short_end_warnings(dates, frequency)
-    start = dates[dates.searchsorted(returns.index[0]) - 1]
+    start = dates[0 if unknown_moves is None else dates.searchsorted(returns.index[0]) - 1]
     return History(returns, compared, start, frequency, yearly, tuple(warnings))
 
 
 def _require_prices(prices: pd.DataFrame, values: Floats) -> None:
-    if len(empty := prices.columns[np.flatnonzero(np.isnan(values).all(axis=0))]):
+    if (missing := np.isnan(values).all(axis=0)).any():
+        empty = prices.columns[np.flatnonzero(missing)]
         raise DataError(
             f"There are no prices for {listing(empty)} in these dates. "
             f"Drop {'it' if len(empty) == 1 else 'them'}, or choose other dates."

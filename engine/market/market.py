@@ -47,7 +47,8 @@ class Market:
     @property
     def prices(self) -> pd.DataFrame:
         """The assets' prices."""
-        return self.table[list(self.assets)]
+        position = {name: i for i, name in enumerate(self.table.columns.tolist())}
+        return self.table.take([position[name] for name in self.assets], axis=1)
 
     @cached_property
     def digest(self) -> str:

@@ -1,0 +1,23 @@
+"""What is to be optimised: estimates, a risk measure and constraints."""
+
+from .constraints import Constraints, Group, Limits
+from .measures import MEASURES, RiskSettings
+from .objectives import BestRatio, BestUtility, Objective
+from .portfolio import Portfolio, check
+from .problem import Problem
+from .risk import RiskMeasure
+
+__all__ = [
+    "MEASURES",
+    "BestRatio",
+    "BestUtility",
+    "Constraints",
+    "Group",
+    "Limits",
+    "Objective",
+    "Portfolio",
+    "Problem",
+    "RiskMeasure",
+    "RiskSettings",
+    "check",
+]

@@ -1,0 +1,63 @@
+"""The command line: `run` a study, or `inspect` price files."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Sequence
+
+from .errors import InputError
+from .market.files import DataFile, ReadOptions, read_prices
+from .study import run
+from .study.data import DataSettings
+
+
+class _Reporter:
+    """Writes progress to stderr, at most once a second and not at all for quick work."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self, share: float, doing: str) -> None:
+        if time.monotonic() - self._last >= 1:
+            self._last = time.monotonic()
+            print(f"{share:4.0%}  {doing}", file=sys.stderr, flush=True)
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of at least 1")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="frontier-lab", description="Efficient frontiers, checked and tested.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    running = commands.add_parser("run", help="run a study, and print its result as JSON")
+    running.add_argument("study", help="a .toml or .json study file")
+    running.add_argument("--workers", type=_positive, default=1, metavar="N", help="processes for independent jobs")
+    inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
+    inspecting.add_argument("files", nargs="+", metavar="FILE")
+    for name, field in ReadOptions.model_fields.items():
+        inspecting.add_argument(f"--{name.replace('_', '-')}", help=(field.description or "").replace("%", "%%"))
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = _parser().parse_args(arguments)
+    try:
+        if given.command == "run":
+            output = run(given.study, workers=given.workers, progress=_Reporter()).to_json()
+        else:
+            options = DataSettings.parse({"read": {name: getattr(given, name) for name in ReadOptions.model_fields}})
+            output = read_prices([DataFile.open(path) for path in given.files], options.read).summary()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130
+    for warning in output["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(json.dumps(output, allow_nan=False))
+    return 0

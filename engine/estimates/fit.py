@@ -1,0 +1,124 @@
+"""From a market to estimates, by the estimators that a study names."""
+
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..arrays import Floats
+from ..errors import StudyError
+from ..market.assumptions import Assumptions
+from ..market.history import History
+from ..market.market import Market
+from ..settings import Count, Number, Settings, one_of
+from ..wording import listing
+from .covariances import COVARIANCES
+from .estimates import Estimates
+from .means import MEANS
+from .rates import mean_risk_free, per_period
+from .sample import Sample
+
+YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
+
+
+class EstimateSettings(Settings):
+    mean: Annotated[str, one_of(MEANS)] = Field("historical", description="How each asset's mean return is estimated.")
+    covariance: Annotated[str, one_of(COVARIANCES)] = Field(
+        "auto", description="How the assets' variances, and their tendency to move together, are estimated."
+    )
+    risk_free: YearlyRate | str = Field(0.0, description="What cash earns in a year.")
+    borrowing_rate: YearlyRate | None = Field(
+        None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."
+    )
+    decay: Number = Field(0.94, gt=0, lt=1, description="How much each period counts, next to the one after it.")
+    factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
+    annual_means: dict[str, Number] = Field({}, description="Your own yearly mean for each asset.")
+
+    @model_validator(mode="after")
+    def _typed_means_are_used(self) -> Self:
+        if self.annual_means and self.mean != "typed":
+            raise ValueError('annual_means count only with mean = "typed".')
+        return self
+
+
+def estimate(
+    source: Market | Assumptions,
+    settings: EstimateSettings | None = None,
+    *,
+    market_caps: Mapping[str, float] | None = None,
+    periods_per_year: int = 1,
+) -> Estimates:
+    """Estimates from all of a market's history, or from assumptions, of whose periods a year has `periods_per_year`."""
+    settings = settings or EstimateSettings()
+    if isinstance(source, Assumptions):
+        return _assumed(source, settings, periods_per_year)
+    history = source.history()
+    return estimate_history(history, settings, mean_risk_free(settings.risk_free, source, history), market_caps)
+
+
+def estimate_history(
+    history: History, settings: EstimateSettings, risk_free: float, market_caps: Mapping[str, float] | None = None
+) -> Estimates:
+    """Estimates from these returns alone. `risk_free` is for one period."""
+    benchmark = None if history.benchmark is None else np.asarray(history.benchmark, dtype=np.float64)
+    assets, returns = tuple(history.returns.columns.tolist()), history.returns.to_numpy()
+    warnings = list(history.warnings)
+    return estimate_sample(
+        Sample(assets, returns, benchmark, history.periods_per_year, risk_free, settings, market_caps, warnings)
+    )
+
+
+def estimate_sample(sample: Sample) -> Estimates:
+    """Estimates from bare arrays. The scenarios are the returns, shifted to the estimated means."""
+    covariance = COVARIANCES[sample.settings.covariance].value(sample)
+    mean = MEANS[sample.settings.mean].value(sample, covariance)
+    return Estimates(
+        sample.assets,
+        mean,
+        covariance,
+        sample.returns if mean is sample.mean else sample.deviations + mean,
+        sample.periods_per_year,
+        sample.risk_free,
+        _borrowing_spread(sample.settings, sample.risk_free, sample.periods_per_year),
+        warnings=(*sample.warnings, *_degeneracies(sample.assets, covariance)),
+    )
+
+
+def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: int) -> Estimates:
+    if settings.mean != "historical" or settings.covariance not in ("auto", "sample"):
+        raise StudyError(
+            "Assumptions state their own means and covariances, so no estimator applies. Leave both unset."
+        )
+    if isinstance(settings.risk_free, str):
+        raise StudyError(f'Assumptions have no column of rates "{settings.risk_free}". Give risk_free as a number.')
+    risk_free = per_period(settings.risk_free, periods_per_year)
+    spread = _borrowing_spread(settings, risk_free, periods_per_year)
+    warnings = tuple(_degeneracies(given.assets, given.covariance))
+    return Estimates(
+        given.assets, given.mean, given.covariance, None, periods_per_year, risk_free, spread, warnings=warnings
+    )
+
+
+def _borrowing_spread(settings: EstimateSettings, risk_free: float, periods_per_year: float) -> float:
+    if settings.borrowing_rate is None:
+        return 0.0
+    spread = per_period(settings.borrowing_rate, periods_per_year) - risk_free
+    if spread < -1e-15:
+        raise StudyError("The borrowing rate is below the risk-free rate, which would be free money. Raise it.")
+    return max(spread, 0.0)
+
+
+def _degeneracies(assets: tuple[str, ...], covariance: Floats) -> list[str]:
+    """Names the assets that make the covariance singular on their own or in pairs."""
+    sd = np.sqrt(np.maximum(np.diag(covariance), 0))
+    still = sd <= 1e-12
+    warnings = []
+    if still.any():
+        warnings.append(f"The returns of {listing(assets[i] for i in np.flatnonzero(still))} never vary, as for cash.")
+    scale = np.where(still, 0, 1 / np.maximum(sd, 1e-12))
+    tied = np.abs(covariance * scale * scale[:, None]) > 1 - 1e-10
+    if np.count_nonzero(tied) > np.count_nonzero(~still):
+        pairs = listing(f"{assets[i]} with {assets[j]}" for i, j in np.argwhere(np.triu(tied, 1)))
+        warnings.append(f"Some assets are perfectly correlated ({pairs}), so other weights may do equally well.")
+    return warnings

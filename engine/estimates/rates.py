@@ -1,0 +1,40 @@
+"""Yearly rates, compounded down to the period of the data."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import DataError
+from ..market.history import History
+from ..market.market import Market
+
+
+def per_period(yearly: float, periods_per_year: float) -> float:
+    return float(np.expm1(np.log1p(yearly) / periods_per_year))
+
+
+def risk_free_returns(rate: float | str, market: Market, dates: pd.DatetimeIndex, periods_per_year: float) -> Floats:
+    """What cash earns from each date to the next: a yearly rate, or the last value of a column of them in per cent."""
+    if not isinstance(rate, str):
+        return np.full(len(dates), per_period(rate, periods_per_year))
+    quoted = market.column(rate).dropna()
+    if quoted.empty or (quoted.index[0] - dates[0]).days > 45 or (dates[-1] - quoted.index[-1]).days > 400:
+        covered = "no dates here" if quoted.empty else f"{quoted.index[0]:%Y-%m-%d} to {quoted.index[-1]:%Y-%m-%d}"
+        raise DataError(
+            f'The risk-free rates in "{rate}" cover {covered}, but the returns run from {dates[0]:%Y-%m-%d} to '
+            f"{dates[-1]:%Y-%m-%d}. Shorten the dates, or give a fixed rate."
+        )
+    if not quoted.between(-20, 200).all():
+        raise DataError(
+            f'"{rate}" runs from {quoted.min():g} to {quoted.max():g}, so it is no yearly rate in per cent.'
+        )
+    latest = np.maximum(quoted.index.searchsorted(dates, "right") - 1, 0)
+    return np.asarray(np.expm1(np.log1p(quoted.to_numpy()[latest] / 100) / periods_per_year))
+
+
+def mean_risk_free(rate: float | str, market: Market, history: History) -> float:
+    """The mean return of cash over the periods of a history."""
+    if not isinstance(rate, str):
+        return per_period(rate, history.periods_per_year)
+    starts = history.dates[:-1].insert(0, history.start)
+    return float(risk_free_returns(rate, market, starts, history.periods_per_year).mean())

@@ -1,0 +1,69 @@
+"""The best-ratio and best-utility portfolios, solved for and not picked from a grid."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..optimizers import Optimizer
+from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
+from ..progress import Progress, silent
+
+
+def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
+    """The most excess mean for each unit of risk. Where there is none, the optimizer's warnings say why.
+
+    `known` are frontier points, the least-risk portfolio first.
+    """
+    problem = optimizer.problem
+    risk_free, rounding = problem.estimates.risk_free, 1e-8 * problem.mean_scale
+    riskless = 1e-7 * problem.risk_scale
+    if problem.top[0] <= risk_free + rounding:
+        optimizer.warn("No allowed portfolio's mean beats the risk-free rate, so there is no best-ratio portfolio.")
+        return None
+    first = known[0]
+    if first.mean < risk_free - rounding and problem.convex:
+        first = optimizer.least_risk(np.array([risk_free]))[0]
+    points = [first, *(point for point in known[1:] if point.mean > first.mean)]
+    objective = BestRatio(risk_free)
+    free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
+    best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)
+    if (free_lunch and problem.convex) or (best is not None and best.risk <= riskless):
+        optimizer.warn(
+            f"Some portfolio beats the risk-free rate with a {problem.risk.label} of zero or less, so the ratio of "
+            "return to risk has no greatest value, and there is no best-ratio portfolio."
+        )
+        return None
+    if best is None:
+        optimizer.warn(
+            "The ratio of excess return to risk keeps rising as short positions grow, so there is no best-ratio "
+            "portfolio. Bound the weights, or lower the risk-free rate."
+        )
+        return None
+    return _invested(problem, objective, best)
+
+
+def max_utility(
+    optimizer: Optimizer, aversion: float, known: Sequence[Portfolio], progress: Progress = silent
+) -> Portfolio | None:
+    """The greatest mean − aversion × variance/2; under other measures, mean − aversion × risk."""
+    best = optimizer.best(BestUtility.of(optimizer.problem, aversion), known, progress)
+    if best is None:
+        optimizer.warn("At this risk aversion more leverage is always better, so there is no best-utility portfolio.")
+    return best
+
+
+def _invested(problem: Problem, objective: BestRatio, best: Portfolio) -> Portfolio:
+    """Cash leaves the ratio as it is. Of such equals, take the most nearly fully invested: the tangency."""
+    if abs(best.net - 1) < 1e-9 or best.net < 1e-9:
+        return best
+    allowed, wanted = 1.0, 1 / best.net
+    for _ in range(40):
+        trial = wanted if problem.limits.violation(wanted * best.vector) <= 1e-11 else (allowed + wanted) / 2
+        allowed, wanted = (
+            (trial, wanted) if problem.limits.violation(trial * best.vector) <= 1e-11 else (allowed, trial)
+        )
+    scaled = check(problem, allowed * best.vector[None])[0]
+    if scaled is None or objective.score(scaled.mean, scaled.risk) < objective.score(best.mean, best.risk) * (1 - 1e-9):
+        return best
+    return replace(scaled, status=best.status, gap=best.gap, slope=best.slope)

@@ -1,0 +1,126 @@
+"""Traces an efficient frontier with any optimizer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ..arrays import Floats
+from ..errors import ConstraintError
+from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
+from ..problem import Portfolio, Problem
+from ..progress import Progress, portion, silent
+from ..settings import Count, Number, Settings
+from ..wording import percent
+from .notable import max_ratio, max_utility
+
+MOST_POINTS = 10_000
+
+
+class FrontierSettings(Settings):
+    points: Count = Field(50, ge=1, le=MOST_POINTS, description="How many portfolios are solved along the frontier.")
+    targets: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_POINTS)] | None = Field(
+        None, description="The means to solve for, in place of evenly spaced ones."
+    )
+    risk_aversion: Annotated[Number, Field(gt=0)] | None = Field(
+        None, description="How much mean you would give up to shed risk; it picks the best-utility portfolio."
+    )
+    split: Annotated[Number, Field(gt=0, lt=1)] | date | None = Field(
+        None, description="The last date, or the share of the returns, used to estimate; the rest tests the result."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    problem: Problem
+    points: tuple[Portfolio, ...]
+    min_risk: Portfolio
+    max_ratio: Portfolio | None
+    max_utility: Portfolio | None
+    method: str
+    """How it was solved, and why so."""
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def means(self) -> Floats:
+        return np.array([point.mean for point in self.points])
+
+    @cached_property
+    def risks(self) -> Floats:
+        return np.array([point.risk for point in self.points])
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Points by assets."""
+        return np.array([point.vector for point in self.points])
+
+    def to_json(self) -> dict[str, Any]:
+        notable = {"min_risk": self.min_risk, "max_ratio": self.max_ratio, "max_utility": self.max_utility}
+        return {
+            "points": [point.to_json() for point in self.points],
+            **{name: point and point.to_json() for name, point in notable.items()},
+            "method": self.method,
+        }
+
+
+def trace_frontier(
+    problem: Problem,
+    points: int = 50,
+    *,
+    targets: Sequence[float] | None = None,
+    risk_aversion: float | None = None,
+    optimizer: OptimizerSettings | None = None,
+    progress: Progress = silent,
+) -> Frontier:
+    """The least risk at each target mean, or at `points` means from the least-risk portfolio's to the greatest."""
+    asked = FrontierSettings.parse(
+        {
+            "points": points,
+            "targets": targets if targets is None else [*map(float, targets)],
+            "risk_aversion": risk_aversion,
+        }
+    )
+    solver = optimizer_for(problem, optimizer)
+    least, solved = solve_points(solver, asked, portion(progress, 0, 0.9))
+    known = [least, *solved]
+    ratio = max_ratio(solver, known, portion(progress, 0.9, 0.95))
+    utility = None if risk_aversion is None else max_utility(solver, risk_aversion, known, portion(progress, 0.95, 1))
+    warnings = (*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *solver.warnings)
+    return Frontier(problem, tuple(solved), least, ratio, utility, solver.method, warnings)
+
+
+def solve_points(
+    solver: Optimizer, asked: FrontierSettings, progress: Progress = silent
+) -> tuple[Portfolio, list[Portfolio]]:
+    """The least-risk portfolio and the frontier's points."""
+    problem = solver.problem
+    greatest = problem.top[0]
+    first_share = 1 / (1 + (len(asked.targets) if asked.targets else asked.points))
+    least = solver.min_risk(portion(progress, 0, first_share))
+    progress = portion(progress, first_share, 1)
+    if asked.targets is not None:
+        return least, solver.least_risk(_reachable(problem, least, np.array(asked.targets)), progress)
+    if greatest == np.inf:
+        means = problem.estimates.mean
+        greatest = max(float(means.max()), least.mean + (float(np.ptp(means)) or problem.mean_scale))
+        solver.warn(
+            f"Nothing limits the mean, so the frontier has no end. It is traced up to {percent(greatest, 3)} a period."
+        )
+    if greatest - least.mean <= 1e-8 * problem.mean_scale or asked.points == 1:
+        return least, [least]
+    return least, [least, *solver.least_risk(np.linspace(least.mean, greatest, asked.points)[1:], progress)]
+
+
+def _reachable(problem: Problem, least: Portfolio, targets: Floats) -> Floats:
+    """The targets, if all can be reached. One that is a hair too high, as from rounding, stands for the greatest."""
+    greatest = problem.top[0]
+    if targets.max() > greatest + 1e-7 * problem.mean_scale:
+        raise ConstraintError(
+            f"A target mean of {targets.max():.8g} a period is out of reach. Efficient portfolios have means from "
+            f"{least.mean:.8g} to {greatest:.8g} a period ({percent(least.mean)} to {percent(greatest)})."
+        )
+    return np.minimum(targets, greatest)

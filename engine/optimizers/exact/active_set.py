@@ -1,0 +1,167 @@
+"""Volatility and semideviation, by DAQP's active-set method: each target starts from the last one's active set."""
+
+from abc import abstractmethod
+from typing import Any
+
+import daqp
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...problem import Problem
+from ...problem.quadratic import Semideviation
+from ...progress import Progress
+from .program import Answers, Program
+
+_EQUALITY = 5
+_SETTINGS = {"primal_tol": 1e-11, "eta_prox": 1e-11}
+_NO_BOUND = 1e30
+
+
+class _Workspace:
+    """Minimises x′Hx/2 over some of the legs, the others being zero."""
+
+    def __init__(self, program: Program, legs: Ints, hessian: Floats) -> None:
+        polytope = program.polytope
+        self._count = len(legs)
+        self._rows = np.vstack([polytope.rows[:, legs], program.means[legs]])
+        self._lower = np.concatenate([polytope.lower[legs], polytope.row_lower, [-np.inf]]).clip(-_NO_BOUND)
+        self._upper = np.concatenate([polytope.binding_upper[legs], polytope.row_upper, [np.inf]]).clip(max=_NO_BOUND)
+        sense = np.where(self._lower == self._upper, _EQUALITY, 0).astype(np.int32)
+        # (sign @ x − 1)² is zero on the polytope, and adding it removes the flat direction that cash leaves.
+        sign = polytope.sign[legs]
+        self._model: Any = daqp.Model()
+        self._model.settings = _SETTINGS
+        self._hessian, self._linear = hessian + np.outer(sign, sign), -sign
+        if (sign < 0).any():
+            self._hessian += _one_leg_at_a_time(self._hessian, polytope.asset[legs])
+        self._ready = (
+            self._model.setup(self._hessian, self._linear, self._rows, self._upper, self._lower, sense)[0] >= 0
+        )
+
+    def solve(self, target: float) -> tuple[Floats, Floats] | None:
+        """The legs, and the multipliers of the rows and the target."""
+        if not self._ready:
+            return None
+        self._lower[-1] = max(target, -_NO_BOUND)
+        self._model.update(blower=self._lower, bupper=self._upper)
+        legs, _, flag, details = self._model.solve()
+        if flag <= 0:
+            # At the greatest mean a single point is allowed, and rounding can hide it.
+            sense = np.where(self._lower == self._upper, _EQUALITY, 0).astype(np.int32)
+            self._lower[-1] -= 1e-10 * (1 + abs(self._lower[-1]))
+            self._model.update(blower=self._lower, bupper=self._upper, sense=sense)
+            legs, _, flag, details = self._model.solve()
+        return (legs, -details["lam"][self._count :]) if flag > 0 else None
+
+
+def _one_leg_at_a_time(hessian: Floats, asset: Ints) -> Floats:
+    """A charge on long leg × short leg. No optimum pays it, and it removes the flat direction of holding both."""
+    first = np.unique(asset, return_index=True)[1]
+    least_curvature = max(float(np.linalg.eigvalsh(hessian[first[:, None], first])[0]), 0.0)
+    return least_curvature * (np.equal.outer(asset, asset) - np.eye(len(asset)))
+
+
+class QuadraticProgram(Program):
+    """Solves on a few legs, adds those that would lower the risk, and repeats until there are none."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._chosen = self.first_legs()
+        self._at = np.flatnonzero(self._chosen)
+
+    @abstractmethod
+    def _solve_one(self, target: float) -> tuple[Floats, Floats] | None: ...
+
+    @abstractmethod
+    def _gradient(self, legs: Floats) -> Floats:
+        """Of half the squared risk, for each row of legs."""
+
+    def solve(self, targets: Floats, progress: Progress) -> Answers:
+        legs = np.zeros((len(targets), len(self._chosen)))
+        gradients = np.zeros_like(legs)
+        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
+        scaled = self.scaled(targets).tolist()
+        pending = np.argsort(targets)
+        while len(pending):
+            for done, i in enumerate(pending.tolist()):
+                if done % 16 == 15:
+                    progress(done / len(pending), "Tracing the frontier")
+                if found := self._solve_one(scaled[i]):
+                    legs[i, self._at], multipliers[i] = found
+                else:
+                    legs[i] = np.nan
+            gradients[pending] = self._gradient(legs[pending])
+            pending = pending[self._add_legs(self.reduced_costs(gradients[pending], multipliers[pending]))]
+        # The risk is at least gradient @ x / risk, by Cauchy-Schwarz, and at least zero.
+        risks = np.sqrt(np.maximum((gradients * legs).sum(axis=1), 0))[:, None]
+        per_risk = np.where(risks > 5e-8, 1 / np.maximum(risks, 5e-8), 0)
+        return self.answers(legs, gradients * per_risk, multipliers * per_risk, targets)
+
+    def _add_legs(self, reduced: Floats) -> Ints:
+        """Adds each target's most promising legs, and says which targets had any."""
+        reduced = np.where(self._chosen | ~(reduced < -1e-11), 0, reduced)
+        improvable = np.flatnonzero(reduced.any(axis=1))
+        if len(improvable):
+            most = max(len(self._at) // min(len(improvable), 4), 4)
+            best = np.argsort(reduced[improvable], axis=1)[:, :most]
+            self._chosen[best[np.take_along_axis(reduced[improvable], best, axis=1) < 0]] = True
+            self._at = np.flatnonzero(self._chosen)
+        return improvable
+
+
+class VarianceProgram(QuadraticProgram):
+    method = "an active-set quadratic program"
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._covariance = self.polytope.covariance(problem.estimates)
+        self._built_on: Ints | None = None
+
+    def _solve_one(self, target: float) -> tuple[Floats, Floats] | None:
+        if self._built_on is not self._at:
+            hessian = self._covariance[self._at[:, None], self._at] / self.problem.risk_scale**2
+            self._workspace, self._built_on = _Workspace(self, self._at, hessian), self._at
+        return self._workspace.solve(target)
+
+    def _gradient(self, legs: Floats) -> Floats:
+        return legs[:, self._at] @ self._covariance[self._at] / self.problem.risk_scale**2
+
+
+class SemivarianceProgram(QuadraticProgram):
+    """Newton's method: while the same periods fall short, the squared risk is a plain quadratic."""
+
+    method = "Newton's method on quadratic programs"
+
+    def __init__(self, problem: Problem, risk: Semideviation) -> None:
+        super().__init__(problem)
+        returns = self.polytope.for_legs(problem.estimates.require_scenarios(), problem.estimates)
+        line = returns.mean(axis=0) if risk.hurdle is None else risk.hurdle * self.polytope.sign
+        self._above = (returns - line) / (problem.risk_scale * np.sqrt(len(returns) - 1))
+        self._short = np.ones(len(returns), dtype=bool)
+
+    def _solve_one(self, target: float) -> tuple[Floats, Floats] | None:
+        above = self._above[:, self._at]
+        current: Floats | None = None
+        for _ in range(60):
+            falling = above[self._short]
+            if not (found := _Workspace(self, self._at, falling.T @ falling).solve(target)):
+                return None
+            proposed = above @ found[0]
+            if np.abs(proposed[(proposed < 0) != self._short]).max(initial=0) < 1e-12:
+                return found
+            current = proposed if current is None else _damped(current, proposed)
+            self._short = current < 0
+        return None
+
+    def _gradient(self, legs: Floats) -> Floats:
+        return np.asarray(np.minimum(legs @ self._above.T, 0) @ self._above)
+
+
+def _damped(current: Floats, proposed: Floats) -> Floats:
+    """The longest of the halved steps that lowers the squared shortfalls, which stops Newton's method from cycling."""
+    before = np.sum(np.minimum(current, 0) ** 2)
+    for _ in range(30):
+        if np.sum(np.minimum(proposed, 0) ** 2) < before:
+            break
+        proposed = (current + proposed) / 2
+    return proposed

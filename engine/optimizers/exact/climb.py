@@ -1,0 +1,66 @@
+"""Finds the best point of a convex frontier, exactly, from the slopes that the solver reports."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...problem import Objective, Portfolio, Problem
+
+_MOST_DOUBLINGS = 14
+_MOST_STEPS = 100
+
+
+def climb(
+    problem: Problem, objective: Objective, known: Sequence[Portfolio], solve: Callable[[float], Portfolio]
+) -> Portfolio | None:
+    """The frontier's best point from the first of `known` upward; None if it improves without end.
+
+    Risk is convex in the mean, so the objective rises and then falls. The bracket around the turn shrinks, by turns, to
+    where its ends' tangents cross, which lands on a corner exactly, and to the secant's root, which suits a curve.
+    """
+
+    def rise(point: Portfolio, slope: float | None = None) -> float:
+        gain, loss = objective.ascent(point.mean, point.risk, _slope(point) if slope is None else slope)
+        return 0.0 if abs(gain - loss) <= 1e-10 * abs(gain) else gain - loss
+
+    def on_tangent(point: Portfolio, other: Portfolio) -> bool:
+        """Whether the frontier is straight between the two, at the other's slope."""
+        above = point.risk - other.risk - _slope(other) * (point.mean - other.mean)
+        return above <= 1e-12 * max(abs(point.risk), 0.1 * problem.risk_scale)
+
+    top, step = problem.top[0], problem.mean_spread
+    points = sorted(known, key=lambda point: point.mean)
+    points = points[:1] + [point for point in points[1:] if point.mean > points[0].mean + 1e-9 * step]
+    for doubling in range(_MOST_DOUBLINGS):
+        if (len(points) > 1 and rise(points[-1]) <= 0) or points[-1].mean >= top - 1e-9 * step:
+            break
+        points.append(solve(top if top < np.inf else points[-1].mean + step * 2**doubling))
+    else:
+        return None
+    turn = next((i for i, point in enumerate(points) if i and rise(point) <= 0), None)
+    if turn is None:
+        return points[-1]
+    low, high = points[turn - 1], points[turn]
+    for attempt in range(_MOST_STEPS):
+        width = high.mean - low.mean
+        if rise(high) == 0 or (on_tangent(high, low) and rise(high, _slope(low)) >= 0):
+            return high
+        if rise(low) < 0 or (on_tangent(low, high) and rise(low, _slope(high)) <= 0) or width <= 1e-11 * step:
+            return low
+        if on_tangent(low, high):
+            low = replace(low, slope=high.slope)
+        elif on_tangent(high, low):
+            high = replace(high, slope=low.slope)
+        bend = _slope(high) - _slope(low)
+        corner = (low.risk - high.risk + _slope(high) * width) / bend if bend > 0 else 0.0
+        secant = width * rise(low) / (rise(low) - rise(high))
+        choices = (corner, secant, width / 2) if attempt % 2 == 0 else (secant, corner, width / 2)
+        point = solve(low.mean + next(distance for distance in choices if 0 < distance < width))
+        low, high = (point, high) if rise(point) > 0 else (low, point)
+    better = max(low, high, key=lambda point: float(objective.score(point.mean, point.risk)))
+    return replace(better, status="feasible", gap=None)
+
+
+def _slope(point: Portfolio) -> float:
+    return point.slope or 0.0

@@ -1,0 +1,108 @@
+"""The exact optimizer for convex problems: a fast path, its proof, and a fallback where the proof fails."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import SolverError
+from ...problem import BestUtility, Objective, Portfolio, Problem, check
+from ...problem.linear import LinearMeasure
+from ...problem.quadratic import Semideviation, Volatility
+from ...progress import Progress, silent
+from ..base import Optimizer
+from .active_set import SemivarianceProgram, VarianceProgram
+from .climb import climb
+from .dual_simplex import LinearProgram
+from .program import Program
+
+
+def fast_program(problem: Problem) -> Program | None:
+    """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
+    if isinstance(problem.risk, Volatility):
+        return VarianceProgram(problem)
+    if isinstance(problem.risk, Semideviation):
+        return SemivarianceProgram(problem, problem.risk)
+    return LinearProgram(problem, problem.risk) if isinstance(problem.risk, LinearMeasure) else None
+
+
+class ConvexOptimizer(Optimizer):
+    title = "Exact"
+    description = "Finds the true optimum, and proves it."
+
+    @cached_property
+    def _fast(self) -> Program | None:
+        self.problem.top  # noqa: B018 - raises, with the reason, where the constraints conflict
+        return fast_program(self.problem)
+
+    @cached_property
+    def _general(self) -> Program:
+        from .general import GeneralProgram  # cvxpy takes most of a second to import
+
+        return GeneralProgram(self.problem)
+
+    @property
+    def method(self) -> str:
+        used = (self._fast or self._general).method
+        fallback = f" Where its proof failed, {self._general.method} answered." if self._fell_back else ""
+        return f"The problem is convex, so {used} solves it exactly, and duality proves each point.{fallback}"
+
+    @property
+    def _fell_back(self) -> bool:
+        return self._fast is not None and "_general" in self.__dict__
+
+    def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+        points = self._solve(targets, progress)
+        # Where the target does not bind, several portfolios may share the least risk, and only one is efficient.
+        return [self._least if not point.slope and self._least.mean >= point.mean else point for point in points]
+
+    def min_risk(self, progress: Progress = silent) -> Portfolio:
+        return self._least
+
+    def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
+        return climb(self.problem, objective, known, self._at)
+
+    @cached_property
+    def _least(self) -> Portfolio:
+        """Of the portfolios with the least risk, the one with the greatest mean."""
+        first = self._at(-np.inf)
+        step = self.problem.mean_spread
+        nudge = 1e-3 * min(step, self.problem.top[0] - first.mean)
+        if nudge <= 1e-12 * self.problem.mean_scale:
+            return first
+        nudged = self._at(first.mean + nudge)
+        scale = self.problem.risk_scale
+        if (nudged.slope or 0) * step > 1e-7 * scale:
+            return first
+        flat_end = self.best(BestUtility(step / (1e-7 * scale)), [first, nudged])
+        if flat_end is None:
+            raise SolverError(
+                "Some long-short mix earns a return at no added risk, and nothing limits its size, so there is no "
+                "frontier. Bound the weights, drop an asset that copies others, or use a longer history."
+            )
+        return flat_end
+
+    def _at(self, target: float) -> Portfolio:
+        return self._solve(np.array([target]), silent)[0]
+
+    def _solve(self, targets: Floats, progress: Progress) -> list[Portfolio]:
+        reachable = np.minimum(targets, self.problem.top[0])
+        points: list[Portfolio | None] = [None] * len(targets)
+        if self._fast:
+            points = self._checked(self._fast, reachable, progress)
+        if doubted := [i for i, point in enumerate(points) if point is None or point.status != "optimal"]:
+            for i, second in zip(doubted, self._checked(self._general, reachable[doubted], progress), strict=True):
+                at_top = check(self.problem, self.problem.top[1][None]) if reachable[i] == self.problem.top[0] else []
+                answers = [point for point in (second, points[i], *at_top) if point is not None]
+                if not answers:
+                    raise SolverError(
+                        "No solver found weights that pass the check, which happens when the data or limits are nearly "
+                        "degenerate. Bound the weights, or drop assets that nearly copy others."
+                    )
+                points[i] = min(answers, key=lambda point: (point.status != "optimal", point.risk))
+        return [point for point in points if point is not None]
+
+    def _checked(self, program: Program, targets: Floats, progress: Progress) -> list[Portfolio | None]:
+        answers = program.solve(targets, progress)
+        return check(self.problem, answers.weights, targets, answers.bounds, answers.slopes)

@@ -1,0 +1,64 @@
+"""What the fast paths share: the problem over legs, scaled to numbers near 1, and the proof of an answer."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...problem import Problem
+from ...progress import Progress
+
+FEW_LEGS = 32
+"""Up to this many legs, a solver takes all at once. Past it, most weights are zero, and legs join when needed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """One row for each target. The weights are NaN where the solver failed."""
+
+    weights: Floats
+    bounds: Floats
+    slopes: Floats
+
+
+class Program(ABC):
+    method: str
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.polytope = polytope = problem.polytope
+        # The legs sum to 1, so means can be centred, which keeps their row well apart from the budget's.
+        means = polytope.for_legs(problem.estimates.mean, problem.estimates)
+        self.spread = problem.mean_spread / 2
+        self.centre = float((means * polytope.sign).max()) - self.spread
+        self.means = (means - self.centre * polytope.sign) / self.spread
+
+    @abstractmethod
+    def solve(self, targets: Floats, progress: Progress) -> Answers: ...
+
+    def scaled(self, targets: Floats) -> Floats:
+        return (targets - self.centre) / self.spread
+
+    def first_legs(self) -> Bools:
+        """Legs that can reach every target, and those that cannot rest at zero."""
+        polytope = self.polytope
+        if len(polytope.asset) <= FEW_LEGS or self.problem.top[0] == np.inf:
+            return np.ones(len(polytope.asset), dtype=bool)
+        top = np.append(self.problem.top[1], 1)[polytope.asset] * polytope.sign
+        chosen: Bools = (polytope.lower != 0) | (top > 0) | (polytope.asset == polytope.assets)
+        chosen[np.argsort(self.problem.estimates.sd)[:8]] = True
+        return chosen
+
+    def reduced_costs(self, slope: Floats, multipliers: Floats) -> Floats:
+        """Below zero for a leg that would lower the risk. The last multiplier is the target's."""
+        return slope - multipliers[..., :-1] @ self.polytope.rows - multipliers[..., -1:] * self.means
+
+    def answers(self, legs: Floats, slope: Floats, multipliers: Floats, targets: Floats) -> Answers:
+        """Proves bounds by weak duality, given that scaled risk(x) ≥ slope @ x for every x."""
+        reward = np.where(np.isfinite(targets), np.maximum(multipliers[:, -1], 0), 0)
+        bounds = self.polytope.least(slope - reward[:, None] * self.means, multipliers[:, :-1], legs)
+        bounds += reward * np.where(np.isfinite(targets), self.scaled(targets), 0)
+        legs = np.clip(legs, self.polytope.lower, self.polytope.upper)
+        scale = self.problem.risk_scale
+        return Answers(self.polytope.weights(legs), bounds * scale, reward * scale / self.spread)

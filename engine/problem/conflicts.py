@@ -1,0 +1,122 @@
+"""Says which constraints conflict, and the smallest change that mends it."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..wording import counted, listing, percent
+from .constraints import Constraints, Limits
+from .polytope import Polytope
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """One number that the user set."""
+
+    name: str
+    value: float
+    loosens: int
+    """+1 for a cap, −1 for a floor."""
+    moved: Callable[[Limits, float], Limits]
+    stated: str
+
+    def lifted(self, limits: Limits) -> Limits:
+        return self.moved(limits, self.loosens * np.inf)
+
+    def change(self, value: float) -> str:
+        return f"{'raise' if self.loosens > 0 else 'lower'} {self.name} to {percent(value)}"
+
+
+def allows_any(limits: Limits) -> bool:
+    polytope = Polytope.of(limits)
+    return polytope.farthest(np.zeros(len(polytope.asset)))[1] is not None
+
+
+def explain_conflict(constraints: Constraints, assets: tuple[str, ...]) -> str:
+    """For constraints that no portfolio meets: a set in conflict with none to spare, and what would mend it."""
+    whole = alone = constraints.on(assets)
+    culprits = []
+    for limit in _limits(constraints, assets):
+        if allows_any(without := limit.lifted(alone)):
+            culprits.append(limit)
+        else:
+            alone = without
+    mends_all = [limit for limit in culprits if allows_any(limit.lifted(whole))]
+    mends = [(limit, _mend(limit, whole if mends_all else alone)) for limit in mends_all or culprits]
+    mends.sort(key=lambda mend: abs(mend[1] - mend[0].value))
+    changes = ", or ".join(limit.change(_rounded(value, limit.loosens)) for limit, value in mends[:3])
+    rest = "" if mends_all else " Other limits conflict too, so more will need to change."
+    return f"The constraints conflict. {_cause(culprits, alone)}: {changes}.{rest}"
+
+
+def _cause(culprits: list[_Limit], alone: Limits) -> str:
+    budget = [limit for limit in culprits if limit.name.endswith("invested")]
+    others = listing([limit.stated for limit in culprits if limit not in budget], most=8)
+    if len(budget) == 1 and others:
+        reached = percent(round(_mend(budget[0], alone), 6))
+        verb = "reach only" if budget[0].loosens < 0 else "need"
+        text = f"{others} {verb} {reached}, against {budget[0].stated}"
+    else:
+        text = f"{listing([limit.stated for limit in culprits], most=8)} cannot {'all ' * (len(culprits) > 1)}hold"
+    return text[0].upper() + text[1:]
+
+
+def _mend(limit: _Limit, limits: Limits) -> float:
+    """The value nearest the limit's own at which some portfolio is allowed, by bisection."""
+    too_little, enough = 0.0, 1.0
+
+    def mends(change: float) -> bool:
+        return allows_any(limit.moved(limits, limit.value + limit.loosens * change))
+
+    while not mends(enough) and enough < 1e12:
+        enough *= 4
+    for _ in range(32):
+        middle = (too_little + enough) / 2
+        too_little, enough = (too_little, middle) if mends(middle) else (middle, enough)
+    return limit.value + limit.loosens * enough
+
+
+def _rounded(value: float, loosens: int) -> float:
+    """To three digits, in the direction that still mends."""
+    if abs(value) < 1e-8:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
+    return loosens * math.ceil(loosens * value / step - 1e-5) * step
+
+
+def _limits(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[_Limit]:
+    """The most particular come first: they are dropped first, which leaves a small set."""
+    names = np.array(assets)
+    shared = ~np.isin(names, list(constraints.bounds))
+    sides = [(0, -1, "floor", "at least"), (1, 1, "cap", "at most")]
+    for side, loosens, word, relation in sides:
+        for name, own in constraints.bounds.items():
+            if (value := own[side]) is not None:
+                move = _mover(("lower", "upper")[side], names == name)
+                yield _Limit(f"the {word} on {name}", value, loosens, move, f"{relation} {percent(value)} in {name}")
+        for row, group in enumerate(constraints.groups):
+            if (value := (group.min, group.max)[side]) is not None:
+                move = _mover(("row_lower", "row_upper")[side], np.arange(len(constraints.groups)) == row)
+                stated = f"{relation} {percent(value)} in {group.name}"
+                yield _Limit(f"the {word} on {group.name}", value, loosens, move, stated)
+    if (gross := constraints.max_gross) is not None:
+        stated = f"a gross exposure of at most {percent(gross)}"
+        yield _Limit("the gross cap", gross, 1, lambda limits, value: replace(limits, max_gross=value), stated)
+    for side, loosens, word, relation in sides:
+        if (value := (constraints.min_weight, constraints.max_weight)[side]) is not None:
+            stated = f"{counted(int(shared.sum()), 'asset')} at {relation.removeprefix('at ')} {percent(value)} each"
+            stated = "no short sales" if (side, value) == (0, 0) else stated.replace(" at most", " at")
+            yield _Limit(f"the {word}", value, loosens, _mover(("lower", "upper")[side], shared), stated)
+    least, most = constraints.budget
+    if least is not None:
+        stated = f"the {percent(least)} that must be invested"
+        yield _Limit("the least invested", least, -1, lambda old, x: replace(old, budget=(x, old.budget[1])), stated)
+    if most is not None:
+        stated = f"the {percent(most)} that may be invested"
+        yield _Limit("the most invested", most, 1, lambda old, x: replace(old, budget=(old.budget[0], x)), stated)
+
+
+def _mover(array: str, where: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]) -> Callable[[Limits, float], Limits]:
+    return lambda limits, value: replace(limits, **{array: np.where(where, value, getattr(limits, array))})  # type: ignore[arg-type]

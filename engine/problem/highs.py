@@ -1,0 +1,48 @@
+"""Builds HiGHS models from dense arrays."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats
+from ..errors import SolverError
+
+OPTIMAL, INFEASIBLE = "kOptimal", "kInfeasible"
+
+
+def empty_model() -> Any:
+    """Quiet, on one thread, with tolerances tighter than the check that every portfolio must pass."""
+    model = highspy.Highs()
+    for option, value in {
+        "output_flag": False,
+        "presolve": "off",
+        "threads": 1,
+        "primal_feasibility_tolerance": 1e-9,
+        "dual_feasibility_tolerance": 1e-9,
+        "small_matrix_value": 1e-12,
+    }.items():
+        model.setOptionValue(option, value)
+    return model
+
+
+def packed(vectors: Floats) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]:
+    """Dense rows as HiGHS takes new rows or columns: the count of entries, their starts, indices and values."""
+    vector, index = np.nonzero(vectors)
+    starts = np.searchsorted(vector, np.arange(len(vectors)))
+    return len(index), starts.astype(np.int32), index.astype(np.int32), vectors[vector, index]
+
+
+def linear_program(
+    cost: Floats, lower: Floats, upper: Floats, rows: Floats, row_lower: Floats, row_upper: Floats
+) -> Any:
+    """A model that minimises cost @ x within bounds on x and on rows @ x."""
+    model = empty_model()
+    model.addCols(len(cost), cost, lower, upper, *packed(np.zeros((len(cost), 0))))
+    model.addRows(len(rows), row_lower, row_upper, *packed(rows))
+    return model
+
+
+def unsolved(status: str) -> SolverError:
+    return SolverError(f"HiGHS ended with the status {status.removeprefix('k')}. Check the limits for extreme values.")

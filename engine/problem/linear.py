@@ -1,0 +1,157 @@
+"""Risk measures that a linear program can minimise. Each is the largest weighted sum of some losses."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import StudyError
+from ..estimates import Estimates
+from ..wording import percent
+from .risk import RiskMeasure
+
+
+class LinearMeasure(RiskMeasure):
+    """The greatest Σ qₜ·lossₜ over weights 0 ≤ q ≤ cap, which sum to 1 unless the measure is `centred`.
+
+    A loss is a fall in `levels`: from zero, or for a drawdown from the peak so far.
+    """
+
+    centred: ClassVar[bool] = False
+
+    @abstractmethod
+    def cap(self, periods: int) -> float:
+        """The most weight that one period's loss can have."""
+
+    def levels(self, returns: Floats) -> Floats:
+        """A linear map of returns along the last axis."""
+        if self.needs_path:
+            return np.cumsum(returns, axis=-1)
+        return returns - returns.mean(axis=-1, keepdims=True) if self.centred else returns
+
+    def losses(self, returns: Floats) -> Floats:
+        levels = self.levels(returns)
+        return np.maximum(np.maximum.accumulate(levels, axis=-1), 0) - levels if self.needs_path else -levels
+
+    def peaks(self, levels: Floats) -> Ints:
+        """The period that each loss of one series is measured from; −1 stands for the level zero."""
+        if not self.needs_path:
+            return np.full(len(levels), -1)
+        at_peak = levels >= np.maximum(np.maximum.accumulate(levels), 0)
+        return np.maximum.accumulate(np.where(at_peak, np.arange(len(levels)), -1))
+
+    def of_returns(self, returns: Floats) -> Floats:
+        losses = self.losses(returns)
+        periods = losses.shape[-1]
+        cap = self.cap(periods)
+        if self.centred:
+            return np.asarray(cap * np.maximum(losses, 0).sum(axis=-1))
+        if cap >= 1:
+            return np.asarray(losses.max(axis=-1))
+        edge = max(periods - 1 - int(1 / cap), 0)
+        losses.partition(edge, axis=-1)
+        threshold = losses[..., edge]
+        return np.asarray(threshold + cap * (losses[..., edge + 1 :] - threshold[..., None]).sum(axis=-1))
+
+    def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
+        import cvxpy as cp
+
+        scenarios = estimates.require_scenarios()
+        periods = len(scenarios)
+        losses = -(scale * scenarios) @ weights - scale * cash_return
+        if self.centred:
+            return self.cap(periods) * cp.sum(cp.pos((scale * (scenarios.mean(axis=0) - scenarios)) @ weights)), []
+        rules = []
+        if self.needs_path:
+            falls = cp.Variable(periods + 1, nonneg=True)
+            rules, losses = [falls[1:] >= falls[:-1] + losses], falls[1:]
+        if self.cap(periods) >= 1:
+            return cp.max(losses), rules
+        threshold = cp.Variable()
+        return threshold + self.cap(periods) * cp.sum(cp.pos(losses - threshold)), rules
+
+    def contributions(self, weights: Floats, estimates: Estimates) -> Floats:
+        """Losses that tie at the edge of the tail, as they do at an optimum, share its weight equally."""
+        returns = estimates.returns_of(weights)
+        losses, cap = self.losses(returns), self.cap(len(returns))
+        if self.centred:
+            shares = cap * (losses > 0)
+        else:
+            edge = np.sort(losses)[::-1][min(int(np.ceil(1 / cap - 1e-9)), len(losses)) - 1]
+            tied = np.abs(losses - edge) <= 1e-8 * np.abs(losses).max()
+            shares = cap * ((losses > edge) & ~tied)
+            shares[tied] = (1 - shares.sum()) / tied.sum()
+        levels = np.pad(self.levels(estimates.require_scenarios().T), ((0, 0), (0, 1)))
+        return np.asarray(weights * ((levels[:, self.peaks(self.levels(returns))] - levels[:, :-1]) @ shares))
+
+
+@dataclass(frozen=True)
+class TailMeasure(RiskMeasure):
+    """A measure of the worst 1 − confidence of the outcomes."""
+
+    confidence: float = 0.95
+
+    def __post_init__(self) -> None:
+        if not 0 < self.confidence < 1:
+            raise StudyError(f"A confidence of {self.confidence:g} is not between 0 and 1. For 95%, give 0.95.")
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} {percent(self.confidence)}"
+
+    def warnings(self, estimates: Estimates) -> list[str]:
+        periods = len(estimates.require_scenarios())
+        tail = (1 - self.confidence) * periods
+        if tail >= 5 - 1e-9:
+            return []
+        return [
+            f"{self.label} rests on the worst {max(tail, 1):.2g} of {periods:,} returns, which is mostly luck. "
+            "Use a longer history or a lower confidence."
+        ]
+
+
+@dataclass(frozen=True)
+class MAD(LinearMeasure):
+    """Deviations above and below the mean cancel, so their mean size is twice that of the shortfalls."""
+
+    title = "Mean absolute deviation"
+    description = "The average distance of a return from the mean; less swayed by outliers than volatility."
+    scales_with_time = never_negative = True
+    centred = True
+
+    def cap(self, periods: int) -> float:
+        return 2 / periods
+
+
+@dataclass(frozen=True)
+class CVaR(TailMeasure, LinearMeasure):
+    title = "CVaR"
+    description = "Conditional value at risk: the average loss in the worst periods, such as the worst 5%."
+
+    def cap(self, periods: int) -> float:
+        return min(1 / ((1 - self.confidence) * periods), 1.0)
+
+
+@dataclass(frozen=True)
+class WorstLoss(LinearMeasure):
+    title = "Worst loss"
+    description = "The loss in the single worst period."
+
+    def cap(self, periods: int) -> float:
+        return 1.0
+
+
+@dataclass(frozen=True)
+class CDaR(CVaR):
+    title = "CDaR"
+    description = "Conditional drawdown at risk: the average of the deepest falls of summed returns from their peak."
+    needs_path = never_negative = True
+
+
+@dataclass(frozen=True)
+class MaxDrawdown(WorstLoss):
+    title = "Maximum drawdown"
+    description = "The deepest fall of summed returns from their peak."
+    needs_path = never_negative = True

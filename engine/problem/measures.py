@@ -1,0 +1,37 @@
+"""The registry of risk measures, and the study's [risk] table."""
+
+import inspect
+from typing import Annotated
+
+from pydantic import Field
+
+from ..settings import Number, Settings, one_of
+from .linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
+from .quadratic import Semideviation, Volatility
+from .risk import RiskMeasure
+
+MEASURES: dict[str, type[RiskMeasure]] = {
+    "volatility": Volatility,
+    "semideviation": Semideviation,
+    "mad": MAD,
+    "cvar": CVaR,
+    "worst_loss": WorstLoss,
+    "cdar": CDaR,
+    "max_drawdown": MaxDrawdown,
+}
+
+
+class RiskSettings(Settings):
+    measure: Annotated[str, one_of(MEASURES)] = Field("volatility", description="What counts as risk.")
+    confidence: Number = Field(0.95, gt=0, lt=1, description="At 95%, the tail is the worst 5% of the periods.")
+    hurdle: Number | None = Field(
+        None, description="The return for one period below which semideviation counts; unset, the portfolio's mean."
+    )
+
+    @property
+    def keys_used(self) -> list[str]:
+        """The keys of this table that the chosen measure reads."""
+        return list(inspect.signature(MEASURES[self.measure]).parameters)
+
+    def build(self) -> RiskMeasure:
+        return MEASURES[self.measure](**{key: getattr(self, key) for key in self.keys_used})

@@ -1,0 +1,69 @@
+"""Risk measures whose squares are quadratic in the weights, or piecewise so."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..estimates import Estimates
+from ..wording import percent
+from .risk import RiskMeasure
+
+
+@dataclass(frozen=True)
+class Volatility(RiskMeasure):
+    """√(w′Σw)."""
+
+    title = "Volatility"
+    description = "The standard deviation of returns: gains and losses count alike."
+    scales_with_time = never_negative = True
+    needs_scenarios = False
+
+    def of_returns(self, returns: Floats) -> Floats:
+        return np.asarray(returns.std(axis=-1, ddof=1))
+
+    def value(self, weights: Floats, estimates: Estimates) -> Floats:
+        variance = np.einsum("...i,...i->...", weights @ estimates.covariance, weights)
+        return np.asarray(np.sqrt(np.maximum(variance, 0)))
+
+    def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
+        import cvxpy as cp
+
+        values, vectors = np.linalg.eigh(estimates.covariance * scale**2)
+        return cp.norm((vectors * np.sqrt(np.maximum(values, 0))).T @ weights), []
+
+    def contributions(self, weights: Floats, estimates: Estimates) -> Floats:
+        risk = self.value(weights, estimates)
+        return weights * (estimates.covariance @ weights) / risk if risk > 0 else np.zeros_like(weights)
+
+
+@dataclass(frozen=True)
+class Semideviation(RiskMeasure):
+    """√(Σ min(r − h, 0)² / (T − 1)), where h is the hurdle for one period, or else the mean of r."""
+
+    hurdle: float | None = None
+
+    title = "Semideviation"
+    description = "Like volatility, but only returns below the mean, or below a hurdle, count."
+    scales_with_time = never_negative = True
+
+    @property
+    def label(self) -> str:
+        return self.title if self.hurdle is None else f"{self.title} below {percent(self.hurdle, 3)}"
+
+    def of_returns(self, returns: Floats) -> Floats:
+        line = returns.mean(axis=-1, keepdims=True) if self.hurdle is None else self.hurdle
+        short = np.minimum(returns - line, 0)
+        return np.asarray(np.sqrt(np.einsum("...t,...t->...", short, short) / (returns.shape[-1] - 1)))
+
+    def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
+        import cvxpy as cp
+
+        scenarios = estimates.require_scenarios()
+        if self.hurdle is None:
+            above = (scale * (scenarios - scenarios.mean(axis=0))) @ weights
+        else:
+            above = (scale * scenarios) @ weights + scale * (cash_return - self.hurdle)
+        short = cp.Variable(len(scenarios))
+        return cp.norm(short) / np.sqrt(len(scenarios) - 1), [short >= -above]

@@ -1,0 +1,106 @@
+"""The base of every table in a study file: frozen, validated, and with errors that a person can act on."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    Strict,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from .errors import StudyError
+from .wording import suggestion
+
+T = TypeVar("T")
+
+Number = Annotated[float, Strict()]
+Count = Annotated[int, Strict()]
+Bound = Annotated[
+    Number | None,
+    BeforeValidator(lambda value: None if value == "none" else value),
+    PlainSerializer(lambda value: "none" if value is None else value, when_used="json"),
+]
+"""A limit that "none" lifts."""
+
+
+@dataclass(frozen=True)
+class Choice(Generic[T]):
+    """One line of a registry: what a menu shows, and the thing chosen."""
+
+    title: str
+    description: str
+    value: T
+
+
+def one_of(registry: Collection[str]) -> AfterValidator:
+    """Validates that a text is a key of the registry."""
+
+    def known(name: str) -> str:
+        if name not in registry:
+            raise ValueError(f'"{name}" is not known. {suggestion(name, registry)}')
+        return name
+
+    return AfterValidator(known)
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f'there is no key "{key}". {suggestion(str(key), cls.model_fields)}')
+        return given
+
+    @classmethod
+    def parse(cls, given: object) -> Self:
+        """Settings from plain values, or a StudyError that names each key at fault."""
+        return _explained(lambda: cls.model_validate(given))
+
+    def plain(self) -> dict[str, Any]:
+        """The settings that differ from their defaults, as JSON values that `parse` reads back."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    def changed(self, **changes: object) -> Self:
+        """A validated copy with some keys replaced."""
+        return self.parse({**dict(self), **changes})
+
+
+def _explained(validate: Callable[[], T]) -> T:
+    try:
+        return validate()
+    except ValidationError as error:
+        faults: dict[str, str] = {}
+        for fault in error.errors():
+            faults.setdefault(_place(fault), _fault(fault))
+        sentences = [f"{place}: {text}" if place else text[0].upper() + text[1:] for place, text in faults.items()]
+        raise StudyError("\n".join(sentences[:5])) from error
+
+
+def _place(fault: ErrorDetails) -> str:
+    # pydantic adds the name of each member of a union that it tried.
+    members = ("float", "int", "str", "date", "bool", "constrained-float", "constrained-int", "constrained-str")
+    keys = [key for key in fault["loc"] if isinstance(key, int) or not (key in members or "[" in key)]
+    return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+
+
+def _fault(fault: ErrorDetails) -> str:
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    if fault["type"] == "missing":
+        return "this is required."
+    if fault["type"] == "extra_forbidden":
+        return "there is no such key."
+    wanted = "should be a table of keys and values" if fault["type"] == "model_type" else fault["msg"]
+    wanted = wanted.removeprefix("Input ").replace("tuple", "list").replace("Tuple", "The list")
+    return f"{wanted}, but it is {str(fault['input'])[:60]!r}."

@@ -1,0 +1,101 @@
+"""The study's [data] table."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from ..errors import DataError
+from ..market.assumptions import Assumptions
+from ..market.bundled import DATASETS
+from ..market.files import ReadOptions
+from ..market.frequency import Frequency
+from ..settings import Count, Number, Settings, one_of
+from ..wording import listing, suggestion
+
+Names = Annotated[tuple[str, ...], Field(min_length=1)]
+Origin = Literal["dataset", "tickers", "files", "assumptions"]
+ORIGINS: tuple[Origin, ...] = ("dataset", "tickers", "files", "assumptions")
+
+
+class SyntheticSettings(Settings):
+    stocks: Count = Field(100, description="How many stocks to invent.")
+    years: Count = Field(10, description="How many years of daily prices to draw.")
+    seed: Count = Field(0, description="The same seed gives the same market.")
+
+
+class TypedAssumptions(Settings):
+    """An assumptions table written into the study itself."""
+
+    assets: Names
+    mean: tuple[Number, ...]
+    sd: tuple[Number, ...]
+    correlation: tuple[tuple[Number, ...], ...]
+
+    def build(self) -> Assumptions:
+        if any(len(row) != len(self.assets) for row in self.correlation):
+            raise DataError(f"The assumptions: each row of correlations needs {len(self.assets)} values.")
+        return Assumptions(self.assets, np.array(self.mean), np.array(self.sd), np.array(self.correlation))
+
+
+class DataSettings(Settings):
+    dataset: Annotated[str, one_of(DATASETS)] | None = Field(None, description="Example prices that need no network.")
+    tickers: Names | None = Field(None, description="Symbols as Yahoo Finance spells them, such as AAPL or SAP.DE.")
+    files: Names | None = Field(None, description="Tables of dated prices or returns.")
+    assumptions: str | TypedAssumptions | None = Field(
+        None, description="Each asset's mean, deviation and correlations, in place of a history."
+    )
+    assets: Names | None = Field(None, description="What may be bought; unset, everything but the benchmark.")
+    benchmark: str | None = Field(None, description="The index or fund to compare with.")
+    start: date | None = Field(None, description="The first date to use.")
+    end: date | None = Field(None, description="The last date to use.")
+    frequency: Frequency | None = Field(None, description="The length of one period, over which returns are measured.")
+    currency: str | None = Field(None, description="The currency to convert Yahoo's prices to; unset, the commonest.")
+    market_caps: str | dict[str, Annotated[Number, Field(gt=0)]] | None = Field(
+        None, description="Each asset's market capitalisation."
+    )
+    sectors: str | None = Field(None, description="A table of each asset's sector or group.")
+    synthetic: SyntheticSettings = SyntheticSettings()
+    read: ReadOptions = ReadOptions()
+
+    @property
+    def origin(self) -> Origin:
+        return next((name for name in ORIGINS if getattr(self, name) is not None), "dataset")
+
+    @property
+    def file_names(self) -> tuple[str, ...]:
+        """Every file that these settings name."""
+        side = [self.assumptions, None if self.market_caps in ("yahoo", "equal") else self.market_caps, self.sectors]
+        return (*(self.files or ()), *(name for name in side if isinstance(name, str)))
+
+    @field_validator("read", mode="before")
+    @classmethod
+    def _known_options(cls, given: object) -> object:
+        for key in given if isinstance(given, dict) else ():
+            if key not in ReadOptions.model_fields:
+                raise ValueError(f'there is no key "{key}". {suggestion(str(key), ReadOptions.model_fields)}')
+        return given
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _no_timestamps(cls, given: object) -> object:
+        # pydantic would take a number, or a text of digits, for seconds since 1970.
+        if isinstance(given, int | float) or (isinstance(given, str) and given.isdigit()):
+            raise ValueError(f'{given} is no date. Write it as in "2012-01-31".')
+        return given
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(given := [name for name in ORIGINS if getattr(self, name) is not None]) > 1:
+            raise ValueError(f"{listing(given)} are each a source of data. Keep one.")
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"the start, {self.start}, is after the end, {self.end}.")
+        dated = [name for name in ("start", "end", "benchmark") if getattr(self, name) is not None]
+        if self.assumptions is not None and dated:
+            raise ValueError(f"assumptions have no history, so {listing(dated)} cannot apply.")
+        if self.synthetic != SyntheticSettings() and self.dataset != "synthetic":
+            raise ValueError('the synthetic table counts only with dataset = "synthetic".')
+        if self.currency is not None and self.tickers is None:
+            raise ValueError("only prices from Yahoo (tickers) can be converted to a currency.")
+        return self

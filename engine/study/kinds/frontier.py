@@ -1,0 +1,72 @@
+"""kind = "frontier"."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...errors import SolverError
+from ...frontier import Frontier, trace_frontier
+from ...optimizers.cost import seconds_per_point
+from ...progress import Progress, portion
+from ...workers import Workers
+from ..posing import Posed, pose, size
+from ..result import Result
+from ..source import Source
+from ..study import Study
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FrontierResult(Result):
+    posed: Posed
+    frontier: Frontier
+    hindsight: Frontier | None
+    """The frontier of the periods after the split, which nobody could have known."""
+
+    def details(self) -> dict[str, Any]:
+        if (later := self.posed.afterwards) is None:
+            return self.frontier.to_json()
+        weights = self.frontier.weights
+        landed = zip(later.problem.mean_of(weights), later.problem.risk_of(weights), strict=True)
+        out_of_sample = {
+            "split": f"{later.history.start:%Y-%m-%d}",
+            "end": f"{later.history.dates[-1]:%Y-%m-%d}",
+            "points": [{"mean": mean, "risk": risk} for mean, risk in landed],
+            "hindsight": self.hindsight and [point.to_json() for point in self.hindsight.points],
+        }
+        return self.frontier.to_json() | {"out_of_sample": out_of_sample}
+
+
+def run(study: Study, source: Source, progress: Progress, workers: Workers) -> FrontierResult:
+    posed, asked = pose(study, source), study.frontier
+    share = 0.5 if posed.afterwards else 1.0
+    frontier = trace_frontier(
+        posed.problem,
+        asked.points,
+        targets=asked.targets,
+        risk_aversion=asked.risk_aversion,
+        optimizer=study.optimizer,
+        progress=portion(progress, 0, share),
+    )
+    warnings, hindsight = list(frontier.warnings), None
+    if later := posed.afterwards:
+        warnings += [f"After the split: {text}" for text in later.problem.risk.warnings(later.problem.estimates)]
+        try:
+            points = min(asked.points, 25)
+            hindsight = trace_frontier(
+                later.problem, points, optimizer=study.optimizer, progress=portion(progress, share, 1)
+            )
+        except SolverError as error:
+            warnings.append(f"The dates after the split have no frontier of their own. {error}")
+    return FrontierResult(
+        assets=posed.problem.assets,
+        periods_per_year=posed.problem.estimates.periods_per_year,
+        warnings=tuple(warnings),
+        posed=posed,
+        frontier=frontier,
+        hindsight=hindsight,
+    )
+
+
+def expected_seconds(study: Study, source: Source) -> float:
+    asked = study.frontier
+    points = len(asked.targets or ()) or asked.points
+    return (points + 5) * seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source))

@@ -1,0 +1,118 @@
+"""Loads what a study's [data] table names."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..errors import DataError, StudyError
+from ..estimates import Estimates, EstimateSettings, estimate
+from ..market import yahoo
+from ..market.assumptions import Assumptions
+from ..market.bundled import load_dataset
+from ..market.files import DataFile, read_amounts, read_assumptions, read_groups, read_prices
+from ..market.frequency import PERIODS_PER_YEAR
+from ..market.market import Market
+from ..market.quality import jump_warnings
+from ..market.synthetic import synthetic_market
+from ..progress import Progress, silent
+from ..wording import listing
+from .data import DataSettings, SyntheticSettings
+
+Files = Callable[[str], DataFile]
+"""Finds a file by the name that a study gives it: on disk for the command line, among uploads for a page."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A study's data, cut to its assets and dates."""
+
+    data: Market | Assumptions
+    market_caps: Mapping[str, float] | None = None
+    warnings: tuple[str, ...] = ()
+    assumed_periods: int = 1
+    """For assumptions: how many of their periods make a year."""
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.data.assets
+
+    @cached_property
+    def digest(self) -> str:
+        described = (self.data.digest, self.market_caps, self.warnings, self.assumed_periods)
+        return hashlib.sha256(repr(described).encode()).hexdigest()
+
+    def market(self, purpose: str) -> Market:
+        if isinstance(self.data, Assumptions):
+            raise StudyError(f"{purpose} needs a history of prices, and assumptions have none. Choose other data.")
+        return self.data
+
+    def estimate(self, settings: EstimateSettings) -> Estimates:
+        """Estimates from all the dates."""
+        return estimate(self.data, settings, market_caps=self.market_caps, periods_per_year=self.assumed_periods)
+
+
+def fetch(
+    settings: DataSettings, files: Files, other_columns: tuple[str, ...] = (), progress: Progress = silent
+) -> Market | Assumptions:
+    """Everything that the origin holds, before assets, dates and frequency are chosen."""
+    if isinstance(settings.assumptions, str):
+        return read_assumptions(files(settings.assumptions), settings.read)
+    if settings.assumptions is not None:
+        return settings.assumptions.build()
+    if settings.files:
+        return read_prices(
+            [files(name) for name in settings.files], settings.read, other_columns=other_columns
+        ).market()
+    if settings.tickers:
+        return yahoo.fetch_prices(
+            settings.tickers,
+            settings.start,
+            settings.end,
+            benchmark=None if settings.benchmark == "none" else settings.benchmark,
+            currency=settings.currency,
+            other_columns=other_columns,
+            progress=progress,
+        )
+    if settings.synthetic != SyntheticSettings():
+        return synthetic_market(**dict(settings.synthetic))
+    return load_dataset(settings.dataset or "us-stocks")
+
+
+def narrow(
+    whole: Market | Assumptions, settings: DataSettings, files: Files, other_columns: tuple[str, ...] = ()
+) -> Source:
+    """The part of what was fetched that the settings choose, with its side tables."""
+    if isinstance(whole, Assumptions):
+        chosen = whole.select(settings.assets) if settings.assets else whole
+        periods = PERIODS_PER_YEAR[settings.frequency] if settings.frequency else 1
+        return Source(chosen, _market_caps(settings, chosen.assets, files), assumed_periods=periods)
+    market = replace(whole, frequency=settings.frequency)
+    if settings.benchmark == "none":
+        market = replace(market, benchmark=None)
+    elif settings.benchmark and not settings.tickers:
+        market.column(settings.benchmark)
+        market = replace(market, benchmark=settings.benchmark)
+    if clash := [name for name in settings.assets or () if name in other_columns]:
+        raise StudyError(f"{listing(clash)} holds rates or volatilities in this study, so it cannot be an asset too.")
+    no_assets = (*other_columns, settings.benchmark)
+    market = market.select(settings.assets or [name for name in market.assets if name not in no_assets])
+    market = market.between(settings.start, settings.end)
+    if settings.sectors:
+        market = replace(market, sectors=read_groups(files(settings.sectors)))
+    jumps = [] if settings.origin == "dataset" else jump_warnings(market)
+    return Source(market, _market_caps(settings, market.assets, files), (*market.warnings, *jumps))
+
+
+def _market_caps(settings: DataSettings, assets: tuple[str, ...], files: Files) -> dict[str, float] | None:
+    given = settings.market_caps
+    if given is None or isinstance(given, dict):
+        return given
+    if given == "equal":
+        return dict.fromkeys(assets, 1.0)
+    if given == "yahoo":
+        return yahoo.fetch_market_caps(assets, currency=settings.currency)
+    caps = read_amounts(files(given), "capitalisation")
+    if bad := [name for name, cap in caps.items() if cap <= 0]:
+        raise DataError(f"{given}: the capitalisation of {listing(bad)} is not above zero.")
+    return caps

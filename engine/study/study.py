@@ -1,0 +1,51 @@
+"""The Study: the sidebar, a link, a study file and a cache key are all this one value."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, field_validator
+
+from ..backtest.settings import BacktestSettings
+from ..estimates import EstimateSettings
+from ..frontier import FrontierSettings
+from ..optimizers import OptimizerSettings
+from ..problem import Constraints, RiskSettings
+from ..race.settings import RaceSettings
+from ..scenarios.settings import ScenarioSettings
+from ..settings import Count, Settings, one_of
+from ..tracking.settings import TrackingSettings
+from .data import DataSettings
+
+VERSION = 1
+KINDS = ("frontier", "optimizers", "backtest", "tracking", "options")
+"""Each is a module of the `kinds` package."""
+
+
+class Study(Settings):
+    version: Count = Field(VERSION, ge=1)
+    kind: Annotated[str, one_of(KINDS)]
+    data: DataSettings = DataSettings()
+    estimates: EstimateSettings = EstimateSettings()
+    risk: RiskSettings = RiskSettings()
+    constraints: Constraints = Constraints()
+    optimizer: OptimizerSettings = OptimizerSettings()
+    frontier: FrontierSettings = FrontierSettings()
+    race: RaceSettings = RaceSettings()
+    backtest: BacktestSettings = BacktestSettings()
+    tracking: TrackingSettings = TrackingSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
+
+    @property
+    def other_columns(self) -> tuple[str, ...]:
+        """The columns that hold rates or implied volatilities, and so are no assets."""
+        named = [self.estimates.risk_free, *self.backtest.other_columns, *self.scenarios.other_columns]
+        return tuple(dict.fromkeys(name for name in named if isinstance(name, str)))
+
+    def plain(self) -> dict[str, Any]:
+        return {"version": self.version, **super().plain()}
+
+    @field_validator("version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version > VERSION:
+            raise ValueError(f"this study is in format {version}, from a newer Frontier Lab. Upgrade to open it.")
+        return version

@@ -1,0 +1,57 @@
+"""The one place where fractions per period become the figures that people read."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from .arrays import Floats
+from .problem import RiskMeasure
+
+Value = TypeVar("Value", float, Floats)
+
+_PERIOD_NAMES = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+
+
+@dataclass(frozen=True)
+class Units:
+    """Means are shown for a year, and so are deviations, by the square root of time. Losses are shown as they are."""
+
+    periods_per_year: float
+    measure: RiskMeasure
+    span: str | None = None
+    """Words such as "over 52 weeks". If given, nothing is annualised and every figure is labelled with them."""
+
+    @property
+    def _factor(self) -> float:
+        return 1.0 if self.span else self.periods_per_year
+
+    @property
+    def period(self) -> str:
+        """As in "a loss of 2% in a day"."""
+        return self.span or f"in a {_PERIOD_NAMES.get(round(self.periods_per_year), 'period')}"
+
+    def mean(self, per_period: Value) -> Value:
+        return per_period * self._factor
+
+    def deviation(self, per_period: Value) -> Value:
+        return per_period * float(self._factor**0.5)
+
+    def risk(self, per_period: Value) -> Value:
+        return self.deviation(per_period) if self.measure.scales_with_time else per_period
+
+    @property
+    def mean_span(self) -> str:
+        return self.span or "a year"
+
+    @property
+    def risk_span(self) -> str:
+        if self.measure.needs_path:
+            return "from the peak"
+        return self.mean_span if self.measure.scales_with_time else self.period
+
+    @property
+    def mean_label(self) -> str:
+        return f"Mean return ({self.mean_span})"
+
+    @property
+    def risk_label(self) -> str:
+        return f"{self.measure.label} ({self.risk_span})"

@@ -1,0 +1,88 @@
+"""Textbook cvxpy models and random problems, written apart from the engine so that they can judge it."""
+
+import cvxpy as cp
+import numpy as np
+
+from engine.estimates import Estimates
+from engine.problem import Constraints
+
+CONVEX_MEASURES = ["volatility", "semideviation", "mad", "cvar", "worst_loss", "cdar", "max_drawdown"]
+SCALE = 100
+
+
+def estimates_of(returns, **more):
+    names = tuple(f"A{i}" for i in range(returns.shape[1]))
+    return Estimates(names, returns.mean(axis=0), np.atleast_2d(np.cov(returns.T)), returns, 252, **more)
+
+
+def random_returns(rng, periods, assets):
+    market = rng.standard_t(4, (periods, 1)) * rng.uniform(0, 1.3, assets)
+    own = rng.standard_t(4, (periods, assets)) * rng.uniform(0.3, 1.5, assets)
+    return 0.008 * (market + own) + rng.normal(0.001, 0.001, assets)
+
+
+def random_constraints(rng, names):
+    """Limits of every convex kind. Equal weights always meet them."""
+    n = len(names)
+    given = {"min_weight": rng.choice([0, 0, 0, 0.3 / n, -0.2, -1.0]), "max_weight": rng.choice([1, 1, min(3 / n, 1)])}
+    given = {key: float(value) for key, value in given.items()}
+    if rng.random() < 0.4:
+        given["budget"] = [(0.0, 1.0), (0.7, 1.0), (0.5, 1.5), (1.0, 1.3)][rng.integers(4)]
+    if rng.random() < 0.4:
+        given["bounds"] = {names[0]: (0.5 / n, 1.5 / n), names[-1]: (1 / n, 1 / n)}
+    if rng.random() < 0.4:
+        share = (n // 2) / n
+        given["groups"] = [
+            {"name": "first", "assets": names[: n // 2], "min": 0.8 * share, "max": 1.1 * share},
+            {"name": "odd", "assets": names[1::2], "max": share},
+        ]
+    if given["min_weight"] < 0 and rng.random() < 0.6:
+        given["max_gross"] = float(rng.uniform(1, 2))
+    return Constraints.parse(given)
+
+
+def plain_model(estimates, risk, constraints):
+    """The weights, and their mean, risk and rules, with mean and risk times SCALE."""
+    returns, names = SCALE * estimates.scenarios, estimates.assets
+    periods = len(returns)
+    w = cp.Variable(len(names))
+    cash = 1 - cp.sum(w)
+    interest = SCALE * (estimates.risk_free * cash - estimates.borrowing_spread * cp.neg(cash))
+    r = returns @ w + interest
+    centred = (returns - returns.mean(axis=0)) @ w
+
+    spans = [
+        (w[i], *constraints.bounds.get(name, (constraints.min_weight, constraints.max_weight)))
+        for i, name in enumerate(names)
+    ]
+    spans += [
+        (sum(w[names.index(name)] for name in group.assets), group.min, group.max) for group in constraints.groups
+    ]
+    spans += [(cp.sum(w), *constraints.budget), (cp.norm1(w), None, constraints.max_gross)]
+    rules = [value >= least for value, least, _ in spans if least is not None]
+    rules += [value <= most for value, _, most in spans if most is not None]
+
+    losses = -r
+    if risk.measure in ("cdar", "max_drawdown"):
+        losses = cp.Variable(periods, nonneg=True)
+        rules += [losses[0] >= -r[0], losses[1:] >= losses[:-1] - r[1:]]
+    z = cp.Variable()
+    tail = z + cp.sum(cp.pos(losses - z)) / ((1 - risk.confidence) * periods)
+    below = centred if risk.hurdle is None else r - SCALE * risk.hurdle
+    value = {
+        "volatility": cp.norm(centred) / np.sqrt(periods - 1),
+        "semideviation": cp.norm(cp.neg(below)) / np.sqrt(periods - 1),
+        "mad": cp.norm1(centred) / periods,
+        "cvar": tail,
+        "cdar": tail,
+        "worst_loss": cp.max(losses),
+        "max_drawdown": cp.max(losses),
+    }[risk.measure]
+    return w, SCALE * estimates.mean @ w + interest, value, rules
+
+
+def solved(objective, rules):
+    model = cp.Problem(objective, rules)
+    model.solve(cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
+    assert model.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+    return model.value / SCALE
