@@ -41,7 +41,7 @@ class AssetRows:
 
     @property
     def other_columns(self) -> list[int]:
-        used = self.grid.block(self.rows, range(self.grid.width)).matches(".").any(axis=0)
+        used = self.grid.block(self.rows, range(self.grid.width)).matches(".").sum(axis=0)
         return [at for at, heading in enumerate(self.headings) if at != self.name_column and (heading or used[at])]
 
     def names(self, log: Log) -> list[str]:
@@ -80,7 +80,7 @@ def as_fractions(numbers: Numbers, in_percent: list[bool], headings: list[str], 
             "Write all alike.",
             numbers.block.grid.where(numbers.block.rows[row], headings[column]),
         )
-    return np.where(signed | in_percent, hundredths(numbers.values), numbers.values)
+    return np.where(signed | np.array(in_percent), hundredths(numbers.values), numbers.values)
 
 
 def is_amount(cell: str) -> bool:
@@ -100,11 +100,12 @@ def find_asset_rows(file: DataFile, is_header: Callable[[list[str]], bool], layo
         raise log.error(f"no table was found. It needs {layout}.")
     if log.options.table is None:
         # A few lines of "Account: ..." or "Date: ..." above the table are a table too, but a smaller one.
-        announced = [table for table in found if symbol_rank(table.headings[table.name_column]) is not None]
+        announced = [table for table in found if _announces(table.headings)]
         rivals = announced or [table for table in found if 2 * len(table.rows) > max(len(one.rows) for one in found)]
         table = rivals[0]
         if beside := [one for one in rivals[1:] if one.grid is table.grid]:
-            doubt = f"one table starts in {table.grid.where(table.rows[0])}, and another in {table.grid.where(beside[0].rows[0])}."
+            first, second = (one.grid.where(one.rows[0]) for one in (table, beside[0]))
+            doubt = f"one table starts in {first}, and another in {second}."
             raise log.question("table", (found.index(one) + 1 for one in rivals), doubt)
     elif log.options.table > len(found):
         raise log.error(f'there is no table {log.options.table}, only {len(found)}. Change the reading option "table".')
@@ -115,26 +116,25 @@ def find_asset_rows(file: DataFile, is_header: Callable[[list[str]], bool], layo
 
 
 def _tables(grid: Grid, is_header: Callable[[list[str]], bool], log: Log) -> list[AssetRows]:
-    counts = grid.filled()
+    counts = np.append(grid.filled(), 0)
     used = np.flatnonzero(counts).tolist()
     check_count(log.file, len(used), 4 * MOST_ASSETS, "rows")
     stacks: list[tuple[list[str], list[int]]] = []
-    for before, row in zip([-2, *used], used, strict=False):
+    for row in used:
         cells = grid.row(row)
-        apart = row - before > 1
+        headings, rows = stacks[-1] if stacks else ([], [])
+        follows = bool(stacks) and (rows[-1] == row - 1 if rows else counts[row - 1] > 1)
         if counts[row] == 1:
-            # A lone word straight under an asset's row is an asset whose value is missing; a sentence is a footer.
-            word = max(cells)
-            if stacks and stacks[-1][1][-1:] == [before] and not apart and _may_be_ticker(word):
-                stacks[-1][1].append(row)
+            # A lone cell in the midst of the table is an asset whose value is missing; elsewhere, a title or a footer.
+            among = counts[row + 1] > 1 and not is_header(grid.row(row + 1))
+            if follows and (among or (_may_be_ticker(max(cells)) and counts[row + 1] < 2)) and max(cells)[0] != "#":
+                rows.append(row)
+        elif cells == headings:
             continue
-        announced = any(symbol_rank(cell) is not None and cell not in _TICKERS for cell in cells[:20])
-        starts = not stacks or not stacks[-1][1] or apart or counts[before] == 1
-        if (announced or starts) and is_header(cells):
-            if not stacks or cells != stacks[-1][0]:
-                stacks.append((cells, []))
+        elif is_header(cells) and not (follows and (_announces(headings) or (rows and not _announces(cells)))):
+            stacks.append((cells, []))
         elif stacks:
-            stacks[-1][1].append(row)
+            rows.append(row)
         else:
             stacks.append(([""] * grid.width, [row]))
         check_count(log.file, len(stacks), MOST_TABLES, "tables")
@@ -142,8 +142,13 @@ def _tables(grid: Grid, is_header: Callable[[list[str]], bool], log: Log) -> lis
     return [table for table in tables if table.rows]
 
 
+def _announces(cells: list[str]) -> bool:
+    """Whether a row has a heading for the assets' names."""
+    return any(symbol_rank(cell) is not None and cell not in _TICKERS for cell in cells[:20])
+
+
 def _may_be_ticker(cell: str) -> bool:
-    return len(cell) <= 12 and " " not in cell and not cell.startswith("#") and not is_missing(cell)
+    return len(cell) <= 12 and " " not in cell and not is_missing(cell)
 
 
 def _named(grid: Grid, headings: list[str], rows: list[int]) -> AssetRows:

@@ -30,13 +30,10 @@ def read_assumptions(file: DataFile, options: ReadOptions | None = None) -> Assu
     columns = _columns(table, names, log)
     labels = [table.label(column) for column in columns]
     numbers = table.numbers(columns, log)
-    marked = [says_percent(label) for label in labels[:2]]
-    values = as_fractions(numbers, marked + [False] * len(names), labels, log)
-    unmarked = ~(numbers.percent[:, :2].any(axis=0) | marked)
-    if unmarked.any():
-        values[:, :2] = np.where(
-            unmarked & _in_percent(values[:, 1], bool(unmarked.all()), log), hundredths(values[:, :2]), values[:, :2]
-        )
+    values = as_fractions(numbers, [False] * len(columns), labels, log)
+    unsigned = ~numbers.percent[:, :2].any(axis=0)
+    if np.any(unsigned) and _in_percent(values[:, 1], bool(np.all(unsigned)), any(map(says_percent, labels[:2])), log):
+        values[:, :2] = np.where(unsigned, hundredths(values[:, :2]), values[:, :2])
     notes = (*(guess.sentence for guess in log.guesses), *log.notes, *log.warnings)
     return Assumptions(tuple(names), values[:, 0], values[:, 1], _completed(values[:, 2:]), file.name, notes)
 
@@ -81,16 +78,17 @@ def _columns(table: AssetRows, names: list[str], log: Log) -> list[int]:
     return [*found, *correlations]
 
 
-def _in_percent(deviations: Floats, both_unmarked: bool, log: Log) -> bool:
+def _in_percent(deviations: Floats, both_unsigned: bool, said_percent: bool, log: Log) -> bool:
+    """For means and deviations that bear no per cent sign."""
     if log.options.unit:
         return log.options.unit == "percent"
     choices = ("fraction", "percent")
-    if not both_unmarked:
-        raise log.question("unit", choices, "only one of the mean and the deviation is marked as per cent.")
+    if not both_unsigned:
+        raise log.question("unit", choices, "only one of the mean and the deviation has per cent signs.")
     typical = float(np.median(np.nan_to_num(deviations)))
-    if _SURELY_FRACTIONS <= typical <= _SURELY_PERCENT:
+    in_percent = typical >= _SURELY_FRACTIONS
+    if in_percent != said_percent and typical <= _SURELY_PERCENT:
         raise log.question("unit", choices, f"a deviation of {typical:g} may be {typical:.0%} or {typical:g}%.")
-    in_percent = typical > _SURELY_PERCENT
     sentence = f"the means and deviations were taken as {'per cent' if in_percent else 'fractions'}."
     log.guess("unit", choices[in_percent], choices, sentence)
     return in_percent

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -114,7 +115,7 @@ def _side_by_side(grid: Grid, rows: Ints, columns: Ints, dated: Bools, numeric: 
 
 def _panels(grid: Grid, date_columns: list[int], lead: int) -> list[Panel]:
     """Each panel starts `lead` columns before its dates."""
-    pairs = zip(date_columns, date_columns[1:], strict=False)
+    pairs = pairwise(date_columns)
     edges = [0, *(max(later - lead, earlier + 1) for earlier, later in pairs), grid.width]
     return [Panel(grid, column, range(edges[at], edges[at + 1])) for at, column in enumerate(date_columns)]
 
@@ -132,7 +133,7 @@ def _date_parts(grid: Grid, rows: Ints) -> list[int]:
 def _bare_columns(grid: Grid, rows: Ints, numeric: Bools) -> list[int]:
     """Numbers are dates under a heading that says so, or where they come first and run one way as dates do."""
     headed: dict[str, list[int]] = {}
-    for place, column in enumerate(np.flatnonzero(numeric.any(axis=0))):
+    for place, column in enumerate(np.flatnonzero(numeric.any(axis=0)).tolist()):
         first = int(numeric[:, column].argmax())
         above = grid.column(column, rows[:first]).to_pylist()
         heading = next(filter(is_date_heading, above), "")

@@ -11,12 +11,19 @@ from .vocabulary import fold
 Day = tuple[int, int, int]
 """Year, month and day. The year may have two digits. Day 0 stands for the month's last."""
 
-# A time of day with its zone, which is dropped so that the date stays the local one. Suits Python and Arrow.
-TIME = r"(?i)(?:T|,? +|_)(?:[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?|[0-9]{2}\.[0-9]{2}\.[0-9]{2}$)(?: ?[ap]\.?m\.?)?(?: ?[a-z/_]{1,30})?(?: ?[-+][0-9:]{1,5})?(?: ?[(\[].*[)\]])?$"  # noqa: E501
+# A time of day with its zone, which is dropped so that the date stays the local one. Its two groups hold what
+# belongs to the date. The pattern suits both Python and Arrow.
+TIME = (
+    r"(?i)(?:T|,? +|_)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?(?:[^0-9a-z]?[ap]\.?m\.?)?(?: ?[a-z/_]{1,30})?"
+    r"(?: ?[-+][0-9:]{1,5})?(?: ?[(\[].*[)\]])?( [0-9]{4})?$|([0-9]) [0-9]{2}\.[0-9]{2}\.[0-9]{2}$"
+)
+WITHOUT_TIME = r"\1\2"
 
 _MONTH_NAMES = (
-    "january januar jänner janvier enero janeiro gennaio januari styczeń stycznia leden ledna tammikuuta ocak января январь",
-    "february februar février febrero fevereiro febbraio februari luty lutego únor února helmikuuta şubat февраля февраль",
+    "january januar jänner janvier enero janeiro gennaio januari "
+    "styczeń stycznia leden ledna tammikuuta ocak января январь",
+    "february februar février febrero fevereiro febbraio februari "
+    "luty lutego únor února helmikuuta şubat февраля февраль",
     "march märz maerz mrz mars marzo março maart mrt marts marzec marca březen března maaliskuuta mart марта март",
     "april avril abril aprile kwiecień kwietnia duben dubna huhtikuuta nisan апреля апрель",
     "may mai mayo maio maggio mei maj maja květen května toukokuuta mayıs мая май",
@@ -24,7 +31,8 @@ _MONTH_NAMES = (
     "july juli juillet julio julho luglio lipiec lipca červenec července heinäkuuta temmuz июля июль",
     "august août agosto augustus augusti sierpień sierpnia srpen srpna elokuuta ağustos августа август",
     "september septembre septiembre setembro settembre wrzesień września září syyskuuta eylül сентября сентябрь",
-    "october oktober octobre octubre outubro ottobre październik października říjen října lokakuuta ekim октября октябрь",
+    "october oktober octobre octubre outubro ottobre "
+    "październik października říjen října lokakuuta ekim октября октябрь",
     "november novembre noviembre novembro listopad listopada listopadu marraskuuta kasım ноября ноябрь",
     "december dezember desember décembre diciembre dezembro dicembre grudzień grudnia prosinec prosince joulukuuta "
     "aralık декабря декабрь",
@@ -74,7 +82,7 @@ def spell(cell: str) -> Spelling | None:
         return _sure(int(iso[1]), int(iso[2]), int(iso[3]))
     if not 4 <= len(cell) <= 80:
         return None
-    cell = _TIME.sub("", cell.lstrip("'"))
+    cell = _TIME.sub(WITHOUT_TIME, cell.lstrip("'"))
     if bare := _BARE.fullmatch(cell):
         found = _from_number(bare[1], bare[2] or "")
         return found and found._replace(bare=True)

@@ -40,7 +40,7 @@ def read_dates(cells: list[str], spellings: list[Spelling], where: Callable[[int
     days = _as_days(sure)
     for form in sorted({spelling.form for spelling in spellings} & _FORM_NOTES.keys()):
         log.note(_FORM_NOTES[form])
-    if sure[0][0] < 100 and whole_periods[0] and _emptiness(days) > _GOOD_FIT:
+    if sure[0][0] < 100 and whole_periods[0] and not _months_in_a_row(days):
         raise log.error(f"dates such as {quoted(cells[0])} seem to have no year. Add it, in four digits.", where(0))
     if all(spelling.by_order and spelling.form == "day" for spelling in spellings):
         return _by_best_order(cells, spellings, where, log, usual="dmy")
@@ -67,8 +67,8 @@ def _by_best_order(
             f"{quoted(cells[at])} is no date if read as {_ORDER_NAMES[order]}, as {reason}. Write all dates alike.",
             where(at),
         )
-    order = _most_regular(readings, usual) if len(readings) > 1 else next(iter(readings))
-    if order is None:
+    best = _most_regular(readings, usual) if len(readings) > 1 else next(iter(readings))
+    if best is None:
         apart = int((np.diff(np.stack(list(readings.values())), axis=0) != np.timedelta64(0)).any(axis=0).argmax())
         meanings = " or ".join(dict.fromkeys(str(days[apart]) for days in readings.values()))
         raise log.question(
@@ -77,11 +77,11 @@ def _by_best_order(
             f"the date {quoted(cells[apart])} in {where(apart)} may be {meanings}, and the spacing of the dates does "
             "not tell the order of day, month and year.",
         )
-    _refuse_half_converted(cells, spellings, readings[order], where, log)
+    _refuse_half_converted(cells, spellings, readings[best], where, log)
     shown = next(at for at, spelling in enumerate(spellings) if spelling.by_order)
-    sentence = f"the dates were read as {_ORDER_NAMES[order]}: {quoted(cells[shown])} is {readings[order][shown]}."
-    log.guess("date_order", order, readings, sentence)
-    return readings[order]
+    sentence = f"the dates were read as {_ORDER_NAMES[best]}: {quoted(cells[shown])} is {readings[best][shown]}."
+    log.guess("date_order", best, readings, sentence)
+    return readings[best]
 
 
 def _most_regular(readings: dict[DateOrder, Days], usual: DateOrder | None) -> DateOrder | None:
@@ -90,6 +90,11 @@ def _most_regular(readings: dict[DateOrder, Days], usual: DateOrder | None) -> D
     if empty[best] <= _GOOD_FIT and empty[second] >= empty[best] + _CLEAR_LEAD:
         return best
     return usual
+
+
+def _months_in_a_row(days: Days) -> bool:
+    """Whether "Jan 15" is a month of 2015. Were it a day, the next row would seem a year later."""
+    return detect_frequency(pd.DatetimeIndex(np.unique(days))) != "yearly" and _emptiness(days) <= _GOOD_FIT
 
 
 def _emptiness(days: Days) -> float:

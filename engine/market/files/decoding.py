@@ -20,7 +20,7 @@ _CODE_PAGES = (
 )
 _SAMPLE_BYTES = 200_000
 # Where a letter should be, Windows-1252 shows these only if the bytes mean something else.
-_OUT_OF_PLACE = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][¹³¼½¾¿¯¥£¡¢¤¦§¨ƒ„…†‡ˆ‰‹˜™›][A-Za-z]|[a-z][ŠŽŒŸ]|\ufffd")
+_OUT_OF_PLACE = re.compile(r"[^\x00-\x7f\xa0]{4}|[¹³¼½¾¯¥¢¤¦§¨ƒ…†‡ˆ‰˜][a-z]|[a-zà-ÿ][¹³¿£¡™]\w|[a-z][ŠŽŒŸ]|\ufffd")
 
 
 def decode(content: bytes, log: Log) -> str:

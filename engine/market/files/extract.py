@@ -35,7 +35,9 @@ class Extract:
     """The place in `names` of each value's asset: one row for a wide table, one column for a long one."""
     names: list[str]
     percent: frozenset[str]
-    """The assets whose numbers are marked as per cent."""
+    """The assets whose numbers bear a per cent sign."""
+    headed_percent: frozenset[str]
+    """Those whose heading does. A spreadsheet may still hold fractions below it."""
     caption: str
     """The title and the headings, which may say what the numbers are."""
 
@@ -93,15 +95,15 @@ def extract(table: Table, lone_name: str, others: tuple[str, ...], log: Log) -> 
     if not len(rows):
         raise log.error("there are dates, but every value is missing. Export the file again, with its prices.")
     owners, names = _owners(table, plan, kept, rows, log)
-    signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.zeros((1, 1), dtype=np.bool_)
-    marked = set(np.unique(np.broadcast_to(owners, values.shape)[signs]).tolist()) if signs.any() else set()
-    headed = np.array([column.percent for column in columns])
-    percent = {names[at] for at in marked} | {names[at] for at in np.unique(owners[:, headed])}
+    signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.zeros(values.shape, dtype=np.bool_)
+    signed = np.unique(np.broadcast_to(owners, values.shape)[signs])
+    headed = owners[:, np.array([column.percent for column in columns])]
     caption = " ".join([table.title, *(column.heading for column in columns if column.field == Field.RETURN)])
+    in_percent = [frozenset(names[at] for at in np.unique(marked)) for marked in (signed, headed)]
     found = Extract(
-        table.grid, rows, table.dates(rows, log), columns, values, owners, names, frozenset(percent), caption
+        table.grid, rows, table.dates(rows, log), columns, values, owners, names, in_percent[0], in_percent[1], caption
     )
-    if marked and (unsigned := np.isin(owners, list(marked)) & ~signs & (np.nan_to_num(values) != 0)).any():
+    if len(signed) and (unsigned := np.isin(owners, signed) & ~signs & (np.nan_to_num(values) != 0)).any():
         where, _, value = found.locate(unsigned)
         raise log.error(f"{value:g} has no per cent sign, though other values of its asset do. Write all alike.", where)
     if len(numbers.currencies) > 1:
@@ -118,7 +120,7 @@ def _columns_of_numbers(numbers: Numbers, plan: Plan, log: Log) -> list[int]:
     wordy = np.zeros(len(labels), dtype=np.bool_)
     if has_numbers.any() and (suspect := numbers.unreadable.any(axis=0) & ~has_numbers).any():
         starts_as_number = numbers.block.matches(r"^\W{0,2}[0-9][0-9.,]*\W?[^0-9]*$")
-        wordy = suspect & ~(starts_as_number & numbers.unreadable).any(axis=0)
+        wordy[:] = suspect & ~(starts_as_number & numbers.unreadable).any(axis=0)
     numbers.require_readable(labels, log, among=~wordy)
     if wordy.any():
         log.warn(f"left out {listing(quoted(labels[at]) for at in np.flatnonzero(wordy))}, as text and not numbers.")
@@ -139,7 +141,7 @@ def _ask_if_bars(values: Floats, columns: list[Column], log: Log) -> None:
     sample = values[~np.isnan(values).any(axis=1)][:200] if 4 <= len(columns) <= 12 else values[:0]
     if len(sample) < 5 or (sample[:, :4] < 0).any():
         return
-    above = (sample[:, :, None] >= sample[:, None, :]).all(axis=0)
+    above = (sample[:, :, None] < sample[:, None, :]).sum(axis=0) == 0
     for high, low in permutations(range(len(columns)), 2):
         between = [at for at in np.flatnonzero(above[high] & above[:, low]) if at not in (high, low)]
         if np.median(sample[:, high]) < 1.1 * np.median(sample[:, low]) and any(

@@ -13,7 +13,7 @@ from .decoding import decode
 from .delimited import read_delimited
 from .grid import Grid
 from .guesses import Log
-from .limits import MOST_BYTES, MOST_WORKBOOK_BYTES, check_bytes
+from .limits import MOST_BINARY_BYTES, MOST_BYTES, check_bytes
 from .markup import read_markup
 from .parquet import read_parquet
 from .workbook import read_workbook
@@ -50,7 +50,7 @@ def _read_text(text: str, log: Log) -> list[Grid]:
         return read_markup(text, log)
     if re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
         raise log.error(f"JSON cannot be read. {_REMEDY}")
-    return [read_delimited(text, log)]
+    return [read_delimited(text, log)] if re.search(r'[^\s,;|"]', text) else []
 
 
 def _decompressed(content: bytes, log: Log) -> bytes:
@@ -75,7 +75,7 @@ def _unzipped(content: bytes, log: Log) -> bytes:
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
-            check_bytes(log.file, sum(part.file_size for part in archive.infolist()), MOST_WORKBOOK_BYTES)
+            check_bytes(log.file, sum(part.file_size for part in archive.infolist()), MOST_BINARY_BYTES)
             return content
         names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX|\.DS_Store$", name)]
         if len(names) != 1:

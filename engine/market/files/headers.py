@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import Bools
 from .guesses import Log
+from .number_spelling import CURRENCY, is_number
 from .tables import Table
 from .vocabulary import Field, field_of, is_date_heading, says_percent, symbol_rank
 
@@ -39,7 +41,6 @@ def read_header(table: Table, log: Log) -> list[Column]:
     leads = [row[table.panel.date_column] for row in rows]
     lines = [[" ".join(row[at].split()) for at in places] for row in rows]
     best = max(range(len(lines)), key=lambda at: (*_naming_power(leads[at], lines[at]), at))
-    # The leads and the headings come in pairs, nearest to the numbers last.
     fields = next((line for line in reversed(lines) if _lists_fields(line)), None)
     owners = [
         (lead, line)
@@ -92,11 +93,13 @@ def _split_decimals(table: Table) -> bool:
     return table.grid.separator == "comma" and bool(table.grid.block(table.rows, [last]).matches(r"^\d*$").all())
 
 
-def _check_short_rows(table: Table, short: np.typing.NDArray[np.bool_], width: int, log: Log) -> None:
+def _check_short_rows(table: Table, short: Bools, width: int, log: Log) -> None:
     """Some programs leave out the empty cells that end a row. A lone short row has more likely lost a cell."""
     grid, rows = table.grid, table.rows
     first = rows[short.argmax()]
     fault = f"the row has {grid.lengths[first]} cells where {width} are expected"
+    if short.sum() == 1 and first == grid.height - 1:
+        raise log.error(f"{fault}, so the file seems cut off. Fetch it again, or delete the row.", grid.where(first))
     if grid.separator == "space" or (short.sum() == 1 and _is_shifted(table, int(short.argmax()))):
         raise log.error(f"{fault}, so it is unclear which value is whose. Mend or delete it.", grid.where(first))
     log.warn(f"in {grid.where(first)}, {fault}. Here and in any such row, the last columns were taken as empty.")
@@ -109,7 +112,7 @@ def _is_shifted(table: Table, at: int) -> bool:
     sizes = [
         re.sub(r"\D", "", re.sub(r"[.,]\d*$", "", cell))[:15] for cell in (grid.row(row)[last], *near[last : last + 2])
     ]
-    if len(sizes) < 3 or not all(sizes):
+    if len(sizes) < 3 or not all(sizes) or not is_number(grid.row(row)[last]):
         return False
     own, same, following = map(int, sizes)
     return abs(own - following) < abs(own - same)
@@ -118,7 +121,7 @@ def _is_shifted(table: Table, at: int) -> bool:
 def _lists_fields(line: list[str]) -> bool:
     fields = [field_of(cell) for cell in line if cell]
     known = [field for field in fields if field is not None]
-    return any(field <= Field.RETURN for field in known) and 2 * len(known) >= len(fields)
+    return any(field <= Field.RETURN for field in known) and 2 * len(known) > len(fields)
 
 
 def _naming_power(lead: str, line: list[str]) -> tuple[bool, bool, bool, float]:
@@ -137,7 +140,7 @@ def _naming_power(lead: str, line: list[str]) -> tuple[bool, bool, bool, float]:
 
 def _may_own(lead: str, line: list[str], fields: list[str]) -> bool:
     """Whether a row beside the row of fields names assets, and is no title or line of units."""
-    if _lists_fields(line) or all(says_percent(cell) for cell in line if cell):
+    if _lists_fields(line) or all(says_percent(cell) or re.fullmatch(CURRENCY, cell) for cell in line if cell):
         return False
     named = [cell for cell in fields if cell]
     if len(set(named)) < len(named) or symbol_rank(lead) is not None:
@@ -147,7 +150,7 @@ def _may_own(lead: str, line: list[str], fields: list[str]) -> bool:
 
 def _filled_right(line: list[str]) -> list[str]:
     """A merged cell keeps its text in the first of its columns."""
-    filled = []
+    filled: list[str] = []
     for cell in line:
         filled.append(cell or (filled[-1] if filled else ""))
     return filled
@@ -162,7 +165,9 @@ def _split_headings(line: list[str]) -> tuple[list[str], list[str]]:
     found = [part for part in parts if part]
     fields = {field_of(heading) for heading, _ in found}
     owners = [owner for _, owner in found]
-    shared = len(set(owners)) < len(owners) and len(fields) > 1
+    # "Small Value" and "Small Low" are two portfolios, and not the figures of one.
+    alike = len(found) == len(set(owners)) * len(fields) or Field.PRICE not in fields
+    shared = len(set(owners)) < len(owners) and len(fields) > 1 and alike
     if 2 * len(found) <= sum(map(bool, line)) or not any(field is not None and field.is_price for field in fields):
         return unsplit
     if not shared and not all(map(_TUPLE.fullmatch, filter(None, line))):

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from .guesses import Log, quoted
 from .limits import MOST_ASSETS, MOST_CELLS, check_count
 
@@ -17,7 +18,7 @@ def join(parts: list[tuple[str, pd.DataFrame]], log: Log) -> pd.DataFrame:
     dates = reduce(lambda so_far, index: so_far.union(index), (part.index for _, part in parts))
     check_count(log.file, len(names), MOST_ASSETS, "assets")
     check_count(log.file, len(names) * len(dates), MOST_CELLS, "cells, as dates times assets")
-    columns: dict[str, np.typing.NDArray[np.float64]] = {}
+    columns: dict[str, Floats] = {}
     sources: dict[str, str] = {}
     for source, part in parts:
         for name, values in zip(part.columns, part.reindex(dates).to_numpy().T, strict=True):

@@ -11,7 +11,7 @@ from ...wording import listing
 from ..frequency import PERIODS_PER_YEAR, detect_frequency
 from .guesses import Log, quoted
 from .options import Kind, Unit
-from .vocabulary import fold, says_percent
+from .vocabulary import fold
 
 _KINDS: tuple[Kind, ...] = get_args(Kind)
 _UNITS: tuple[Unit, ...] = get_args(Unit)
@@ -20,7 +20,7 @@ _UNIT_EXAMPLES = {"fraction": "fractions: 0.01", "percent": "per cent: 1", "fact
 _ROUGH = 0.4
 # Yearly volatility, if the returns are fractions. Hardly any asset is above the first, and none above the second.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 1.0, 3.0
-_SAMPLE_VALUES = 300
+_ENOUGH_VALUES, _SAMPLE_VALUES = 12, 300
 
 
 def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
@@ -37,13 +37,16 @@ def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, l
     said = bool(re.search(r"(?<!total )\b(returns?|ret|rendite|rendements?)\b(?! index)", fold(caption)))
     signed = np.array([_swings_round_zero(values) for values in series])
     if not (signed | marked).any():
-        if all(map(_may_be_returns, series)) or (said and all(np.abs(values).max() < 1 for values in series)):
-            if said and not any(np.median(values) > 0.8 for values in series):
+        if all(map(_may_be_returns, series)) or (
+            said and all(values.max() < 1 or _roughness(values) > _ROUGH / 2 for values in series)
+        ):
+            if said and not any(abs(np.median(values) - 1) < 0.1 for values in series):
                 return "returns"
             raise log.question("values", _KINDS, "no number is below zero, yet they jump about as returns do.")
         return "prices"
     # A bill rate among returns is smooth and positive, but is no larger than they are.
-    reach = max(np.abs(values).max() for values, sure in zip(series, signed | marked, strict=True) if sure)
+    typical = np.median if len(assets) >= _ENOUGH_VALUES else np.max
+    reach = max(typical(np.abs(values)) for values, sure in zip(series, signed | marked, strict=True) if sure)
     levels = (
         np.array([np.median(values) > reach and not _may_be_returns(values) for values in series]) & ~signed & ~marked
     )
@@ -59,7 +62,9 @@ def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, l
 
 
 def _roughness(values: Floats) -> float:
-    return float(np.median(np.abs(np.diff(values))) / np.median(np.abs(values))) if len(values) > 1 else 0.0
+    """The typical step, as a share of the typical size."""
+    size = np.median(np.abs(values))
+    return float(np.median(np.abs(np.diff(values))) / size) if len(values) > 1 and size else 0.0
 
 
 def _swings_round_zero(values: Floats) -> bool:
@@ -77,37 +82,37 @@ def _may_be_returns(values: Floats) -> bool:
     moves = values[values > 0]
     if len(moves) < 2:
         return not len(moves) and len(values) > 2
-    if moves.max() < 0.5 and len(moves) < 12 and _roughness(moves) > _ROUGH / 2:
-        return True
-    if len(moves) < 12:
-        return False
-    if 0.95 < moves[0] < 1.05 or 0.95 < moves[1] < 1.05 or 0.95 < moves[2] < 1.05:
+    if len(moves) < _ENOUGH_VALUES:
+        zigzags = moves.max() < 10 and np.ptp(np.sign(np.diff(moves))) == 2
+        return bool(_roughness(moves) > (_ROUGH / 2 if moves.max() < 0.5 else _ROUGH if zigzags else np.inf))
+    if 0.8 < moves[0] < 1.2:
         scatter = moves.std()
         if abs(moves.mean() - 1) < 0.05 and scatter > 0.002 and np.diff(moves).std() > 1.1 * scatter:
             return True
     return bool(moves.max() > 2 * moves.min()) and _roughness(moves) > _ROUGH
 
 
-def decide_unit(returns: pd.DataFrame, caption: str, log: Log) -> Unit:
+def decide_unit(returns: pd.DataFrame, said_percent: bool, log: Log) -> Unit:
     """For returns that bear no per cent sign."""
-    unit = log.options.unit or ("percent" if says_percent(caption) else _evident_unit(returns, log))
+    unit = log.options.unit or _evident_unit(returns, said_percent, log)
     log.guess("unit", unit, _UNITS, f"the returns were taken as {_UNIT_EXAMPLES[unit]} is a gain of 1%.")
     return unit
 
 
-def _evident_unit(returns: pd.DataFrame, log: Log) -> Unit:
+def _evident_unit(returns: pd.DataFrame, said_percent: bool, log: Log) -> Unit:
     values = returns.to_numpy()
     moves = values[np.nan_to_num(values) != 0]
     if not len(moves):
         return "fraction"
-    if moves.min() > 0 and 0.9 < np.median(moves) < 1.1:
+    if not said_percent and moves.min() > 0 and 0.9 < np.median(moves) < 1.1:
         raise log.question("unit", ("factor", "percent"), "the returns are all near 1, as 1 + r would be.")
     periods = PERIODS_PER_YEAR[detect_frequency(pd.DatetimeIndex(returns.index))]
     # The median size of a normal variable is two thirds of its deviation.
     volatility = 1.5 * np.median(np.abs(moves)) * np.sqrt(periods)
-    if volatility < _SURELY_FRACTIONS and (len(moves) < 24 or np.median(moves) * periods < 1):
+    calm = volatility < _SURELY_FRACTIONS and (len(moves) < 24 or np.median(moves) * periods < 1)
+    if calm and not said_percent:
         return "fraction"
-    if volatility > _SURELY_PERCENT or np.mean(moves < -1) > 0.02:
+    if not calm and (said_percent or volatility > _SURELY_PERCENT or np.mean(moves < -1) > 0.02):
         return "percent"
     raise log.question(
         "unit",

@@ -72,8 +72,10 @@ class Planner:
 
     def _is_filler(self, column: Column) -> bool:
         """An empty column with no heading, a count of the rows, or a part of the date."""
-        if is_date_heading(column.heading) and (column.heading == "TIME" or not could_be_ticker(column.heading)):
-            return column.heading != "TIME" or not self._has_numbers(column)
+        if is_date_heading(column.heading):
+            # DIA and DAY are tickers too.
+            whole = all(cell.isdecimal() or not is_number(cell) for cell in self._sample(column))
+            return whole and not (could_be_ticker(column.heading.replace("TIME", "")) and self._has_numbers(column))
         if not re.fullmatch(r"(?i)|unnamed: ?\d+|index|#|no\.?|nr\.?|id|row|x|s\.? ?no\.?|\.\.\.1", column.heading):
             return False
         grid, rows = self.table.grid, self.table.rows
@@ -108,12 +110,12 @@ class Planner:
     def _holds_symbols(self, column: Column, numbers: bool) -> bool:
         """Words, or where `numbers` allows it, whole numbers that come again and again."""
         rows = self.table.rows
-        cells = [cell for cell in self.table.grid.column(column.at, rows[spread(len(rows), 60)]).to_pylist() if cell]
-        if not all(map(is_number, cells)):
-            return any(re.search(r"[^\W\d]", cell) and not is_number(cell) for cell in cells) and (
-                not any(is_number(cell) and not cell.isdecimal() for cell in cells)
-            )
-        if not (numbers and cells and all(map(str.isdecimal, cells))):
+        cells = self._sample(column)
+        if any(is_number(cell) and not cell.isdecimal() for cell in cells):
+            return False
+        if words := [cell for cell in cells if not cell.isdecimal()]:
+            return 2 * len(words) > len(cells) or numbers
+        if not (numbers and cells):
             return False
         return 2 * len(self.table.grid.column(column.at, rows).unique()) <= len(rows)
 
@@ -124,24 +126,24 @@ class Planner:
             only = self.columns[0]
             return not only.heading or (bool(fields) and only.heading not in self.others and not self._is_ticker(only))
         asked = self.log.options.price_column
-        bars = {Field.OPEN, Field.HIGH, Field.LOW} <= fields
-        if bars or (asked and any(key(asked) == key(column.heading) for column in self.columns)):
+        if asked and any(key(asked) in (key(column.heading), key(column.label)) for column in self.columns):
             return True
-        if not any(field.is_price for field in fields):
+        plain = [one for one in self.columns if one.field is not None and not self._is_ticker(one)]
+        if {Field.OPEN, Field.HIGH, Field.LOW} <= fields and (plain or len(self.columns) <= 2 * len(fields)):
+            return True
+        prices = [column for column in plain if column.field is not None and column.field.is_price]
+        if not (plain and any(field.is_price for field in fields)):
             return False
         unknown = [one for one in self.columns if one.field is None and one.heading not in self.others]
-        plain = [one for one in self.columns if one.field is not None and not self._is_ticker(one)]
-        if not plain:
-            return False
         unknown = [column for column in unknown if self._has_numbers(column)]
-        if not unknown or (len(fields) > 1 and len(unknown) <= len(self.columns) - len(unknown)):
+        if not unknown or (len(fields) > 2 and 2 * len(unknown) <= len(self.columns)):
             return True
-        if closes := [column for column in plain if column.field in (Field.ADJUSTED, Field.CLOSE)]:
+        if prices and (len(fields) > 1 or prices[0].field in (Field.ADJUSTED, Field.CLOSE)):
             raise self.log.question(
                 "layout",
                 ("single", "wide"),
-                f"{quoted(closes[0].heading)} is one asset's price, but {listing(quoted(one.label) for one in unknown)} "
-                "may be more of its figures, or other assets.",
+                f"{quoted(prices[0].heading)} seems to be one asset's price, but "
+                f"{listing(quoted(one.label) for one in unknown)} may be more of its figures, or other assets.",
             )
         return False
 
@@ -159,11 +161,12 @@ class Planner:
             and column.heading not in self.others
             and self.log.options.layout is None
         ]
-        columns = [column for column in self.columns if column not in figures] if figures else self.columns
+        columns = [column for column in self.columns if column not in figures]
         if not columns:
             return Plan("single", [self._price(self.columns)], [self.lone_name])
         if figures:
-            self.log.note(f"left out {listing(quoted(column.heading) for column in figures)}, as no prices.")
+            left = listing(quoted(column.heading) for column in figures)
+            self.log.warn(f'left out {left}, as no prices. The layout "wide" keeps every column.')
         return Plan("wide", columns, [column.label for column in columns])
 
     def _by_owner(self) -> Plan:
@@ -175,9 +178,9 @@ class Planner:
     def _price(self, columns: list[Column]) -> Column:
         """Of one asset's columns, the one to read."""
         if asked := self.log.options.price_column:
-            for same in (lambda one: asked in (one.heading, one.label), lambda one: key(asked) == key(one.heading)):
-                if found := [column for column in columns if same(column)]:
-                    return found[0]
+            exact = [column for column in columns if asked in (column.heading, column.label)]
+            if found := exact or [column for column in columns if key(asked) == key(column.heading)]:
+                return found[0]
             if len(columns) > 1:
                 hint = suggestion(asked, (column.heading or column.label for column in columns))
                 raise self.log.error(f"there is no column {quoted(asked)} to take prices from. {hint}")

@@ -3,8 +3,8 @@
 from ...errors import DataError
 
 MOST_BYTES = 100_000_000
-# A workbook spends some 40 bytes of XML on a cell that takes 8 as text.
-MOST_WORKBOOK_BYTES = 250_000_000
+# For workbooks and Parquet, unpacked. A workbook spends some 40 bytes of XML on a cell that takes 8 as text.
+MOST_BINARY_BYTES = 250_000_000
 MOST_CELLS = 20_000_000
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 50_000

@@ -66,12 +66,9 @@ def hundredths(values: Floats) -> Floats:
 def _plain(block: Block, log: Log) -> Floats | None:
     """The fast way. None unless every cell is missing or written as a program writes it, beyond doubt."""
     sample = block.cells.take(spread(len(block.cells), 1000))
-    if block.typed is None or not (block.typed.ravel() | flags(pc.equal(block.cells, ""))).all():
-        if log.options.decimal == "comma" or not _proves(sample, "point"):
-            return None
-        log_point = True
-    else:
-        log_point = False
+    written = block.typed is None or not (block.typed.ravel() | flags(pc.equal(block.cells, ""))).all()
+    if written and (log.options.decimal == "comma" or not _proves(sample, "point") or _some_typed(block)):
+        return None
     short = np.flatnonzero(pc.binary_length(block.cells).to_numpy() <= 4)
     present = np.ones(len(block.cells), dtype=np.bool_)
     present[short] = ~_missing(block.cells.take(short))
@@ -82,9 +79,14 @@ def _plain(block: Block, log: Log) -> Floats | None:
         values[present] = (block.cells if present.all() else block.cells.filter(present)).cast(pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         return None
-    if log_point:
+    if written:
         _report("point", log)
     return values.reshape(block.shape)
+
+
+def _some_typed(block: Block) -> bool:
+    """Cells stored as numbers prove nothing about the decimal mark of those stored as text."""
+    return block.typed is not None and bool(block.typed.any())
 
 
 def _missing(cells: Texts) -> Bools:
@@ -153,7 +155,8 @@ def _mark_nearby(block: Block) -> DecimalMark | None:
     """The mark that the columns outside the block prove. Its dates are left out, since 2020.01 is no evidence."""
     around = block.grid.block(block.rows[spread(len(block.rows), 60)], np.arange(block.grid.width))
     written = around.cells if around.typed is None else around.cells.filter(~around.typed.ravel())
-    bare = _undress(written.filter(~matches(written, r"^((19|20)\d\d\.\d\d?|\d\d\.(19|20)\d\d|\d{5,}\.\d+)$")))[0]
+    written = written.filter(~matches(written, r"^((19|20)\d\d\.\d\d?|\d\d\.(19|20)\d\d|\d{5,}\.\d+)$"))
+    bare = _undress(pc.utf8_rtrim(written, "KMB"))[0]
     proven = [mark for mark in _MARKS if _proves(bare, mark)]
     return proven[0] if len(proven) == 1 else None
 

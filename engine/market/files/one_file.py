@@ -21,6 +21,7 @@ from .numeric import hundredths
 from .options import Kind
 from .source import DataFile
 from .tables import Table, find_tables
+from .vocabulary import says_percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +39,15 @@ def read_file(file: DataFile, others: tuple[str, ...], log: Log) -> FileValues:
     if not assets:
         return FileValues(values, None)
     percent = frozenset().union(*(part.percent for part in parts))
+    headed = frozenset().union(*(part.headed_percent for part in parts))
     caption = " ".join(part.caption for part in parts)
-    kind = decide_kind(values[assets] if others else values, percent, caption, log)
+    kind = decide_kind(values[assets] if others else values, percent | headed, caption, log)
     if kind == "prices":
         _require_above(parts, dict.fromkeys(assets, 0.0), kind, log)
         return FileValues(values, kind)
     unsigned = [name for name in assets if name not in percent]
-    unit = decide_unit(values[unsigned], caption, log) if unsigned else "percent"
+    said = says_percent(caption) or not headed.isdisjoint(unsigned)
+    unit = decide_unit(values[unsigned], said, log) if unsigned else "percent"
     in_percent = assets if unit == "percent" else [name for name in assets if name in percent]
     floors = dict.fromkeys(unsigned, 0.0 if unit == "factor" else -1.0) | dict.fromkeys(in_percent, -100.0)
     _require_above(parts, floors, kind, log)

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from ...errors import DataError
 from ...wording import counted, listing, suggestion
-from ..frequency import detect_frequency, steps_in_days
+from ..frequency import PERIODS_PER_YEAR, detect_frequency, steps_in_days
 from .guesses import Log, quoted
 from .joining import join
 from .limits import LEAST_DATES, MOST_CELLS, check_count
@@ -50,6 +51,10 @@ def read_prices(
     if len(values) < (least := LEAST_DATES - (kind == "returns")):
         raise whole.error(f"too few rows: {counted(len(values), 'date')} with values, and at least {least} are needed.")
     _check_spacing({name: pd.DatetimeIndex(part.values.index) for name, part in with_assets}, kind == "returns", whole)
+    units = {guess.value: guess.file for log in logs for guess in log.guesses if guess.option == "unit"}
+    if len(units) > 1:
+        taken = listing(f"{file} as {unit}" for unit, file in units.items())
+        whole.warnings.append(f"The returns were read in different units: {taken}. Check that they are.")
     logs.append(whole)
     return Reading(
         whole.file,
@@ -81,8 +86,15 @@ def _check_spacing(dates: dict[str, pd.DatetimeIndex], returns: bool, log: Log) 
             raise DataError(f"Returns over different periods cannot be mixed: {fault}. Use files of one frequency.")
         log.warnings.append(f"The files differ in frequency: {fault}. Only the dates that they share can be used.")
     for name, days in dates.items():
+        frequency, steps = detect_frequency(days), steps_in_days(days)
+        usual = float(np.median(steps)) if len(steps) >= 6 else None
+        if usual and not 0.6 < usual * PERIODS_PER_YEAR[frequency] / 365 < 1.3:
+            log.warnings.append(
+                f"{name}: the dates are typically {usual:g} days apart, but count as {frequency}, so yearly figures "
+                "will be off. Use daily, weekly, monthly, quarterly or yearly data."
+            )
         # What a column of firsts of the month becomes, once a spreadsheet has swapped day and month.
-        if len(days) > 12 and (days.month == 1).all() and (days.day <= 12).all() and steps_in_days(days).max() > 300:
+        if len(days) > 12 and (days.month == 1).all() and (days.day <= 12).all() and steps.max() > 300:
             raise DataError(
                 f"{name}: every date is in the first twelve days of January, so day and month seem to be swapped. "
                 'Mend the dates, or change the reading option "date_order".'

@@ -40,7 +40,13 @@ def read_amounts(file: DataFile, what: str, options: ReadOptions | None = None) 
     ]
     column = _choose_column(table, numeric, headed, what, log)
     numbers, label = table.numbers([column], log, multiples=True), table.label(column)
-    amounts = as_fractions(numbers, [log.options.unit == "percent" or says_percent(label)], [label], log)[:, 0]
+    in_percent = log.options.unit == "percent" if log.options.unit else says_percent(label)
+    # A spreadsheet shows 60% and stores 0.6.
+    if in_percent and not log.options.unit and not numbers.percent.any() and np.nansum(np.abs(numbers.values)) < 3:
+        raise log.question(
+            "unit", ("fraction", "percent"), f"{quoted(label)} says per cent, but the numbers look like fractions."
+        )
+    amounts = as_fractions(numbers, [in_percent], [label], log)[:, 0]
     names = table.unique_names(log)
     if np.isnan(amounts).any():
         at = int(np.isnan(amounts).argmax())
@@ -78,8 +84,12 @@ def _heads_amounts(cells: list[str]) -> bool:
 
 
 def _heads_groups(cells: list[str]) -> bool:
-    named = any(symbol_rank(cell) is not None and not cell.isupper() for cell in cells)
-    return named or any(key(cell) in _GROUP_HEADINGS for cell in cells)
+    """Funds and industry may be groups too, so a row that starts with a ticker is no header."""
+    named = [at for at, cell in enumerate(cells) if symbol_rank(cell) is not None]
+    grouped = any(key(cell) in _GROUP_HEADINGS for cell in cells)
+    if cells[0].isupper() or cells[0].isdecimal():
+        return bool(named) and grouped and not (0 in named and not cells[1].isupper())
+    return grouped or 0 in named
 
 
 def _choose_column(table: AssetRows, possible: list[int], likely: list[int], what: str, log: Log) -> int:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints
 from ...errors import DataError
 from .date_columns import Panel
-from .date_spelling import TIME, Spelling, spell
+from .date_spelling import TIME, WITHOUT_TIME, Spelling, spell
 from .dates import Days, read_dates
 from .grid import Grid, coded
 from .guesses import Log, quoted
@@ -31,7 +31,7 @@ class DateCells:
     spellings: list[Spelling | None]
 
     def of(self, row: int) -> str:
-        return self.cells[self.codes[row]]
+        return self.cells[int(self.codes[row])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Table:
 
 def find_tables(panel: Panel, log: Log) -> list[Table]:
     grid = panel.grid
-    codes, cells = coded(pc.replace_substring_regex(panel.date_cells(), TIME, ""))
+    codes, cells = coded(pc.replace_substring_regex(panel.date_cells(), TIME, WITHOUT_TIME))
     dates = DateCells(codes, cells, _spellings(cells, panel.bare, log))
     counts = grid.filled(panel.span.start, panel.span.stop)
     has_date = np.array([spelling is not None for spelling in dates.spellings])[codes]
@@ -151,13 +151,15 @@ def _header(table: Table, gap: list[int], first_row: int, last: Table | None) ->
             names = any(cells[column] for column in columns)
         elif over_numbers and all(map(is_number, over_numbers)):
             repeated = last is not None and any(cells == grid.row(earlier) for earlier in last.header)
-            codes = last is None and row == gap[0] and not lead and all(map(str.isdecimal, over_numbers))
-            names = repeated or codes
+            codes = all(map(str.isdecimal, over_numbers)) and not _is_broken_date(lead)
+            names = repeated or (codes and last is None and row == gap[0] and not header)
         elif last is None:
             names = any(cells[column] for column in columns) and not _is_broken_date(lead)
         else:
             words = sum(not is_missing(cell) and not is_number(cell) for cell in over_numbers)
-            names = 2 * words > len(numeric) and not _is_broken_date(lead)
+            # A remark among the dated rows is no header: it follows them at once, and starts unlike the last one.
+            remark = row - last.runs[-1][-1] == 1 and lead not in map(table.date_cells.of, last.header)
+            names = 2 * words > len(numeric) and not _is_broken_date(lead) and not remark
         if names:
             header.insert(0, row)
         elif header:
