@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ..settings import Number, Settings, one_of
 from .linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
+from .nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from .quadratic import Semideviation, Volatility
 from .risk import RiskMeasure
 
@@ -15,6 +16,9 @@ MEASURES: dict[str, type[RiskMeasure]] = {
     "semideviation": Semideviation,
     "mad": MAD,
     "cvar": CVaR,
+    "var": VaR,
+    "modified_var": ModifiedVaR,
+    "modified_cvar": ModifiedCVaR,
     "worst_loss": WorstLoss,
     "cdar": CDaR,
     "max_drawdown": MaxDrawdown,
