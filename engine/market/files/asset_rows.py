@@ -9,12 +9,13 @@ import pyarrow.compute as pc
 from ...arrays import Floats
 from ...wording import listing
 from .formats import read_grids
-from .grid import Grid, Texts
+from .grid import Grid
 from .guesses import Log, quoted
 from .limits import MOST_ASSETS, MOST_TABLES, check_count
 from .number_spelling import is_missing, is_number
 from .numeric import Numbers, hundredths, read_numbers
 from .source import DataFile
+from .texts import Texts
 from .vocabulary import fold, key, keys, symbol_rank
 
 _TOTALS = keys(

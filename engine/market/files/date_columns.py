@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 
 from ...arrays import Bools, Ints
 from .date_spelling import MONTHS, spell
-from .grid import Grid, Texts, spread
+from .grid import Grid, spread
 from .guesses import Log
 from .limits import MOST_COLUMNS, check_shape
 from .number_spelling import DRESSED
+from .texts import Texts
 from .vocabulary import fold, is_date_heading, key, keys
 
-_SAMPLE_CELLS = 300_000
+_SAMPLE_CELLS = 12_000
 _HEAD_ROWS = 40
 _PART_HEADINGS = [
     keys("year, yr, yyyy, jahr, année, año, anno, jaar, rok, год, 年"),
@@ -73,7 +74,7 @@ def find_panels(grid: Grid, log: Log) -> list[Panel]:
 
 def _sample_rows(grid: Grid) -> Ints:
     used = np.flatnonzero(grid.filled() > 1)
-    return used[spread(len(used), int(np.clip(_SAMPLE_CELLS // grid.width, 10, 2 * _HEAD_ROWS)))]
+    return used[spread(len(used), int(np.clip(_SAMPLE_CELLS // grid.width, 24, 2 * _HEAD_ROWS)))]
 
 
 def _survey(grid: Grid, rows: Ints) -> tuple[Bools, Bools, Ints]:

@@ -2,61 +2,68 @@
 
 import csv
 import re
-from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from .date_spelling import spell
-from .grid import Grid, Texts, flags, matches, spread, texts, trimmed
+from .grid import Grid
 from .guesses import Log
 from .limits import MOST_CELLS, MOST_ROWS, check_count, check_shape
 from .number_spelling import is_number
 from .options import Separator
+from .texts import flags, matches, split, texts, trimmed
 
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 _MARKS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _DECLARED = re.compile(r'"?sep=([,;|\t ])"?[,;\t]*(?=\n)', re.IGNORECASE)
-_QUOTED = r'^"([^"]|"")*"$'
+_QUOTED_LINE = re.compile(r'^"((?:[^"\n]++|"")*+)"$', re.MULTILINE)
+_SAMPLE_LINES = 20
 _BATCH = 200_000
 
 
 def read_delimited(text: str, log: Log) -> Grid:
-    check_count(log.file, text.count("\n"), MOST_ROWS, "rows")
     separator = log.options.separator
     if declared := _DECLARED.match(text):
         separator = separator or next(name for name, mark in _MARKS.items() if mark == declared[1])
         text = text[declared.end() :]
-    has_quotes = '"' in text
-    lines = pc.split_pattern(texts([text]), "\n").flatten()
-    if has_quotes:
-        lines = _unwrapped(lines)
-    separator = separator or _find_separator(lines, log)
-    mark = _MARKS[separator]
+    sample = _sample_lines(text)
+    if _is_wrapped(sample):
+        text = _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+        sample = _sample_lines(text)
+    separator = separator or _find_separator(sample, log)
     if separator == "space":
-        lines = pc.replace_substring_regex(trimmed(lines), r"[ \t]+", " ")
-        lines = pc.replace_substring_regex(lines, r"(\d) (\d\d?:\d\d)", r"\1T\2")
-    count = pc.sum(pc.count_substring(lines, mark)).as_py() if separator == "space" else text.count(mark)
-    check_count(log.file, count + len(lines) - 1, MOST_CELLS, "cells")
-    grid = _split(lines, separator, has_quotes) or _parse(lines, separator, log)
+        spaced = pc.replace_substring_regex(texts([text]), r"[ \t]+", " ")
+        text = pc.replace_substring_regex(spaced, r"(?m)^ | $", "")[0].as_py()
+        text = re.sub(r" (?<=\d )(?=\d\d?:\d\d)", "T", text)
+    content = f"{text}\n".encode()
+    data = np.frombuffer(content, dtype=np.uint8)
+    rows = int(np.count_nonzero(data == ord("\n"))) - text.endswith("\n")
+    check_count(log.file, rows, MOST_ROWS, "rows")
+    check_count(log.file, rows + int(np.count_nonzero(data == ord(_MARKS[separator]))), MOST_CELLS, "cells")
+    grid = _split(content, separator) or _parse(text, separator, log)
     check_shape(log.file, int(np.count_nonzero(grid.lengths > 1)), grid.width)
     return grid
 
 
-def _unwrapped(lines: Texts) -> Texts:
-    """Undo what a spreadsheet does to a file whose separator it does not know: it quotes each line as one cell."""
-    sample = lines.take(spread(len(lines), 40))
-    if not matches(sample, r'^"([^"]|"")*[,;\t]([^"]|"")*"$').any() or not matches(sample, f'{_QUOTED}|^[^"]*$').all():
-        return lines
-    bare = pc.replace_substring(pc.utf8_slice_codeunits(lines, 1, -1), '""', '"')
-    return pc.if_else(pc.match_substring_regex(lines, _QUOTED), bare, lines)
+def _sample_lines(text: str) -> list[str]:
+    """The first lines, and some from all through the rest."""
+    starts = {0}
+    for _ in range(_SAMPLE_LINES):
+        starts.add(text.find("\n", max(starts)) + 1)
+    starts |= {text.find("\n", len(text) * part // _SAMPLE_LINES) + 1 for part in range(_SAMPLE_LINES)}
+    return list(filter(None, (text[start : start + 100_000].partition("\n")[0] for start in sorted(starts))))
 
 
-def _find_separator(lines: Texts, log: Log) -> Separator:
-    used = np.flatnonzero(pc.binary_length(lines).to_numpy())
-    sample = pc.utf8_slice_codeunits(lines.take(used[spread(len(used), 40)]), 0, 200).to_pylist()
-    best = max(_MARKS, key=lambda name: round(sum(_fit(line, _MARKS[name]) for line in sample), 6))
+def _is_wrapped(sample: list[str]) -> bool:
+    """A spreadsheet that does not know a file's separator saves each line as one quoted cell."""
+    whole = [_QUOTED_LINE.fullmatch(line) for line in sample if '"' in line]
+    return all(whole) and 2 * sum(bool(line and re.search("[,;\t]", line[1])) for line in whole) > len(sample)
+
+
+def _find_separator(sample: list[str], log: Log) -> Separator:
+    best = max(_MARKS, key=lambda name: round(sum(_fit(line[:200], _MARKS[name]) for line in sample), 6))
     log.guess("separator", best, _MARKS, f"the columns are separated by {best}s.")
     return best
 
@@ -77,23 +84,22 @@ def _fit(line: str, mark: str) -> float:
     return understood + (not re.search("[\t;|,]", words))
 
 
-def _split(lines: Texts, separator: Separator, has_quotes: bool) -> Grid | None:
+def _split(content: bytes, separator: Separator) -> Grid | None:
     """The fast way. None if quotes do more than wrap whole cells."""
-    rows = pc.split_pattern(lines, _MARKS[separator])
-    cells = rows.flatten()
-    if has_quotes:
+    cells, lengths = split(content, _MARKS[separator])
+    if b'"' in content:
         cells = trimmed(cells)
-        if not matches(
-            cells.filter(flags(pc.starts_with(cells, '"')) | flags(pc.ends_with(cells, '"'))), '^"[^"]*"$'
-        ).all():
+        with_quotes = cells.filter(flags(pc.starts_with(cells, '"')) | flags(pc.ends_with(cells, '"')))
+        if not matches(with_quotes, '^"[^"]*"$').all():
             return None
         cells = pc.utf8_trim(cells, '"')
-    return Grid.of(cells, np.diff(rows.offsets.to_numpy()), separator=separator)
+    return Grid.of(cells, lengths, separator=separator)
 
 
-def _parse(lines: Texts, separator: Separator, log: Log) -> Grid:
+def _parse(text: str, separator: Separator, log: Log) -> Grid:
     mark = _MARKS[separator]
-    reader = csv.reader(_each(lines), delimiter=mark, skipinitialspace=True)
+    lines = (line[0] for line in re.finditer(".*\n", f"{text}\n\n"))
+    reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     batches, cells, lengths, ends = [], [], [], [0]
     unclosed = 'a quotation mark (") is never closed. Remove it, or close it.'
     try:
@@ -111,11 +117,6 @@ def _parse(lines: Texts, separator: Separator, log: Log) -> Grid:
     # ="0700" is how an export stops a spreadsheet from dropping the zero.
     whole = pc.replace_substring_regex(pa.concat_arrays([*batches, texts(cells)]), '^="(.*)"$', r"\1")
     return Grid.of(whole, lengths, lines=np.array(ends[:-1]) + 1, separator=separator)
-
-
-def _each(lines: Texts) -> Iterator[str]:
-    for first in range(0, len(lines), 1000):
-        yield from (line + "\n" for line in lines.slice(first, 1000).to_pylist())
 
 
 def _swallowed_rows(row: list[str], mark: str) -> bool:

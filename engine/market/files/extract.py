@@ -10,13 +10,14 @@ from ...arrays import Bools, Floats, Ints
 from ...wording import counted, listing
 from .date_columns import names_months
 from .dates import Days
-from .grid import Grid, coded
+from .grid import Grid
 from .guesses import Log, quoted
 from .headers import Column, read_header
 from .layouts import Plan, Planner
 from .limits import MOST_ASSETS, MOST_CELLS, check_count
 from .numeric import Numbers, read_numbers
 from .tables import Table
+from .texts import coded
 from .vocabulary import Field
 
 # Numbers that data libraries write in place of a missing one. Neither a price nor a return can be one of them.
@@ -51,10 +52,10 @@ class Extract:
         """Sorted dates by assets. A value may be given twice only if it is the same."""
         days, places = np.unique(self.days, return_inverse=True)
         check_count(log.file, len(days) * len(self.names), MOST_CELLS, "cells, as dates times assets")
-        table = np.full((len(days), len(self.names)), np.nan)
         if len(days) == len(self.days) and self.owners.shape == (1, len(self.names)):
-            table[places] = self.values
+            table = self.values[np.argsort(places)]
         else:
+            table = np.full((len(days), len(self.names)), np.nan)
             known = ~np.isnan(self.values)
             targets = places[:, None] * len(self.names) + self.owners
             table.ravel()[targets[known]] = self.values[known]

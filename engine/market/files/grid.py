@@ -3,44 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from ...arrays import Bools, Ints
 from .guesses import quoted
 from .options import Separator
+from .texts import Texts, matches, sizes, texts, trimmed
 
-Texts: TypeAlias = Any
-"""An Arrow array of strings. Millions of cells are handled this way, without a Python object for each."""
 Places: TypeAlias = Sequence[int] | Ints
-
-_PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
-
-
-def texts(cells: Sequence[str]) -> Texts:
-    return pa.array(cells, pa.string())
-
-
-def trimmed(cells: Texts) -> Texts:
-    return pc.utf8_trim(cells, _PADDING)
-
-
-def flags(answers: Any) -> Bools:
-    """An Arrow array of booleans as a numpy one."""
-    return np.asarray(answers.to_numpy(zero_copy_only=False), dtype=np.bool_)
-
-
-def matches(cells: Texts, pattern: str) -> Bools:
-    return flags(pc.match_substring_regex(cells, pattern))
-
-
-def coded(cells: Texts) -> tuple[Ints, list[str]]:
-    """For each cell, its place in the list of the different cells; and that list, in order of first appearance."""
-    encoded = pc.dictionary_encode(cells)
-    return encoded.indices.to_numpy().astype(np.intp), encoded.dictionary.to_pylist()
 
 
 def spread(count: int, most: int) -> Ints:
@@ -55,7 +29,7 @@ class Grid:
     """Rows may differ in length. A cell past the end of its row is empty."""
 
     cells: Texts
-    """Row after row, trimmed, and then one empty cell."""
+    """Row after row, and trimmed. The last is empty, and stands for those past the end of a row."""
     lengths: Ints
     lines: Ints
     """The number by which an editor or a spreadsheet shows each row."""
@@ -77,11 +51,12 @@ class Grid:
         sheet: str = "",
         separator: Separator | None = None,
     ) -> "Grid":
+        ends_empty = len(cells) > 0 and not cells[-1].as_py()
         return cls(
-            trimmed(pa.concat_arrays([cells, texts([""])])),
+            trimmed(cells if ends_empty else pa.concat_arrays([cells, texts([""])])),
             np.asarray(lengths, dtype=np.intp),
             np.arange(1, len(lengths) + 1) if lines is None else np.asarray(lines, dtype=np.intp),
-            None if typed is None else np.append(typed, False),
+            typed if typed is None or ends_empty else np.append(typed, False),
             sheet,
             separator,
         )
@@ -99,16 +74,14 @@ class Grid:
         return np.cumsum(self.lengths) - self.lengths
 
     @cached_property
-    def _filled_before(self) -> Ints:
-        counts = np.zeros(len(self.cells) + 1, dtype=np.int32)
-        np.cumsum(pc.binary_length(self.cells).to_numpy() > 0, out=counts[1:])
-        return counts  # type: ignore[return-value]
+    def _empty(self) -> Ints:
+        return np.flatnonzero(sizes(self.cells) == 0)
 
     def filled(self, first: int = 0, last: int | None = None) -> Ints:
         """For each row, how many cells are not empty from column `first` up to, but without, column `last`."""
-        ends = self.lengths if last is None else np.minimum(self.lengths, last)
-        before = self._filled_before
-        return before[self._starts + ends] - before[self._starts + np.minimum(ends, first)]
+        lengths = self.lengths if last is None else np.minimum(self.lengths, last)
+        starts, ends = self._starts + np.minimum(lengths, first), self._starts + lengths
+        return ends - starts - (self._empty.searchsorted(ends) - self._empty.searchsorted(starts))
 
     def row(self, row: int) -> list[str]:
         """One row, padded to the grid's width."""
@@ -121,7 +94,15 @@ class Grid:
         if across.max(initial=0) >= self.lengths[down].min(initial=self.width):
             places[across >= self.lengths[down, None]] = len(self.cells) - 1
         typed = None if self.typed is None else self.typed[places]
-        return Block(self, down, across, self.cells.take(places.ravel()), typed)
+        return Block(self, down, across, self._take(places.ravel()), typed)
+
+    def _take(self, places: NDArray[np.int32]) -> Texts:
+        if 2 * len(places) <= len(self.cells) or not (places[1:] > places[:-1]).all():
+            return self.cells.take(places)
+        # A filter copies whole runs of cells, where `take` copies one at a time.
+        wanted = np.zeros(len(self.cells), dtype=np.bool_)
+        wanted[places] = True
+        return self.cells.filter(wanted)
 
     def column(self, column: int, rows: Places | None = None) -> Texts:
         return self.block(np.arange(self.height) if rows is None else rows, [column]).cells

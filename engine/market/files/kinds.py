@@ -32,7 +32,7 @@ def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log
 
 
 def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
-    series = [column[~np.isnan(column)][:_SAMPLE_VALUES] for column in assets.to_numpy().T]
+    series = list(map(_first_values, assets.to_numpy().T))
     marked = assets.columns.isin(percent)
     said = bool(re.search(r"(?<!total )\b(returns?|ret|rendite|rendements?)\b(?! index)", fold(caption)))
     signed = np.array([_swings_round_zero(values) for values in series])
@@ -59,6 +59,11 @@ def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, l
     if not signed.any() and not said and not any(map(_may_be_returns, series)):
         raise log.question("values", _KINDS, "the numbers are in per cent, but move slowly, as interest rates do.")
     return "returns"
+
+
+def _first_values(column: Floats) -> Floats:
+    head = column[:_SAMPLE_VALUES].copy()
+    return column[~np.isnan(column)][:_SAMPLE_VALUES] if np.isnan(head).any() else head
 
 
 def _roughness(values: Floats) -> float:

@@ -5,9 +5,10 @@ from html.parser import HTMLParser
 
 import numpy as np
 
-from .grid import Grid, texts
+from .grid import Grid
 from .guesses import Log
 from .limits import MOST_CELLS, MOST_COLUMNS, check_count, check_shape
+from .texts import texts
 
 
 @dataclass

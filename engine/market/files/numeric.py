@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 
 from ...arrays import Bools, Floats
 from . import number_spelling as spelling
-from .grid import Block, Texts, flags, matches, spread, texts
+from .grid import Block, spread
 from .guesses import Log, quoted
 from .options import DecimalMark
+from .texts import Texts, flags, matches, sizes, texts, with_nulls
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 _CORE = r"^[^0-9]*?([.,]?[0-9](?:.*[0-9])?)[^0-9]*$"
@@ -42,10 +43,10 @@ class Numbers:
 def read_numbers(block: Block, log: Log, *, series: bool = True) -> Numbers:
     """`series` says that each number in a column is likely to be near the one above it."""
     if (plain := _plain(block, log)) is not None:
-        return Numbers(block, np.where(np.isinf(plain), np.nan, plain), np.isinf(plain), np.zeros(block.shape, bool))
+        return Numbers(block, plain, np.zeros(block.shape, dtype=np.bool_), np.zeros(block.shape, dtype=np.bool_))
     bare, missing, percent, currencies = _undress(block.cells)
-    point, comma = (matches(bare, form).reshape(block.shape) for form in (spelling.WITH_POINT, spelling.WITH_COMMA))
     typed = np.zeros(block.shape, dtype=np.bool_) if block.typed is None else block.typed
+    point, comma = (matches(bare, form).reshape(block.shape) for form in (spelling.WITH_POINT, spelling.WITH_COMMA))
     by_point, by_comma = _cast(bare, point, ",", "."), _cast(bare, comma & ~typed, ".", ",")
     uses_comma = _columns_with_comma(block, np.where(typed, np.nan, by_point), by_comma, log, series)
     values = np.where(uses_comma & ~typed, by_comma, by_point)
@@ -66,18 +67,19 @@ def hundredths(values: Floats) -> Floats:
 def _plain(block: Block, log: Log) -> Floats | None:
     """The fast way. None unless every cell is missing or written as a program writes it, beyond doubt."""
     sample = block.cells.take(spread(len(block.cells), 1000))
-    written = block.typed is None or not (block.typed.ravel() | flags(pc.equal(block.cells, ""))).all()
+    written = block.typed is None or not (block.typed.ravel() | (sizes(block.cells) == 0)).all()
     if written and (log.options.decimal == "comma" or not _proves(sample, "point") or _some_typed(block)):
         return None
-    short = np.flatnonzero(pc.binary_length(block.cells).to_numpy() <= 4)
+    short = np.flatnonzero(sizes(block.cells) <= 4)
     present = np.ones(len(block.cells), dtype=np.bool_)
     present[short] = ~_missing(block.cells.take(short))
-    values = np.full(len(present), np.nan)
     try:
         # A failing cast is slow, so a sample goes first.
         sample.filter(~_missing(sample)).cast(pa.float64())
-        values[present] = (block.cells if present.all() else block.cells.filter(present)).cast(pa.float64()).to_numpy()
+        values: Floats = with_nulls(block.cells, present).cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
+        return None
+    if np.isinf(values).any():
         return None
     if written:
         _report("point", log)

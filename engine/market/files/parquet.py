@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .grid import Grid, Texts, texts
+from .grid import Grid
 from .guesses import Log, quoted
 from .limits import MOST_BINARY_BYTES, check_bytes, check_shape
+from .texts import Texts, texts
 
 _BATCH_CELLS = 200_000
 

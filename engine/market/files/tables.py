@@ -12,10 +12,11 @@ from ...errors import DataError
 from .date_columns import Panel
 from .date_spelling import TIME, WITHOUT_TIME, Spelling, spell
 from .dates import Days, read_dates
-from .grid import Grid, coded
+from .grid import Grid
 from .guesses import Log, quoted
 from .limits import MOST_TABLES, check_count
 from .number_spelling import is_missing, is_number
+from .texts import coded
 from .vocabulary import is_date_heading, symbol_rank
 
 _MOST_UNDATED_ROWS = 20_000

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .grid import Grid, texts
+from .grid import Grid
 from .guesses import Log
 from .limits import MOST_CELLS, check_count, check_shape
+from .texts import texts
 
 _SECONDS = 120
 
