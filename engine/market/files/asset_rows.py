@@ -1,10 +1,9 @@
 """A table with a row for each asset, found among titles and footers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from ...arrays import Floats
 from ...wording import listing
@@ -15,7 +14,6 @@ from .limits import MOST_ASSETS, MOST_TABLES, check_count
 from .number_spelling import is_missing, is_number
 from .numeric import Numbers, hundredths, read_numbers
 from .source import DataFile
-from .texts import Texts
 from .vocabulary import fold, key, keys, symbol_rank
 
 _TOTALS = keys(
@@ -23,7 +21,6 @@ _TOTALS = keys(
 )
 # Headings of a column of names that are also tickers.
 _TICKERS = ("ID", "COIN", "FUND", "TIC", "RIC", "NOM")
-_MULTIPLES = {"k": 3, "m|mn|mm|mio|million": 6, "b|bn|mrd|md|billion": 9, "t|tn|trillion": 12}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +57,7 @@ class AssetRows:
         return list(first)
 
     def numbers(self, columns: list[int], log: Log, *, multiples: bool = False) -> Numbers:
-        """With `multiples`, "2.5 bn" and "300K" are numbers too."""
-        block = self.grid.block(self.rows, columns)
-        if multiples:
-            block = replace(block, cells=_without_multiples(block.cells))
-        numbers = read_numbers(block, log, series=False)
+        numbers = read_numbers(self.grid.block(self.rows, columns), log, series=False, multiples=multiples)
         numbers.require_readable([self.label(column) for column in columns], log)
         if len(numbers.currencies) > 1:
             raise log.error(f"the amounts are in different currencies ({listing(numbers.currencies)}). Convert them.")
@@ -86,12 +79,6 @@ def as_fractions(numbers: Numbers, in_percent: list[bool], headings: list[str], 
 
 def is_amount(cell: str) -> bool:
     return is_number(cell) or is_number(fold(cell).rstrip("kmbtnioldr. ").upper())
-
-
-def _without_multiples(cells: Texts) -> Texts:
-    for words, power in _MULTIPLES.items():
-        cells = pc.replace_substring_regex(cells, rf"(?i)([0-9]) ?(?:{words})\.?( .*|[$€£])?$", rf"\1e{power}\2")
-    return cells
 
 
 def find_asset_rows(file: DataFile, is_header: Callable[[list[str]], bool], layout: str, log: Log) -> AssetRows:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from .guesses import Log
 from .vocabulary import is_known
@@ -24,7 +25,7 @@ _OUT_OF_PLACE = re.compile(r"[^\x00-\x7f\xa0]{4}|[¹³¼½¾¯¥¢¤¦§¨ƒ…�
 
 
 def decode(content: bytes, log: Log) -> str:
-    """The text, with every line ended by a line feed alone."""
+    """The text, with every line ended by a line feed alone, and every accent joined to its letter."""
     encoding = _marked(content) or log.options.encoding or _unmarked(content, log)
     try:
         text = content.decode(encoding)
@@ -39,7 +40,7 @@ def decode(content: bytes, log: Log) -> str:
         raise log.error("the file is damaged, or is no table. Save the table as CSV, xlsx or Parquet.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _marked(content: bytes) -> str | None:

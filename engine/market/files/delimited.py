@@ -13,7 +13,7 @@ from .guesses import Log
 from .limits import MOST_CELLS, MOST_ROWS, check_count, check_shape
 from .number_spelling import is_number
 from .options import Separator
-from .texts import flags, matches, split, texts, trimmed
+from .texts import flags, matches, occurrences, split, texts, trimmed
 
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 _MARKS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
@@ -37,12 +37,11 @@ def read_delimited(text: str, log: Log) -> Grid:
         spaced = pc.replace_substring_regex(texts([text]), r"[ \t]+", " ")
         text = pc.replace_substring_regex(spaced, r"(?m)^ | $", "")[0].as_py()
         text = re.sub(r" (?<=\d )(?=\d\d?:\d\d)", "T", text)
-    content = f"{text}\n".encode()
-    data = np.frombuffer(content, dtype=np.uint8)
-    rows = int(np.count_nonzero(data == ord("\n"))) - text.endswith("\n")
-    check_count(log.file, rows, MOST_ROWS, "rows")
-    check_count(log.file, rows + int(np.count_nonzero(data == ord(_MARKS[separator]))), MOST_CELLS, "cells")
-    grid = _split(content, separator) or _parse(text, separator, log)
+    rows = occurrences(text, "\n") + 1
+    count = rows + occurrences(text, _MARKS[separator])
+    check_count(log.file, rows - 1, MOST_ROWS, "rows")
+    check_count(log.file, count - 1, MOST_CELLS, "cells")
+    grid = _split(text, separator, count) or _parse(text, separator, log)
     check_shape(log.file, int(np.count_nonzero(grid.lengths > 1)), grid.width)
     return grid
 
@@ -84,10 +83,10 @@ def _fit(line: str, mark: str) -> float:
     return understood + (not re.search("[\t;|,]", words))
 
 
-def _split(content: bytes, separator: Separator) -> Grid | None:
+def _split(text: str, separator: Separator, count: int) -> Grid | None:
     """The fast way. None if quotes do more than wrap whole cells."""
-    cells, lengths = split(content, _MARKS[separator])
-    if b'"' in content:
+    cells, lengths = split(text, _MARKS[separator], count)
+    if '"' in text:
         cells = trimmed(cells)
         with_quotes = cells.filter(flags(pc.starts_with(cells, '"')) | flags(pc.ends_with(cells, '"')))
         if not matches(with_quotes, '^"[^"]*"$').all():

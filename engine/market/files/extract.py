@@ -53,7 +53,7 @@ class Extract:
         days, places = np.unique(self.days, return_inverse=True)
         check_count(log.file, len(days) * len(self.names), MOST_CELLS, "cells, as dates times assets")
         if len(days) == len(self.days) and self.owners.shape == (1, len(self.names)):
-            table = self.values[np.argsort(places)]
+            table = self.values if (days == self.days).all() else self.values[np.argsort(places)]
         else:
             table = np.full((len(days), len(self.names)), np.nan)
             known = ~np.isnan(self.values)
@@ -96,7 +96,7 @@ def extract(table: Table, lone_name: str, others: tuple[str, ...], log: Log) -> 
     if not len(rows):
         raise log.error("there are dates, but every value is missing. Export the file again, with its prices.")
     owners, names = _owners(table, plan, kept, rows, log)
-    signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.zeros(values.shape, dtype=np.bool_)
+    signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.broadcast_to(False, values.shape)
     signed = np.unique(np.broadcast_to(owners, values.shape)[signs])
     headed = owners[:, np.array([column.percent for column in columns])]
     caption = " ".join([table.title, *(column.heading for column in columns if column.field == Field.RETURN)])

@@ -1,13 +1,12 @@
 """Rows of text cells: the one form that every file format is brought to."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from ...arrays import Bools, Ints
 from .guesses import quoted
@@ -15,6 +14,8 @@ from .options import Separator
 from .texts import Texts, matches, sizes, texts, trimmed
 
 Places: TypeAlias = Sequence[int] | Ints
+
+_BATCH_CELLS = 50_000
 
 
 def spread(count: int, most: int) -> Ints:
@@ -70,7 +71,7 @@ class Grid:
         return int(self.lengths.max(initial=0))
 
     @cached_property
-    def _starts(self) -> Ints:
+    def starts(self) -> Ints:
         return np.cumsum(self.lengths) - self.lengths
 
     @cached_property
@@ -80,29 +81,16 @@ class Grid:
     def filled(self, first: int = 0, last: int | None = None) -> Ints:
         """For each row, how many cells are not empty from column `first` up to, but without, column `last`."""
         lengths = self.lengths if last is None else np.minimum(self.lengths, last)
-        starts, ends = self._starts + np.minimum(lengths, first), self._starts + lengths
+        starts, ends = self.starts + np.minimum(lengths, first), self.starts + lengths
         return ends - starts - (self._empty.searchsorted(ends) - self._empty.searchsorted(starts))
 
     def row(self, row: int) -> list[str]:
         """One row, padded to the grid's width."""
-        cells: list[str] = self.cells.slice(self._starts[row], self.lengths[row]).to_pylist()
+        cells: list[str] = self.cells.slice(self.starts[row], self.lengths[row]).to_pylist()
         return cells + [""] * (self.width - len(cells))
 
     def block(self, rows: Places, columns: Places) -> "Block":
-        down, across = np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp)
-        places = self._starts[down].astype(np.int32)[:, None] + across.astype(np.int32)
-        if across.max(initial=0) >= self.lengths[down].min(initial=self.width):
-            places[across >= self.lengths[down, None]] = len(self.cells) - 1
-        typed = None if self.typed is None else self.typed[places]
-        return Block(self, down, across, self._take(places.ravel()), typed)
-
-    def _take(self, places: NDArray[np.int32]) -> Texts:
-        if 2 * len(places) <= len(self.cells) or not (places[1:] > places[:-1]).all():
-            return self.cells.take(places)
-        # A filter copies whole runs of cells, where `take` copies one at a time.
-        wanted = np.zeros(len(self.cells), dtype=np.bool_)
-        wanted[places] = True
-        return self.cells.filter(wanted)
+        return Block(self, np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp))
 
     def column(self, column: int, rows: Places | None = None) -> Texts:
         return self.block(np.arange(self.height) if rows is None else rows, [column]).cells
@@ -111,7 +99,7 @@ class Grid:
         """The grid with its columns as rows."""
         whole = self.block(np.arange(self.height), np.arange(self.width))
         order = np.arange(len(whole.cells)).reshape(whole.shape).T.ravel()
-        typed = None if whole.typed is None else whole.typed.ravel()[order]
+        typed = whole.typed.ravel()[order]
         grid = Grid.of(whole.cells.take(order), [self.height] * self.width, typed=typed, sheet=self.sheet)
         return replace(grid, separator=self.separator, turned=True)
 
@@ -129,15 +117,42 @@ class Block:
     grid: Grid
     rows: Ints
     columns: Ints
-    cells: Texts
-    typed: Bools | None
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
+    @cached_property
+    def cells(self) -> Texts:
+        places, whole = self._places().ravel(), self.grid.cells
+        span = int(places[-1] - places[0]) + 1 if len(places) else 0
+        if not 0 < span < 2 * len(places) or not (places[1:] > places[:-1]).all():
+            return whole.take(places)
+        # A filter copies whole runs of cells, where `take` copies one at a time.
+        wanted = np.zeros(span, dtype=np.bool_)
+        wanted[places - places[0]] = True
+        return whole.slice(places[0], span).filter(wanted)
+
+    @cached_property
+    def typed(self) -> Bools:
+        return np.zeros(self.shape, dtype=np.bool_) if self.grid.typed is None else self.grid.typed[self._places()]
+
+    def _places(self) -> Ints:
+        lengths = self.grid.lengths[self.rows]
+        places = self.grid.starts[self.rows, None] + self.columns
+        if self.columns.max(initial=0) >= lengths.min(initial=self.grid.width):
+            places[self.columns >= lengths[:, None]] = len(self.grid.cells) - 1
+        return places
+
+    def batches(self) -> Iterator[tuple[slice, "Block"]]:
+        """Some rows at a time, which keeps the working memory small."""
+        step = max(_BATCH_CELLS // max(len(self.columns), 1), 1)
+        for first in range(0, len(self.rows), step):
+            rows = slice(first, first + step)
+            yield rows, replace(self, rows=self.rows[rows])
+
     def cell(self, row: int, column: int) -> str:
-        return str(self.cells[int(row) * len(self.columns) + int(column)].as_py())
+        return self.grid.row(self.rows[row])[int(self.columns[column])]
 
     def matches(self, pattern: str) -> Bools:
         return matches(self.cells, pattern).reshape(self.shape)

@@ -15,6 +15,7 @@ from .options import DecimalMark
 from .texts import Texts, flags, matches, sizes, texts, with_nulls
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
+_MULTIPLES = {"k": 3, "m|mn|mm|mio|million": 6, "b|bn|mrd|md|billion": 9, "t|tn|trillion": 12}
 _CORE = r"^[^0-9]*?([.,]?[0-9](?:.*[0-9])?)[^0-9]*$"
 
 
@@ -40,19 +41,24 @@ class Numbers:
             )
 
 
-def read_numbers(block: Block, log: Log, *, series: bool = True) -> Numbers:
-    """`series` says that each number in a column is likely to be near the one above it."""
+def read_numbers(block: Block, log: Log, *, series: bool = True, multiples: bool = False) -> Numbers:
+    """`series` says that each number is likely to be near the one above it; `multiples`, that "2.5 bn" is a number."""
+    missing, percent = np.zeros((2, *block.shape), dtype=np.bool_)
     if (plain := _plain(block, log)) is not None:
-        return Numbers(block, plain, np.zeros(block.shape, dtype=np.bool_), np.zeros(block.shape, dtype=np.bool_))
-    bare, missing, percent, currencies = _undress(block.cells)
-    typed = np.zeros(block.shape, dtype=np.bool_) if block.typed is None else block.typed
-    point, comma = (matches(bare, form).reshape(block.shape) for form in (spelling.WITH_POINT, spelling.WITH_COMMA))
-    by_point, by_comma = _cast(bare, point, ",", "."), _cast(bare, comma & ~typed, ".", ",")
-    uses_comma = _columns_with_comma(block, np.where(typed, np.nan, by_point), by_comma, log, series)
-    values = np.where(uses_comma & ~typed, by_comma, by_point)
+        return Numbers(block, plain, missing, percent)
+    by_point, by_comma = np.empty((2, *block.shape))
+    currencies: set[str] = set()
+    for rows, part in block.batches():
+        bare, absent, signed, signs = _undress(_without_multiples(part.cells) if multiples else part.cells)
+        missing[rows], percent[rows] = absent.reshape(part.shape), signed.reshape(part.shape)
+        by_point[rows] = _cast(bare, spelling.WITH_POINT, ",", ".").reshape(part.shape)
+        by_comma[rows] = _cast(bare, spelling.WITH_COMMA, ".", ",").reshape(part.shape)
+        currencies.update(signs)
+    by_comma[block.typed] = np.nan
+    uses_comma = _columns_with_comma(block, np.where(block.typed, np.nan, by_point), by_comma, log, series)
+    values = np.where(uses_comma & ~block.typed, by_comma, by_point)
     values[np.isinf(values)] = np.nan
-    unreadable = np.isnan(values) & ~missing.reshape(block.shape)
-    return Numbers(block, values, unreadable, percent.reshape(block.shape), currencies)
+    return Numbers(block, values, np.isnan(values) & ~missing, percent, tuple(sorted(currencies)))
 
 
 def hundredths(values: Floats) -> Floats:
@@ -66,29 +72,32 @@ def hundredths(values: Floats) -> Floats:
 
 def _plain(block: Block, log: Log) -> Floats | None:
     """The fast way. None unless every cell is missing or written as a program writes it, beyond doubt."""
-    sample = block.cells.take(spread(len(block.cells), 1000))
-    written = block.typed is None or not (block.typed.ravel() | (sizes(block.cells) == 0)).all()
-    if written and (log.options.decimal == "comma" or not _proves(sample, "point") or _some_typed(block)):
-        return None
-    short = np.flatnonzero(sizes(block.cells) <= 4)
-    present = np.ones(len(block.cells), dtype=np.bool_)
-    present[short] = ~_missing(block.cells.take(short))
-    try:
-        # A failing cast is slow, so a sample goes first.
-        sample.filter(~_missing(sample)).cast(pa.float64())
-        values: Floats = with_nulls(block.cells, present).cast(pa.float64()).to_numpy(zero_copy_only=False)
-    except pa.ArrowInvalid:
-        return None
-    if np.isinf(values).any():
-        return None
-    if written:
+    values, proven = np.empty(block.shape), False
+    for rows, part in block.batches():
+        lengths = sizes(part.cells)
+        present, short = np.ones(len(lengths), dtype=np.bool_), np.flatnonzero(lengths <= len("null"))
+        present[short] = ~_missing(part.cells.take(short)) if lengths[short].any() else False
+        # Cells stored as numbers prove nothing about the decimal mark of those stored as text.
+        if not proven and (written := np.flatnonzero(present & ~part.typed.ravel())).size:
+            proven = _proves(part.cells.take(written[spread(len(written), 1000)]), "point")
+            if not proven or log.options.decimal == "comma":
+                return None
+        try:
+            found = with_nulls(part.cells, present).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        except pa.ArrowInvalid:
+            return None
+        if np.isinf(found).any():
+            return None
+        values[rows] = found.reshape(part.shape)
+    if proven:
         _report("point", log)
-    return values.reshape(block.shape)
+    return values
 
 
-def _some_typed(block: Block) -> bool:
-    """Cells stored as numbers prove nothing about the decimal mark of those stored as text."""
-    return block.typed is not None and bool(block.typed.any())
+def _without_multiples(cells: Texts) -> Texts:
+    for words, power in _MULTIPLES.items():
+        cells = pc.replace_substring_regex(cells, rf"(?i)([0-9]) ?(?:{words})\.?( .*|[$€£])?$", rf"\1e{power}\2")
+    return cells
 
 
 def _missing(cells: Texts) -> Bools:
@@ -100,6 +109,8 @@ def _undress(cells: Texts) -> tuple[Texts, Bools, Bools, tuple[str, ...]]:
     """The cells cut down to a minus, digits, points and commas; which are missing or in per cent; the currencies."""
     odd = ~matches(cells, "^-?[0-9][0-9.,]*$")
     missing, percent, dressed = (np.zeros(len(cells), dtype=np.bool_) for _ in range(3))
+    if not odd.any():
+        return cells, missing, percent, ()
     missing[odd] = _missing(rest := cells.filter(odd))
     dressed[odd] = matches(rest, spelling.DRESSED)
     numbers = cells.filter(dressed)
@@ -114,9 +125,10 @@ def _undress(cells: Texts) -> tuple[Texts, Bools, Bools, tuple[str, ...]]:
     return pc.replace_with_mask(cells, pa.array(dressed), signed), missing, percent, tuple(currencies)
 
 
-def _cast(bare: Texts, valid: Bools, group: str, decimal: str) -> Floats:
+def _cast(bare: Texts, form: str, group: str, decimal: str) -> Floats:
+    valid = matches(bare, form)
     values = np.full(valid.shape, np.nan)
-    digits = pc.replace_substring(pc.replace_substring(bare.filter(valid.ravel()), group, ""), decimal, ".")
+    digits = pc.replace_substring(pc.replace_substring(bare.filter(valid), group, ""), decimal, ".")
     values[valid] = digits.cast(pa.float64()).to_numpy()
     return values
 
@@ -156,7 +168,7 @@ def _columns_with_comma(block: Block, by_point: Floats, by_comma: Floats, log: L
 def _mark_nearby(block: Block) -> DecimalMark | None:
     """The mark that the columns outside the block prove. Its dates are left out, since 2020.01 is no evidence."""
     around = block.grid.block(block.rows[spread(len(block.rows), 60)], np.arange(block.grid.width))
-    written = around.cells if around.typed is None else around.cells.filter(~around.typed.ravel())
+    written = around.cells.filter(~around.typed.ravel())
     written = written.filter(~matches(written, r"^((19|20)\d\d\.\d\d?|\d\d\.(19|20)\d\d|\d{5,}\.\d+)$"))
     bare = _undress(pc.utf8_rtrim(written, "KMB"))[0]
     proven = [mark for mark in _MARKS if _proves(bare, mark)]

@@ -15,6 +15,7 @@ from .one_file import read_file
 from .options import ReadOptions
 from .reading import Reading
 from .source import DataFile
+from .vocabulary import fold
 
 
 def read_prices(
@@ -51,6 +52,7 @@ def read_prices(
     if len(values) < (least := LEAST_DATES - (kind == "returns")):
         raise whole.error(f"too few rows: {counted(len(values), 'date')} with values, and at least {least} are needed.")
     _check_spacing({name: pd.DatetimeIndex(part.values.index) for name, part in with_assets}, kind == "returns", whole)
+    _check_names(list(values.columns), whole)
     units = {guess.value: guess.file for log in logs for guess in log.guesses if guess.option == "unit"}
     if len(units) > 1:
         taken = listing(f"{file} as {unit}" for unit, file in units.items())
@@ -76,6 +78,15 @@ def _on_the_assets_dates(values: pd.DataFrame, others: tuple[str, ...]) -> pd.Da
     period = traded.shift(fill_value=False).cumsum()
     kept[list(others)] = values[list(others)].groupby(period).ffill()[traded]
     return kept
+
+
+def _check_names(names: list[str], log: Log) -> None:
+    """A slip in one row of a long table makes a second asset."""
+    first: dict[str, str] = {}
+    for name in names:
+        if (twin := first.setdefault("".join(fold(name).split()).strip(".,;"), name)) != name:
+            log.warn(f"{quoted(twin)} and {quoted(name)} were read as two assets. If they are one, spell them alike.")
+            return
 
 
 def _check_spacing(dates: dict[str, pd.DatetimeIndex], returns: bool, log: Log) -> None:

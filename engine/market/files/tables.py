@@ -68,8 +68,9 @@ class Table:
         inside = set(self.inside)
         for row in sorted([*inside, *self.around]):
             if any(map(is_number, self.grid.block([row], columns).cells.to_pylist())):
-                if row in inside or _is_broken_date(self.date_cells.of(row)):
-                    raise _no_date(self.date_cells.of(row), self.grid.where(row), log)
+                cell, leads = self.date_cells.of(row), bool(self.header) and row < self.rows[0]
+                if row in inside or _is_broken_date(cell) or (leads and not cell.replace(" ", "").isalpha()):
+                    raise _no_date(cell, self.grid.where(row), log)
                 skipped.append(row)
         if skipped:
             more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
@@ -141,8 +142,10 @@ def _header(table: Table, gap: list[int], first_row: int, last: Table | None) ->
     grid, columns = table.grid, table.panel.columns
     first = grid.row(first_row)
     numeric = [column for column in columns if is_number(first[column])] or columns
+    near = gap[-3 * _MOST_HEADER_ROWS :]
+    first_labelled = next((row for row in near if is_date_heading(table.date_cells.of(row))), first_row)
     header: list[int] = []
-    for row in reversed(gap[-3 * _MOST_HEADER_ROWS :]):
+    for row in reversed(near):
         cells, lead = grid.row(row), table.date_cells.of(row)
         labelled = is_date_heading(lead) or symbol_rank(lead) is not None
         if header and (header[0] - row > 1 or len(header) == _MOST_HEADER_ROWS):
@@ -154,6 +157,8 @@ def _header(table: Table, gap: list[int], first_row: int, last: Table | None) ->
             repeated = last is not None and any(cells == grid.row(earlier) for earlier in last.header)
             codes = all(map(str.isdecimal, over_numbers)) and not _is_broken_date(lead)
             names = repeated or (codes and last is None and row == gap[0] and not header)
+        elif any(map(is_number, over_numbers)) and row > first_labelled:
+            names = False
         elif last is None:
             names = any(cells[column] for column in columns) and not _is_broken_date(lead)
         else:

@@ -12,6 +12,7 @@ from ...arrays import Bools, Ints
 
 Texts: TypeAlias = Any
 
+_PIECE = 2**18
 _PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
@@ -42,10 +43,10 @@ def sizes(cells: Texts) -> NDArray[np.int32]:
 def trimmed(cells: Texts) -> Texts:
     offsets, data = _parts(cells)
     # Padding is a space, a control or outside ASCII. In a clean file, no such byte comes after the header.
-    unusual = data.view(np.int8) <= ord(" ")
-    if not unusual.any():
-        return cells
-    count = int(offsets.searchsorted(len(data) - int(unusual[::-1].argmax())))
+    signed = data.view(np.int8)
+    ends = range(len(data), 0, -_PIECE)
+    end = next((end for end in ends if signed[max(end - _PIECE, 0) : end].min() <= ord(" ")), 0)
+    count = int(offsets.searchsorted(np.int32(end)))
     head = cells.slice(0, count)
     clean = pc.utf8_trim(head, _PADDING)
     return cells if clean.equals(head) else pa.concat_arrays([clean, cells.slice(count)])
@@ -59,17 +60,28 @@ def with_nulls(cells: Texts, present: Bools) -> Texts:
     )
 
 
-def split(text: bytes, mark: str) -> tuple[Texts, Ints]:
-    """The cells of lines that each end in a line feed, and the count of cells on each line."""
-    data = np.frombuffer(text, dtype=np.uint8)
-    ends = np.flatnonzero((data == ord(mark)) | (data == ord("\n")))
-    last_cells = np.flatnonzero(data[ends] == ord("\n"))
-    offsets = np.arange(-1, len(ends), dtype=np.int32)
-    np.subtract(ends, offsets[1:], out=offsets[1:], casting="unsafe")
-    offsets[0] = 0
-    bare = text.translate(None, f"{mark}\n".encode())
-    cells = pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(bare))
-    return cells, np.diff(last_cells, prepend=-1)
+def split(text: str, mark: str, count: int) -> tuple[Texts, Ints]:
+    """The `count` cells of the text, and how many stand on each line."""
+    offsets = np.zeros(count + 1, dtype=np.int32)
+    bare, last_cells, done = bytearray(), [], 0
+    # Piece by piece, since small working arrays stay in the processor's cache.
+    for start in range(0, len(text), _PIECE):
+        piece = text[start : start + _PIECE].encode()
+        data = np.frombuffer(piece, dtype=np.uint8)
+        ends = np.flatnonzero((data == ord(mark)) | (data == ord("\n")))
+        last_cells.append(done + np.flatnonzero(data[ends] == ord("\n")))
+        offsets[done + 1 : done + 1 + len(ends)] = ends - np.arange(len(ends)) + len(bare)
+        bare += piece.translate(None, f"{mark}\n".encode())
+        done += len(ends)
+    offsets[-1] = len(bare)
+    cells = pa.StringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(bare))
+    return cells, np.diff(np.concatenate([[-1], *last_cells, [count - 1]]))
+
+
+def occurrences(text: str, mark: str) -> int:
+    """As `str.count`, but several times faster."""
+    pieces = (text[start : start + _PIECE].encode() for start in range(0, len(text), _PIECE))
+    return sum(int(np.count_nonzero(np.frombuffer(piece, dtype=np.uint8) == ord(mark))) for piece in pieces)
 
 
 def _parts(cells: Texts) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:

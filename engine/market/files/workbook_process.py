@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+import unicodedata
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -11,7 +12,7 @@ _MOST_MEMORY = 3 * 2**30
 
 def _text(cell: object) -> str:
     """Whole numbers lose their ".0", since they may be tickers or dates."""
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else unicodedata.normalize("NFC", str(cell))
 
 
 def _write_sheets(content: bytes, most_cells: int) -> None:

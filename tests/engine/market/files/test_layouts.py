@@ -137,6 +137,17 @@ def test_a_close_beside_unknown_columns_is_asked_about(read):
     assert [len(read(text, layout=choice).assets) for choice in asked.value.choices] == [1, 2]
 
 
+def test_names_that_nearly_agree_are_joined_or_warned_of(read):
+    text = "Symbol,Date,Price\n" + rows("Nestl\u00e9,{d},{a}")
+    assert read(text.replace("\u00e9", "e\u0301", 1)).assets == ("Nestl\u00e9",)
+    assert "read as two assets" in read(text.replace("N", "n", 1)).warnings[0]
+
+
+def test_a_first_row_with_a_broken_date_is_no_header(read):
+    with pytest.raises(DataError, match=r"row 2: .* is not a date"):
+        read("Symbol,Date,Price\nA,<b>Jan 12</b> 2024,10\n" + rows("A,{d},{a}"))
+
+
 def files(**texts):
     return [DataFile(f"{name}.csv", text.encode()) for name, text in texts.items()]
 
