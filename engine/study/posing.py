@@ -1,17 +1,24 @@
 """Turns a study and its data into a problem, and holds back the later dates where the study splits them."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
 
-from ..estimates import estimate_history
+from ..arrays import Floats
+from ..estimates import EstimateSettings, estimate_history
 from ..estimates.rates import mean_risk_free
 from ..frontier.afterwards import Afterwards
 from ..market.assumptions import Assumptions
 from ..market.history import History
+from ..market.market import Market
 from ..problem import Problem, RiskMeasure
+from ..progress import Progress, portion, silent
 from ..units import Units
 from .source import Source
 from .study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +29,30 @@ class Posed:
     afterwards: Afterwards | None
     span: str | None = None
     """Set where figures cannot be annualised."""
+    simulated_benchmark: Floats | None = None
+    """Only on simulated scenarios: the benchmark's return in each. `history` is per period, and must not stand in."""
 
     def units(self, measure: RiskMeasure | None = None) -> Units:
         return Units(self.problem.estimates.periods_per_year, measure or self.problem.risk, self.span)
 
 
-def pose(study: Study, source: Source) -> Posed:
+@dataclass(frozen=True, eq=False)
+class ResampledAfterwards(Afterwards):
+    """Its problem is on horizons pieced together from the later periods, so that it compares with the promise."""
+
+    per_period: Afterwards
+    simulated_benchmark: Floats | None
+
+    def growth(self, weights: Floats) -> "pd.Series[float]":
+        return self.per_period.growth(weights)
+
+
+def pose(study: Study, source: Source, progress: Progress = silent) -> Posed:
+    posed = _per_period(study, source)
+    return _simulated(study, source, posed, progress) if study.scenarios.simulate else posed
+
+
+def _per_period(study: Study, source: Source) -> Posed:
     risk, split = study.risk.build(), study.frontier.split
     if isinstance(source.data, Assumptions) and split is None:
         problem = Problem(source.estimate(study.estimates), risk, study.constraints)
@@ -41,6 +66,34 @@ def pose(study: Study, source: Source) -> Posed:
     problem = Problem(estimates, risk, study.constraints)
     afterwards = None if later is None else Afterwards.of(problem, later, mean_risk_free(rate, market, later))
     return Posed(problem, history, afterwards)
+
+
+def _simulated(study: Study, source: Source, per_period: Posed, progress: Progress) -> Posed:
+    """The assets alone, in returns over the horizon."""
+    from ..scenarios.book import simulate  # scipy.stats takes half a second to import
+
+    market, later = source.market("A simulation"), per_period.afterwards
+    settings, share = study.scenarios.changed(contracts=()), 1.0 if later is None else 0.5
+    known = market if later is None else market.between(None, later.history.start.date())
+    book = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
+    problem = replace(per_period.problem, estimates=book.estimates)
+    posed = Posed(problem, per_period.history, None, book.simulation.span, book.returns_of_series(market.benchmark))
+    if later is None:
+        return posed
+    earned = (1 + later.problem.estimates.risk_free) ** later.history.periods_per_year - 1
+    plain = EstimateSettings(covariance="sample").model_copy(update={"risk_free": earned})
+    resampled = settings.changed(method="bootstrap")
+    seen = simulate(_from(market, later.history), resampled, plain, progress=portion(progress, share, 1))
+    estimates = replace(seen.estimates, borrowing_spread=book.estimates.borrowing_spread, warnings=())
+    afterwards = ResampledAfterwards(
+        later.history, replace(problem, estimates=estimates), later, seen.returns_of_series(market.benchmark)
+    )
+    return replace(posed, afterwards=afterwards)
+
+
+def _from(market: Market, later: History) -> Market:
+    """The prices behind these returns. A market compounded from returns adds the row before its start by itself."""
+    return market.between((later.start + timedelta(days=market.unknown_moves is not None)).date(), None)
 
 
 def split_day(history: History, split: float | date) -> date:

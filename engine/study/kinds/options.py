@@ -1,0 +1,132 @@
+"""kind = "options"."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import ConstraintError, StudyError
+from ...frontier import Frontier, trace_frontier
+from ...optimizers.cost import seconds_per_point
+from ...problem import Problem
+from ...progress import Progress, portion
+from ...scenarios.book import Book, simulate
+from ...scenarios.cautions import cautions
+from ...scenarios.limits import with_options, without_options
+from ...units import Units
+from ...wording import counted, percent
+from ...workers import Workers
+from ..result import Result
+from ..source import Source
+from ..study import Study
+
+_SECONDS_A_DRAW = 5e-8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OptionsResult(Result):
+    """Every return and risk is over the whole horizon."""
+
+    book: Book
+    frontier: Frontier
+    without_options: Frontier | None
+    """On the same scenarios and assets, with the contracts at zero. None where the constraints need contracts."""
+    fresh: Problem
+    """The frontier's problem on independent scenarios."""
+
+    @property
+    def units(self) -> Units:
+        return Units(self.periods_per_year, self.frontier.problem.risk, self.book.simulation.span)
+
+    def contracts(self) -> list[dict[str, Any]]:
+        """Each contract's terms today, and its return over the scenarios."""
+        return [
+            {
+                "name": option.name,
+                **{key: getattr(option, key) for key in ("spot", "strike", "volatility", "price", "delta")},
+                "simulated_volatility": self.book.simulation.yearly_volatility(option.contract.underlying),
+                "mean": (returns := self.book.returns_of_option(option)).mean(),
+                "worst": returns.min(),
+            }
+            for option in self.book.options
+        ]
+
+    def details(self) -> dict[str, Any]:
+        simulation, weights = self.book.simulation, self.frontier.weights
+        landed = zip(self.fresh.mean_of(weights), self.fresh.risk_of(weights), strict=True)
+        return self.frontier.to_json() | {
+            "without_options": self.without_options and self.without_options.to_json(),
+            "contracts": self.contracts(),
+            "fresh": {"points": [{"mean": mean, "risk": risk} for mean, risk in landed]},
+            "horizon": simulation.settings.horizon,
+            "priced_on": f"{simulation.invariants.history.dates[-1]:%Y-%m-%d}",
+        }
+
+
+def run(study: Study, source: Source, progress: Progress, workers: Workers) -> OptionsResult:
+    settings, market = study.scenarios, source.market("A simulation")
+    if study.frontier.split is not None:
+        raise StudyError(
+            "Options have no history of their own to be tested on, so frontier.split cannot apply. Remove it; "
+            "data.end sets the date on which they are priced."
+        )
+    book = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
+    problem = Problem(book.estimates, study.risk.build(), with_options(study.constraints, settings))
+    frontier = _trace(study, problem, study.frontier.targets, portion(progress, 0.1, 0.5))
+    without: Frontier | None = frontier
+    warnings = list(frontier.warnings)
+    if settings.contracts:
+        plain = replace(problem, constraints=without_options(study.constraints, settings))
+        without, more = _without(study, plain, portion(progress, 0.5, 0.9))
+        warnings += [f"Without options: {text}" for text in more if text not in warnings]
+    fresh = replace(problem, estimates=book.fresh(portion(progress, 0.9, 1)).estimates)
+    return OptionsResult(
+        assets=problem.assets,
+        periods_per_year=book.simulation.invariants.history.periods_per_year,
+        warnings=(*warnings, *cautions(book, frontier, fresh)),
+        book=book,
+        frontier=frontier,
+        without_options=without,
+        fresh=fresh,
+    )
+
+
+def expected_seconds(study: Study, source: Source) -> float:
+    settings, asked = study.scenarios, study.frontier
+    series = len(source.assets) + len(settings.other_columns)
+    settings.require_size(series)
+    assets = len(source.assets) + len(settings.contracts)
+    point = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, settings.count, assets)
+    points = (len(asked.targets or ()) or asked.points) + 5
+    return 2 * (_SECONDS_A_DRAW * settings.count * settings.horizon * series + points * point)
+
+
+def _trace(study: Study, problem: Problem, targets: tuple[float, ...] | None, progress: Progress) -> Frontier:
+    asked = study.frontier
+    return trace_frontier(
+        problem,
+        asked.points,
+        targets=targets,
+        risk_aversion=asked.risk_aversion,
+        optimizer=study.optimizer,
+        progress=progress,
+    )
+
+
+def _without(study: Study, problem: Problem, progress: Progress) -> tuple[Frontier | None, list[str]]:
+    """The frontier of the assets alone, at those targets that they can reach, and its warnings."""
+    try:
+        greatest = problem.top[0]
+    except ConstraintError as error:
+        return None, [f"No portfolio is allowed. {error}"]
+    if (targets := study.frontier.targets) is None:
+        frontier = _trace(study, problem, None, progress)
+        return frontier, list(frontier.warnings)
+    reachable = tuple(np.compress(np.array(targets) <= greatest + 1e-7 * problem.mean_scale, targets).tolist())
+    frontier = _trace(study, problem, reachable or (greatest,), progress)
+    if len(reachable) == len(targets):
+        return frontier, list(frontier.warnings)
+    dropped = (
+        f"No mean is above {percent(greatest)}, which leaves out {counted(len(targets) - len(reachable), 'target')}."
+    )
+    return replace(frontier, points=frontier.points[: len(reachable)]), [*frontier.warnings, dropped]
