@@ -1,0 +1,113 @@
+"""kind = "tracking"."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...errors import StudyError
+from ...optimizers.heuristic import HEURISTICS
+from ...progress import Progress
+from ...tracking.cautions import cautions
+from ...tracking.panel import panel_of
+from ...tracking.rolling import Plan, Rolled, Window, roll
+from ...wording import listing
+from ...workers import Workers
+from ..posing import size
+from ..result import Result
+from ..source import Source
+from ..study import Study
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TrackingResult(Result):
+    rolled: Rolled
+
+    def details(self) -> dict[str, Any]:
+        rolled = self.rolled
+        turnovers = [None, *rolled.turnovers.tolist()]
+        return {
+            "index": rolled.plan.panel.index_name,
+            "windows": [self._window(*pair) for pair in zip(rolled.windows, turnovers, strict=True)],
+            "in_sample_mse": rolled.in_sample.mse,
+            "out_of_sample_mse": rolled.out_of_sample.mse,
+            "in_sample": asdict(rolled.in_sample),
+            "out_of_sample": asdict(rolled.out_of_sample),
+            "fund": rolled.fund and asdict(rolled.fund),
+            "stocks": rolled.stocks,
+            "turnover": rolled.turnover,
+            "annual_cost": rolled.annual_cost,
+        }
+
+    def _window(self, window: Window, turnover: float | None) -> dict[str, Any]:
+        dates, tracker = self.rolled.plan.panel.dates, window.tracker
+        return {
+            "train_start": f"{dates[window.first + 1]:%Y-%m-%d}",
+            "train_end": f"{dates[window.bought]:%Y-%m-%d}",
+            "test_end": f"{dates[window.last]:%Y-%m-%d}",
+            "weights": window.weights,
+            "in_sample_mse": window.in_sample.mse,
+            "out_of_sample_mse": window.out_of_sample.mse,
+            "out_of_sample": asdict(window.out_of_sample),
+            "stocks": window.stocks,
+            "usable": len(window.usable),
+            "turnover": turnover,
+            "status": tracker.status,
+            "gap": tracker.gap,
+            "sortino": tracker.sortino and dict(zip(("portfolio", "index"), tracker.sortino, strict=True)),
+            "seconds": window.seconds,
+        }
+
+
+def plan_of(study: Study, source: Source) -> Plan:
+    market = source.market("Index tracking")
+    panel = panel_of(market, _index_weights(study, source), study.tracking.fund)
+    return Plan(panel, study.constraints, study.tracking, study.optimizer)
+
+
+def run(study: Study, source: Source, progress: Progress, workers: Workers) -> TrackingResult:
+    rolled = roll(plan_of(study, source), progress, workers)
+    panel = rolled.plan.panel
+    warnings = tuple(cautions(rolled, invented=study.data.dataset == "synthetic"))
+    return TrackingResult(
+        assets=panel.assets, periods_per_year=panel.periods_per_year, warnings=warnings, rolled=rolled
+    )
+
+
+def _index_weights(study: Study, source: Source) -> Mapping[str, float] | None:
+    given = study.tracking.index_weights
+    if not isinstance(given, str):
+        return given
+    stocks = [name for name in source.assets if name != study.tracking.fund]
+    if given == "equal":
+        return dict.fromkeys(stocks, 1.0)
+    caps = source.market_caps or {}
+    if missing := [name for name in stocks if name not in caps]:
+        raise StudyError(
+            f"An index weighted by capitalisation needs that of {listing(missing)}. Give them in data.market_caps."
+        )
+    return {name: caps[name] for name in stocks}
+
+
+def expected_seconds(study: Study, source: Source) -> float:
+    periods, stocks = size(source)
+    settings = study.tracking
+    windows = max((periods - 1 - settings.train - settings.test) // settings.step + 1, 0)
+    return windows * seconds_per_window(study, stocks)
+
+
+def seconds_per_window(study: Study, stocks: int) -> float:
+    """Fitted to runs on daily stock returns; good to a factor of about three."""
+    settings = study.tracking
+    held = min(study.constraints.max_assets or stocks, stocks)
+    step = 2e-4 + 1e-8 * held * stocks + 1e-9 * held**3
+    step *= (4 if settings.model == "downside" else 1) * (3 if settings.rebalancing == "linear" else 1)
+    searching = {
+        "auto": 1e-9 * stocks**3 + (held < stocks) * step * (40 + 5 * held),
+        "hill_climbing": step * held,
+        "beam": 2 * step * held * settings.width,
+        "widened": 3 * step * held * settings.width,
+        "exact": min(study.optimizer.seconds, 0.002 * stocks * 1.5 ** min(held, stocks - held, 50)),
+        "none": 1e-9 * stocks**3,
+    }[settings.search]
+    refitting = settings.restarts * study.optimizer.evaluations * 1e-5 * (study.optimizer.name in HEURISTICS)
+    return float(1e-3 + 5e-11 * settings.train * stocks**2 + searching + refitting)

@@ -1,0 +1,136 @@
+"""The returns of the index and of every stock on the index's dates, with late listings and gaps left visible."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats
+from ..errors import DataError, StudyError
+from ..market.frequency import Frequency
+from ..market.history import align
+from ..market.market import Market
+from ..wording import counted
+
+MOST_MISSING = 0.1
+"""The share of a training part's prices that a stock may lack, and still be used."""
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Return t runs from date t to date t + 1.
+
+    Through a gap a stock moves with the index, and its next price makes up the difference. So no move is lost, and no
+    return depends on a later price.
+    """
+
+    assets: tuple[str, ...]
+    dates: pd.DatetimeIndex
+    returns: Floats
+    """Periods by stocks; NaN before a stock's first price and after its last."""
+    priced: Bools
+    """Dates by stocks: where there is a true price."""
+    index: Floats
+    index_name: str
+    fund: Floats | None
+    frequency: Frequency
+    periods_per_year: int
+    warnings: tuple[str, ...]
+
+    def usable(self, first: int, last: int) -> Bools:
+        """The stocks that can be fitted on returns `first` to `last` − 1 and bought on date `last`, as known then."""
+        priced = self.priced[first : last + 1]
+        listed = ~np.isnan(self.returns[first])
+        return np.asarray(listed & priced[-1] & ((~priced).mean(axis=0) <= MOST_MISSING))
+
+    def earned(self, weights: Floats, first: int, last: int) -> Floats:
+        """The returns of constant weights. A stock whose prices end is sold, and the others share its weight."""
+        held = np.flatnonzero(weights)
+        return _shared_out(self.returns[first:last, held], weights[held])
+
+    def drifted(self, weights: Floats, first: int, last: int) -> Floats:
+        """What the weights become between two dates if nothing is traded."""
+        grown = weights * np.nanprod(1 + self.returns[first:last], axis=0)
+        return np.asarray(grown / grown.sum() if grown.sum() > 0 else np.zeros_like(grown))
+
+
+def _shared_out(returns: Floats, weights: Floats) -> Floats:
+    """Where nothing that is left has a positive sum of weights, the sold stocks' part is cash."""
+    remaining = ~np.isnan(returns) @ weights
+    return np.asarray(np.nan_to_num(returns) @ weights / np.where(remaining > 1e-9, remaining, 1))
+
+
+def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, fund: str | None = None) -> Panel:
+    """The index is the market's benchmark, or else constant weights on its columns. The fund is no asset."""
+    assets = tuple(name for name in market.assets if name != fund)
+    if not assets:
+        raise DataError(f"{market.name}: there is no stock to follow the index with. Choose some assets.")
+    index = _index_levels(market, index_weights)
+    index = index[market.table[list(assets)].notna().any(axis=1)].dropna()
+    if len(index) < 3:
+        raise DataError(f"{index.name} and the stocks have prices on only {counted(len(index), 'common date')}.")
+    history = align(index.to_frame(), None, market.frequency)
+    dates = history.dates.insert(0, history.start)
+    names = [*assets, *filter(None, [fund])]
+    prices = pd.concat([market.column(name) for name in names], axis=1).loc[dates]
+    if (prices <= 0).any(axis=None):
+        align(prices.loc[:, [(prices <= 0).any().idxmax()]])  # Raises, with the name and the date.
+    moves = history.returns.to_numpy()[:, 0]
+    returns, priced = _bridged(prices, index.loc[dates].to_numpy()), prices.notna().to_numpy()
+    if market.unknown_moves is not None:
+        counts = market.unknown_moves.cumsum().loc[dates].diff().iloc[1:]
+        unknown = counts[names].to_numpy() > 0
+        returns = np.where(unknown & ~np.isnan(returns), moves[:, None], returns)
+        priced = priced & ~np.vstack([np.zeros(len(names), dtype=bool), unknown])
+        if index_weights is None and (kept := ~(counts[str(index.name)].to_numpy() > 0)).sum() < len(kept):
+            ends = np.append(True, kept)
+            dates, priced, returns, moves = dates[ends], priced[ends], returns[kept], moves[kept]
+    stocks = slice(len(assets))
+    return Panel(
+        assets,
+        dates,
+        returns[:, stocks],
+        priced[:, stocks],
+        moves,
+        str(index.name),
+        None if fund is None else returns[:, -1],
+        history.frequency,
+        history.periods_per_year,
+        history.warnings,
+    )
+
+
+def _bridged(prices: pd.DataFrame, index: Floats) -> Floats:
+    relative = prices.div(index, axis=0).ffill(limit_area="inside")
+    levels = prices.fillna(relative.mul(index, axis=0)).to_numpy()
+    return np.asarray(levels[1:] / levels[:-1] - 1)
+
+
+def _index_levels(market: Market, weights: Mapping[str, float] | None) -> "pd.Series[float]":
+    if weights is not None:
+        members = {name: weight for name, weight in weights.items() if weight}
+        prices = pd.concat([market.column(name) for name in members], axis=1).dropna(how="all")
+        return _weighted(prices, np.array(list(members.values())), market)
+    if market.benchmark is None:
+        raise StudyError(
+            "Tracking needs an index to follow. Choose a benchmark among the columns of prices (data.benchmark), or "
+            "give the index as weights on the assets (tracking.index_weights)."
+        )
+    return market.column(market.benchmark)
+
+
+def _weighted(prices: pd.DataFrame, weights: Floats, market: Market) -> "pd.Series[float]":
+    """An index that has these weights in every period of the study, shared out among the members with a price."""
+    if market.frequency:
+        history = align(pd.DataFrame({"The index": 1.0}, index=prices.index), None, market.frequency)
+        prices = prices.loc[history.dates.insert(0, history.start)]
+    values = prices.to_numpy()
+    if not (values[~np.isnan(values)] > 0).all():
+        align(prices.loc[:, [(prices <= 0).any().idxmax()]])  # Raises, with the name and the date.
+    levels, carried = np.ones(len(values)), values[0]
+    for row in range(1, len(values)):
+        move = _shared_out(values[row] / carried - 1, weights / weights.sum())
+        levels[row] = levels[row - 1] * (1 + move)
+        carried = np.where(np.isnan(values[row]), carried * (1 + move), values[row])
+    return pd.Series(levels, index=prices.index, name="Weighted index")

@@ -1,0 +1,190 @@
+"""Rolling windows: fit on a training part, score on the test part that follows it, step forward."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import ConstraintError, DataError, InputError
+from ..estimates import Estimates
+from ..optimizers import OptimizerSettings
+from ..problem import Constraints, Limits, Problem
+from ..progress import Progress, silent
+from ..wording import counted, percent
+from ..workers import Workers
+from .fit import Tracker, fit_tracker
+from .panel import MOST_MISSING, Panel
+from .scores import Scores
+from .settings import TrackingSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Positions in a panel's dates: training runs from `first` to `bought`, and the test from there to `last`."""
+
+    first: int
+    bought: int
+    last: int
+    usable: Ints
+    """The stocks that the tracker could choose from."""
+    tracker: Tracker
+    """Its weights are those of the usable stocks."""
+    weights: Floats
+    """Of all the panel's stocks."""
+    in_sample: Scores
+    out_of_sample: Scores
+    seconds: float
+
+    @property
+    def stocks(self) -> int:
+        return int(np.count_nonzero(self.weights))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Everything that a window needs."""
+
+    panel: Panel
+    constraints: Constraints
+    settings: TrackingSettings
+    optimizer: OptimizerSettings
+
+    @cached_property
+    def limits(self) -> Limits:
+        return self.constraints.on(self.panel.assets)
+
+    @cached_property
+    def starts(self) -> range:
+        """Where each window's training part begins. Only windows with a whole test part count."""
+        have, train, test = len(self.panel.index), self.settings.train, self.settings.test
+        if have < train + test:
+            dates = self.panel.dates
+            raise DataError(
+                f"One window needs {train + test:,} returns ({train:,} to train on and {test:,} to test on), and there "
+                f"are {have:,} {self.panel.frequency} ones, from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. "
+                "Choose a longer period, or shorter training and test parts."
+            )
+        return range(0, have - train - test + 1, self.settings.step)
+
+    def changed(self, max_assets: int | None = None, **settings: object) -> "Plan":
+        constraints = self.constraints.changed(max_assets=max_assets) if max_assets else self.constraints
+        return replace(self, constraints=constraints, settings=self.settings.changed(**settings))
+
+    def require_allowed(self) -> None:
+        """Raises, with the conflict and its remedy, where the constraints allow no fully invested portfolio."""
+        constraints, count = self.constraints, len(self.panel.assets)
+        if self.limits.budget[0] <= 1 <= self.limits.budget[1]:
+            constraints = constraints.changed(budget=(1.0, 1.0))
+        if self.settings.search == "none":
+            constraints = constraints.changed(max_assets=None)
+        Problem(Estimates(self.panel.assets, np.zeros(count), np.eye(count)), constraints=constraints).top  # noqa: B018
+
+    def score(self, returns: Floats, first: int, last: int) -> Scores:
+        panel = self.panel
+        return Scores.of(returns, panel.index[first:last], panel.periods_per_year, self.settings.risk_aversion)
+
+    def window(self, first: int, held: Floats | None = None, progress: Progress = silent) -> Window:
+        """The window whose training part begins at `first`. The fit is handed that part alone."""
+        panel, started = self.panel, time.perf_counter()
+        bought = first + self.settings.train
+        last, usable = bought + self.settings.test, np.flatnonzero(panel.usable(first, bought))
+        try:
+            if not len(usable):
+                raise DataError(
+                    f"No stock has a price at its start and end, and on {percent(1 - MOST_MISSING)} of its dates. "
+                    "Start later, or train on fewer returns."
+                )
+            tracker = fit_tracker(
+                panel.returns[first:bought, usable],
+                panel.index[first:bought],
+                self.limits.subset(usable),
+                self.settings,
+                self.optimizer,
+                panel.periods_per_year,
+                None if held is None else held[usable],
+                progress,
+            )
+        except InputError as error:
+            raise type(error)(self._located(error, bought, len(usable))) from error
+        seconds, weights = time.perf_counter() - started, np.zeros(len(panel.assets))
+        weights[usable] = tracker.weights
+        inside, after = (self.score(panel.earned(weights, *part), *part) for part in [(first, bought), (bought, last)])
+        return Window(first, bought, last, usable, tracker, weights, inside, after, seconds)
+
+    def _located(self, error: InputError, bought: int, usable: int) -> str:
+        text = f"The training part that ends on {self.panel.dates[bought]:%Y-%m-%d}: {error}"
+        if isinstance(error, ConstraintError) and usable < len(self.panel.assets):
+            text += f" Only {counted(usable, 'stock')} of {len(self.panel.assets):,} had enough prices by then."
+        return text
+
+
+@dataclass(frozen=True, eq=False)
+class Rolled:
+    plan: Plan
+    windows: tuple[Window, ...]
+
+    @cached_property
+    def in_sample(self) -> Scores:
+        return Scores.mean([window.in_sample for window in self.windows])
+
+    @cached_property
+    def out_of_sample(self) -> Scores:
+        return Scores.mean([window.out_of_sample for window in self.windows])
+
+    @cached_property
+    def fund(self) -> Scores | None:
+        """The existing fund's scores, if it has prices through every test part."""
+        fund = self.plan.panel.fund
+        if fund is None or np.isnan(fund[self.windows[0].bought : self.windows[-1].last]).any():
+            return None
+        return Scores.mean([self.plan.score(fund[one.bought : one.last], one.bought, one.last) for one in self.windows])
+
+    @cached_property
+    def turnovers(self) -> Floats:
+        """The share of the portfolio replaced on entering each window but the first: half of what is traded."""
+        pairs = zip(self.windows, self.windows[1:], strict=False)
+        drifted = self.plan.panel.drifted
+        return np.array([np.abs(b.weights - drifted(a.weights, a.bought, b.bought)).sum() / 2 for a, b in pairs])
+
+    @property
+    def turnover(self) -> float:
+        """The mean for one refit; NaN for a single window."""
+        return float(self.turnovers.mean()) if len(self.turnovers) else np.nan
+
+    @property
+    def annual_cost(self) -> float:
+        """What the refits' trades cost in a year, as a share of the portfolio."""
+        if len(self.windows) < 2:
+            return np.nan
+        step = self.windows[1].bought - self.windows[0].bought
+        return 2 * self.turnover * self.plan.settings.cost * self.plan.panel.periods_per_year / step
+
+    @property
+    def stocks(self) -> float:
+        return float(np.mean([window.stocks for window in self.windows]))
+
+    @property
+    def seconds(self) -> float:
+        """The mean time of one fit."""
+        return float(np.mean([window.seconds for window in self.windows]))
+
+
+def roll(plan: Plan, progress: Progress = silent, workers: Workers | None = None, last: int | None = None) -> Rolled:
+    """Every window, or only the `last` few. In rebalancing, each starts from what the one before has drifted to."""
+    starts = plan.starts[-last:] if last else plan.starts
+    plan.require_allowed()
+    if plan.settings.rebalancing == "fresh" and workers and workers.count > 1:
+        return Rolled(plan, tuple(workers.map(Plan.window, plan, starts, progress, "Window")))
+    windows: list[Window] = []
+    for done, first in enumerate(starts):
+        watch, before = _watching(progress, done, len(starts)), windows[-1] if windows else None
+        watch(0.0, "Starting")
+        held = before and plan.panel.drifted(before.weights, before.bought, first + plan.settings.train)
+        windows.append(plan.window(first, held, watch))
+    return Rolled(plan, tuple(windows))
+
+
+def _watching(progress: Progress, done: int, count: int) -> Progress:
+    return lambda share, _: progress((done + share) / count, f"Window {done + 1:,} of {count:,}")

@@ -1,0 +1,60 @@
+"""Auto's search: add and swap stocks until nothing helps, shake the set, and do it again."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..progress import Progress, silent
+from .screen import Screen
+from .sets import Fit, Fitter, beats
+
+_TRIED = 6
+"""How many of the most promising moves are solved before a set counts as settled."""
+_SHAKES = 12
+
+
+def settle(fitter: Fitter, fit: Fit) -> Fit:
+    """A set that no promising addition, swap or removal improves."""
+    while better := next((moved for moved in map(fitter.fit, _moves(fitter, fit)) if _improves(moved, fit)), None):
+        fit = better
+    return fit
+
+
+def _improves(moved: Fit | None, fit: Fit) -> bool:
+    return moved is not None and beats(moved.loss, fit.loss)
+
+
+def _moves(fitter: Fitter, fit: Fit) -> Iterable[Ints]:
+    screen, members, limits = Screen(fitter, fit), fit.members, fitter.limits
+    if len(members) < limits.max_assets:
+        yield from (np.append(members, newcomer) for newcomer in screen.candidates[:_TRIED])
+    for place, newcomer in screen.swaps(_TRIED):
+        yield np.append(np.delete(members, place), newcomer)
+    for place in np.flatnonzero(np.abs(fit.weights) <= limits.min_holding + 1e-9)[:_TRIED]:
+        yield np.delete(members, place)
+
+
+def largest(fitter: Fitter, weights: Floats) -> Fit | None:
+    """The set of the stocks that weigh most in a portfolio, as many as may be held."""
+    size = np.abs(weights)
+    order = np.argsort(-np.where(fitter.required, np.inf, size), kind="stable")[: fitter.limits.max_assets]
+    return fitter.fit(order[(size[order] > fitter.limits.min_holding / 2) | fitter.required[order]])
+
+
+def best_set(fitter: Fitter, starts: list[Fit], seed: int, progress: Progress = silent) -> Fit:
+    """Settles each start. Then it replaces a few of the best set's stocks at random and settles again, many times."""
+    best = min((settle(fitter, start) for start in starts), key=lambda fit: fit.loss)
+    rng = np.random.default_rng(seed)
+    for shake in range(_SHAKES):
+        progress(shake / _SHAKES, "Swapping stocks")
+        free = np.flatnonzero(~fitter.required[best.members])
+        outside = np.setdiff1d(np.arange(fitter.count), best.members)
+        count = min(max(2, len(free) // 8), len(free), len(outside))
+        if not count or not beats(0.0, best.loss):
+            break
+        staying = np.delete(best.members, rng.choice(free, count, replace=False))
+        shaken = fitter.fit(np.append(staying, rng.choice(outside, count, replace=False)))
+        if shaken and _improves(settled := settle(fitter, shaken), best):
+            best = settled
+    return best
