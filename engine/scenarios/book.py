@@ -35,10 +35,14 @@ class Book:
     def returns_of_option(self, option: Option) -> Floats:
         return self.estimates.require_scenarios()[:, self.estimates.assets.index(option.name)]
 
+    def stripped(self, weights: Floats) -> Floats:
+        """A portfolio without its contracts: their money goes to its other holdings in proportion, or else to cash."""
+        plain = np.where(np.arange(len(weights)) < len(self.simulation.invariants.assets), weights, 0.0)
+        return np.asarray(plain * weights.sum() / plain.sum()) if plain.sum() > 0.01 else plain
+
     def fresh(self, progress: Progress = silent) -> "Book":
         """The same model and contracts on as many independent scenarios."""
-        assets = self.estimates.assets[: len(self.estimates.assets) - len(self.options)]
-        return _drawn(self.simulation.another(), assets, self.options, progress)
+        return _drawn(self.simulation.another(), self.options, progress)
 
 
 def simulate(
@@ -62,10 +66,11 @@ def simulate(
     invariants = Invariants.of(market, more, settings.other_columns, settings.volatility_changes == "log")
     simulation = Simulation.fit(market, invariants, settings, estimators, market_caps)
     options = tuple(Option.priced(contract, simulation) for contract in settings.contracts)
-    return _drawn(simulation, market.assets, options, progress)
+    return _drawn(simulation, options, progress)
 
 
-def _drawn(simulation: Simulation, assets: tuple[str, ...], options: tuple[Option, ...], progress: Progress) -> Book:
+def _drawn(simulation: Simulation, options: tuple[Option, ...], progress: Progress) -> Book:
+    assets = simulation.invariants.assets
     expiries = [(option.contract.underlying, option.early_expiry(simulation)) for option in options]
     paths = simulation.paths([(name, time) for name, time in expiries if time is not None], progress)
     of_options = [option.values(simulation, paths) / option.price for option in options]

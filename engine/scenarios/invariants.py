@@ -22,6 +22,8 @@ class Invariants:
     history: History
     levels: pd.DataFrame
     """Each series at the end of each period. Implied volatilities are in per cent."""
+    assets: tuple[str, ...]
+    """The first of the prices. The others are underlyings or a benchmark that cannot be bought."""
     volatilities: tuple[str, ...] = ()
     log_volatility: bool = True
     """Whether the change is in a volatility's logarithm, which keeps it positive, or in its level."""
@@ -32,7 +34,8 @@ class Invariants:
     ) -> "Invariants":
         """Of the market's assets and some more of its columns, on the dates that all of them share."""
         history = market.select([*market.assets, *underlyings, *volatilities]).history()
-        return cls(history, market.table.loc[history.dates, history.returns.columns], tuple(volatilities), log)
+        levels = market.table.loc[history.dates, history.returns.columns]
+        return cls(history, levels, market.assets, tuple(volatilities), log)
 
     @cached_property
     def names(self) -> tuple[str, ...]:

@@ -11,7 +11,6 @@ from ..arrays import Floats
 from ..estimates import EstimateSettings
 from ..estimates.covariances import COVARIANCES
 from ..estimates.fit import estimate_sample
-from ..estimates.means import MEANS
 from ..estimates.sample import Sample
 from .invariants import Invariants
 
@@ -55,22 +54,36 @@ def target_moments(
     invariants: Invariants, settings: EstimateSettings, risk_free: float, market_caps: Mapping[str, float] | None
 ) -> tuple[Moments, list[str]]:
     """What one simulated step should have, and the estimators' warnings. `risk_free` is for one period."""
-    history, rows, prices = invariants.history, invariants.rows, len(invariants.prices)
-    benchmark = None if history.benchmark is None else np.asarray(history.benchmark, dtype=np.float64)
-    logs = None if benchmark is None else np.log1p(benchmark)
-    sample = Sample(invariants.names, rows, logs, history.periods_per_year, risk_free, settings, market_caps)
-    target = replace(Moments.of(rows), covariance=_covariance(sample, prices))
-
-    mean = (MEANS[settings.mean].value(sample, target.covariance) if settings.mean in _AVERAGES else sample.mean).copy()
-    of_prices = replace(sample, assets=invariants.prices, returns=rows[:, :prices])
-    if settings.mean in _DESCRIPTIVE:
-        mean[:prices] = MEANS[settings.mean].value(of_prices, target.covariance[:prices, :prices])
-    else:
-        simple = estimate_sample(replace(of_prices, returns=np.expm1(of_prices.returns), benchmark=benchmark))
+    simple = Sample.of(invariants.history, settings, risk_free, market_caps)
+    logs = replace(
+        simple, returns=invariants.rows, benchmark=None if simple.benchmark is None else np.log1p(simple.benchmark)
+    )
+    seen = Moments.of(invariants.rows)
+    target = replace(seen, covariance=_covariance(logs, len(invariants.prices)))
+    led = _led(invariants, settings)
+    given = logs if settings.mean in _DESCRIPTIVE else simple
+    estimates = estimate_sample(
+        replace(given, assets=tuple(given.assets[i] for i in led), returns=given.returns[:, led])
+    )
+    mean = seen.mean.copy()
+    mean[led] = estimates.mean
+    if given is simple:
         # A log return's mean lies below the expected return, by about half the variance.
-        moves = of_prices.deviations * (Moments.of(rows).inverse_sd * target.sd)[:prices]
-        mean[:prices] = np.log1p(np.maximum(simple.mean, -0.999)) - np.log(np.exp(moves).mean(axis=0))
-    return replace(target, mean=mean), list(dict.fromkeys(sample.warnings))
+        moves = (logs.deviations * seen.inverse_sd * target.sd)[:, led]
+        mean[led] = np.log1p(np.maximum(estimates.mean, -0.999)) - np.log(np.exp(moves).mean(axis=0))
+    # An index that is no asset follows the assets by regression, or options on it would be a bet on the mismatch.
+    if others := sorted(set(range(len(invariants.prices))) - set(led)):
+        pull = np.linalg.lstsq(target.covariance[np.ix_(led, led)], (mean - seen.mean)[led], rcond=1e-10)[0]
+        mean[others] += target.covariance[np.ix_(others, led)] @ pull
+    return replace(target, mean=mean), list(dict.fromkeys(estimates.warnings))
+
+
+def _led(invariants: Invariants, settings: EstimateSettings) -> list[int]:
+    """The series whose means the estimator sets. Some estimators take each alone, and others know only the assets."""
+    if settings.mean in _AVERAGES:
+        return list(range(len(invariants.names)))
+    named = {*invariants.assets, *settings.annual_means}
+    return [i for i, name in enumerate(invariants.prices) if name in named or settings.mean == "capm"]
 
 
 def _covariance(sample: Sample, prices: int) -> Floats:

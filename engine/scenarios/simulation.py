@@ -68,7 +68,7 @@ class Simulation:
             raise StudyError("The borrowing rate is below the risk-free rate on the last date. Raise it.")
         target, estimating = target_moments(invariants, estimators, risk_free, market_caps)
         model = METHODS[settings.method](invariants.names, invariants.rows, target)
-        warnings = (*history.warnings, *estimating, *model.warnings, *_cautions(invariants, settings))
+        warnings = (*estimating, *model.warnings, *_cautions(invariants, settings))
         rate, borrowing_rate = (yearly * np.log1p([risk_free, max(borrowing, risk_free)])).tolist()
         return cls(invariants, model, settings, rate, borrowing_rate, warnings)
 

@@ -103,8 +103,22 @@ def split_day(history: History, split: float | date) -> date:
     return history.dates[max(round(split * len(history.dates)) - 1, 0)].date()
 
 
-def size(source: Source) -> tuple[int, int]:
-    """About how many periods there are, and how many assets."""
+def simulating_seconds(study: Study, source: Source) -> float:
+    """A forecast of the time to draw a study's scenarios, which is 0 if it has none. Raises where they are too many."""
+    settings, options = study.scenarios, study.kind == "options"
+    if not (options or settings.simulate):
+        return 0.0
+    series = len(source.assets) + options * len(settings.other_columns)
+    settings.require_size(series)
+    return (2 if options or study.frontier.split else 1) * 5e-8 * settings.count * settings.horizon * series
+
+
+def size(source: Source, study: Study | None = None) -> tuple[int, int]:
+    """About how many periods there are, or scenarios where the study simulates, and how many assets."""
+    if study is not None and study.kind == "options":
+        return study.scenarios.count, len(source.assets) + len(study.scenarios.contracts)
+    if study is not None and study.scenarios.simulate:
+        return study.scenarios.count, len(source.assets)
     if isinstance(source.data, Assumptions):
         return 0, len(source.assets)
     years = (source.data.table.index[-1] - source.data.table.index[0]).days / 365

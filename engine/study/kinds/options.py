@@ -16,11 +16,10 @@ from ...scenarios.limits import with_options, without_options
 from ...units import Units
 from ...wording import counted, percent
 from ...workers import Workers
+from ..posing import simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study
-
-_SECONDS_A_DRAW = 5e-8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,13 +91,9 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> O
 
 
 def expected_seconds(study: Study, source: Source) -> float:
-    settings, asked = study.scenarios, study.frontier
-    series = len(source.assets) + len(settings.other_columns)
-    settings.require_size(series)
-    assets = len(source.assets) + len(settings.contracts)
-    point = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, settings.count, assets)
-    points = (len(asked.targets or ()) or asked.points) + 5
-    return 2 * (_SECONDS_A_DRAW * settings.count * settings.horizon * series + points * point)
+    point = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
+    points = (len(study.frontier.targets or ()) or study.frontier.points) + 5
+    return simulating_seconds(study, source) + 2 * points * point
 
 
 def _trace(study: Study, problem: Problem, targets: tuple[float, ...] | None, progress: Progress) -> Frontier:

@@ -109,6 +109,23 @@ def test_a_typed_mean_is_the_expected_return_and_not_the_log_return():
     assert book_of(estimators=estimators, count=4096).estimates.mean == pytest.approx(1.001**52 - 1, abs=2e-3)
 
 
+def test_an_index_that_is_no_asset_follows_the_means_given_to_the_assets():
+    logs = 0.002 + 0.02 * np.random.default_rng(0).standard_normal((300, 2))
+    market = market_of(np.column_stack([logs, logs.mean(axis=1)])).select(["A", "B"])
+    call = {"name": "Call", "underlying": "C", "type": "call", "volatility": 0.1}
+    book = book_of(market, {"mean": "typed", "annual_means": {"A": -0.1, "B": 0.0}}, count=64, contracts=[call])
+    a, b, index = book.simulation.model.target.mean
+    assert index == pytest.approx((a + b) / 2)
+    settings = ScenarioSettings.parse({"count": 64, "contracts": [call]})
+    assert simulate(market, settings, EstimateSettings(mean="black_litterman"), {"A": 1, "B": 2}).options
+
+
+def test_a_stripped_portfolio_puts_the_contracts_money_back_in_proportion():
+    book = book_of(count=64, contracts=[PUT])
+    assert book.stripped(np.array([0.6, 0.2, 0, 0, 0.2])) == pytest.approx([0.75, 0.25, 0, 0, 0])
+    assert not book.stripped(np.eye(5)[4]).any()
+
+
 def test_shrinkage_does_not_lend_prices_the_variance_of_implied_volatility():
     book = book_of(estimators={"covariance": "ledoit_wolf"}, count=64, contracts=[PUT])
     assert book.simulation.model.target.sd == pytest.approx(LOGS.std(axis=0), rel=0.08)

@@ -1,0 +1,112 @@
+"""Simulated scenarios with options, and a frontier of at most six holdings: python -m benchmarks.options"""
+
+import multiprocessing
+import resource
+import sys
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import qmc
+
+from benchmarks.common import print_table, reference_folder, timed
+from engine import Constraints, CVaR, EstimateSettings, OptimizerSettings, Problem, trace_frontier
+from engine.frontier import Frontier
+from engine.market.files import DataFile, read_prices
+from engine.market.market import Market
+from engine.scenarios.book import Book, simulate
+from engine.scenarios.limits import with_options
+from engine.scenarios.settings import ScenarioSettings
+from engine.scenarios.steps import METHODS
+
+POINTS = 20
+INDICES = {
+    "GSPC": ("VIX", "put"),
+    "NDX": ("VXN", "put"),
+    "RUT": ("RVX", "put"),
+    "DJI": ("VXD", "call"),
+    "OEX": ("VXO", "call"),
+}
+SETTINGS = ScenarioSettings.parse(
+    {
+        "contracts": [
+            {"name": f"{index} {kind}", "underlying": index, "type": kind, "volatility": volatility}
+            for index, (volatility, kind) in INDICES.items()
+        ]
+    }
+)
+
+
+def weekly_market() -> Market:
+    """The first 15 of the 30 stocks, and the five indices, up to the last whole week that all of them have."""
+    folder = reference_folder()
+    stocks, indices = (
+        read_prices([DataFile.open(folder / name)]).market()
+        for name in ("stocks30/adjclose_2013_2018.csv", "volatility/indices_2013_2018.csv")
+    )
+    table = stocks.prices.iloc[:, :15].join(indices.table, how="inner")
+    return Market(table, (*stocks.assets[:15], *INDICES), frequency="weekly").between(None, "2018-03-29")
+
+
+def simulated(market: Market, settings: ScenarioSettings) -> Book:
+    return simulate(market, settings, EstimateSettings(risk_free=0.02))
+
+
+def problem_of(book: Book) -> Problem:
+    return Problem(book.estimates, CVaR(0.95), with_options(Constraints(max_assets=6), SETTINGS))
+
+
+def compare_with_normals(market: Market) -> None:
+    dimensions = SETTINGS.horizon * (len(market.assets) + len(INDICES))
+
+    def normals() -> None:
+        ndtri(qmc.Sobol(dimensions, rng=0).random(SETTINGS.count))
+
+    rows = []
+    for method in METHODS:
+        work = partial(simulated, market, SETTINGS.changed(method=method))
+        alone, whole = np.min([(timed(normals)[0], timed(work)[0]) for _ in range(5)], axis=0)
+        rows.append([method, f"{whole:.3f}", f"{alone:.3f}", f"{whole / alone:.2f}"])
+    print_table(["Method", "Fit, simulate and price (s)", "Sobol normals alone (s)", "Ratio (at most 3)"], rows)
+
+
+def peak_megabytes(count: int) -> float:
+    """Of a whole process that simulates and traces the frontier."""
+    trace_frontier(problem_of(simulated(weekly_market(), SETTINGS.changed(count=count))), POINTS)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure_memory() -> None:
+    count = 10 * SETTINGS.count
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        peak = pool.apply(peak_megabytes, (count,))
+    print_table(["Scenarios", "Peak memory (MB, under 1,000)"], [[f"{count:,}", f"{peak:.0f}"]])
+
+
+def compare_optimizers(problem: Problem) -> None:
+    def trace(name: str, targets: list[float] | None = None) -> Frontier:
+        optimizer = OptimizerSettings(name=name, seconds=120)
+        return trace_frontier(replace(problem), POINTS, targets=targets, optimizer=optimizer)
+
+    exact_seconds, exact = timed(partial(trace, "exact"))
+    rows = []
+    for name in ("exact", "auto", "de"):
+        work = partial(trace, name, exact.means.tolist())
+        seconds, frontier = (exact_seconds, exact) if name == "exact" else timed(work)
+        gaps = (frontier.risks - exact.risks) / np.maximum(np.abs(exact.risks), np.ptp(exact.risks) / 10)
+        proven = sum(point.status == "optimal" for point in frontier.points)
+        times = [f"{seconds:.2f}", f"{exact_seconds / seconds:.1f}"]
+        rows.append([name, *times, f"{gaps.mean():.3%}", f"{gaps.max():.3%}", f"{proven} of {POINTS}"])
+    print_table(["Optimizer", "Seconds", "Times as fast as exact", "Mean gap", "Worst gap", "Proven"], rows)
+
+
+def main() -> None:
+    market = weekly_market()
+    measure_memory()
+    compare_with_normals(market)
+    compare_optimizers(problem_of(simulated(market, SETTINGS)))
+
+
+if __name__ == "__main__":
+    main()
