@@ -1,5 +1,16 @@
 """Population searches, and the baselines that they race against."""
 
-from ..base import Optimizer
+from .methods import DEOptimizer, JADEOptimizer, ParetoOptimizer, PSOOptimizer, RandomOptimizer, SLSQPOptimizer
+from .optimizer import Answer, Heuristic
+from .search import Generation
 
-HEURISTICS: dict[str, type[Optimizer]] = {}
+HEURISTICS: dict[str, type[Heuristic]] = {
+    "de": DEOptimizer,
+    "jade": JADEOptimizer,
+    "pareto_de": ParetoOptimizer,
+    "pso": PSOOptimizer,
+    "slsqp": SLSQPOptimizer,
+    "random": RandomOptimizer,
+}
+
+__all__ = ["HEURISTICS", "Answer", "Generation", "Heuristic"]

@@ -6,7 +6,7 @@ from engine import cornish_fisher
 from engine.problem.nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from tests.plain_models import estimates_of
 
-MILD = 0.001 + 0.01 * stats.skewnorm.rvs(-2, size=4000, random_state=1)
+MILD = 0.001 + 0.01 * stats.johnsonsu.rvs(0.5, 2.5, size=4000, random_state=1)
 
 
 def textbook(returns, share):

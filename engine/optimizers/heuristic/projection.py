@@ -1,0 +1,48 @@
+"""The nearest weights that lie within bounds and a budget, for a batch of portfolios by assets."""
+
+import numpy as np
+
+from ...arrays import Floats
+
+
+def row_sums(weights: Floats) -> Floats:
+    """Several times faster than `sum` along a short last axis."""
+    return weights @ np.ones(weights.shape[-1])
+
+
+def project(weights: Floats, lower: Floats, upper: Floats, budget: tuple[float, float]) -> Floats:
+    """clip(w − τ, lower, upper), with the τ nearest to zero that puts the sum within the budget.
+
+    The bounds are finite, and may differ by portfolio. Where they cannot meet the budget, the sum comes nearest to it.
+    """
+    if budget[0] == budget[1]:
+        total = np.full(len(weights), budget[0])
+    else:
+        total = np.clip(row_sums(np.clip(weights, lower, upper)), *budget)
+    floor = row_sums(lower)
+    if lower.ndim == 1 and (upper - lower >= budget[1] - floor).all():
+        shift = _shift_above(weights - lower, total - floor)
+        return np.maximum(weights - shift[:, None], lower)
+    shift = _shift_between(weights - upper, weights - lower, row_sums(upper) - total)
+    return np.minimum(np.maximum(weights - shift[:, None], lower), upper)
+
+
+def _shift_above(heights: Floats, total: Floats) -> Floats:
+    """The τ with Σ max(h − τ, 0) = total: the greatest, over k, of (the sum of the k largest − total)/k."""
+    ordered = np.ascontiguousarray(np.sort(heights, axis=1).T[::-1])
+    ordered[0] -= total
+    np.cumsum(ordered, axis=0, out=ordered)
+    ordered /= np.arange(1, len(ordered) + 1)[:, None]
+    return np.asarray(ordered.max(axis=0))
+
+
+def _shift_between(starts: Floats, ends: Floats, excess: Floats) -> Floats:
+    """The τ that takes `excess` off the sum of the upper bounds. Weight i falls while startᵢ < τ < endᵢ."""
+    count, assets = starts.shape
+    knots = np.concatenate([starts, ends], axis=1)
+    order = np.argsort(knots, axis=1)
+    knots.sort(axis=1)
+    falling = np.cumsum(np.where(order[:, :-1] < assets, 1.0, -1.0), axis=1)
+    fallen = np.cumsum(falling * np.diff(knots, axis=1), axis=1)
+    at = np.arange(count), np.minimum((fallen < excess[:, None]).sum(axis=1), 2 * assets - 2)
+    return np.asarray(knots[:, 1:][at] - (fallen[at] - excess) / np.maximum(falling[at], 1))

@@ -1,0 +1,104 @@
+"""A population search, and the loop that runs it to its budget."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from .landscape import Landscape
+
+
+@dataclass(frozen=True, eq=False)
+class Generation:
+    """A run after one of its steps. Arrays have a row for each search, and assets on the last axis."""
+
+    number: int
+    """Zero for the random start."""
+    evaluations: int
+    """So far, over all the rows."""
+    feasible: int
+    """How many of those evaluations met every limit and the target."""
+    seconds: float
+    members: Floats
+    """What the search keeps: DE's population, or each particle's own best."""
+    tried: Floats
+    """What this step evaluated: DE's trials, or the particles' positions."""
+    leaders: Floats
+    """The member with the least cost, feasible or not."""
+    best: Floats
+    """The best feasible portfolio so far, or NaN."""
+
+
+class Search(ABC):
+    """One population for each row of the goal, all moved by one array operation.
+
+    Every array attribute has those rows on its first axis. A step replaces arrays and never writes into them.
+    """
+
+    def __init__(self, landscape: Landscape, size: int, steps: int) -> None:
+        self.landscape, self.settings, self.rng = landscape, landscape.settings, landscape.rng
+        self.size, self.steps = size, steps
+        self.start = start = landscape.visit(landscape.random(size))
+        self.members = self.tried = start.weights
+        self.costs = start.costs
+        self.prepare()
+
+    def prepare(self) -> None:  # noqa: B027 - optional
+        """Sets up what the algorithm remembers besides its members."""
+
+    @abstractmethod
+    def step(self, number: int) -> None:
+        """Evaluates `size` portfolios for each row. `number` runs from 1 to `steps`."""
+
+    def select(self, trials: Floats) -> Bools:
+        """Each trial replaces its member if it is no worse. Returns which ones were strictly better."""
+        visit = self.landscape.visit(trials)
+        better, replaced = visit.costs < self.costs, visit.costs <= self.costs
+        self.tried = visit.weights
+        self.members = np.where(replaced[..., None], visit.weights, self.members)
+        self.costs = np.minimum(visit.costs, self.costs)
+        return better
+
+    def keep(self, rows: Bools) -> None:
+        self.landscape.keep(rows)
+        vars(self).update({name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)})
+
+
+def pick(population: Floats, at: Ints) -> Floats:
+    """From each row's population, the members at that row's positions."""
+    rows, size, assets = population.shape
+    return population.reshape(-1, assets).take(at + size * np.arange(rows)[:, None], axis=0)
+
+
+def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int) -> Iterator[Generation]:
+    """Every generation that fits `budget` evaluations a row. The clock stands still while the caller looks at one."""
+    started, seconds, tolerance = time.perf_counter(), 0.0, landscape.settings.tolerance
+    size = min(size, budget)
+    search = algorithm(landscape, size, budget // size - 1)
+    shown = [search.members, search.tried, search.members[:, 0]]
+    for number in range(search.steps + 1):
+        if number:
+            search.step(number)
+        now = [search.members, search.tried, pick(search.members, search.costs.argmin(axis=1)[:, None])[:, 0]]
+        shown = [_updated(whole, part, landscape.active) for whole, part in zip(shown, now, strict=True)]
+        if tolerance is not None and not (apart := np.ptp(search.members, axis=1).max(axis=1) > tolerance).all():
+            search.keep(apart)
+        seconds += time.perf_counter() - started
+        members, tried, leaders = shown
+        yield Generation(
+            number, landscape.evaluations, landscape.feasible, seconds, members, tried, leaders, landscape.best.copy()
+        )
+        if not len(landscape.active):
+            return
+        started = time.perf_counter()
+
+
+def _updated(whole: Floats, part: Floats, rows: Ints) -> Floats:
+    if len(rows) == len(whole):
+        return part
+    whole = whole.copy()
+    whole[rows] = part
+    return whole

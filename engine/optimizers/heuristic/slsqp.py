@@ -1,0 +1,112 @@
+"""SciPy's SLSQP from one random start, with slopes by finite differences, each of which counts as an evaluation."""
+
+import contextlib
+import time
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, minimize
+
+from ...arrays import Floats
+from ...problem import Limits
+from ...problem.polytope import Polytope
+from ...progress import Progress, portion
+from .landscape import Landscape
+from .repair import REACH, within
+from .search import Generation
+from .support import held_bounds
+
+_STEP = 1e-7
+
+
+class _BudgetSpent(Exception):
+    """Stops SciPy, which has no limit on evaluations of its own."""
+
+
+class _Descent:
+    """The search of one row. It works on the polytope's legs, in which every convex limit is linear."""
+
+    def __init__(self, landscape: Landscape, budget: int, progress: Progress) -> None:
+        self.landscape, self.budget, self.progress = landscape, budget, progress
+        self.started = time.perf_counter()
+        self.path: list[Generation] = []
+        self._record(landscape.visit(landscape.random(1)).weights[0, 0])
+
+    def run(self) -> list[Generation]:
+        limits = self.landscape.problem.limits
+        self._descend(limits, self.budget if limits.convex else self.budget // 2)
+        if not limits.convex:  # SLSQP cannot choose assets, so it keeps the largest and starts again on those.
+            lower, upper = held_bounds(self.path[-1].leaders, within(limits, REACH))
+            self._descend(replace(limits, lower=lower[0], upper=upper[0]), self.budget)
+        self._record(self.path[-1].leaders[0])
+        return self.path
+
+    def _record(self, weights: Floats) -> None:
+        seen, at = self.landscape, weights[None, None]
+        seconds = time.perf_counter() - self.started
+        self.path.append(
+            Generation(len(self.path), seen.evaluations, seen.feasible, seconds, at, at, at[0], seen.best.copy())
+        )
+        self.progress(seen.evaluations / self.budget, "Following the slope")
+
+    def _descend(self, limits: Limits, budget: int) -> None:
+        problem, goal = self.landscape.problem, self.landscape.goal
+        polytope = Polytope.of(within(limits, REACH), problem.estimates.borrowing_spread > 0)
+        weights = self.path[-1].leaders[0]
+        start = np.append(weights, 1 - weights.sum())[polytope.asset] * polytope.sign
+        scale = abs(float(goal.cost(problem, np.array([[problem.mean_scale]]), np.array([[problem.risk_scale]]))[0, 0]))
+        scale = max(scale, 0.01 * problem.risk_scale)
+
+        def costs(legs: Floats) -> Floats:
+            if self.landscape.evaluations + len(legs) > budget:
+                raise _BudgetSpent
+            visit = self.landscape.evaluate(polytope.weights(legs)[None])
+            return goal.cost(problem, visit.means, visit.risks)[0] / scale
+
+        def slopes(legs: Floats) -> Floats:
+            nearby = costs(legs + _STEP * np.eye(len(legs) + 1, len(legs)))
+            return np.asarray((nearby[:-1] - nearby[-1]) / _STEP)
+
+        with contextlib.suppress(_BudgetSpent), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            minimize(
+                lambda legs: costs(legs[None])[0],
+                np.clip(start, polytope.lower, polytope.upper),
+                jac=slopes,
+                method="SLSQP",
+                bounds=Bounds(polytope.lower, polytope.upper),
+                constraints=self._rules(polytope),
+                callback=lambda legs: self._record(polytope.weights(legs)),
+                options={"maxiter": budget, "ftol": 1e-11},
+            )
+
+    def _rules(self, polytope: Polytope) -> list[LinearConstraint]:
+        problem, target = self.landscape.problem, self.landscape.goal.targets[0]
+        means = polytope.for_legs(problem.estimates.mean, problem.estimates) / problem.mean_spread
+        rows = [*zip(polytope.rows, polytope.row_lower, polytope.row_upper, strict=True)]
+        rows.append((means, target / problem.mean_spread, np.inf))
+        return [LinearConstraint(row, least, most) for row, least, most in rows if least > -np.inf or most < np.inf]
+
+
+def descend(whole: Landscape, budget: int, progress: Progress) -> Iterator[Generation]:
+    """Solves the rows one after another, then replays their iterations side by side, as a population would run."""
+    paths, goal = [], whole.goal
+    for row in range(len(goal)):
+        landscape = Landscape(whole.problem, whole.settings, goal.rows(slice(row, row + 1)))
+        landscape.rng = whole.rng
+        paths.append(_Descent(landscape, budget, portion(progress, row / len(goal), (row + 1) / len(goal))).run())
+    for number in range(max(map(len, paths))):
+        steps = [path[min(number, len(path) - 1)] for path in paths]
+        at = np.concatenate([step.members for step in steps])
+        yield Generation(
+            number,
+            sum(step.evaluations for step in steps),
+            sum(step.feasible for step in steps),
+            sum(step.seconds for step in steps),
+            at,
+            at,
+            at[:, 0],
+            np.concatenate([step.best for step in steps]),
+        )
