@@ -135,8 +135,8 @@ def _bare_columns(grid: Grid, rows: Ints, numeric: Bools) -> list[int]:
     """Numbers are dates under a heading that says so, or where they come first and run one way as dates do."""
     headed: dict[str, list[int]] = {}
     for place, column in enumerate(np.flatnonzero(numeric.any(axis=0)).tolist()):
-        first = int(numeric[:, column].argmax())
-        above = grid.column(column, rows[:first]).to_pylist()
+        first = int(rows[numeric[:, column].argmax()])
+        above = grid.column(column, range(max(first - _HEAD_ROWS, 0), first)).to_pylist()
         heading = next(filter(is_date_heading, above), "")
         if place > 1 and not heading:
             continue
@@ -151,7 +151,7 @@ def _bare_columns(grid: Grid, rows: Ints, numeric: Bools) -> list[int]:
 def _run_like_dates(cells: list[str], named: bool) -> bool:
     if len(cells) < 2 or not all(map(str.isdecimal, cells)) or (named and len(cells) < 12 and len(cells[0]) < 6):
         return False
-    steps = np.sign(np.diff([float(cell) for cell in cells[:_HEAD_ROWS]]))
+    steps = np.sign(np.diff([float(cell) for cell in cells[:_HEAD_ROWS] if len(cell) == len(cells[0])]))
     return bool(steps.any() and abs(steps.sum()) >= 0.7 * np.count_nonzero(steps))
 
 

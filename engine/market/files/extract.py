@@ -15,6 +15,7 @@ from .guesses import Log, quoted
 from .headers import Column, read_header
 from .layouts import Plan, Planner
 from .limits import MOST_ASSETS, MOST_CELLS, check_count
+from .number_spelling import names_currencies
 from .numeric import Numbers, read_numbers
 from .tables import Table
 from .texts import coded
@@ -107,11 +108,21 @@ def extract(table: Table, lone_name: str, others: tuple[str, ...], log: Log) -> 
     if len(signed) and (unsigned := np.isin(owners, signed) & ~signs & (np.nan_to_num(values) != 0)).any():
         where, _, value = found.locate(unsigned)
         raise log.error(f"{value:g} has no per cent sign, though other values of its asset do. Write all alike.", where)
-    if len(numbers.currencies) > 1:
-        log.warn(f"the values are in different currencies ({listing(numbers.currencies)}), and were not converted.")
+    if len(currencies := sorted(set(numbers.currencies) or _stated_currencies(table, header))) > 1:
+        log.warn(f"the values are in different currencies ({listing(currencies)}), and were not converted.")
+    if plan.layout != "wide" and log.options.price_column is None and columns[0].field in (Field.VOLUME, Field.OTHER):
+        log.warn(f"the only column of numbers is headed {quoted(columns[0].heading)}. Check that it holds prices.")
     if plan.layout == "wide" and (unnamed := [column.label for column in columns if not column.heading]):
         log.warn(f"there is no heading for {listing(unnamed)}. Check that each holds an asset.")
     return found
+
+
+def _stated_currencies(table: Table, header: list[Column]) -> set[str]:
+    """Those in a column of currencies, or in a row of them under the names."""
+    minor = [column.at for column in header[:30] if column.field == Field.OTHER]
+    lines = [table.grid.column(at, table.rows).unique()[:200].to_pylist() for at in minor]
+    lines += [[cells[column.at] for column in header] for cells in map(table.grid.row, table.header[1:])]
+    return {cell for line in lines if names_currencies(line) for cell in line if cell}
 
 
 def _columns_of_numbers(numbers: Numbers, plan: Plan, log: Log) -> list[int]:
@@ -145,10 +156,10 @@ def _ask_if_bars(values: Floats, columns: list[Column], log: Log) -> None:
     above = (sample[:, :, None] < sample[:, None, :]).sum(axis=0) == 0
     for high, low in permutations(range(len(columns)), 2):
         between = [at for at in np.flatnonzero(above[high] & above[:, low]) if at not in (high, low)]
-        if np.median(sample[:, high]) < 1.1 * np.median(sample[:, low]) and any(
-            np.count_nonzero(np.diff(sample[:, a] > sample[:, b])) >= len(sample) / 4
-            for a, b in combinations(between, 2)
-        ):
+        # Open and close change places often. Assets of like price drift apart instead.
+        swaps = [np.count_nonzero(np.diff(sample[:, a] > sample[:, b])) for a, b in combinations(between, 2)]
+        enough = len(sample) / 4 if any(column.heading for column in columns) else 0
+        if swaps and max(swaps) >= enough and np.median(sample[:, high]) < 1.1 * np.median(sample[:, low]):
             raise log.question(
                 "price_column",
                 (column.label for column in columns),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Bools
 from .guesses import Log
-from .number_spelling import CURRENCY, is_number
+from .number_spelling import is_number, names_currencies
 from .tables import Table
 from .vocabulary import Field, field_of, is_date_heading, says_percent, symbol_rank
 
@@ -69,8 +69,6 @@ def _aligned_rows(table: Table, log: Log) -> list[list[str]]:
         row for row, cells in zip(table.header, rows, strict=True) if is_date_heading(cells[table.panel.date_column])
     ]
     width = int(grid.lengths[named or table.header[-1:]].max()) if rows else int(np.median(lengths))
-    if rows and not named:
-        width = int(grid.lengths[table.header].max())
     unnamed_dates = rows and table.panel.date_column == 0 and rows[-1][0] and not named
     extra = grid.filled(width)[table.rows] > 0
     if unnamed_dates and extra.any() and (lengths == width + 1).all() and not _split_decimals(table):
@@ -124,23 +122,21 @@ def _lists_fields(line: list[str]) -> bool:
     return any(field <= Field.RETURN for field in known) and 2 * len(known) > len(fields)
 
 
-def _naming_power(lead: str, line: list[str]) -> tuple[bool, bool, bool, float]:
-    """Ranks the rows of a header: names are all different, are announced, and fill their row."""
+def _naming_power(lead: str, line: list[str]) -> tuple[bool, ...]:
+    """Ranks the rows of a header: names are all different, fill their row, and are announced by its first cell."""
     names = [cell for cell in line if cell]
     announced = is_date_heading(lead) or symbol_rank(lead) is not None
-    complete = 2 * len(names) > len(line)
-    different = len(set(names)) == len(names)
-    return (
-        complete and announced and different,
-        announced,
-        symbol_rank(lead) == 0,
-        len(set(names)) - all(map(says_percent, names)),
-    )
+    distinct = 2 * len(set(names)) > len(line) and len(set(names)) == len(names)
+    return distinct and announced, announced, symbol_rank(lead) == 0, not _lists_units(line), distinct
+
+
+def _lists_units(line: list[str]) -> bool:
+    return names_currencies(line) or all(says_percent(cell) and len(cell) < 12 for cell in line if cell)
 
 
 def _may_own(lead: str, line: list[str], fields: list[str]) -> bool:
     """Whether a row beside the row of fields names assets, and is no title or line of units."""
-    if _lists_fields(line) or all(says_percent(cell) or re.fullmatch(CURRENCY, cell) for cell in line if cell):
+    if _lists_fields(line) or _lists_units(line):
         return False
     named = [cell for cell in fields if cell]
     if len(set(named)) < len(named) or symbol_rank(lead) is not None:

@@ -79,7 +79,10 @@ def _swings_round_zero(values: Floats) -> bool:
         return False
     if len(gains) >= 10:
         return _roughness(gains) > _ROUGH / 2
-    return bool(np.abs(values).max() < 1 or not len(gains) or np.median(gains) < 5 or _roughness(gains) > _ROUGH / 2)
+    if not len(gains) or np.abs(values).max() < 0.2:
+        return True
+    steady = _roughness(np.abs(values)) < _ROUGH / 4 or (len(gains) > 2 and _roughness(gains) < _ROUGH / 4)
+    return not steady and bool(np.median(gains) < 5 or _roughness(gains) > _ROUGH / 2)
 
 
 def _may_be_returns(values: Floats) -> bool:

@@ -99,6 +99,10 @@ class Planner:
             if self._holds_symbols(column, numbers=repeats or has_price)
         ]
         if not repeats:
+            # In one asset's file, these hold an exchange's segment or a vendor's own number.
+            named = [
+                one for one in named if key(one.heading) not in ("series", "id") or len(set(self._sample(one))) > 1
+            ]
             return named[0] if named and (has_price or len(self.columns) == 2) else None
         unnamed = [one for one in self.columns[:30] if one not in named and self._holds_symbols(one, numbers=False)]
         for column in [*named, *(one for one in unnamed if one.field is None)]:
@@ -131,14 +135,14 @@ class Planner:
         plain = [one for one in self.columns if one.field is not None and not self._is_ticker(one)]
         if {Field.OPEN, Field.HIGH, Field.LOW} <= fields and (plain or len(self.columns) <= 2 * len(fields)):
             return True
-        prices = [column for column in plain if column.field is not None and column.field.is_price]
-        if not (plain and any(field.is_price for field in fields)):
+        prices = [column for column in self.columns if column.field is not None and column.field.is_price]
+        if not (plain and prices):
             return False
         unknown = [one for one in self.columns if one.field is None and one.heading not in self.others]
         unknown = [column for column in unknown if self._has_numbers(column)]
         if not unknown or (len(fields) > 2 and 2 * len(unknown) <= len(self.columns)):
             return True
-        if prices and (len(fields) > 1 or prices[0].field in (Field.ADJUSTED, Field.CLOSE)):
+        if len(fields) > 1 or prices[0].field in (Field.ADJUSTED, Field.CLOSE):
             raise self.log.question(
                 "layout",
                 ("single", "wide"),

@@ -53,5 +53,9 @@ def is_number(cell: str) -> bool:
     )
 
 
+def names_currencies(cells: list[str]) -> bool:
+    return any(cells) and all(re.fullmatch(CURRENCY, cell) for cell in cells if cell)
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING_WORDS or bool(re.match(SPREADSHEET_ERROR, cell))

@@ -84,7 +84,7 @@ def _heads_amounts(cells: list[str]) -> bool:
 
 
 def _heads_groups(cells: list[str]) -> bool:
-    """Funds and industry may be groups too, so a row that starts with a ticker is no header."""
+    """A group may be called "Fund" or "Industry", so a row that starts with a ticker needs both headings."""
     named = [at for at, cell in enumerate(cells) if symbol_rank(cell) is not None]
     grouped = any(key(cell) in _GROUP_HEADINGS for cell in cells)
     if cells[0].isupper() or cells[0].isdecimal():

@@ -148,7 +148,8 @@ def _header(table: Table, gap: list[int], first_row: int, last: Table | None) ->
     for row in reversed(near):
         cells, lead = grid.row(row), table.date_cells.of(row)
         labelled = is_date_heading(lead) or symbol_rank(lead) is not None
-        if header and (header[0] - row > 1 or len(header) == _MOST_HEADER_ROWS):
+        # Any title splits into cells at its spaces.
+        if header and (header[0] - row > 1 or len(header) == _MOST_HEADER_ROWS or grid.separator == "space"):
             break
         over_numbers = [cells[column] for column in numeric if cells[column]]
         if labelled:

@@ -65,7 +65,7 @@ _FIELD_HEADINGS = {
         經調整收市價, 調整後收盤價, 수정종가""",
     Field.CLOSE: """close, closing, close price, closing price, price close, close last, px close, official close,
         close value, closing value, closing level, schluss, schlusskurs, schlusspreis, schlußstand, clôture,
-        cours de clôture, fermeture, cierre, precio de cierre, precio cierre, fechamento, fecho,
+        cours de clôture, fermeture, cierre, precio de cierre, precio cierre, clôt, fechamento, fecho,
         preço de fechamento, chiusura, prezzo di chiusura, slot, slotkoers, stängning, stängningskurs, slutkurs,
         sluttkurs, lukkekurs, päätös, päätöskurssi, zamknięcie, kurs zamknięcia, závěr, závěrečný kurz, záró,
         záróár, închidere, kapanış, kapanış fiyatı, закрытие, цена закрытия, закриття, κλείσιμο, 终值, 終値, 收盘,
@@ -101,7 +101,8 @@ _FIELD_HEADINGS = {
         prev close, previous close, adj open, adj high, adj low, turnover, trades, number of trades, open interest,
         open int, dividend, dividends, dividend amount, ex dividend, div cash, split, splits, stock splits,
         split ratio, split factor, split coefficient, capital gains, market cap, shares outstanding, currency,
-        exchange, per, umsatz, währung, devise, moneda, valuta, geld, brief, ausgabepreis, 成交额""",
+        exchange, per, umsatz, währung, devise, moneda, valuta, geld, brief, distribution, distributions,
+        ex dividends, daily change, net change, nav change, ausgabepreis, 成交额""",
 }
 _FIELDS = {word: field for field, headings in _FIELD_HEADINGS.items() for word in keys(headings)}
 

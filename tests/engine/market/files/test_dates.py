@@ -100,6 +100,11 @@ def test_faulty_dates_are_refused_with_their_row(written, fault, read):
         read(table(written))
 
 
+def test_a_spacing_that_is_no_known_frequency_is_warned_of(read):
+    fortnights = pd.date_range("2024-01-05", periods=10, freq="14D").strftime("%Y-%m-%d")
+    assert "14 days apart" in read(table(fortnights)).warnings[0]
+
+
 def test_prices_of_the_size_of_serials_are_no_dates(read):
     with pytest.raises(DataError, match="no dates"):
         read(table(["45292", "45100", "45400", "45350"], heading="Bitcoin"))

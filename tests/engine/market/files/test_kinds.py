@@ -77,6 +77,17 @@ def test_a_price_at_or_below_zero_is_refused_and_makes_no_returns_of_the_rest(le
         read(prices.to_csv())
 
 
+def test_one_wrong_sign_among_a_few_small_prices_makes_no_returns(read):
+    with pytest.raises(DataError, match="above zero"):
+        read("Date,A\n2024-01-15,1.5\n2024-01-16,-1.6\n2024-01-17,1.55\n2024-01-18,1.58\n")
+
+
+def test_fractions_under_a_heading_in_per_cent_are_asked_about(read):
+    with pytest.raises(AmbiguousFile) as asked:
+        read(returns().add_suffix(" (%)").to_csv())
+    assert asked.value.option == "unit"
+
+
 def test_a_loss_of_more_than_everything_is_refused(read):
     with pytest.raises(DataError, match="a loss of everything"):
         read((100 * returns()).to_csv(), unit="fraction")

@@ -67,6 +67,14 @@ def test_unquoted_decimal_commas_between_commas_are_refused(read):
         read(table("10,5", "10,75", "10,25", separator=","))
 
 
+def test_stated_currencies_that_differ_are_warned_of(read):
+    long = "Date,Symbol,Currency,Close\n" + "".join(
+        f"2024-01-{n},A,USD,1.5\n2024-01-{n},B,EUR,2\n" for n in (15, 16, 17)
+    )
+    wide = "Date,A,B\n,USD,EUR\n" + "".join(f"2024-01-{n},1.5,2\n" for n in (15, 16, 17))
+    assert all("(EUR and USD)" in read(text).warnings[0] for text in (long, wide))
+
+
 def test_different_currencies_are_warned_of(read):
     text = "Date,A,B\n" + "".join(f"2024-01-{day},$1.5,€2.5\n" for day in (15, 16, 17))
     assert "different currencies ($ and €)" in read(text).warnings[0]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.market.files import DataFile, read_assumptions, read_prices
+from engine.market.quality import jumps
 
 
 def test_every_export_holds_what_is_published_of_it(reference):
@@ -22,6 +23,8 @@ def test_a_whole_index_is_read_as_pandas_reads_it(reference):
     assert "LOW" in reading.assets
     assert list(reading.assets) == list(plain.columns)
     np.testing.assert_array_equal(reading.values, plain)
+    flagged = {(jump.asset, f"{jump.date:%Y-%m-%d}") for jump in jumps(reading.market()).itertuples()}
+    assert {("DHR", "2016-07-05"), ("UA", "2016-03-23")} <= flagged
 
 
 def test_published_assumptions_are_read_as_pandas_reads_them(reference):
