@@ -8,6 +8,7 @@ import numpy as np
 
 from ..wording import counted, listing, percent
 from .constraints import Constraints, Limits
+from .holdings import farthest_allowed
 from .polytope import Polytope
 
 
@@ -21,17 +22,27 @@ class _Limit:
     """+1 for a cap, −1 for a floor."""
     moved: Callable[[Limits, float], Limits]
     stated: str
+    whole: bool = False
+    """Whether it is a count."""
 
     def lifted(self, limits: Limits) -> Limits:
         return self.moved(limits, self.loosens * np.inf)
 
     def change(self, value: float) -> str:
-        return f"{'raise' if self.loosens > 0 else 'lower'} {self.name} to {percent(value)}"
+        shown = f"{value:.0f}" if self.whole else percent(_rounded(value, self.loosens))
+        return f"{'raise' if self.loosens > 0 else 'lower'} {self.name} to {shown}"
+
+    def distance(self, value: float) -> float:
+        """One more holding counts as one percentage point."""
+        return abs(value - self.value) / (100 if self.whole else 1)
 
 
 def allows_any(limits: Limits) -> bool:
+    long_only = replace(limits, lower=np.maximum(limits.lower, 0))
+    if not limits.convex and (limits.lower < 0).any() and allows_any(long_only):
+        return True  # Without short sales the mixed-integer program is far smaller.
     polytope = Polytope.of(limits)
-    return polytope.farthest(np.zeros(len(polytope.asset)))[1] is not None
+    return farthest_allowed(limits, polytope, np.zeros(len(polytope.asset)))[1] is not None
 
 
 def explain_conflict(constraints: Constraints, assets: tuple[str, ...]) -> str:
@@ -45,8 +56,8 @@ def explain_conflict(constraints: Constraints, assets: tuple[str, ...]) -> str:
             alone = without
     mends_all = [limit for limit in culprits if allows_any(limit.lifted(whole))]
     mends = [(limit, _mend(limit, whole if mends_all else alone)) for limit in mends_all or culprits]
-    mends.sort(key=lambda mend: abs(mend[1] - mend[0].value))
-    changes = ", or ".join(limit.change(_rounded(value, limit.loosens)) for limit, value in mends[:3])
+    mends.sort(key=lambda mend: mend[0].distance(mend[1]))
+    changes = ", or ".join(limit.change(value) for limit, value in mends[:3])
     rest = "" if mends_all else " Other limits conflict too, so more will need to change."
     return f"The constraints conflict. {_cause(culprits, alone)}: {changes}.{rest}"
 
@@ -72,8 +83,8 @@ def _mend(limit: _Limit, limits: Limits) -> float:
 
     while not mends(enough) and enough < 1e12:
         enough *= 4
-    for _ in range(32):
-        middle = (too_little + enough) / 2
+    while enough - too_little > (1 if limit.whole else 2e-10 * max(enough, 1)):
+        middle = (too_little + enough) // 2 if limit.whole else (too_little + enough) / 2
         too_little, enough = (too_little, middle) if mends(middle) else (middle, enough)
     return limit.value + limit.loosens * enough
 
@@ -104,6 +115,12 @@ def _limits(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[_Limi
     if (gross := constraints.max_gross) is not None:
         stated = f"a gross exposure of at most {percent(gross)}"
         yield _Limit("the gross cap", gross, 1, lambda limits, value: replace(limits, max_gross=value), stated)
+    if holding := constraints.min_holding:
+        stated = f"a least holding of {percent(holding)}"
+        yield _Limit("the least holding", holding, -1, lambda old, x: replace(old, min_holding=max(x, 0)), stated)
+    if (count := constraints.max_assets) is not None and count < len(assets):
+        stated = f"at most {counted(count, 'holding')}"
+        yield _Limit("the most holdings", count, 1, _with_most_holdings, stated, whole=True)
     for side, loosens, word, relation in sides:
         if (value := (constraints.min_weight, constraints.max_weight)[side]) is not None:
             stated = f"{counted(int(shared.sum()), 'asset')} at {relation.removeprefix('at ')} {percent(value)} each"
@@ -116,6 +133,10 @@ def _limits(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[_Limi
     if most is not None:
         stated = f"the {percent(most)} that may be invested"
         yield _Limit("the most invested", most, 1, lambda old, x: replace(old, budget=(old.budget[0], x)), stated)
+
+
+def _with_most_holdings(limits: Limits, count: float) -> Limits:
+    return replace(limits, max_assets=int(min(count, len(limits.lower))))
 
 
 def _mover(array: str, where: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]) -> Callable[[Limits, float], Limits]:

@@ -4,9 +4,9 @@ from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import SolverError
 
 OPTIMAL, INFEASIBLE = "kOptimal", "kInfeasible"
@@ -46,3 +46,22 @@ def linear_program(
 
 def unsolved(status: str) -> SolverError:
     return SolverError(f"HiGHS ended with the status {status.removeprefix('k')}. Check the limits for extreme values.")
+
+
+def add_sparse_rows(model: Any, lower: ArrayLike, upper: ArrayLike, columns: Ints, values: Floats) -> None:
+    """Rows with a few entries each: `values` at `columns`, both rows by entries. Zeros are left out."""
+    count, starts, entry, kept = packed(values)
+    row = np.nonzero(values)[0]
+    sides = np.full(len(values), lower, dtype=float), np.full(len(values), upper, dtype=float)
+    model.addRows(len(values), *sides, count, starts, columns[row, entry].astype(np.int32), kept)
+
+
+def add_variables(model: Any, lower: Floats, upper: ArrayLike, whole: bool = False) -> Ints:
+    """New columns without a cost, and their positions."""
+    at: Ints = model.getNumCol() + np.arange(len(lower))
+    model.addVars(len(at), lower, np.full(len(at), upper, dtype=float))
+    if whole:
+        model.changeColsIntegrality(len(at), at.astype(np.int32), np.ones(len(at), dtype=np.uint8))
+        for option, value in {"mip_feasibility_tolerance": 1e-9, "mip_rel_gap": 1e-9, "mip_abs_gap": 1e-10}.items():
+            model.setOptionValue(option, value)
+    return at

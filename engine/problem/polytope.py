@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..estimates import Estimates
 from .constraints import Limits
 from .highs import INFEASIBLE, OPTIMAL, linear_program, unsolved
@@ -54,6 +54,26 @@ class Polytope:
         short = (self.sign < 0) & (self.asset < self.assets)
         weights[..., self.asset[short]] -= legs[..., short]
         return weights
+
+    def legs(self, weights: Floats) -> Floats:
+        """The legs that hold these weights, with no asset both long and short."""
+        legs = np.append(weights, 1 - weights.sum())[self.asset] * self.sign
+        return np.where(self._paired, np.maximum(legs, 0), legs)
+
+    def within(self, lower: Floats, upper: Floats) -> "Polytope":
+        """With these bounds on the assets' weights in place of their own."""
+        if len(self.asset) > self.assets:
+            at, cash, long = self.asset % self.assets, self.asset == self.assets, self.sign > 0
+            floor = np.where(self._paired, 0, -np.inf)
+            lower, upper = np.where(long, lower[at], -upper[at]), np.where(long, upper[at], -lower[at])
+            lower = np.where(cash, self.lower, np.maximum(lower, floor))
+            upper = np.where(cash, self.upper, np.maximum(upper, floor))
+        return Polytope(self.asset, self.sign, lower, upper, self.rows, self.row_lower, self.row_upper, self.assets)
+
+    @cached_property
+    def _paired(self) -> Bools:
+        """Whether each leg is one of a long and a short."""
+        return np.isin(self.asset, self.asset[self.sign < 0])
 
     def for_legs(self, values: Floats, estimates: Estimates) -> Floats:
         """Returns, or means, of the assets on the last axis, as those of the legs."""

@@ -1,6 +1,6 @@
 """Estimates, a risk measure and constraints, taken together."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..errors import ConstraintError
 from ..estimates import Estimates
 from .conflicts import explain_conflict
 from .constraints import Constraints, Limits
+from .holdings import farthest_allowed
 from .polytope import Polytope
 from .quadratic import Volatility
 from .risk import RiskMeasure
@@ -41,6 +42,10 @@ class Problem:
     def convex(self) -> bool:
         return self.risk.convex and self.limits.convex
 
+    def relaxed(self) -> "Problem":
+        """Without the limits on the number and size of holdings."""
+        return replace(self, constraints=self.limits.relaxed())
+
     def mean_of(self, weights: Floats) -> Floats:
         return self.estimates.mean_of(weights)
 
@@ -71,9 +76,7 @@ class Problem:
         Raises a ConstraintError that explains the conflict where no portfolio is allowed.
         """
         means = self.polytope.for_legs(self.estimates.mean, self.estimates)
-        greatest, legs = self.polytope.farthest(means)
-        if greatest == np.inf:
-            legs = self.polytope.farthest(0 * means)[1]
+        greatest, legs = farthest_allowed(self.limits, self.polytope, means)
         if legs is None:
             if isinstance(self.constraints, Limits):
                 raise ConstraintError("No portfolio meets these limits.")
