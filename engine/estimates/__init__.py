@@ -1,7 +1,18 @@
 """Means, covariances and scenarios: what an optimizer believes about the assets."""
 
+from .black_litterman import Blend, View
 from .estimates import Estimates
-from .fit import EstimateSettings, estimate, estimate_history
+from .fit import EstimateSettings, estimate, estimate_history, prior_and_posterior
 from .rates import per_period, risk_free_returns
 
-__all__ = ["EstimateSettings", "Estimates", "estimate", "estimate_history", "per_period", "risk_free_returns"]
+__all__ = [
+    "Blend",
+    "EstimateSettings",
+    "Estimates",
+    "View",
+    "estimate",
+    "estimate_history",
+    "per_period",
+    "prior_and_posterior",
+    "risk_free_returns",
+]

@@ -13,6 +13,7 @@ from ..market.history import History
 from ..market.market import Market
 from ..settings import Count, Number, Settings, one_of
 from ..wording import listing
+from .black_litterman import Blend, View, blend
 from .covariances import COVARIANCES
 from .estimates import Estimates
 from .means import MEANS
@@ -34,6 +35,7 @@ class EstimateSettings(Settings):
     decay: Number = Field(0.94, gt=0, lt=1, description="How much each period counts, next to the one after it.")
     factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
     annual_means: dict[str, Number] = Field({}, description="Your own yearly mean for each asset.")
+    views: tuple[View, ...] = Field((), max_length=200, description="What you expect, for Black-Litterman.")
 
     @model_validator(mode="after")
     def _typed_means_are_used(self) -> Self:
@@ -61,18 +63,23 @@ def estimate_history(
     history: History, settings: EstimateSettings, risk_free: float, market_caps: Mapping[str, float] | None = None
 ) -> Estimates:
     """Estimates from these returns alone. `risk_free` is for one period."""
-    benchmark = None if history.benchmark is None else np.asarray(history.benchmark, dtype=np.float64)
-    assets, returns = tuple(history.returns.columns.tolist()), history.returns.to_numpy()
-    warnings = list(history.warnings)
-    return estimate_sample(
-        Sample(assets, returns, benchmark, history.periods_per_year, risk_free, settings, market_caps, warnings)
-    )
+    return estimate_sample(Sample.of(history, settings, risk_free, market_caps))
+
+
+def prior_and_posterior(
+    history: History, settings: EstimateSettings, risk_free: float, market_caps: Mapping[str, float] | None
+) -> Blend:
+    """Black-Litterman's means before and after the views. `risk_free` is for one period."""
+    sample = Sample.of(history, settings, risk_free, market_caps)
+    return blend(sample, COVARIANCES[settings.covariance].value(sample))
 
 
 def estimate_sample(sample: Sample) -> Estimates:
     """Estimates from bare arrays. The scenarios are the returns, shifted to the estimated means."""
     covariance = COVARIANCES[sample.settings.covariance].value(sample)
     mean = MEANS[sample.settings.mean].value(sample, covariance)
+    if sample.settings.views and sample.settings.mean != "black_litterman":
+        sample.warnings.append("The views are left out, since they count only with Black-Litterman means.")
     return Estimates(
         sample.assets,
         mean,

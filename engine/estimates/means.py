@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..errors import StudyError
 from ..settings import Choice
 from ..wording import listing, suggestion
+from .black_litterman import blend
 from .sample import Sample
 
 
@@ -38,6 +39,10 @@ def capm(sample: Sample, covariance: Floats) -> Floats:
     return sample.risk_free + model.beta * model.market_premium
 
 
+def black_litterman(sample: Sample, covariance: Floats) -> Floats:
+    return blend(sample, covariance).posterior
+
+
 def typed(sample: Sample, covariance: Floats) -> Floats:
     given = sample.settings.annual_means
     for name in given:
@@ -54,5 +59,8 @@ MEANS: dict[str, Choice[Callable[[Sample, Floats], Floats]]] = {
     "exponential": Choice("Exponentially weighted", "Recent periods count more.", exponential),
     "bayes_stein": Choice("Bayes-Stein", "Past means pulled toward a common one, to damp luck.", bayes_stein),
     "capm": Choice("CAPM", "The risk-free rate, plus beta times the benchmark's premium.", capm),
+    "black_litterman": Choice(
+        "Black-Litterman", "The means that the market's weights imply, moved toward your views.", black_litterman
+    ),
     "typed": Choice("My own", "Yearly means that you type.", typed),
 }

@@ -7,11 +7,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import StudyError
+from ..market.history import History
 
 if TYPE_CHECKING:
     from .fit import EstimateSettings
+
+
+def single_periods(benchmark: Floats) -> Bools:
+    """Where a benchmark has a return for that period alone. The one after a gap spans several."""
+    known = ~np.isnan(benchmark)
+    known[1:] &= known[:-1].copy()
+    return known
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +36,15 @@ class Sample:
     market_caps: Mapping[str, float] | None = None
     warnings: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of(
+        cls, history: History, settings: "EstimateSettings", risk_free: float, market_caps: Mapping[str, float] | None
+    ) -> "Sample":
+        benchmark = None if history.benchmark is None else np.asarray(history.benchmark, dtype=np.float64)
+        assets, returns = tuple(history.returns.columns.tolist()), history.returns.to_numpy()
+        warnings = list(history.warnings)
+        return cls(assets, returns, benchmark, history.periods_per_year, risk_free, settings, market_caps, warnings)
+
     @cached_property
     def mean(self) -> Floats:
         return np.asarray(self.returns.mean(axis=0))
@@ -35,6 +52,10 @@ class Sample:
     @cached_property
     def deviations(self) -> Floats:
         return self.returns - self.mean
+
+    @cached_property
+    def benchmark_known(self) -> Bools:
+        return np.zeros(len(self.returns), dtype=bool) if self.benchmark is None else single_periods(self.benchmark)
 
     def decaying_weights(self) -> Floats:
         """Weights that sum to 1, each `decay` times the next period's."""
@@ -45,9 +66,7 @@ class Sample:
         """Each asset's regression on the benchmark, over the periods in which the benchmark has a return."""
         if self.benchmark is None:
             raise StudyError(f"{purpose} needs a benchmark to stand for the market. Choose one.")
-        known = ~np.isnan(self.benchmark)
-        known[1:] &= known[:-1].copy()  # The return after a gap spans several periods.
-        market, returns = self.benchmark[known], self.returns[known]
+        market, returns = self.benchmark[self.benchmark_known], self.returns[self.benchmark_known]
         if len(market) < 3 or np.ptp(market) == 0:
             raise StudyError(f"{purpose} needs a benchmark that moves in these dates. Choose another.")
         moves, deviations = market - market.mean(), returns - returns.mean(axis=0)

@@ -1,0 +1,156 @@
+"""Rules that are optimisations. They solve under the constraints, and under a cap on turnover and net of costs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import ConstraintError, SolverError, StudyError
+from ..estimates.fit import estimate_sample
+from ..frontier.notable import max_ratio, max_utility
+from ..optimizers import Optimizer, optimizer_for
+from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
+from ..problem.quadratic import Volatility
+from ..wording import percent
+from .brief import Brief
+from .costs import Costs, Friction
+from .trades import Trades, holding_only
+
+
+@dataclass(frozen=True)
+class _Aim:
+    solve: Callable[[Optimizer], Portfolio | None]
+    score: Callable[[Portfolio, float], float]
+    """Of a portfolio and what it costs for each period. Higher is better."""
+    ignores_mean: bool = False
+
+
+def least_risk(brief: Brief) -> Portfolio:
+    aim = _Aim(lambda solver: solver.min_risk(brief.progress), lambda point, drag: -point.risk - drag, True)
+    return _optimise(brief, aim)
+
+
+def best_ratio(brief: Brief) -> Portfolio:
+    objective = BestRatio(brief.problem.estimates.risk_free)
+    aim = _Aim(
+        lambda solver: max_ratio(solver, [solver.min_risk(brief.progress)], brief.progress),
+        lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
+    )
+    return _optimise(brief, aim)
+
+
+def best_utility(brief: Brief) -> Portfolio:
+    aversion = brief.rule.risk_aversion
+    objective = BestUtility.of(brief.problem, aversion)
+    aim = _Aim(
+        lambda solver: max_utility(solver, aversion, [solver.min_risk(brief.progress)], brief.progress),
+        lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
+    )
+    return _optimise(brief, aim)
+
+
+def target_return(brief: Brief) -> Portfolio:
+    yearly, rounding = brief.problem.estimates.periods_per_year, 1e-7 * brief.problem.mean_scale
+    target = brief.rule.target if brief.rule.target is not None else (brief.rule.annual_target or 0.0) / yearly
+
+    def solve(solver: Optimizer) -> Portfolio:
+        greatest = solver.problem.top[0]
+        if target > greatest + rounding:
+            raise ConstraintError(
+                f"A mean of {percent(target * yearly, 3)} a year is out of reach: efficient portfolios have means "
+                f"from {percent(solver.min_risk().mean * yearly, 3)} to {percent(greatest * yearly, 3)}."
+            )
+        return solver.least_risk(np.array([min(target, greatest)]), brief.progress)[0]
+
+    def score(point: Portfolio, drag: float) -> float:
+        return -point.risk - drag if point.mean - drag >= target - rounding else -np.inf
+
+    return _optimise(brief, _Aim(solve, score))
+
+
+def most_diversified(brief: Brief) -> Portfolio:
+    """The greatest w′σ/√(w′Σw): the best Sharpe ratio, were each asset's mean its volatility."""
+    known = brief.problem.estimates
+    as_if = replace(known, mean=known.sd, scenarios=None, risk_free=0.0, borrowing_spread=0.0)
+    # These means are no returns, so costs cannot be set against them.
+    friction = brief.friction and replace(brief.friction, costs=Costs())
+    try:
+        best = best_ratio(replace(brief, problem=Problem(as_if, Volatility(), brief.problem.limits), friction=friction))
+    except SolverError as error:
+        raise SolverError(
+            "The diversification ratio has no greatest value here. Bound the weights, or shrink the covariance."
+        ) from error
+    return brief.checked(best.vector)
+
+
+def black_litterman(brief: Brief) -> Portfolio:
+    """The best Sharpe ratio on Black-Litterman's means. With no view, that is the market's weights."""
+    sample, estimates = brief.require_sample("Black-Litterman"), brief.problem.estimates
+    if sample.settings.mean != "black_litterman":
+        settings = sample.settings.changed(mean="black_litterman", annual_means={})
+        estimates = estimate_sample(replace(sample, settings=settings, warnings=[]))
+    best = best_ratio(replace(brief, problem=Problem(estimates, Volatility(), brief.problem.limits)))
+    return brief.checked(best.vector)
+
+
+def track_index(brief: Brief) -> Portfolio:
+    from ..tracking.fit import track  # The searches are slow to import.
+
+    sample = brief.require_sample("Tracking an index")
+    if sample.benchmark is None or np.isnan(sample.benchmark).sum() > len(sample.benchmark) / 2:
+        raise StudyError("Tracking an index needs a benchmark with prices in these dates. Choose one.")
+    known = sample.benchmark_known
+    held = None if brief.friction is None else brief.friction.held
+    returns, index = sample.returns[known], sample.benchmark[known]
+    limits, yearly = brief.problem.limits, sample.periods_per_year
+    return brief.checked(track(returns, index, limits, brief.tracking, brief.optimizer, yearly, held))
+
+
+def _optimise(brief: Brief, aim: _Aim) -> Portfolio:
+    problem, friction = brief.problem, brief.friction
+    if friction is None or (friction.costs == Costs() and friction.max_turnover == np.inf):
+        return _solve(brief, problem, aim.solve)
+    choices = [problem.limits]
+    if not problem.limits.convex:
+        fresh = _solve(brief, problem, aim.solve).vector
+        choices = [holding_only(problem.limits, weights) for weights in (fresh, friction.held)]
+    found = []
+    for limits in choices:
+        try:
+            found.append(_trade(brief, aim, Trades.of(replace(problem, constraints=limits), friction)))
+        except (ConstraintError, SolverError):
+            continue  # Without any, the problem is solved afresh below, which gives the reason or a target.
+    if not found:
+        fresh_target = _solve(brief, problem, aim.solve)
+        brief.notes.append("No answer lies within the turnover cap and the costs, so the target leaves them out.")
+        return fresh_target
+    return _best_after_costs(problem, friction, aim, found)
+
+
+def _trade(brief: Brief, aim: _Aim, trades: Trades) -> Portfolio:
+    problem, solve = trades.problem, aim.solve
+    if aim.ignores_mean and problem.risk.scales_with_time and trades.drag.any():
+        # A sure cost leaves a deviation as it is, so it is added to it, as it adds itself to a measure of loss.
+        costs_only = replace(problem.estimates, mean=-trades.drag, risk_free=0.0, borrowing_spread=0.0)
+        problem = replace(problem, estimates=costs_only)
+
+        def solve(solver: Optimizer) -> Portfolio | None:
+            return solver.best(BestUtility(1.0), [solver.min_risk(brief.progress)], brief.progress)
+
+    return brief.checked(trades.mix @ _solve(brief, problem, solve).vector)
+
+
+def _best_after_costs(problem: Problem, friction: Friction, aim: _Aim, found: list[Portfolio]) -> Portfolio:
+    """Fixed costs are not convex, so they count here: not to trade is a choice too."""
+    staying = check(problem, friction.held[None])[0]
+    choices = found if staying is None else [staying, *found]
+    return max(choices, key=lambda point: aim.score(point, friction.drag(point.vector)))
+
+
+def _solve(brief: Brief, problem: Problem, solve: Callable[[Optimizer], Portfolio | None]) -> Portfolio:
+    solver = optimizer_for(problem, brief.optimizer)
+    best = solve(solver)
+    if best is None:
+        raise SolverError(solver.warnings[-1] if solver.warnings else "The objective improves without end.")
+    brief.notes.extend([*problem.risk.warnings(problem.estimates), *solver.warnings])
+    return best

@@ -1,0 +1,156 @@
+"""Turns weights into orders for whole shares or lots, from the holdings at hand, without overspending."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..arrays import Bools, Floats
+from ..errors import DataError, StudyError
+from ..wording import listing
+from .costs import Costs
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    assets: tuple[str, ...]
+    prices: Floats
+    targets: Floats
+    """The weights that were asked for."""
+    held: Floats
+    """Shares before the orders."""
+    shares: Floats
+    """Shares to buy; below zero, to sell."""
+    fees: Floats
+    cash_left: float
+    """Below zero only where the weights add up to more than 100%, and so ask for a loan."""
+
+    @property
+    def values(self) -> Floats:
+        """Of the positions after the orders."""
+        return (self.held + self.shares) * self.prices
+
+    @property
+    def wealth(self) -> float:
+        return float(self.values.sum() + self.cash_left)
+
+    @property
+    def weights(self) -> Floats:
+        return self.values / self.wealth
+
+    @property
+    def largest_miss(self) -> float:
+        return float(np.abs(self.weights - self.targets).max())
+
+    def table(self) -> pd.DataFrame:
+        """A row for each asset that is wanted or held."""
+        columns = {
+            "price": self.prices,
+            "held": self.held,
+            "order": self.shares,
+            "order_value": self.shares * self.prices,
+            "fee": self.fees,
+            "shares_after": self.held + self.shares,
+            "weight": self.weights,
+            "target": self.targets,
+        }
+        return pd.DataFrame(columns, index=list(self.assets))[(self.targets != 0) | (self.held != 0)]
+
+
+def plan_orders(
+    assets: Sequence[str],
+    weights: ArrayLike,
+    prices: ArrayLike,
+    cash: float,
+    held: ArrayLike = 0.0,
+    lots: ArrayLike = 1.0,
+    costs: Costs | None = None,
+) -> Orders:
+    """Orders that bring `cash` and the shares `held` near the weights. Cash below zero is to be taken out.
+
+    Orders are whole lots, but for one that closes a position. A local search on the squared misses of the positions
+    and the cash finds them, so they are near the best, and not proven to be it.
+    """
+    costs = costs or Costs()
+    targets, prices, held, lots = (
+        np.broadcast_to(np.asarray(given, dtype=np.float64), len(assets)) for given in (weights, prices, held, lots)
+    )
+    _require(assets, ~np.isfinite(targets + held), "The weight or the holding of {} is missing. Give a number.")
+    targets = np.where(np.abs(targets) > 1e-9, targets, 0.0)
+    used = (targets != 0) | (held != 0)
+    _require(assets, used & ~((prices > 0) & (prices < np.inf)), "There is no price above zero for {}. Give one.")
+    _require(
+        assets, used & ~((lots > 0) & (lots < np.inf)), "The lot of {} is not above zero. For single shares, give 1."
+    )
+    prices, lots = np.where(used, prices, 1.0), np.where(used, lots, 1.0)
+    wealth = costs.wealth_after(held * prices, cash + held @ prices, targets)
+    if not 0 < wealth < 1e15:
+        raise StudyError("After the fees there is nothing to invest, or the sum is no real one. Change the sum.")
+    shares = _Search(targets, prices, held, lots, cash, wealth, costs).run()
+    fees = costs.of_trades(shares * prices, 0.0)
+    return Orders(tuple(assets), prices, targets, held, shares, fees, float(cash - shares @ prices - fees.sum()))
+
+
+def _require(assets: Sequence[str], faulty: Bools, message: str) -> None:
+    if faulty.any():
+        raise DataError(message.format(listing(assets[i] for i in np.flatnonzero(faulty))))
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """Over counts of lots traded: from rounding down, a lot more or less of one or two assets at a time."""
+
+    targets: Floats
+    prices: Floats
+    held: Floats
+    lots: Floats
+    cash: float
+    wealth: float
+    costs: Costs
+
+    def run(self) -> Floats:
+        counts = np.floor((self.targets * self.wealth / self.prices - self.held) / self.lots + 1e-9)
+        while (better := self._step(counts)) is not None:
+            counts = better
+        shares = self._shares(counts)
+        # An order that costs more than it moves is not worth placing, and to drop it only frees cash.
+        shares[self.costs.of_trades(shares * self.prices, 0.0) > np.abs(shares * self.prices)] = 0
+        if self._shortfall(self.cash - self._spent(shares).sum()) > 0:
+            raise StudyError("No whole lots pay for these fees and this withdrawal. Raise the sum, or lower the fees.")
+        return shares + 0.0
+
+    def _shares(self, counts: Floats) -> Floats:
+        """No position ends on the other side of zero from its target."""
+        after = self.held + counts * self.lots
+        return np.where(after * self.targets > 0, counts * self.lots, -self.held)
+
+    def _spent(self, shares: Floats) -> Floats:
+        return shares * self.prices + self.costs.of_trades(shares * self.prices, 0.0)
+
+    def _shortfall(self, cash: Floats) -> Floats:
+        loan = max(self.targets.sum() - 1, 0.0)
+        return np.maximum(-cash - (loan * self.wealth if loan > 1e-7 else 0.0), 0.0)
+
+    def _step(self, counts: Floats) -> Floats | None:
+        """The neighbour that is least overspent, and then nearest to the targets, if it beats these counts."""
+        shares = self._shares(counts + np.array([[0], [1], [-1]]))
+        spent = self._spent(shares)
+        misses = ((self.held + shares) * self.prices - self.targets * self.wealth) ** 2
+        way, asset = np.nonzero(shares[1:] != shares[0])
+        # Move 0 changes nothing, so the pairs of moves include the single ones.
+        extra = np.append(0, spent[way + 1, asset] - spent[0, asset])
+        worse = np.append(0, misses[way + 1, asset] - misses[0, asset])
+        cash = self.cash - spent[0].sum() - extra - extra[:, None]
+        error = worse + worse[:, None] + (cash - (1 - self.targets.sum()) * self.wealth) ** 2
+        shortfall = self._shortfall(cash)
+        shortfall[1:, 1:][asset == asset[:, None]] = np.inf
+        error = np.where(shortfall <= shortfall.min(), error, np.inf)
+        best = np.unravel_index(error.argmin(), error.shape)
+        if error[best] >= error[0, 0] - 1e-9 * (np.abs(extra).max() ** 2):
+            return None
+        moved = counts.copy()
+        for move in filter(None, best):
+            moved[asset[move - 1]] += 1 - 2 * way[move - 1]
+        return moved

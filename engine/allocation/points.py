@@ -1,0 +1,66 @@
+"""The allocation rules as portfolios of one problem, to be shown beside its frontier."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..estimates import EstimateSettings
+from ..estimates.fit import estimate_sample
+from ..estimates.sample import Sample
+from ..market.history import History
+from ..problem import Constraints, Portfolio, Problem
+from .brief import Brief
+from .registry import RULES, RuleSettings, allocate
+
+_ON_ESTIMATES = ("equal_weight", "inverse_volatility", "sharpe_weighted", "most_diversified", "risk_parity", "hrp")
+
+
+@dataclass(frozen=True, eq=False)
+class RulePoints:
+    portfolios: dict[str, Portfolio]
+    """By the rule's title. Treynor-Black's has the benchmark among its own `assets`."""
+    notes: tuple[str, ...]
+    """Which rules have no portfolio and why, and whose weights were moved to obey the constraints."""
+
+
+def rules_on(
+    problem: Problem,
+    history: History | None = None,
+    settings: EstimateSettings | None = None,
+    market_caps: Mapping[str, float] | None = None,
+) -> RulePoints:
+    """Every rule that needs no setting of its own, with its mean and risk as this problem measures them.
+
+    `history` and `settings` are those of the problem's estimates. With them, a benchmark adds Treynor-Black, and
+    capitalisations add Black-Litterman.
+    """
+    briefs = [Brief(problem, RuleSettings(method=method)) for method in _ON_ESTIMATES]
+    if history is not None:
+        sample = Sample.of(history, settings or EstimateSettings(), problem.estimates.risk_free, market_caps)
+        if history.benchmark is not None:
+            briefs.append(Brief(problem, RuleSettings(method="treynor_black"), sample, str(history.benchmark.name)))
+        if market_caps:
+            briefs.append(Brief(problem, RuleSettings(method="black_litterman"), sample))
+    portfolios, notes = {}, []
+    for brief in briefs:
+        title = RULES[brief.rule.method].title
+        try:
+            portfolios[title] = allocate(_with_benchmark(brief))
+        except InputError as error:
+            notes.append(f"{title} is not shown. {error}")
+        notes += [f"{title}: {note}" for note in dict.fromkeys(brief.notes)]
+    return RulePoints(portfolios, tuple(notes))
+
+
+def _with_benchmark(brief: Brief) -> Brief:
+    """The same with the benchmark as one more asset, where the rule names one."""
+    sample, constraints = brief.sample, brief.problem.constraints
+    if brief.benchmark is None or sample is None or sample.benchmark is None or brief.benchmark in sample.assets:
+        return brief
+    if not isinstance(constraints, Constraints) or sample.settings.mean == "black_litterman":
+        raise InputError("It holds the benchmark, which these means or limits do not cover.")
+    returns = np.column_stack([sample.returns, np.nan_to_num(sample.benchmark)])
+    wider = replace(sample, assets=(*sample.assets, brief.benchmark), returns=returns)
+    return replace(brief, problem=replace(brief.problem, estimates=estimate_sample(wider)), sample=wider)

@@ -1,0 +1,144 @@
+"""The registry of allocation rules, their settings, and resampling."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..errors import ConstraintError, SolverError
+from ..estimates.fit import estimate_sample
+from ..problem import Portfolio
+from ..settings import Count, Number, Settings, one_of
+from . import formulas, optimised
+from .brief import Brief
+
+
+@dataclass(frozen=True)
+class Rule:
+    title: str
+    description: str
+    weigh: Callable[[Brief], Portfolio]
+    keys: tuple[str, ...] = ()
+    """The keys of RuleSettings that only this rule reads."""
+    uses_history: bool = True
+    uses_risk: bool = False
+    """Whether it optimises the chosen risk measure."""
+    optimises: bool = False
+    """Whether it solves within a turnover cap."""
+    counts_costs: bool = False
+    """Whether its objective can be made cost-aware."""
+
+
+def _on_the_frontier(title: str, description: str, weigh: Callable[[Brief], Portfolio], *keys: str) -> Rule:
+    return Rule(title, description, weigh, keys, uses_risk=True, optimises=True, counts_costs=True)
+
+
+RULES: dict[str, Rule] = {
+    "equal_weight": Rule("Equal weight", "The same in every asset: 1/N.", formulas.equal_weight, uses_history=False),
+    "fixed": Rule("Fixed weights", "The weights that you type.", formulas.fixed, ("weights",), uses_history=False),
+    "inverse_volatility": Rule("Inverse volatility", "More in the calmer assets.", formulas.inverse_volatility),
+    "sharpe_weighted": Rule("Sharpe-weighted", "In proportion to each asset's Sharpe ratio.", formulas.sharpe_weighted),
+    "most_diversified": Rule(
+        "Most diversified",
+        "The mix whose volatility is lowest next to that of its parts.",
+        optimised.most_diversified,
+        optimises=True,
+    ),
+    "risk_parity": Rule("Risk parity", "Every asset adds the same to the volatility.", formulas.risk_parity),
+    "hrp": Rule(
+        "Hierarchical risk parity",
+        "Clusters similar assets, and gives the calmer clusters more.",
+        formulas.hierarchical_risk_parity,
+        ("linkage",),
+    ),
+    "min_risk": _on_the_frontier("Least risk", "The mix with the least risk.", optimised.least_risk),
+    "max_ratio": _on_the_frontier("Best ratio", "The most excess return for each unit of risk.", optimised.best_ratio),
+    "max_utility": _on_the_frontier(
+        "Best utility", "The greatest mean, less a charge for risk.", optimised.best_utility, "risk_aversion"
+    ),
+    "target_return": _on_the_frontier(
+        "Target return",
+        "The least risk with at least a given mean.",
+        optimised.target_return,
+        "target",
+        "annual_target",
+    ),
+    "treynor_black": Rule(
+        "Treynor-Black",
+        "The benchmark, plus each asset in proportion to its alpha over its own variance.",
+        formulas.treynor_black,
+        ("annual_alphas",),
+    ),
+    "black_litterman": Rule(
+        "Black-Litterman",
+        "The market's weights, tilted toward your views.",
+        optimised.black_litterman,
+        optimises=True,
+        counts_costs=True,
+    ),
+    "track_index": Rule("Track the index", "The mix that follows the benchmark most closely.", optimised.track_index),
+}
+
+
+class RuleSettings(Settings):
+    method: Annotated[str, one_of(RULES)] = Field(description="The way in which the weights are chosen.")
+    weights: dict[str, Annotated[Number, Field(ge=-1000, le=1000)]] = Field(
+        {}, description="The weight of each asset, or of the benchmark; the others get nothing."
+    )
+    annual_alphas: dict[str, Annotated[Number, Field(ge=-10, le=10)]] = Field(
+        {}, description="Your own yearly alphas, in place of past ones; an asset left out has none."
+    )
+    risk_aversion: Number = Field(
+        1.0, gt=0, le=1e6, description="The charge on half the variance, or on the risk itself under other measures."
+    )
+    target: Number | None = Field(None, description="The least mean return for one period.")
+    annual_target: Number | None = Field(None, description="The least mean return for a year.")
+    linkage: Literal["single", "complete", "average", "ward"] = Field(
+        "single", description="How the distance between two clusters of assets is measured."
+    )
+    resamples: Count = Field(
+        0, ge=0, le=10_000, description="Averages the weights over this many redrawn histories, to damp luck."
+    )
+
+    @model_validator(mode="after")
+    def _keys_suit_the_method(self) -> Self:
+        for method, rule in RULES.items():
+            for key in rule.keys if method != self.method else ():
+                if getattr(self, key) != RuleSettings.model_fields[key].default:
+                    raise ValueError(f'{key} counts only with method = "{method}".')
+        if self.method == "fixed" and not self.weights:
+            raise ValueError("fixed weights need weights, such as weights = { AAPL = 0.6, KO = 0.4 }.")
+        if self.method == "target_return" and (self.target is None) == (self.annual_target is None):
+            raise ValueError("a target return needs either target, for one period, or annual_target.")
+        return self
+
+
+def allocate(brief: Brief, seed: np.random.SeedSequence | None = None) -> Portfolio:
+    """The rule's checked portfolio; resampled, the mean of its weights over bootstrap samples of the returns."""
+    rule, count = RULES[brief.rule.method], brief.rule.resamples
+    if not count or not rule.uses_history:
+        return rule.weigh(brief)
+    random = np.random.default_rng(seed or brief.optimizer.seed)
+    answers, reason = [], ""
+    for done in range(count):
+        brief.progress(done / count, "Resampling")
+        try:
+            answers.append(rule.weigh(_redrawn(brief, random)).vector)
+        except (ConstraintError, SolverError) as error:
+            reason = str(error)
+    if len(answers) < count / 2:
+        raise SolverError(f"Most of the redrawn histories have no answer. {reason}")
+    if len(answers) < count:
+        brief.notes.append("Some redrawn histories have no answer, and the mean of the weights leaves them out.")
+    return brief.allowed(np.mean(answers, axis=0))
+
+
+def _redrawn(brief: Brief, random: np.random.Generator) -> Brief:
+    sample = brief.require_sample("Resampling")
+    # In their own order, so that recent periods are still the last ones.
+    rows = np.sort(random.integers(len(sample.returns), size=len(sample.returns)))
+    benchmark = None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan)[rows]
+    drawn = replace(sample, returns=sample.returns[rows], benchmark=benchmark, warnings=[])
+    return replace(brief, problem=replace(brief.problem, estimates=estimate_sample(drawn)), sample=drawn)

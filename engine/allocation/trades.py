@@ -1,0 +1,74 @@
+"""Restates a problem in trades from the weights held, where turnover and costs are linear for every optimizer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..problem import Limits, Problem
+from ..problem.constraints import TOLERANCE
+from .costs import Friction
+
+
+@dataclass(frozen=True, eq=False)
+class Trades:
+    """The assets of `problem` are pieces, and weights = mix @ pieces. Its means and scenarios are net of costs.
+
+    Two fixed pieces are the long and the short positions that are kept. Each asset then has a piece for each way in
+    which it can be traded: buying back, buying, selling, and selling short.
+    """
+
+    problem: Problem
+    mix: Floats
+    drag: Floats
+    """What a unit of each piece costs for one period."""
+
+    @classmethod
+    def of(cls, problem: Problem, friction: Friction) -> "Trades":
+        """The problem's limits must be convex."""
+        limits, estimates, costs = problem.limits, problem.estimates, friction.costs
+        kept = np.clip(friction.held, limits.lower, limits.upper)
+        long, short = np.maximum(kept, 0), np.minimum(kept, 0)
+        ends = np.clip([long, short], limits.lower, limits.upper)
+        room = np.array([ends[0] - kept, limits.upper - ends[0], ends[1] - kept, limits.lower - ends[1]])
+        way, asset = np.nonzero(np.abs(room) > 1e-12)
+        sides = [side for side in (long, short) if side.any()]
+        sizes = np.array([side.sum() for side in sides])
+        mix = np.column_stack([*(side / side.sum() for side in sides), np.eye(len(kept))[:, asset]])
+        # The slopes, in each piece, of the turnover and of the gross exposure.
+        turnover = np.append(0 * sizes, np.array([1, 1, -1, -1])[way])
+        gross = np.append(np.sign(sizes), np.array([-1, 1, 1, -1])[way])
+        forced = float(np.abs(kept - friction.held).sum())
+        # The trades that the bounds force cost the same whatever else is traded, so a fixed piece bears them.
+        traded = turnover.copy()
+        traded[: len(sizes)] = forced / np.abs(sizes).sum() * np.sign(sizes) if sides else 0
+        drag = traded * costs.proportional / friction.horizon - costs.short_fee * (gross < 0)
+        caps = np.array([friction.max_turnover - forced, limits.max_gross])
+        capped = np.isfinite(caps)
+        pieces = Limits(
+            np.append(sizes, np.minimum(room[way, asset], 0)),
+            np.append(sizes, np.maximum(room[way, asset], 0)),
+            limits.budget,
+            np.vstack([limits.rows @ mix, np.array([turnover, gross])[capped]]),
+            np.append(limits.row_lower, np.full(capped.sum(), -np.inf)),
+            np.append(limits.row_upper, caps[capped]),
+            np.inf,
+            len(drag),
+            0.0,
+        )
+        net = replace(
+            estimates,
+            assets=tuple(map(str, range(len(drag)))),
+            mean=estimates.mean @ mix - drag,
+            covariance=mix.T @ estimates.covariance @ mix,
+            scenarios=None if estimates.scenarios is None else estimates.scenarios @ mix - drag,
+        )
+        return cls(Problem(net, problem.risk, pieces), mix, drag)
+
+
+def holding_only(limits: Limits, weights: Floats) -> Limits:
+    """Convex limits within the given ones: the assets that these weights hold, each on its own side."""
+    long, short = weights > TOLERANCE, weights < -TOLERANCE
+    lower = np.where(long, np.maximum(limits.lower, limits.min_holding), np.where(short, limits.lower, 0))
+    upper = np.where(short, np.minimum(limits.upper, -limits.min_holding), np.where(long, limits.upper, 0))
+    return replace(limits.relaxed(), lower=lower, upper=upper)

@@ -1,0 +1,95 @@
+"""Black-Litterman: the means that the market's own weights imply, moved toward the user's views."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..arrays import Floats
+from ..errors import StudyError
+from ..settings import Number, Settings
+from ..wording import listing, suggestion
+from .sample import Sample
+
+_USUAL_AVERSION = 2.5
+
+Basket = Annotated[tuple[str, ...], BeforeValidator(lambda given: (given,) if isinstance(given, str) else given)]
+
+
+class View(Settings):
+    """Absolute without `versus`, relative with it. Several assets on one side count equally."""
+
+    assets: Basket = Field(min_length=1, description="The asset, or the assets, that the view is about.")
+    versus: Basket = Field((), description="What they will beat; empty, the view is of their own return.")
+    annual_return: Number = Field(ge=-10, le=10, description="Their mean return for a year, or their lead.")
+    confidence: Number = Field(
+        0.5, gt=0, le=1, description="At 50% the view counts as much as the market's opinion; at 100% it is certain."
+    )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.assets, *self.versus)
+
+    @model_validator(mode="after")
+    def _no_repeats(self) -> Self:
+        if len(set(self.names)) < len(self.names):
+            raise ValueError("a view names the same asset twice. Name each once, on one side.")
+        return self
+
+    def pick(self, assets: tuple[str, ...]) -> Floats:
+        """The portfolio whose return the view states."""
+        row = np.zeros(len(assets))
+        for side, sign in ((self.assets, 1), (self.versus, -1)):
+            for name in side:
+                if name not in assets:
+                    raise StudyError(f'A view is about "{name}", which is no asset here. {suggestion(name, assets)}')
+                row[assets.index(name)] = sign / len(side)
+        return row
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """Means for one period, the risk-free return included."""
+
+    assets: tuple[str, ...]
+    market_weights: Floats
+    aversion: float
+    prior: Floats
+    posterior: Floats
+    viewed: frozenset[str]
+    """The assets that some view names. The others move only through their covariances with these."""
+    periods_per_year: float
+
+
+def blend(sample: Sample, covariance: Floats) -> Blend:
+    """Π = δΣw, and Π + τΣP′(PτΣP′ + Ω)⁻¹(Q − PΠ). With Ω = diag(PτΣP′)·(1 − c)/c, τ cancels."""
+    weights, views = _market_weights(sample), sample.settings.views
+    premium, variance = weights @ sample.mean - sample.risk_free, weights @ covariance @ weights
+    aversion = float(premium / variance) if premium > 0 and variance > 0 else _USUAL_AVERSION
+    prior = posterior = sample.risk_free + aversion * covariance @ weights
+    if views:
+        picks = np.array([view.pick(sample.assets) for view in views])
+        surprise = np.array([view.annual_return for view in views]) / sample.periods_per_year - picks @ prior
+        spread = picks @ covariance @ picks.T
+        spread += np.diag(np.diag(spread) * [(1 - view.confidence) / view.confidence for view in views])
+        pull = np.linalg.lstsq(spread, surprise, rcond=1e-12)[0]
+        if np.abs(spread @ pull - surprise).max() > 1e-6 * np.abs(surprise).max() + 1e-15:
+            raise StudyError(
+                "The views cannot all hold: some that are 100% certain contradict each other, or one is about a mix "
+                "that never varies. Lower a confidence, or drop a view."
+            )
+        posterior = prior + covariance @ picks.T @ pull
+    viewed = frozenset(name for view in views for name in view.names)
+    return Blend(sample.assets, weights, aversion, prior, posterior, viewed, sample.periods_per_year)
+
+
+def _market_weights(sample: Sample) -> Floats:
+    caps = sample.market_caps
+    remedy = 'Give them in a file or a grid, fetch them from Yahoo, or use equal ones (market_caps = "equal").'
+    if not caps:
+        raise StudyError(f"Black-Litterman starts from the assets' capitalisations, and there are none. {remedy}")
+    if missing := [name for name in sample.assets if name not in caps]:
+        raise StudyError(f"Black-Litterman lacks the capitalisation of {listing(missing)}. {remedy}")
+    sizes = np.array([caps[name] for name in sample.assets], dtype=np.float64)
+    return np.asarray(sizes / sizes.sum())
