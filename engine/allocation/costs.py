@@ -43,7 +43,7 @@ class Costs:
             slope = 1 + self.proportional * (sides @ weights)
             if slope <= 0:
                 return 0.0
-            after = (budget + self.proportional * (sides @ positions)) / slope
+            after = float((budget + self.proportional * (sides @ positions)) / slope)
             if after <= 0 or np.array_equal(before, sides):
                 break
         return max(float(after), 0.0)

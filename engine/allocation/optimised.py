@@ -108,6 +108,7 @@ def track_index(brief: Brief) -> Portfolio:
 
 def _optimise(brief: Brief, aim: _Aim) -> Portfolio:
     problem, friction = brief.problem, brief.friction
+    brief.notes.extend(problem.risk.warnings(problem.estimates))
     if friction is None or (friction.costs == Costs() and friction.max_turnover == np.inf):
         return _solve(brief, problem, aim.solve)
     choices = [problem.limits]
@@ -152,5 +153,5 @@ def _solve(brief: Brief, problem: Problem, solve: Callable[[Optimizer], Portfoli
     best = solve(solver)
     if best is None:
         raise SolverError(solver.warnings[-1] if solver.warnings else "The objective improves without end.")
-    brief.notes.extend([*problem.risk.warnings(problem.estimates), *solver.warnings])
+    brief.notes.extend(solver.warnings)
     return best

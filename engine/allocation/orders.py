@@ -56,7 +56,9 @@ class Orders:
             "weight": self.weights,
             "target": self.targets,
         }
-        return pd.DataFrame(columns, index=list(self.assets))[(self.targets != 0) | (self.held != 0)]
+        return pd.DataFrame(columns, index=list(self.assets)).iloc[
+            np.flatnonzero(np.abs(self.targets) + np.abs(self.held))
+        ]
 
 
 def plan_orders(
@@ -85,7 +87,7 @@ def plan_orders(
         assets, used & ~((lots > 0) & (lots < np.inf)), "The lot of {} is not above zero. For single shares, give 1."
     )
     prices, lots = np.where(used, prices, 1.0), np.where(used, lots, 1.0)
-    wealth = costs.wealth_after(held * prices, cash + held @ prices, targets)
+    wealth = costs.wealth_after(held * prices, float(cash + held @ prices), targets)
     if not 0 < wealth < 1e15:
         raise StudyError("After the fees there is nothing to invest, or the sum is no real one. Change the sum.")
     shares = _Search(targets, prices, held, lots, cash, wealth, costs).run()
@@ -95,7 +97,7 @@ def plan_orders(
 
 def _require(assets: Sequence[str], faulty: Bools, message: str) -> None:
     if faulty.any():
-        raise DataError(message.format(listing(assets[i] for i in np.flatnonzero(faulty))))
+        raise DataError(message.format(listing(assets[i] for i in np.flatnonzero(faulty).tolist())))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,174 @@
 """The study's [backtest] table."""
 
-from ..settings import Settings
+from collections.abc import Collection
+from datetime import date
+from itertools import chain, count
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from ..allocation import RULES, RuleSettings
+from ..estimates import EstimateSettings
+from ..market.frequency import Frequency
+from ..optimizers import OptimizerSettings
+from ..problem import Constraints, RiskSettings
+from ..settings import Count, Number, Settings, one_of
+from ..tracking.settings import TrackingSettings
+from ..wording import suggestion
+from .league import USUAL_MEASURES
+from .measures import MEASURES
+from .schedule import Lookback, Rebalance, Refit
+
+TABLES: dict[str, type[Settings]] = {
+    "estimates": EstimateSettings,
+    "risk": RiskSettings,
+    "constraints": Constraints,
+    "optimizer": OptimizerSettings,
+    "tracking": TrackingSettings,
+}
+"""The study's tables that a strategy may override, key by key."""
+OWN_KEYS = ("lookback", "refit", "rebalance", "band", "tracking_limit", "max_turnover", "cost_aware")
+"""The keys of the [backtest] table that a strategy may override."""
+MOST_STRATEGIES = 100
+
+Band = Annotated[Number, Field(gt=0, le=10)]
+Cap = Annotated[Number, Field(gt=0, le=1000)]
+Flag = Annotated[bool, Field(strict=True)]
+
+
+class Strategy(RuleSettings):
+    """A rule, and what it does differently from the rest of the study. "none" unsets a key."""
+
+    name: Annotated[str, Field(min_length=1, max_length=100)] | None = None
+    estimates: dict[str, Any] = Field({})
+    risk: dict[str, Any] = Field({})
+    constraints: dict[str, Any] = Field({})
+    optimizer: dict[str, Any] = Field({})
+    tracking: dict[str, Any] = Field({})
+    lookback: Lookback | None = None
+    refit: Refit | None = None
+    rebalance: Rebalance | None = None
+    band: Band | None = None
+    tracking_limit: Band | Literal["none"] | None = None
+    max_turnover: Cap | Literal["none"] | None = None
+    cost_aware: Flag | None = None
+
+    @field_validator(*TABLES)
+    @classmethod
+    def _known_overrides(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        known = TABLES[str(info.field_name)].model_fields
+        for key in given:
+            if key not in known:
+                raise ValueError(f'there is no key "{key}". {suggestion(key, known)}')
+        return {key: "none" if value is None else value for key, value in given.items()}
+
+
+class SensitivitySettings(Settings):
+    strategy: str | None = Field(None, description="The strategy to vary; unset, the first that learns from history.")
+    lookbacks: tuple[Lookback, ...] = Field(
+        ("6m", "1y", "2y", "3y", "5y"), min_length=1, max_length=20, description="The lookbacks to try."
+    )
+    schedules: tuple[Refit, ...] = Field(
+        ("never", "yearly", "quarterly", "monthly"),
+        min_length=1,
+        max_length=20,
+        description="How often the strategy is refitted and traded back to its target.",
+    )
+    frequencies: tuple[Frequency, ...] = Field(
+        (), max_length=5, description="The lengths of one period to try, a map for each; unset, the study's own."
+    )
+
+
+STARTERS = (
+    Strategy(name="1/N", method="equal_weight"),
+    Strategy(method="risk_parity"),
+    Strategy(method="most_diversified"),
+    Strategy(method="min_risk"),
+    Strategy(method="max_ratio"),
+)
 
 
 class BacktestSettings(Settings):
+    start: date | None = Field(
+        None, description="The day of the first trade; unset, the first with a whole lookback behind it."
+    )
+    lookback: Lookback = Field("3y", description="How much of the past each fit learns from.")
+    refit: Refit = Field("quarterly", description="How often new target weights are chosen.")
+    rebalance: Rebalance = Field("refit", description="When drifted weights are traded back to their target.")
+    band: Band = Field(0.05, description="On a band, how far a weight may drift from its target before a trade.")
+    tracking_limit: Band | None = Field(
+        None, description="On a band, the yearly tracking error over the last 20 periods that also sets off a trade."
+    )
+    lag: Count = Field(0, ge=0, le=1000, description="The periods between the last price a fit sees and its trade.")
+    min_history: Lookback | None = Field(
+        None, description="The history that a new listing needs before it joins; unset, the whole lookback."
+    )
+    cost: Number = Field(0.0, ge=0, le=0.5, description="What trading costs, as a share of the value traded.")
+    fixed_cost: Number = Field(0.0, ge=0, le=1e12, description="The money paid each time that one asset is traded.")
+    capital: Number = Field(10_000, gt=0, le=1e15, description="The sum at the start, which fixed costs come out of.")
+    annual_short_fee: Number = Field(0.0, ge=0, le=10, description="The yearly fee on the value of what is sold short.")
+    max_turnover: Cap | None = Field(
+        None, description="The most that one day's purchases and sales may add up to, as a share of the wealth."
+    )
+    cost_aware: Flag = Field(
+        False, description="Optimisers trade only where the gain until the next refit pays for it."
+    )
+    strategies: tuple[Strategy, ...] = Field(STARTERS, min_length=1, max_length=MOST_STRATEGIES)
+    annual_hurdle: Annotated[Number, Field(gt=-1, le=10)] | None = Field(
+        None, description="The yearly return that the Sortino ratio starts from; unset, the risk-free rate."
+    )
+    risk_aversion: Number = Field(1.0, ge=0, le=1000, description="The price of variance in the certainty equivalent.")
+    league: tuple[Annotated[str, one_of(MEASURES)], ...] = Field(
+        USUAL_MEASURES, min_length=1, description="The measures on which the league table ranks the strategies."
+    )
+    baseline: str | None = Field(
+        None, description="The strategy, or the benchmark, that the others are tested against; unset, the first."
+    )
+    trials: Annotated[Count, Field(ge=1, le=10**9)] | None = Field(
+        None, description="How many strategies you have tried in all, dropped ones included; unset, those here."
+    )
+    draws: Count = Field(2000, ge=100, le=100_000, description="How many histories the test of luck redraws.")
+    seed: Count = Field(0, ge=0, description="The same seed gives the same redrawn histories.")
+    sensitivity: SensitivitySettings | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the strategies. One without a name has its method's title, numbered if that is taken."""
+        taken, names = {strategy.name for strategy in self.strategies}, []
+        for strategy in self.strategies:
+            names.append(strategy.name or free_name(RULES[strategy.method].title, taken))
+            taken.add(names[-1])
+        return tuple(names)
+
     @property
     def other_columns(self) -> tuple[str, ...]:
-        """The columns that this table names as holding rates or implied volatilities."""
-        return ()
+        """The columns that the strategies name as holding rates."""
+        rates = (strategy.estimates.get("risk_free") for strategy in self.strategies)
+        return tuple(rate for rate in rates if isinstance(rate, str))
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _a_date(cls, given: object) -> object:
+        if isinstance(given, int | float) or str(given).isdigit():
+            raise ValueError(f'{given} is no day. Write the first trade\'s as in "2014-12-31".')
+        return given
+
+    @field_validator("max_turnover", "tracking_limit", mode="before")
+    @classmethod
+    def _lifted(cls, given: object) -> object:
+        return None if given == "none" else given
+
+    @model_validator(mode="after")
+    def _names_are_unique(self) -> Self:
+        names = self.names
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise ValueError(f'two strategies are named "{twice}". Give each a name of its own.')
+        if self.sensitivity and (varied := self.sensitivity.strategy) and varied not in names:
+            raise ValueError(f'the sensitivity map is of "{varied}", which is no strategy. {suggestion(varied, names)}')
+        return self
+
+
+def free_name(wanted: str, taken: Collection[str | None]) -> str:
+    """The name, or the same with the first number that sets it apart."""
+    numbered = (f"{wanted[:95]} {number}" for number in count(2))
+    return next(name for name in chain([wanted], numbered) if name not in taken)

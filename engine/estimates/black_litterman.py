@@ -1,5 +1,6 @@
 """Black-Litterman: the means that the market's own weights imply, moved toward the user's views."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -64,7 +65,7 @@ class Blend:
 
 def blend(sample: Sample, covariance: Floats) -> Blend:
     """Π = δΣw, and Π + τΣP′(PτΣP′ + Ω)⁻¹(Q − PΠ). With Ω = diag(PτΣP′)·(1 − c)/c, τ cancels."""
-    weights, views = _market_weights(sample), sample.settings.views
+    weights, views = market_weights(sample.assets, sample.market_caps), sample.settings.views
     premium, variance = weights @ sample.mean - sample.risk_free, weights @ covariance @ weights
     aversion = float(premium / variance) if premium > 0 and variance > 0 else _USUAL_AVERSION
     prior = posterior = sample.risk_free + aversion * covariance @ weights
@@ -84,12 +85,11 @@ def blend(sample: Sample, covariance: Floats) -> Blend:
     return Blend(sample.assets, weights, aversion, prior, posterior, viewed, sample.periods_per_year)
 
 
-def _market_weights(sample: Sample) -> Floats:
-    caps = sample.market_caps
+def market_weights(assets: Sequence[str], caps: Mapping[str, float] | None) -> Floats:
     remedy = 'Give them in a file or a grid, fetch them from Yahoo, or use equal ones (market_caps = "equal").'
     if not caps:
         raise StudyError(f"Black-Litterman starts from the assets' capitalisations, and there are none. {remedy}")
-    if missing := [name for name in sample.assets if name not in caps]:
+    if missing := [name for name in assets if name not in caps]:
         raise StudyError(f"Black-Litterman lacks the capitalisation of {listing(missing)}. {remedy}")
-    sizes = np.array([caps[name] for name in sample.assets], dtype=np.float64)
+    sizes = np.array([caps[name] for name in assets], dtype=np.float64)
     return np.asarray(sizes / sizes.sum())

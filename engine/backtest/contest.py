@@ -1,0 +1,135 @@
+"""Several strategies on the same dates, at the same costs, measured in the same way."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..estimates import per_period
+from ..market.frequency import LONGEST_STEP
+from ..market.market import Market
+from ..progress import Progress, portion, silent
+from ..wording import listing
+from ..workers import Workers
+from .league import Standing, league_table
+from .measures import Yardstick
+from .outcome import Outcome
+from .plan import Plan, Terms
+from .settings import free_name
+from .simulator import Path
+from .timeline import Timeline
+from .verdict import Verdict, choose_baseline, judge
+from .walk import first_trade, walk
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    assets: tuple[str, ...]
+    dates: pd.DatetimeIndex
+    periods_per_year: int
+    strategies: tuple[Outcome, ...]
+    benchmark: Outcome | None
+    """Bought and held, without costs."""
+    luck: Verdict
+    warnings: tuple[str, ...]
+
+    @property
+    def outcomes(self) -> tuple[Outcome, ...]:
+        """The strategies, and then the benchmark."""
+        return (*self.strategies, *([self.benchmark] if self.benchmark else []))
+
+    def league(self, measures: Sequence[str]) -> list[Standing]:
+        ruined = [outcome.name for outcome in self.strategies if outcome.ruined]
+        return league_table({outcome.name: outcome.measures for outcome in self.strategies}, measures, ruined)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "dates": self.dates.strftime("%Y-%m-%d").tolist(),
+            "benchmark": self.benchmark and self.benchmark.to_json(),
+            "strategies": [outcome.to_json() for outcome in self.strategies],
+            "luck": vars(self.luck) | {"strategies": [vars(chance) for chance in self.luck.strategies]},
+        }
+
+
+def run_contest(
+    market: Market,
+    terms: Terms | None = None,
+    market_caps: Mapping[str, float] | None = None,
+    progress: Progress = silent,
+    workers: Workers | None = None,
+) -> Contest:
+    terms = terms or Terms()
+    timeline, plans = Timeline.of(market, market_caps), terms.plans()
+    start = first_trade(timeline, plans)
+    index, warnings = _benchmark(timeline, terms, start), list(timeline.warnings)
+    baseline = choose_baseline(terms.backtest.names, index.name if index else None, terms.backtest.baseline)
+    strategies = outcomes(timeline, terms, plans, start, portion(progress, 0, 0.9), workers or Workers())
+    progress(0.9, "Testing for luck")
+    luck = judge(strategies, index if index and baseline == len(plans) else strategies[baseline], terms.backtest)
+    if terms.backtest.start not in (None, timeline.dates[start].date()):
+        warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
+    if market.benchmark is not None and index is None:
+        warnings.append(f"{market.benchmark} has no prices for some of the backtest, so nothing is compared with it.")
+    warnings += [*timeline.comings_and_goings(start), *_hindsight(plans, market_caps)]
+    warnings += [text for outcome in strategies for text in outcome.warnings()]
+    dates, yearly = timeline.dates[start:], timeline.periods_per_year
+    return Contest(timeline.assets, dates, yearly, tuple(strategies), index, luck, tuple(warnings))
+
+
+def outcomes(
+    timeline: Timeline, terms: Terms, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers
+) -> list[Outcome]:
+    yardstick, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
+    return [
+        Outcome(plan.name, timeline.dates[start:], start, path, yardstick, plan.terms.risk.build())
+        for plan, path in zip(plans, paths, strict=True)
+    ]
+
+
+def _yardstick(timeline: Timeline, terms: Terms, start: int) -> Yardstick:
+    yearly, hurdle, index = timeline.periods_per_year, terms.backtest.annual_hurdle, timeline.benchmark
+    # A holiday of the benchmark's may fall on either end.
+    slack = pd.Timedelta(days=LONGEST_STEP["daily"])
+    listed = timeline.dates[timeline.first[-1] : timeline.last[-1] + 1]
+    covered = len(listed) and listed[0] <= timeline.dates[start] + slack and listed[-1] >= timeline.dates[-1] - slack
+    return Yardstick(
+        timeline.interest(terms.estimates.risk_free, start)[start + 1 :],
+        index[start + 1 :] if index is not None and covered else None,
+        yearly,
+        terms.risk.confidence,
+        None if hurdle is None else per_period(hurdle, yearly),
+        terms.backtest.risk_aversion,
+    )
+
+
+def _benchmark(timeline: Timeline, terms: Terms, start: int) -> Outcome | None:
+    yardstick = _yardstick(timeline, terms, start)
+    if yardstick.benchmark is None:
+        return None
+    wealth = np.append(1.0, np.cumprod(1 + np.nan_to_num(yardstick.benchmark)))
+    only = np.arange(timeline.returns.shape[1]) == len(timeline.assets)
+    path = Path(wealth, np.broadcast_to(only * 1.0, (len(wealth), len(only))), 0 * wealth, 0 * wealth)
+    name = free_name(str(timeline.market.benchmark), terms.backtest.names)
+    return Outcome(name, timeline.dates[start:], start, path, yardstick, terms.risk.build())
+
+
+def _hindsight(plans: Sequence[Plan], market_caps: Mapping[str, float] | None) -> list[str]:
+    """What was typed or fetched today was not known on the dates of the trades."""
+    sized, users = len(set((market_caps or {}).values())) > 1, dict[str, list[str]]()
+    for plan in plans:
+        estimates = plan.terms.estimates
+        inputs = {
+            "Capitalisations": sized and estimates.mean == "black_litterman",
+            "Views": estimates.views,
+            "Typed means": estimates.annual_means,
+            "Typed alphas": plan.rule.annual_alphas,
+        }
+        for what in (what for what, used in inputs.items() if used and plan.uses_history):
+            users.setdefault(what, []).append(plan.name)
+    return [
+        f"{what} are the same in every fit of {listing(names)}. If they were not known at the first trade, they are "
+        "hindsight, and flatter the result."
+        for what, names in users.items()
+    ]

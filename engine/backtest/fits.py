@@ -1,0 +1,192 @@
+"""One fit: a rule is handed a slice of the past, and answers with target weights."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from ..allocation.brief import Brief
+from ..allocation.costs import Friction
+from ..allocation.registry import allocate
+from ..arrays import Floats, Ints
+from ..errors import ConstraintError, InputError, SolverError, StudyError
+from ..estimates import Estimates, EstimateSettings
+from ..estimates.black_litterman import market_weights
+from ..estimates.fit import estimate_sample
+from ..estimates.sample import Sample
+from ..market.history import LEAST_RETURNS
+from ..problem import Limits, Problem
+from ..problem.quadratic import Volatility
+from ..progress import Progress, silent
+from ..wording import counted, suggestion
+from .plan import Plan
+from .schedule import window_start
+from .timeline import Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    row: int
+    """Of its trade."""
+    status: Literal["optimal", "feasible", "failed"]
+    weights: Floats
+    """Of the assets and then the benchmark. Where the fit failed, those that were kept."""
+    mean: float = np.nan
+    """With the two risks below, what the estimates promised for one period."""
+    volatility: float = np.nan
+    risk: float = np.nan
+    notes: tuple[str, ...] = ()
+    error: InputError | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Fitter:
+    """Fits one plan on any date from `start`."""
+
+    timeline: Timeline
+    plan: Plan
+    start: int
+
+    @cached_property
+    def _holds_benchmark(self) -> bool:
+        name, rule = self.timeline.market.benchmark, self.plan.rule
+        wanted = rule.method == "treynor_black" or name in rule.weights
+        return wanted and name is not None and name not in self.timeline.assets
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return (*self.timeline.assets, *[str(self.timeline.market.benchmark)] * self._holds_benchmark)
+
+    @cached_property
+    def _limits(self) -> Limits:
+        return self.plan.terms.constraints.on(self._names)
+
+    @cached_property
+    def _interest(self) -> Floats:
+        given = self.plan.terms.backtest
+        earliest = window_start(given.lookback, self.timeline.dates, self.start - given.lag)[0]
+        return self.timeline.interest(self.plan.terms.estimates.risk_free, earliest)
+
+    def require_sound(self) -> None:
+        """Raises for a mistake that no window can mend."""
+        plan, terms, names = self.plan, self.plan.terms, self._names
+        if plan.rule.method in ("treynor_black", "track_index") and self.timeline.benchmark is None:
+            raise StudyError("This method needs a benchmark. Choose one.")
+        if terms.backtest.tracking_limit is not None and self.timeline.benchmark is None:
+            raise StudyError("A limit on tracking error needs a benchmark. Choose one.")
+        _require_known("There is a weight for", plan.rule.weights, names)
+        _require_known("There is an alpha for", plan.rule.annual_alphas, names)
+        _require_known("A mean is typed for", terms.estimates.annual_means, names)
+        _require_known("A view is about", (name for view in terms.estimates.views for name in view.names), names)
+        if terms.estimates.mean == "black_litterman":
+            listed = self.timeline.first <= self.timeline.last
+            market_weights(
+                [name for name, known in zip(names, listed, strict=False) if known], self.timeline.market_caps
+            )
+        Problem(_unknown(names), constraints=terms.constraints).top  # noqa: B018 - raises where constraints conflict
+        self._interest  # noqa: B018 - raises where a column of rates is too short
+
+    def fit(self, row: int, friction: Friction | None = None, progress: Progress = silent) -> Fit:
+        """The target for a trade on this row. `friction` holds weights of all the columns."""
+        terms, weights = self.plan.terms, np.zeros(self.timeline.returns.shape[1])
+        sight = row - terms.backtest.lag
+        notes: list[str] = []
+        try:
+            first, at = self._window(sight, notes)
+            sample = self._sample(first, sight, at)
+            brief = Brief(
+                self._problem(sample, at),
+                self.plan.rule,
+                sample,
+                self.timeline.market.benchmark,
+                terms.optimizer,
+                terms.tracking,
+                friction and replace(friction, held=friction.held[at]),
+                progress,
+                notes,
+            )
+            # By the date, so that the draws depend on neither the workers nor the other fits.
+            seed = np.random.SeedSequence(terms.backtest.seed, spawn_key=(self.timeline.dates[sight].toordinal(),))
+            portfolio = allocate(brief, seed)
+        except InputError as error:
+            return Fit(row, "failed", weights, error=error)
+        weights[at], estimates = portfolio.vector, brief.problem.estimates
+        if self.plan.uses_history:
+            notes += estimates.warnings
+        fit = Fit(row, portfolio.status, weights, notes=tuple(dict.fromkeys(notes)))
+        if sample is None:
+            return fit
+        volatility = float(Volatility().value(portfolio.vector, estimates))
+        return replace(fit, mean=portfolio.mean, volatility=volatility, risk=portfolio.risk)
+
+    def _window(self, sight: int, notes: list[str]) -> tuple[int, Ints]:
+        """The row that the window starts from, and the columns that have a price on all its rows."""
+        timeline, given, count = self.timeline, self.plan.terms.backtest, len(self._names)
+        born = timeline.first[:count]
+        priced = (born <= sight) & (sight <= timeline.last[:count])
+        if not priced.any():
+            raise SolverError("No asset has a price on this date.")
+        first, missing = window_start(given.lookback, timeline.dates, sight)
+        needed = given.min_history or ("1y" if given.lookback == "all" else given.lookback)
+        latest = max(window_start(needed, timeline.dates, sight)[0], first, int(born[priced].min()))
+        at = np.flatnonzero(priced if self.plan.rule.method == "fixed" else priced & (born <= latest))
+        common = max(first, int(born[at].max()))
+        if self.plan.uses_history and missing > 0.1:
+            notes.append("Over a tenth of the lookback lies before the first price, so the fit uses what there is.")
+        if self.plan.uses_history and common - first > 0.1 * (sight - first):
+            notes.append("A late listing cuts over a tenth from the history that the fit learns from.")
+        return common, at
+
+    def _sample(self, first: int, sight: int, at: Ints) -> Sample | None:
+        timeline, rows = self.timeline, slice(first + 1, sight + 1)
+        if sight - first < LEAST_RETURNS:
+            if not self.plan.uses_history:
+                return None
+            raise SolverError(
+                f"There is too little to learn from: {counted(sight - first, 'return')}. "
+                "Start later, or lengthen the lookback."
+            )
+        names = tuple(self._names[i] for i in at)
+        return Sample(
+            names,
+            timeline.returns[rows][:, at],
+            None if timeline.benchmark is None else timeline.benchmark[rows].copy(),
+            timeline.periods_per_year,
+            float(self._interest[rows].mean()),
+            _about(self.plan.terms.estimates, names) if len(at) < len(self._names) else self.plan.terms.estimates,
+            timeline.market_caps,
+        )
+
+    def _problem(self, sample: Sample | None, at: Ints) -> Problem:
+        limits = self._limits if len(at) == len(self._names) else self._limits.subset(at)
+        if sample is None:
+            return Problem(_unknown(tuple(self._names[i] for i in at)), constraints=limits)
+        problem = Problem(estimate_sample(sample), self.plan.terms.risk.build(), limits)
+        if len(at) < len(self._names):
+            try:
+                problem.top  # noqa: B018 - raises where the limits conflict
+            except ConstraintError as error:
+                raise ConstraintError(
+                    f"With only {counted(len(at), 'asset')} listed for long enough, no portfolio meets the constraints."
+                ) from error
+        return problem
+
+
+def _unknown(names: tuple[str, ...]) -> Estimates:
+    """Stands in where only the limits matter."""
+    return Estimates(names, np.zeros(len(names)), np.eye(len(names)))
+
+
+def _about(settings: EstimateSettings, names: tuple[str, ...]) -> EstimateSettings:
+    """Without the views and typed means of assets that are not listed."""
+    views = tuple(view for view in settings.views if set(view.names) <= set(names))
+    means = {name: mean for name, mean in settings.annual_means.items() if name in names}
+    return settings.model_copy(update={"views": views, "annual_means": means})
+
+
+def _require_known(what: str, named: Iterable[str], known: tuple[str, ...]) -> None:
+    for name in named:
+        if name not in known:
+            raise StudyError(f'{what} "{name}", which is no asset here. {suggestion(name, known)}')

@@ -1,0 +1,81 @@
+"""When to fit and trade, and how far to look back."""
+
+import re
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import BeforeValidator
+
+from ..arrays import Bools
+from ..market.frequency import Frequency, period_ends
+from ..wording import counted, suggestion
+
+CALENDAR: dict[str, Frequency] = {name: name for name in ("yearly", "quarterly", "monthly", "weekly")}
+REFITS = ("never", *CALENDAR, "every_period")
+REBALANCES = ("refit", *REFITS, "band")
+
+
+def _lookback(given: object) -> object:
+    spelt = isinstance(given, str) and re.fullmatch(r"all|[1-9]\d?y|[1-9]\d{0,2}m", given)
+    if not spelt and not (type(given) is int and given >= 2):
+        raise ValueError(f'{given!r} is not years ("3y"), months ("18m"), a count of at least 2 periods, or "all".')
+    return given
+
+
+def _schedule(words: tuple[str, ...]) -> BeforeValidator:
+    def known(given: object) -> object:
+        if given not in words and not (type(given) is int and 1 <= given <= 1_000_000):
+            raise ValueError(f"{given!r} is no schedule, nor a count of periods. {suggestion(str(given), words)}")
+        return given
+
+    return BeforeValidator(known)
+
+
+Lookback = Annotated[int | str, BeforeValidator(_lookback)]
+Refit = Annotated[int | str, _schedule(REFITS)]
+Rebalance = Annotated[int | str, _schedule(REBALANCES)]
+
+
+def due(schedule: int | str, dates: pd.DatetimeIndex, start: int) -> Bools:
+    """Which dates after `start` a schedule names. There is no trade on the last."""
+    marks = np.zeros(len(dates), dtype=bool)
+    if schedule in CALENDAR:
+        marks = np.asarray(dates.isin(period_ends(dates, CALENDAR[str(schedule)])))
+    elif schedule == "every_period" or isinstance(schedule, int):
+        marks[start :: schedule if isinstance(schedule, int) else 1] = True
+    marks[: start + 1] = marks[-1] = False
+    return marks
+
+
+def window_start(lookback: int | str, dates: pd.DatetimeIndex, sight: int) -> tuple[int, float]:
+    """The row of the prices that a window ending at `sight` starts from, and the share of it that the data lack."""
+    if isinstance(lookback, int):
+        return max(sight - lookback, 0), max(1 - sight / lookback, 0.0)
+    if lookback == "all":
+        return 0, 0.0
+    wanted = dates[sight] - _offset(lookback)
+    if wanted < dates[0]:
+        return 0, (dates[0] - wanted) / (dates[sight] - wanted)
+    return int(dates.searchsorted(wanted, "right")) - 1, 0.0
+
+
+def first_full(lookback: int | str, dates: pd.DatetimeIndex) -> int:
+    """The first row with a whole lookback behind it, which may lie past the last."""
+    return lookback if isinstance(lookback, int) else int(dates.searchsorted(dates[0] + _offset(lookback)))
+
+
+def lookback_title(lookback: int | str) -> str:
+    if isinstance(lookback, int):
+        return counted(lookback, "period")
+    return "All history" if lookback == "all" else counted(int(lookback[:-1]), "year" if "y" in lookback else "month")
+
+
+def schedule_title(schedule: int | str) -> str:
+    if isinstance(schedule, int):
+        return f"Every {counted(schedule, 'period')}"
+    return {"refit": "At each refit", "band": "On a band"}.get(schedule, schedule.replace("_", " ").capitalize())
+
+
+def _offset(lookback: str) -> pd.DateOffset:
+    return pd.DateOffset(months=int(lookback[:-1]) * (12 if lookback.endswith("y") else 1))

@@ -1,0 +1,183 @@
+"""Walks a portfolio through the dates. Between trades its holdings stay fixed, and its weights drift."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..allocation.costs import DUST, Costs, Friction
+from ..arrays import Bools, Floats
+from ..estimates import per_period
+from ..estimates.sample import single_periods
+from ..market.frequency import PERIODS_PER_YEAR
+from .fits import Fit
+from .plan import Plan
+from .schedule import CALENDAR, due
+from .timeline import Timeline
+
+_TRACKING_PERIODS = 20
+
+Fitting = Callable[[int, Friction | None], Fit]
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """A row for each date from the first trade, after that day's trades. Money is in units of the starting sum."""
+
+    wealth: Floats
+    """The first is 1, so the cost of the first purchase falls in the first period."""
+    weights: Floats
+    """Of the assets and then the benchmark; the rest is cash."""
+    turnover: Floats
+    """Purchases plus sales, over the wealth before them. The first purchase does not count."""
+    costs: Floats
+    fits: tuple[Fit, ...] = ()
+    capped: int = 0
+    """How many trades the turnover cap stopped short of their target."""
+
+    @property
+    def ruined_at(self) -> int | None:
+        return None if self.wealth[-1] > 0 else int(np.argmax(self.wealth <= 0))
+
+
+def refit_rows(timeline: Timeline, plan: Plan, start: int) -> list[int]:
+    return [start, *np.flatnonzero(due(plan.terms.backtest.refit, timeline.dates, start)).tolist()]
+
+
+def simulate(timeline: Timeline, plan: Plan, start: int, fitting: Fitting) -> Path:
+    return _Walk(timeline, plan, start, fitting).run()
+
+
+class _Walk:
+    def __init__(self, timeline: Timeline, plan: Plan, start: int, fitting: Fitting) -> None:
+        self.timeline, self.plan, self.start, self.fitting = timeline, plan, start, fitting
+        self.given, self.costs = plan.terms.backtest, plan.costs(timeline.periods_per_year)
+        count, columns = len(timeline.dates) - start, timeline.returns.shape[1]
+        self.path = Path(np.zeros(count), np.zeros((count, columns)), np.zeros(count), np.zeros(count))
+        self.positions, self.cash, self.wealth = np.zeros(columns), 1.0, 1.0
+        self.target: Floats | None = None
+        self.traded_at: int | None = None
+        self.fits: list[Fit] = []
+        self.capped = 0
+
+    def run(self) -> Path:
+        timeline, start, end = self.timeline, self.start, len(self.timeline.dates) - 1
+        refits, scheduled = (
+            set(refit_rows(timeline, self.plan, start)),
+            due(self.given.rebalance, timeline.dates, start),
+        )
+        lent, borrowed = self._rates()
+        delistings = set((timeline.last + 1).tolist())
+        for row in range(start, end + 1):
+            if row > start:
+                self._grow(row, lent[row] if self.cash >= 0 else borrowed[row])
+            if row in delistings and self.wealth > 0:
+                self._sell(row, timeline.last < row)
+            if row < end and self.wealth > 0 and self._decides_to_trade(row, row in refits, scheduled[row]):
+                self._trade(row)
+            if self.wealth <= 0:
+                break
+            self.path.wealth[row - start] = self.wealth
+            self.path.weights[row - start] = self.positions / self.wealth
+        self.path.wealth[0] = 1.0
+        return replace(self.path, fits=tuple(self.fits), capped=self.capped)
+
+    def _rates(self) -> tuple[list[float], list[float]]:
+        estimates = self.plan.terms.estimates
+        lent = borrowed = self.timeline.interest(estimates.risk_free, self.start)
+        if estimates.borrowing_rate is not None:
+            borrowed = np.maximum(lent, per_period(estimates.borrowing_rate, self.timeline.periods_per_year))
+        return lent.tolist(), borrowed.tolist()
+
+    def _grow(self, row: int, interest: float) -> None:
+        if fee := self.costs.of_holding(self.positions):
+            self.path.costs[row - self.start] += fee
+        self.cash += self.cash * interest - fee
+        self.positions += self.positions * self.timeline.returns[row]
+        self.wealth = self.cash + float(self.positions.sum())
+
+    def _sell(self, row: int, delisted: Bools) -> None:
+        """At their last price. That it was the last shows only on the next date, so the sale is booked then."""
+        sold = self.positions[delisted]
+        paid = float(self.costs.of_trades(sold, self.wealth).sum())
+        self._book(row, float(np.abs(sold).sum()), paid)
+        self.cash += float(sold.sum()) - paid
+        self.wealth -= paid
+        self.positions[delisted] = 0
+
+    def _decides_to_trade(self, row: int, refit: bool, scheduled: bool) -> bool:
+        if refit:
+            fit, before = self.fitting(row, self._friction(row)), self.target
+            if fit.status == "failed":
+                self.fits.append(replace(fit, weights=self.positions / self.wealth))
+                return False
+            self.fits.append(fit)
+            self.target = fit.weights
+            changed = before is None or np.abs(fit.weights - before).max() > DUST
+            if before is None or self.given.rebalance == "refit" or (changed and self.given.rebalance != "band"):
+                return True
+        return self.target is not None and (scheduled or (self.given.rebalance == "band" and self._off_band(row)))
+
+    def _seen(self, row: int) -> Floats | None:
+        """The weights as the last prices that a decision may see left them; None before the first purchase."""
+        sight = row - self.given.lag
+        if self.traded_at is None or sight < self.start:
+            return None
+        return self.positions / self.wealth if sight == row else self.path.weights[sight - self.start]
+
+    def _friction(self, row: int) -> Friction | None:
+        held = self._seen(row) if self.plan.sequential else None
+        if held is None or not held.any():
+            return None
+        costs = replace(self.costs, fixed=self.costs.fixed / self.wealth) if self.plan.counts_costs else Costs()
+        cap = self.given.max_turnover if self.plan.solves_within_cap else None
+        return Friction(held, costs, self._horizon(), cap or np.inf)
+
+    def _horizon(self) -> float:
+        """The periods from one refit to the next."""
+        refit = self.given.refit
+        if refit in CALENDAR:
+            return max(self.timeline.periods_per_year / PERIODS_PER_YEAR[CALENDAR[str(refit)]], 1.0)
+        return float(refit) if isinstance(refit, int) else 1.0
+
+    def _off_band(self, row: int) -> bool:
+        sight, seen = row - self.given.lag, self._seen(row)
+        if seen is None or self.traded_at is None or sight < self.traded_at:
+            return False
+        if np.abs(seen - self._tradable_target(sight)).max() > self.given.band:
+            return True
+        limit, index, first = self.given.tracking_limit, self.timeline.benchmark, sight - _TRACKING_PERIODS
+        if limit is None or index is None or first < self.traded_at:
+            return False
+        wealth = self.path.wealth[first - self.start : sight - self.start + 1].copy()
+        wealth[-1] = self.wealth if sight == row else wealth[-1]
+        index = index[first + 1 : sight + 1]
+        leads = (wealth[1:] / wealth[:-1] - 1 - index)[single_periods(index)]
+        return len(leads) > 1 and bool(leads.std(ddof=1) * self.timeline.periods_per_year**0.5 > limit)
+
+    def _tradable_target(self, row: int) -> Floats:
+        """The share of an asset that has delisted since the fit stays in cash until the next."""
+        assert self.target is not None
+        return np.where(self.timeline.last >= row, self.target, 0.0)
+
+    def _trade(self, row: int) -> None:
+        held, target = self.positions / self.wealth, self._tradable_target(row)
+        cap = np.inf if self.traded_at is None else self.given.max_turnover or np.inf
+        share = 1.0
+        # Costs shrink the wealth, and so the trades, a little: the share that meets the cap takes a few passes.
+        for _ in range(8):
+            weights = target if share == 1 else held + share * (target - held)
+            after = self.costs.wealth_after(self.positions, self.wealth, weights)
+            traded = float(np.abs(weights * after - self.positions).sum())
+            if after <= 0 or traded <= cap * self.wealth * (1 + 1e-10):
+                break
+            share *= cap * self.wealth / traded
+        self.capped += share < 0.99
+        self._book(row, traded, self.wealth - after)
+        self.positions, self.wealth, self.traded_at = weights * after, after, row
+        self.cash = after - float(self.positions.sum())
+
+    def _book(self, row: int, traded: float, paid: float) -> None:
+        self.path.costs[row - self.start] += paid
+        if self.traded_at is not None:
+            self.path.turnover[row - self.start] += traded / self.wealth
