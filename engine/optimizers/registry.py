@@ -1,5 +1,6 @@
 """The registry of optimizers, and the study's [optimizer] table."""
 
+from importlib import import_module
 from typing import Annotated
 
 from pydantic import Field
@@ -10,9 +11,12 @@ from .base import Optimizer
 from .exact.convex import ConvexOptimizer
 from .heuristic import HEURISTICS
 from .heuristic.settings import HeuristicSettings
+from .mixed_integer.optimizer import MixedInteger
+from .search.optimizer import LocalSearch
 
 OPTIMIZERS: dict[str, type[Optimizer]] = {
-    "exact": ConvexOptimizer,
+    "exact": MixedInteger,
+    "local_search": LocalSearch,
     **HEURISTICS,
 }
 
@@ -21,10 +25,18 @@ class OptimizerSettings(HeuristicSettings):
     name: Annotated[str, one_of(["auto", *OPTIMIZERS])] = Field(
         "auto", description="The method that searches for the best weights."
     )
-    seconds: Number = Field(10, gt=0, description="The time limit for each mixed-integer point.")
+    seconds: Number = Field(10, gt=0, le=86_400, description="The time limit for each mixed-integer point.")
 
 
 def optimizer_for(problem: Problem, settings: OptimizerSettings | None = None) -> Optimizer:
     """The optimizer that the settings name; for "auto", the best one for this problem."""
     settings = settings or OptimizerSettings()
-    return OPTIMIZERS["exact" if settings.name == "auto" else settings.name](problem, settings)
+    if problem.convex and settings.name in ("auto", "exact"):
+        return ConvexOptimizer(problem, settings)
+    return OPTIMIZERS["local_search" if settings.name == "auto" else settings.name](problem, settings)
+
+
+def import_solver(settings: OptimizerSettings) -> None:
+    """Imports what these settings may need and start-up leaves out, so that a result's clock does not count it."""
+    if settings.name == "exact":
+        import_module("pyscipopt")

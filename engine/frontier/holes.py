@@ -1,0 +1,42 @@
+"""Finds the holes of a frontier with limited holdings, across which a chart must draw no line."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Bools
+from ..optimizers.registry import OptimizerSettings
+from ..optimizers.search.optimizer import LocalSearch
+from ..problem import Portfolio
+from .trace import Frontier
+
+_RESOLUTION = 0.01
+"""A hole or a step smaller than this share of the chart is no larger than a marker, and counts for nothing."""
+
+
+def joined(frontier: Frontier) -> Bools:
+    """For each pair of neighbouring points, whether efficient portfolios lie all along the line between them."""
+    problem, points = frontier.problem, frontier.points
+    if problem.limits.convex or len(points) < 2:
+        return np.ones(max(len(points) - 1, 0), dtype=bool)
+    mean_step, risk_step = _RESOLUTION * np.ptp(frontier.means), _RESOLUTION * np.ptp(frontier.risks)
+    search = LocalSearch(problem, OptimizerSettings())
+
+    def bridged(low: Portfolio, high: Portfolio) -> bool:
+        if (np.sign(low.vector) == np.sign(high.vector)).all() or high.mean - low.mean <= 1e-8 * problem.mean_scale:
+            return True  # Every mix of the two is allowed.
+        steps = max(math.ceil((high.mean - low.mean) / mean_step), 2)
+        line = np.linspace([low.mean, low.risk], [high.mean, high.risk], steps + 1)[1:-1]
+
+        def covered(mean: float, risk: float, point: Portfolio | None) -> bool:
+            return point is not None and point.mean <= mean + mean_step / 2 and point.risk <= risk + risk_step
+
+        return all(
+            covered(mean, risk, search.on_sets_of(mean, [low, high], thorough=False))
+            or covered(mean, risk, search.on_sets_of(mean, [low, high], thorough=True))
+            for mean, risk in line
+        )
+
+    pairs = (sorted(pair, key=lambda point: point.mean) for pair in pairwise(points))
+    return np.array([bridged(low, high) for low, high in pairs])

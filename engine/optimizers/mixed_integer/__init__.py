@@ -1,0 +1,1 @@
+"""Mixed-integer programs, which prove what the local search found or improve on it."""

@@ -1,0 +1,88 @@
+"""The exact optimizer for problems that are not convex."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import StudyError
+from ...problem import Objective, Portfolio, Problem
+from ...problem.linear import LinearMeasure
+from ...problem.nonconvex import VaR
+from ...problem.quadratic import Semideviation, Volatility
+from ...progress import Progress, portion, silent
+from ..exact.convex import ConvexOptimizer
+from ..search.optimizer import LocalSearch
+from .linear import solve_linear
+from .model import Model, Outcome
+
+if TYPE_CHECKING:
+    from ..registry import OptimizerSettings
+
+_SOLVER_TOLERANCE = 1e-5
+"""A finished solver's weights may miss their limits a little, which can leave its bound this far below the optimum."""
+
+
+class MixedInteger(LocalSearch):
+    title, description = ConvexOptimizer.title, ConvexOptimizer.description
+
+    def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
+        super().__init__(problem, settings)
+        if not isinstance(problem.risk, Volatility | Semideviation | LinearMeasure | VaR):
+            raise StudyError(
+                f"{problem.risk.label} is neither convex nor linear in pieces, so no exact method can minimise it. "
+                'Choose the optimizer "auto", or a measure such as CVaR.'
+            )
+        self._quadratic = isinstance(problem.risk, Volatility | Semideviation)
+
+    @property
+    def method(self) -> str:
+        if self.problem.convex:
+            return super().method
+        cause = "Limits on holdings make" if self.problem.risk.convex else f"{self.problem.risk.label} makes"
+        return (
+            f"{cause} the problem mixed-integer, so {'SCIP' if self._quadratic else 'HiGHS'} starts from a local "
+            f"search's answer and has up to {self.settings.seconds:g} s to prove or improve each point that is not "
+            "yet proven."
+        )
+
+    def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
+        """The search's, since it tries many targets, and a time limit for each would add up to minutes."""
+        return LocalSearch(self.problem, self.settings).best(objective, known, progress)
+
+    def _solve(self, targets: Floats, progress: Progress) -> Floats:
+        bounds = super()._solve(targets, portion(progress, 0, 0.05))
+        unproven = [i for i, point in enumerate(self._points(targets, bounds)) if point.status != "optimal"]
+        for done, i in enumerate(unproven):
+            progress(0.05 + 0.95 * done / len(unproven), f"Proving point {done + 1} of {len(unproven)}")
+            bounds[i] = self._prove(targets[i : i + 1], bounds[: i + 1].max(keepdims=True))
+        return bounds
+
+    def _prove(self, target: Floats, bound: Floats) -> float:
+        """Adds the solver's answer to those seen, and gives the best lower bound."""
+        problem = self.problem
+        start = self._points(target, bound)[0]
+        if start.status == "optimal":
+            return float(bound[0])
+        outcome = self._run(Model(self._solver.program, float(target[0]), problem.polytope.legs(start.vector)))
+        if outcome.legs is not None:
+            search = self._search_at(float(target[0]))
+            search.polish(outcome.legs)
+            self._seen += self._checked(search)
+        risk, proven = self._points(target, bound)[0].risk, outcome.bound * problem.risk_scale
+        if outcome.finished and abs(risk - proven) <= _SOLVER_TOLERANCE * max(abs(risk), 0.01 * problem.risk_scale):
+            return risk
+        if not outcome.finished:
+            self.warn(
+                f"The time limit of {self.settings.seconds:g} s ended some proofs. Those points are the best found, "
+                "and each one's gap says how much lower its risk could at most be. More seconds narrow it."
+            )
+        return max(float(bound[0]), proven if proven <= risk else -np.inf)
+
+    def _run(self, model: Model) -> Outcome:
+        if not self._quadratic:
+            return solve_linear(model, self.settings.seconds)
+        from .quadratic import solve_quadratic  # SCIP is slow to import
+
+        return solve_quadratic(model, self.settings.seconds)

@@ -1,0 +1,232 @@
+"""The optimizer for problems that are not convex."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import SolverError
+from ...problem import Objective, Portfolio, Problem, check
+from ...problem.holdings import Holdings
+from ...problem.linear import CVaR, LinearMeasure, TailMeasure
+from ...problem.nonconvex import CornishFisherMeasure, VaR
+from ...problem.quadratic import Semideviation, Volatility
+from ...progress import Progress, portion, silent
+from ..base import Optimizer
+from ..exact.convex import ConvexOptimizer
+from .losses import Losses
+from .moves import Moves
+from .peak import peak
+from .quantile import Quantile
+from .restricted import REACH, Restricted
+from .smooth import Moments, Semivariance, Variance
+from .swaps import SwapSearch
+from .tree import branch_and_bound
+
+if TYPE_CHECKING:
+    from ..registry import OptimizerSettings
+
+
+def restricted_solver(problem: Problem) -> Restricted:
+    risk = problem.risk
+    if isinstance(risk, Volatility):
+        return Variance(problem)
+    if isinstance(risk, Semideviation):
+        return Semivariance(problem, risk)
+    if isinstance(risk, LinearMeasure):
+        return Losses(problem, risk)
+    if isinstance(risk, VaR):
+        return Quantile(problem, risk)
+    if isinstance(risk, CornishFisherMeasure):
+        return Moments(problem)
+    raise SolverError(f"The local search has no method for {risk.label}. Choose a population search, such as JADE.")
+
+
+class LocalSearch(Optimizer):
+    title = "Local search"
+    description = "Swaps held assets one at a time, with the best weights on each set; fast, and seldom beaten."
+
+    def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
+        super().__init__(problem, settings)
+        self._seen: list[Portfolio] = []
+        """Every answer so far. Each is a candidate at any target that it meets."""
+
+    @property
+    def method(self) -> str:
+        risk = self.problem.risk
+        if self.problem.convex:
+            return self._guides[0].method
+        swaps = "a local search swaps assets in and out"
+        if risk.convex:
+            return (
+                f"Limits on holdings make the problem mixed-integer, so {swaps}, with exact weights on each set. "
+                "A point is optimal where it meets the convex frontier or a short branch and bound proves it; "
+                "elsewhere its gap says how much lower the risk could at most be."
+            )
+        steps = "linear programs that set the worst periods aside" if isinstance(risk, VaR) else "quasi-Newton steps"
+        return (
+            f"{risk.label} has many local optima, so {steps} improve on the CVaR and variance portfolios and on "
+            f"random starts{'' if self.problem.limits.convex else f', and {swaps}'}. "
+            "The points are the best found, with no proof."
+        )
+
+    @cached_property
+    def _solver(self) -> Restricted:
+        return restricted_solver(self.problem)
+
+    @cached_property
+    def _holdings(self) -> Holdings:
+        return Holdings(self.problem.limits, self.problem.polytope)
+
+    @cached_property
+    def _moves(self) -> Moves:
+        return Moves(self._solver, self._holdings)
+
+    @cached_property
+    def _guides(self) -> list[Optimizer]:
+        """Optimizers of easier problems, whose answers the search starts from."""
+        problem = self.problem
+        problem.top  # noqa: B018 - raises, with the reason, where the constraints conflict
+        if problem.risk.convex:
+            return [ConvexOptimizer(problem.relaxed(), self.settings)]
+        assert isinstance(problem.risk, TailMeasure)
+        easier = (CVaR(problem.risk.confidence), Volatility())
+        return [LocalSearch(replace(problem, risk=risk), self.settings) for risk in easier]
+
+    def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+        if self.problem.convex:
+            return self._guides[0].least_risk(targets, progress)
+        rising, places = np.unique(np.minimum(targets, self.problem.top[0]), return_inverse=True)
+        points = self._points(rising, self._solve(rising, progress))
+        return [points[place] for place in places]
+
+    def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
+        if self.problem.convex:
+            return self._guides[0].best(objective, known, progress)
+        return peak(self, self._guides[0] if self.problem.risk.convex else None, objective, known, progress)
+
+    def on_sets_of(self, target: float, points: Sequence[Portfolio], thorough: bool) -> Portfolio | None:
+        """The least risk at a target on the held sets of these points, and if `thorough` on those near them."""
+        search = self._search_at(target)
+        for point in points:
+            search.start_from(self.problem.polytope.legs(point.vector))
+        if thorough:
+            search.improve()
+        return next(iter(self._checked(search)), None)
+
+    def _solve(self, targets: Floats, progress: Progress) -> Floats:
+        """Adds answers at these rising targets to those seen, and gives a lower bound on the risk at each."""
+        problem, share = self.problem, 0.1 / len(self._guides)
+        guides = [
+            guide.least_risk(targets, portion(progress, i * share, (i + 1) * share))
+            for i, guide in enumerate(self._guides)
+        ]
+        bounds = np.full(len(targets), -np.inf)
+        if problem.risk.convex:
+            bounds = np.array([point.risk if point.status == "optimal" else -np.inf for point in guides[0]])
+        searches = {}
+        for i, starts in enumerate(zip(*guides, strict=True)):
+            allowed = [point for point in check(problem, np.array([start.vector for start in starts])) if point]
+            self._seen += allowed
+            if not (allowed and problem.risk.convex):
+                progress(0.1 + 0.5 * i / len(targets), "Searching")
+                searches[i] = self._search(targets[i], starts, searches.get(i - 1))
+        self._exchange(list(searches.values()), portion(progress, 0.6, 0.75))
+        for done, (i, search) in enumerate(searches.items()):
+            progress(0.75 + 0.25 * done / len(searches), "Proving what can be proven")
+            if nodes := self._nodes(guides[0][i].vector):
+                bound = branch_and_bound(search, problem.polytope.legs(guides[0][i].vector), nodes)
+                bounds[i] = max(bounds[i], bound * problem.risk_scale)
+                search.improve()
+            self._seen += self._checked(search)
+        return bounds
+
+    def _search_at(self, target: float) -> SwapSearch:
+        scaled = float(self._solver.program.scaled(np.array(target)))
+        return SwapSearch(self._solver, self._holdings, self._moves, scaled)
+
+    def _search(self, target: float, starts: Sequence[Portfolio], neighbour: SwapSearch | None) -> SwapSearch:
+        problem, legs = self.problem, self.problem.polytope.legs
+        search = self._search_at(target)
+        for start in starts:
+            search.round_off(legs(start.vector))
+        for found in neighbour.leaders[:2] if neighbour else ():
+            search.start_from(found.legs)
+        if reaching := [point for point in self._seen if point.mean >= target]:
+            search.start_from(legs(min(reaching, key=lambda point: point.risk).vector))
+        if not search.leaders:
+            search.start_from(legs(self._reaching(target)))
+        search.improve()
+        if search.leaders and not problem.risk.convex:
+            search.explore(self._rng)
+        return search
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.settings.seed)
+
+    def _reaching(self, target: float) -> Floats:
+        """Allowed weights with a mean of at least the target."""
+        problem, polytope = self.problem, self.problem.polytope
+        if problem.top[0] < np.inf:
+            return problem.top[1]
+        means = polytope.for_legs(problem.estimates.mean, problem.estimates)
+        sides = self._holdings.farthest_sides(means)
+        assert sides is not None
+        within = self._holdings.on(sides)
+        legs = replace(within, lower=within.lower.clip(-REACH), upper=within.upper.clip(max=REACH)).farthest(means)[1]
+        return problem.top[1] if legs is None else polytope.weights(legs)
+
+    def _exchange(self, searches: list[SwapSearch], progress: Progress) -> None:
+        """Offers each target its neighbours' best sets, down the frontier and up again."""
+        pairs = list(pairwise(searches))
+        offers = [*reversed(pairs), *((upper, lower) for lower, upper in pairs)]
+        for done, (search, neighbour) in enumerate(offers):
+            progress(done / len(offers), "Trying the neighbours' answers")
+            for found in neighbour.leaders[:2]:
+                search.start_from(found.legs)
+            search.improve()
+
+    def _nodes(self, relaxed: Floats) -> int:
+        """How many solves a proof gets: none where the choices among the convex answer's assets are far too many."""
+        limits, sizes = self.problem.limits, np.abs(relaxed[np.abs(relaxed) > 1e-9])
+        small = int(np.count_nonzero(sizes < limits.min_holding))
+        choices = max(math.comb(len(sizes), min(limits.max_assets, len(sizes))), 2**small)
+        return self._solver.nodes if choices <= 10 * self._solver.nodes else 0
+
+    def _checked(self, search: SwapSearch) -> list[Portfolio]:
+        if not search.leaders:
+            return []
+        legs = np.array([found.legs for found in search.leaders])
+        if np.abs(legs[0]).max() > 0.99 * REACH:
+            raise SolverError(
+                f"{self.problem.risk.label} keeps falling as long and short positions grow, and nothing limits their "
+                "size. Bound the weights, or use a longer history."
+            )
+        within = [self._holdings.on(search.sides_of(each)) for each in legs]
+        weights = np.array(
+            [each.weights(np.clip(x, each.lower, each.upper)) for each, x in zip(within, legs, strict=True)]
+        )
+        return [point for point in check(self.problem, weights) if point]
+
+    def _points(self, targets: Floats, bounds: Floats) -> list[Portfolio]:
+        """For each rising target, the best seen that meets it. So risk never falls as the target rises."""
+        problem = self.problem
+        seen = [*self._seen, *filter(None, check(problem, problem.top[1][None]))]
+        means, risks = np.array([(point.mean, point.risk) for point in seen]).T
+        chosen = []
+        for target in targets:
+            meeting = np.where(means >= target - 5e-9 * problem.mean_scale, risks, np.inf)
+            tied = np.isfinite(meeting) & (meeting <= meeting.min() + 1e-12 * problem.risk_scale)
+            chosen.append(seen[int(np.argmax(np.where(tied, means, -np.inf)))].vector)
+        points = check(problem, np.array(chosen), targets, np.maximum.accumulate(bounds))
+        if not all(points):
+            raise SolverError(
+                "The search found no weights that pass the check. Bound the weights, or lower the target."
+            )
+        return [point for point in points if point]

@@ -1,0 +1,75 @@
+"""Finds the best point of a frontier that is not convex, and so may have several peaks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...problem import Objective, Portfolio, Problem, check
+from ...problem.holdings import Holdings
+from ...progress import Progress, portion
+from ..base import Optimizer
+from ..exact.convex import ConvexOptimizer
+
+_GRID = 9
+_CLIMBS = 4
+_MOST_DOUBLINGS = 8
+
+
+def peak(
+    search: Optimizer, relaxed: Optimizer | None, objective: Objective, known: Sequence[Portfolio], progress: Progress
+) -> Portfolio | None:
+    """The best found; None if it improves without end. `relaxed` solves the convex problem, where there is one."""
+    problem = search.problem
+
+    def score(point: Portfolio) -> float:
+        return float(objective.score(point.mean, point.risk))
+
+    points = list(known)
+    if relaxed and (ideal := _convex_peak(relaxed, objective)):
+        if allowed := check(problem, ideal.vector[None])[0]:
+            return replace(allowed, status=ideal.status, gap=ideal.gap)
+        points += search.least_risk(np.array([ideal.mean]), portion(progress, 0, 0.1))
+    low, high = known[0].mean, problem.top[0]
+    if high == np.inf:
+        for doubling in range(_MOST_DOUBLINGS):
+            points += search.least_risk(np.array([high := low + problem.mean_spread * 2**doubling]))
+            if score(points[-1]) < max(map(score, points)):
+                break
+        else:
+            return None
+    if len(known) < _GRID:
+        points += search.least_risk(np.linspace(low, high, _GRID)[1:], portion(progress, 0.1, 0.6))
+    step = (high - low) / max(len(known), _GRID)
+    for done in range(2):
+        if relaxed:
+            sets = {(point.vector != 0).tobytes(): point for point in sorted(points, key=score)}
+            points += filter(
+                None, (_on_its_set(search, objective, point) for point in sorted(sets.values(), key=score)[-_CLIMBS:])
+            )
+        if not (relaxed and done):
+            step /= 3
+            around = max(points, key=score).mean + step * np.array([-2, -1, 0, 1, 2])
+            points += search.least_risk(around.clip(low), portion(progress, 0.6 + 0.2 * done, 0.8 + 0.2 * done))
+    return replace(max(points, key=score), status="feasible", gap=None)
+
+
+def _convex_peak(optimizer: Optimizer, objective: Objective) -> Portfolio | None:
+    return optimizer.best(objective, [optimizer.min_risk()])
+
+
+def _on_its_set(search: Optimizer, objective: Objective, point: Portfolio) -> Portfolio | None:
+    """The best portfolio, exactly, of those that hold what this one holds."""
+    problem = search.problem
+    holdings = Holdings(problem.limits, problem.polytope)
+    sides = holdings.sides_of(point.vector)
+    if not len(at := np.flatnonzero(sides)):
+        return None
+    lower, upper = (span[sides[at], at] for span in holdings.spans)
+    limits = replace(problem.limits.subset(at).relaxed(), lower=lower, upper=upper)
+    best = _convex_peak(
+        ConvexOptimizer(Problem(problem.estimates.subset(at), problem.risk, limits), search.settings), objective
+    )
+    weights = np.zeros(len(sides))
+    weights[at] = best.vector if best else point.vector[at]
+    return check(problem, weights[None])[0]

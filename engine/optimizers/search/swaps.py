@@ -1,0 +1,120 @@
+"""The search for the best held set at one target."""
+
+from bisect import insort
+from itertools import islice
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...problem.holdings import LONG, OUT, SHORT, UNDECIDED, Holdings
+from .moves import Moves
+from .restricted import Found, Restricted
+
+_KEPT = 4
+"""How many of the best sets have their neighbours tried. Going on from the runners-up finds double swaps."""
+
+
+class SwapSearch:
+    def __init__(self, solver: Restricted, holdings: Holdings, moves: Moves, target: float) -> None:
+        self.solver, self.holdings, self.target = solver, holdings, target
+        self._moves = moves
+        self.leaders: list[Found] = []
+        """The best answers so far, the best first."""
+        self._tried: set[bytes] = set()
+        self._expanded: set[Found] = set()
+
+    @property
+    def least(self) -> float:
+        return self.leaders[0].risk if self.leaders else np.inf
+
+    @property
+    def _cutoff(self) -> float:
+        return self.leaders[-1].risk if len(self.leaders) == _KEPT else np.inf
+
+    def sides_of(self, legs: Floats) -> Ints:
+        if self.holdings.limits.convex:
+            return np.full(self.holdings.polytope.assets, LONG)
+        return self.holdings.sides_of(self.holdings.polytope.weights(legs))
+
+    def start_from(self, legs: Floats) -> None:
+        """Tries the held set of an allowed portfolio, whatever its mean."""
+        sides = self.sides_of(legs)
+        if not self.solver.problem.risk.convex:
+            self._tried.discard(sides.tobytes())  # Another start on the same set may end elsewhere.
+        self._try(sides, legs)
+
+    def polish(self, legs: Floats) -> None:
+        """Finds exact weights for a mixed-integer solver's answer, whose zeros are only nearly zero."""
+        legs = np.where(np.abs(legs) > 1e-6, legs, 0)
+        if found := self.solver.polish(self.holdings.on(self.sides_of(legs)), self.target, legs):
+            self.keep(found)
+
+    def round_off(self, legs: Floats) -> None:
+        """From a portfolio that holds too many assets or too little of some, sells the smallest a few at a time."""
+        holdings, limits = self.holdings, self.holdings.limits
+        sides = np.where(holdings.possible[OUT] & (self.sides_of(legs) == OUT), OUT, UNDECIDED)
+        while True:
+            weights = holdings.polytope.weights(legs)
+            sizes = np.abs(weights)
+            held = np.flatnonzero(sizes > 1e-9)
+            small = held[sizes[held] < limits.min_holding - 1e-9]
+            if len(held) > limits.max_assets:
+                free = held[holdings.possible[OUT, held]]
+                sides[free[np.argsort(sizes[free])[: (len(held) - limits.max_assets + 2) // 3]]] = OUT
+            elif len(small):
+                for i in small[np.argsort(sizes[small])[: (len(small) + 2) // 3]]:
+                    side = LONG if weights[i] > 0 else SHORT
+                    kept = sizes[i] > limits.min_holding / 2 and holdings.possible[side, i]
+                    sides[i] = side if kept or not holdings.possible[OUT, i] else OUT
+            else:
+                return self.start_from(legs)
+            if not holdings.possible[sides, np.arange(len(sides))].all():
+                return None
+            if not (found := self.solver.solve(holdings.on(sides), self.target, legs)):
+                return None
+            legs = found.legs
+
+    def improve(self) -> None:
+        """Tries the most promising moves from each leader, until none of them makes a new one."""
+        while not self.holdings.limits.convex:
+            leader = next((found for found in self.leaders if found not in self._expanded), None)
+            if leader is None:
+                return
+            self._expand(leader)
+
+    def _expand(self, leader: Found) -> None:
+        before = self.least
+        ranked = self._moves.ranked(leader, self.sides_of(leader.legs))
+        fresh = ((change, sides) for change, sides in ranked if sides.tobytes() not in self._tried)
+        breadth = self.solver.breadth * (2 if leader is self.leaders[0] else 1)
+        for change, sides in islice(fresh, breadth):
+            if self.solver.foresees_exactly and leader.risk + change > self._cutoff:
+                break
+            self._try(sides, leader.legs)
+            if self.least < before - 1e-9:
+                return
+        self._expanded.add(leader)
+
+    def explore(self, rng: np.random.Generator) -> None:
+        """Looks for other local optima of the weights on the best set."""
+        within = self.holdings.on(self.sides_of(self.leaders[0].legs))
+        self.keep(self.solver.explore(within, self.target, self.leaders[0], rng))
+
+    def keep(self, found: Found) -> None:
+        """Takes an allowed answer among the leaders, if it is good enough. A held set has one place at most."""
+        if found.risk >= self._cutoff - 1e-11:
+            return
+        held = self.sides_of(found.legs)
+        twin = next((each for each in self.leaders if (self.sides_of(each.legs) == held).all()), None)
+        if twin is not None:
+            if twin.risk <= found.risk + 1e-11:
+                return
+            self.leaders.remove(twin)
+        insort(self.leaders, found, key=lambda each: each.risk)
+        del self.leaders[_KEPT:]
+
+    def _try(self, sides: Ints, near: Floats) -> None:
+        if (key := sides.tobytes()) not in self._tried:
+            self._tried.add(key)
+            if found := self.solver.solve(self.holdings.on(sides), self.target, near, self._cutoff):
+                self.keep(found)
