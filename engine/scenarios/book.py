@@ -26,10 +26,19 @@ class Book:
     estimates: Estimates
     """Of the assets and then the contracts, in returns over the horizon."""
 
-    def returns_of_series(self, name: str | None) -> Floats | None:
-        """The return in each scenario of a price, such as an index that is no asset; None if it is not simulated."""
-        if name is None or name not in self.simulation.invariants.prices:
-            return None
+    @property
+    def benchmark(self) -> str | None:
+        """Its name, if it is simulated."""
+        name = getattr(self.simulation.invariants.history.benchmark, "name", None)
+        return str(name) if name in self.simulation.invariants.prices else None
+
+    @property
+    def index(self) -> str:
+        """The price to compare with: the benchmark, or else the first underlying, or else the first asset."""
+        return self.benchmark or (self.options[0].contract.underlying if self.options else self.estimates.assets[0])
+
+    def returns_of_series(self, name: str) -> Floats:
+        """The return in each scenario of any simulated price, such as an index that is no asset."""
         return self.simulation.returns(self.paths.level(name) / self.simulation.invariants.today(name))
 
     def returns_of_option(self, option: Option) -> Floats:

@@ -27,6 +27,9 @@ class Contract(Settings):
         False, description="Whether the underlying's history has dividends added back, which an option does not get."
     )
     premium: Number | None = Field(None, description="A quoted price for one unit, in place of the model's.")
+    max_written: Number = Field(
+        0.0, description="The most premium that writing it may take in, as a share of wealth; at 0 it is bought only."
+    )
 
     @property
     def strike_share(self) -> float | None:
@@ -63,4 +66,6 @@ class Contract(Settings):
             return f"has a dividend yield of {self.dividend_yield:g}. It is a fraction: for 2% a year, give 0.02."
         if self.premium is not None and self.premium <= 0:
             return f"has a premium of {self.premium:g}. It must be above zero."
+        if self.max_written < 0:
+            return f"has a max_written of {self.max_written:g}. Give it as a size: for 5% of wealth, 0.05."
         return None

@@ -9,10 +9,10 @@ CAP_NAME = "All options (max_options)"
 def with_options(constraints: Constraints, settings: ScenarioSettings) -> Constraints:
     """Contracts are bought only, unless they have bounds of their own, and together stay under their cap."""
     names = tuple(contract.name for contract in settings.contracts)
-    bounds = dict.fromkeys(names, (0.0, constraints.max_weight)) | constraints.bounds
+    bounds = {each.name: (0.0 - each.max_written, constraints.max_weight) for each in settings.contracts}
     capped = names and settings.max_options is not None
     cap = [Group(name=CAP_NAME, assets=names, max=settings.max_options)] if capped else []
-    return constraints.changed(bounds=bounds, groups=(*constraints.groups, *cap))
+    return constraints.changed(bounds=bounds | constraints.bounds, groups=(*constraints.groups, *cap))
 
 
 def without_options(constraints: Constraints, settings: ScenarioSettings) -> Constraints:

@@ -33,6 +33,10 @@ class Moments:
         mean, _, skewness, kurtosis = cornish_fisher.moments(rows.T)
         return cls(mean, np.atleast_2d(np.cov(rows, rowvar=False)), skewness, kurtosis)
 
+    def matches(self, other: "Moments") -> bool:
+        """Whether the means and deviations are the same."""
+        return bool(np.allclose(self.mean, other.mean) and np.allclose(self.sd, other.sd))
+
     @cached_property
     def sd(self) -> Floats:
         return np.sqrt(np.maximum(np.diag(self.covariance), 0))

@@ -65,5 +65,5 @@ class ScenarioSettings(Settings):
     @classmethod
     def _not_negative(cls, cap: float | None) -> float | None:
         if cap is not None and cap < 0:
-            raise ValueError(f"{cap:g} is below zero. To write options, give them bounds of their own.")
+            raise ValueError(f"{cap:g} is below zero. To write options, give them a max_written.")
         return cap

@@ -20,6 +20,8 @@ from .study import Study
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..scenarios.book import Book
+
 
 @dataclass(frozen=True, eq=False)
 class Posed:
@@ -77,7 +79,7 @@ def _simulated(study: Study, source: Source, per_period: Posed, progress: Progre
     known = market if later is None else market.between(None, later.history.start.date())
     book = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
     problem = replace(per_period.problem, estimates=book.estimates)
-    posed = Posed(problem, per_period.history, None, book.simulation.span, book.returns_of_series(market.benchmark))
+    posed = Posed(problem, per_period.history, None, book.simulation.span, _benchmark(book))
     if later is None:
         return posed
     earned = (1 + later.problem.estimates.risk_free) ** later.history.periods_per_year - 1
@@ -85,10 +87,12 @@ def _simulated(study: Study, source: Source, per_period: Posed, progress: Progre
     resampled = settings.changed(method="bootstrap")
     seen = simulate(_from(market, later.history), resampled, plain, progress=portion(progress, share, 1))
     estimates = replace(seen.estimates, borrowing_spread=book.estimates.borrowing_spread, warnings=())
-    afterwards = ResampledAfterwards(
-        later.history, replace(problem, estimates=estimates), later, seen.returns_of_series(market.benchmark)
-    )
+    afterwards = ResampledAfterwards(later.history, replace(problem, estimates=estimates), later, _benchmark(seen))
     return replace(posed, afterwards=afterwards)
+
+
+def _benchmark(book: "Book") -> Floats | None:
+    return None if book.benchmark is None else book.returns_of_series(book.benchmark)
 
 
 def _from(market: Market, later: History) -> Market:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ConstraintError, StudyError
+from ...errors import ConstraintError
 from ...frontier import Frontier, trace_frontier
 from ...optimizers.cost import seconds_per_point
 from ...problem import Problem
@@ -64,16 +64,16 @@ class OptionsResult(Result):
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> OptionsResult:
     settings, market = study.scenarios, source.market("A simulation")
-    if study.frontier.split is not None:
-        raise StudyError(
-            "Options have no history of their own to be tested on, so frontier.split cannot apply. Remove it; "
-            "data.end sets the date on which they are priced."
-        )
     book = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
     problem = Problem(book.estimates, study.risk.build(), with_options(study.constraints, settings))
     frontier = _trace(study, problem, study.frontier.targets, portion(progress, 0.1, 0.5))
     without: Frontier | None = frontier
     warnings = list(frontier.warnings)
+    if study.frontier.split is not None:
+        warnings.append(
+            "Options have no history to be tested on, so the out-of-sample split is left out and all the dates "
+            "estimate. The last of them is the date on which the contracts are priced."
+        )
     if settings.contracts:
         plain = replace(problem, constraints=without_options(study.constraints, settings))
         without, more = _without(study, plain, portion(progress, 0.5, 0.9))
