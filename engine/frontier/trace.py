@@ -103,7 +103,8 @@ def solve_points(
     least = solver.min_risk(portion(progress, 0, first_share))
     progress = portion(progress, first_share, 1)
     if asked.targets is not None:
-        return least, solver.least_risk(_reachable(problem, least, np.array(asked.targets)), progress)
+        points = solver.least_risk(_reachable(problem, least, np.array(asked.targets)), progress)
+        return _least_risky(least, points), points
     if greatest == np.inf:
         means = problem.estimates.mean
         greatest = max(float(means.max()), least.mean + (float(np.ptp(means)) or problem.mean_scale))
@@ -112,7 +113,14 @@ def solve_points(
         )
     if greatest - least.mean <= 1e-8 * problem.mean_scale or asked.points == 1:
         return least, [least]
-    return least, [least, *solver.least_risk(np.linspace(least.mean, greatest, asked.points)[1:], progress)]
+    rest = solver.sweep(np.linspace(least.mean, greatest, asked.points)[1:], progress)
+    least = _least_risky(least, rest)
+    return least, sorted([least, *rest], key=lambda point: point.mean)
+
+
+def _least_risky(least: Portfolio, others: Sequence[Portfolio]) -> Portfolio:
+    """A search may do better at some target than it did without one."""
+    return least if least.status == "optimal" else min([least, *others], key=lambda point: point.risk)
 
 
 def _reachable(problem: Problem, least: Portfolio, targets: Floats) -> Floats:

@@ -38,6 +38,10 @@ class Optimizer(ABC):
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
         """The best on an objective; None if it improves without end. `known` are frontier points, lowest first."""
 
+    def sweep(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+        """As many points as targets, where the exact means do not matter."""
+        return self.least_risk(targets, progress)
+
     def min_risk(self, progress: Progress = silent) -> Portfolio:
         return self.least_risk(np.array([-np.inf]), progress)[0]
 

@@ -2,7 +2,7 @@
 
 from .file import read_study
 from .result import Result
-from .runner import run
+from .runner import load_market, run
 from .study import Study
 
-__all__ = ["Result", "Study", "read_study", "run"]
+__all__ = ["Result", "Study", "load_market", "read_study", "run"]

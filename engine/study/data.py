@@ -41,7 +41,9 @@ class TypedAssumptions(Settings):
 
 class DataSettings(Settings):
     dataset: Annotated[str, one_of(DATASETS)] | None = Field(None, description="Example prices that need no network.")
-    tickers: Names | None = Field(None, description="Symbols as Yahoo Finance spells them, such as AAPL or SAP.DE.")
+    tickers: Annotated[Names, Field(max_length=600)] | None = Field(
+        None, description="Symbols as Yahoo Finance spells them, such as AAPL or SAP.DE."
+    )
     files: Names | None = Field(None, description="Tables of dated prices or returns.")
     assumptions: str | TypedAssumptions | None = Field(
         None, description="Each asset's mean, deviation and correlations, in place of a history."

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..market.files import DataFile
+from ..market.market import Market
 from ..progress import Progress, silent
 from ..workers import Workers
 from .file import read_study
@@ -21,12 +22,20 @@ def run(
     if not isinstance(study, Study):
         folder = folder or Path(study).parent
         study = read_study(study)
+    return run_on(study, _load(study, folder, progress), progress, Workers(workers))
 
+
+def load_market(study: Study, *, folder: str | Path | None = None) -> Market:
+    """The prices that a study names, cut to its assets and dates."""
+    return _load(study, folder, silent).market("This")
+
+
+def _load(study: Study, folder: str | Path | None, progress: Progress) -> Source:
     def files(name: str) -> DataFile:
         return DataFile.open(Path(folder or ".") / name)
 
     whole = fetch(study.data, files, study.other_columns, progress)
-    return run_on(study, narrow(whole, study.data, files, study.other_columns), progress, Workers(workers))
+    return narrow(whole, study.data, files, study.other_columns)
 
 
 def run_on(study: Study, source: Source, progress: Progress = silent, workers: Workers | None = None) -> Result:

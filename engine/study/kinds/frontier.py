@@ -8,10 +8,12 @@ from ...frontier import Frontier, trace_frontier
 from ...optimizers.cost import seconds_per_point
 from ...progress import Progress, portion
 from ...workers import Workers
-from ..posing import Posed, pose, size
+from ..posing import Posed, pose, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study
+
+_HINDSIGHT_POINTS = 25
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,8 +24,9 @@ class FrontierResult(Result):
     """The frontier of the periods after the split, which nobody could have known."""
 
     def details(self) -> dict[str, Any]:
+        details = self.frontier.to_json() | {"span": self.posed.span}
         if (later := self.posed.afterwards) is None:
-            return self.frontier.to_json()
+            return details
         weights = self.frontier.weights
         landed = zip(later.problem.mean_of(weights), later.problem.risk_of(weights), strict=True)
         out_of_sample = {
@@ -32,11 +35,11 @@ class FrontierResult(Result):
             "points": [{"mean": mean, "risk": risk} for mean, risk in landed],
             "hindsight": self.hindsight and [point.to_json() for point in self.hindsight.points],
         }
-        return self.frontier.to_json() | {"out_of_sample": out_of_sample}
+        return details | {"out_of_sample": out_of_sample}
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> FrontierResult:
-    posed, asked = pose(study, source), study.frontier
+    posed, asked = pose(study, source, portion(progress, 0, 0.01)), study.frontier
     share = 0.5 if posed.afterwards else 1.0
     frontier = trace_frontier(
         posed.problem,
@@ -50,7 +53,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
     if later := posed.afterwards:
         warnings += [f"After the split: {text}" for text in later.problem.risk.warnings(later.problem.estimates)]
         try:
-            points = min(asked.points, 25)
+            points = min(asked.points, _HINDSIGHT_POINTS)
             hindsight = trace_frontier(
                 later.problem, points, optimizer=study.optimizer, progress=portion(progress, share, 1)
             )
@@ -69,4 +72,6 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
 def expected_seconds(study: Study, source: Source) -> float:
     asked = study.frontier
     points = len(asked.targets or ()) or asked.points
-    return (points + 5) * seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source))
+    points += 5 + (min(asked.points, _HINDSIGHT_POINTS) // 2 if asked.split else 0)
+    each = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
+    return points * each + simulating_seconds(study, source)

@@ -1,0 +1,21 @@
+"""Streamlit's entry, and the Frontier page."""
+
+from functools import partial
+
+from engine.study.kinds.frontier import FrontierResult
+from ui import shell, show, state, work
+from ui.frontier import details, overlays, overview
+
+AVERSION = {"frontier.risk_aversion": 10.0}
+
+with shell.page("Frontier", AVERSION):
+    result = work.run(state.study(), FrontierResult)
+    overview.draw(result)
+    parts = {
+        "The chosen portfolio": details.portfolio,
+        "Its weights and tail": details.weights_and_tail,
+        "My own portfolio": overlays.own_portfolio,
+        "Every point": details.every_point,
+        "Estimates": details.estimates,
+    }
+    show.tabs({title: partial(draw, result) for title, draw in parts.items()})

@@ -1,0 +1,97 @@
+"""Other portfolios in a frontier's plane, all scored by the frontier's own problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import StudyError
+from ..market.history import History
+from ..optimizers import optimizer_for
+from ..problem import Problem
+from ..problem.constraints import TOLERANCE
+from ..wording import listing
+from .trace import Frontier
+
+
+def scored(problem: Problem, weights: Floats) -> tuple[Floats, Floats]:
+    """Means and risks, a few hundred portfolios at a time to spare memory."""
+    batches = np.array_split(weights, len(weights) // 500 + 1)
+    return problem.mean_of(weights), np.concatenate([problem.risk_of(batch) for batch in batches])
+
+
+def each_asset(problem: Problem) -> tuple[Floats, Floats]:
+    return scored(problem, np.eye(len(problem.assets)))
+
+
+def equal_weights(problem: Problem) -> Floats:
+    return np.full(len(problem.assets), 1 / len(problem.assets))
+
+
+def benchmark_spot(problem: Problem, history: History, simulated: Floats | None) -> tuple[float, float] | None:
+    """The benchmark's mean and risk: on its simulated returns, or else on its history, if that is nearly whole."""
+    returns = simulated
+    if problem.estimates.sequential and history.benchmark is not None:
+        known = np.asarray(history.benchmark.dropna(), dtype=np.float64)
+        returns = known if len(known) >= max(0.9 * len(history.benchmark), 2) else None
+    if returns is None:
+        return None
+    return float(returns.mean()), float(problem.risk.of_returns(returns))
+
+
+def random_portfolios(problem: Problem, count: int = 1500, seed: int = 0) -> Floats:
+    """Long-only and fully invested, from near-equal to concentrated. They ignore the other constraints."""
+    rng = np.random.default_rng(seed)
+    assets = len(problem.assets)
+    concentration = np.exp(rng.uniform(np.log(1 / assets), np.log(max(20 / assets, 1)), (count, 1)))
+    draws = rng.gamma(concentration, size=(count, assets)) + 1e-300
+    return np.asarray(draws / draws.sum(axis=1, keepdims=True))
+
+
+def on_assets(problem: Problem, names: Sequence[str], weights: Floats) -> Floats:
+    """Weights over other names, rearranged for the problem's assets."""
+    position = {name: i for i, name in enumerate(problem.assets)}
+    held = np.flatnonzero(np.atleast_2d(weights).any(axis=0))
+    if missing := [names[i] for i in held if names[i] not in position]:
+        raise StudyError(f"It holds {listing(missing)}, which these data lack.")
+    arranged = np.zeros((*weights.shape[:-1], len(position)))
+    arranged[..., [position[names[i]] for i in held]] = weights[..., held]
+    return arranged
+
+
+@dataclass(frozen=True)
+class Distance:
+    """How a portfolio stands to a frontier."""
+
+    mean: float
+    risk: float
+    allowed: bool
+    least_risk: float | None
+    """With at least its mean; None where the constraints allow no such mean."""
+    better_mean: float | None
+    """A mean that the frontier reaches with no more than its risk; None where all of the frontier is riskier."""
+
+
+def distance(frontier: Frontier, holdings: Mapping[str, float]) -> Distance:
+    problem = frontier.problem
+    weights = on_assets(problem, list(holdings), np.array(list(holdings.values()), dtype=np.float64))
+    mean, risk = float(problem.mean_of(weights)), float(problem.risk_of(weights))
+    points = sorted([frontier.min_risk, *frontier.points], key=lambda point: point.mean)
+    means, risks = np.array([point.mean for point in points]), np.array([point.risk for point in points])
+    least = min(risks[means >= mean], default=None)
+    better = max(means[risks <= risk], default=None)
+    if problem.convex and mean <= problem.top[0]:
+        least = optimizer_for(problem).least_risk(np.array([mean]))[0].risk
+    if problem.convex and better is not None:
+        # A blend of two neighbours is allowed too, and is no riskier than the line between them.
+        better = max(better, np.interp(risk, np.maximum.accumulate(risks), means))
+    return Distance(mean, risk, bool(problem.limits.violation(weights) <= TOLERANCE), least, better)
+
+
+def as_shares(amounts: Mapping[str, float]) -> dict[str, float]:
+    """Values of holdings, scaled to sum to 1."""
+    total = sum(amounts.values())
+    if total <= 0:
+        raise StudyError(f"The holdings sum to {total:g}, so they have no weights. Type the weights instead.")
+    return {name: amount / total for name, amount in amounts.items() if amount}

@@ -1,0 +1,51 @@
+"""Runs a page without a browser."""
+
+from pathlib import Path
+
+import plotly.graph_objects as go
+from streamlit.testing.v1 import AppTest
+
+from ui.report import Chart, Sentence, Table
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def open_page(script="app.py", changes=None, every_tab=True, query=None, **session):
+    """The page, with some settings changed by their paths."""
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    if script != "app.py":
+        app.switch_page(script)
+    for key, value in {"changes": dict(changes or {}), "sharing": every_tab, **session}.items():
+        app.session_state[key] = value
+    app.query_params.update(query or {})
+    return rerun(app)
+
+
+def rerun(app):
+    """Fails on a fault of the page's own, or on a figure that Plotly would reject."""
+    app.run()
+    assert not app.exception
+    assert not [text for text in errors(app) if "has a fault" in text]
+    for figure in charts(app).values():
+        go.Figure(figure.to_plotly_json())
+    return app
+
+
+def errors(app):
+    return [box.value.replace("\\", "").replace("\u2060", "") for box in app.error]
+
+
+def _parts(app, kind):
+    return [part for part in app.session_state["report"].parts if isinstance(part, kind)]
+
+
+def charts(app):
+    return {part.title: part.figure for part in _parts(app, Chart)}
+
+
+def tables(app):
+    return {part.title: part.frame for part in _parts(app, Table)}
+
+
+def sentences(app):
+    return " ".join(part.text for part in _parts(app, Sentence))

@@ -1,0 +1,90 @@
+"""Results shared by all visitors, within a bound on memory. A key holds everything that its value depends on."""
+
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+T = TypeVar("T")
+
+
+class Cache:
+    """Drops the least recently used values first. Callers who want one key at the same moment share one computation."""
+
+    def __init__(self, most_bytes: int) -> None:
+        self._most_bytes = most_bytes
+        self._bytes = 0
+        self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._underway: dict[Hashable, Future[Any]] = {}
+        self._lock = threading.RLock()
+
+    def get(self, key: Hashable) -> Any:
+        """The value, or None."""
+        with self._lock:
+            if key not in self._values:
+                return None
+            self._values.move_to_end(key)
+            return self._values[key][0]
+
+    def put(self, key: Hashable, value: object) -> None:
+        """The newest value always stays, however large."""
+        size = size_of(value)
+        with self._lock:
+            self._bytes += size - self._values.pop(key, (None, 0))[1]
+            self._values[key] = (value, size)
+            while self._bytes > self._most_bytes and len(self._values) > 1:
+                self._bytes -= self._values.popitem(last=False)[1][1]
+
+    def compute(self, key: Hashable, work: Callable[[], T], keep: Callable[[T], bool] = lambda value: True) -> T:
+        while True:
+            with self._lock:
+                if (known := self.get(key)) is not None:
+                    return known  # type: ignore[no-any-return]
+                if (others := self._underway.get(key)) is None:
+                    own: Future[Any] = self._underway.setdefault(key, Future())
+                    break
+            # If the other caller fails or is interrupted, this one tries for itself.
+            if (known := others.result()) is not None:
+                return known  # type: ignore[no-any-return]
+        value = None
+        try:
+            value = work()
+            if keep(value):
+                self.put(key, value)
+            return value
+        finally:
+            with self._lock:
+                del self._underway[key]
+            own.set_result(value)
+
+
+def size_of(value: object) -> int:
+    """About how many bytes a value holds, counting each array once."""
+    seen: set[int] = set()
+    total, pending = 0, [value]
+    while pending:
+        item = pending.pop()
+        if id(item) in seen or isinstance(item, type):
+            continue
+        seen.add(id(item))
+        total += 64 if isinstance(item, pd.DataFrame | pd.Series | pd.Index) else sys.getsizeof(item)
+        if isinstance(item, pd.DataFrame | pd.Series | pd.Index):
+            total += 8 * (item.size + len(item))
+        elif isinstance(item, np.ndarray):
+            pending.append(item.base)
+        elif isinstance(item, Mapping):
+            pending += item.values()
+        elif isinstance(item, list | tuple | set):
+            pending += item
+        elif hasattr(item, "__dict__") and not callable(item):
+            pending.append(vars(item))
+    return total
+
+
+# A result grows a little after it is measured, as its lazy fields fill, so this is well below what a laptop can spare.
+SHARED = Cache(300_000_000)

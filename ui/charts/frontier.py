@@ -1,0 +1,103 @@
+"""The frontier in the plane of risk and mean, and what is drawn around it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Bools, Floats
+from engine.frontier import Frontier
+from engine.frontier.holes import joined
+from engine.units import Units
+
+from ..text import chart_text
+from .style import BLUE, GREY, MAIN_HEIGHT, Trace, asset_colours, axis, dots, figure, line
+from .weights import top_holdings, weight_area
+
+_HOVER = "Mean %{y:.2%}, risk %{x:.2%}"
+_MOST_LABELS = 30
+
+
+def plane(traces: Iterable[Trace], units: Units, height: int = MAIN_HEIGHT, **layout: Any) -> go.Figure:
+    x, y = axis(units.risk_label, "%", showgrid=True), axis(units.mean_label, "%")
+    return figure(traces, x, y, height=height, hovermode="closest", **layout)
+
+
+def path(
+    means: Floats, risks: Floats, units: Units, name: str, colour: str, *, links: Bools | None = None, **style: Any
+) -> Trace:
+    """A line through portfolios, broken wherever `links` is false. A click gives a point's number as `customdata`."""
+    breaks = np.zeros(0, dtype=np.intp) if links is None else np.flatnonzero(~links) + 1
+    x, y = (np.insert(values, breaks, np.nan) for values in (units.risk(risks), units.mean(means)))
+    numbers = np.insert(np.arange(len(means)), breaks, -1).tolist()
+    marked = {"mode": "lines+markers", "marker": {"size": 6 if len(breaks) or len(means) < 3 else 3, "color": colour}}
+    steady = {"unselected": {"marker": {"opacity": 1}}, "hovertemplate": _HOVER, "customdata": numbers}
+    return line(x, y, chart_text(name), colour, **(marked | steady | style))
+
+
+def frontier_curve(frontier: Frontier, units: Units, name: str, colour: str = BLUE, **style: Any) -> Trace:
+    """With each point's top holdings in its hover, and no line across a hole."""
+    trace = path(frontier.means, frontier.risks, units, name, colour, links=joined(frontier), **({"width": 3} | style))
+    holdings = [top_holdings(frontier.problem.assets, row) for row in frontier.weights]
+    return trace | {
+        "text": [holdings[i] for i in trace["customdata"]],
+        "hovertemplate": f"<b>{_HOVER}</b><br>%{{text}}",
+    }
+
+
+def spot(
+    mean: float, risk: float, units: Units, name: str, colour: str, symbol: str, size: int = 12, **more: Any
+) -> Trace:
+    steady = {"unselected": {"marker": {"opacity": 1}}, "hovertemplate": _HOVER}
+    return dots([units.risk(risk)], [units.mean(mean)], chart_text(name), colour, size, symbol, **(steady | more))
+
+
+def named_spots(
+    names: Sequence[str], means: Floats, risks: Floats, units: Units, name: str, colours: Any, **more: Any
+) -> Trace:
+    """Dots with their names beside them, while those are few enough to read."""
+    few = len(names) <= _MOST_LABELS
+    labelled = {
+        "mode": "markers+text" if few else "markers",
+        "text": [chart_text(text) for text in names],
+        "textposition": _label_sides(risks, means) if few else "top center",
+        "textfont": {"size": 11, "color": GREY},
+        "cliponaxis": False,
+        "unselected": {"marker": {"opacity": 1}, "textfont": {"color": GREY}},
+        "hovertemplate": f"<b>%{{text}}</b><br>{_HOVER}<extra></extra>",
+    }
+    return dots(units.risk(risks), units.mean(means), name, colours, 8 if few else 5, **(labelled | more))
+
+
+def asset_spots(assets: Sequence[str], means: Floats, risks: Floats, units: Units) -> Trace:
+    colours = asset_colours(range(len(assets))) if len(assets) <= _MOST_LABELS else GREY
+    return named_spots(assets, means, risks, units, "Assets", colours, showlegend=False)
+
+
+def _label_sides(x: Floats, y: Floats) -> list[str]:
+    """For each label, the side on which it covers the fewest dots and earlier labels."""
+    # In label widths and heights, on a chart that holds about 16 by 26 of them.
+    at = np.column_stack([16 * x / (np.ptp(x) or 1), 26 * y / (np.ptp(y) or 1)])
+    offsets = {"middle right": (0.7, 0), "top center": (0, 0.9), "bottom center": (0, -0.9), "middle left": (-0.7, 0)}
+    taken, sides = at, []
+    for own, centre in enumerate(at):
+        overlap = np.maximum(1 - np.abs(centre + np.array(list(offsets.values()))[:, None] - taken), 0).prod(axis=2)
+        overlap[:, own] = 0
+        sides.append(list(offsets)[int(overlap.sum(axis=1).argmin())])
+        taken = np.vstack([taken, centre + offsets[sides[-1]]])
+    return sides
+
+
+def frontier_weights(frontier: Frontier, units: Units, marked: float | None = None, **options: Any) -> go.Figure:
+    """The weight area plot, by mean. `marked` is a mean for one period."""
+    order = np.argsort(frontier.means, kind="stable")
+    return weight_area(
+        units.mean(frontier.means[order]),
+        frontier.weights[order],
+        frontier.problem.assets,
+        axis(units.mean_label, "%"),
+        marked=None if marked is None else units.mean(marked),
+        steps=not frontier.problem.limits.convex,
+        **({"height": MAIN_HEIGHT} | options),
+    )

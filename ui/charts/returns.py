@@ -1,0 +1,63 @@
+"""Charts of a series of returns: growth, and the distribution."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.arrays import Floats
+
+from ..text import chart_text, per_cent
+from .style import BLUE, HEIGHT, ORANGE, RED, Trace, axis, figure, line, rule
+
+
+def days(index: pd.Index) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+    """Dates as milliseconds, which travel in binary. The axis needs `type="date"`."""
+    return index.to_numpy().astype("datetime64[ms]").astype(np.float64)
+
+
+def growth_chart(
+    series: Mapping[str, tuple["pd.Series[float]", str]],
+    title: str | None = None,
+    *,
+    log: bool = False,
+    height: int = HEIGHT,
+) -> go.Figure:
+    """Each name's wealth by date, in its colour."""
+    traces = [
+        line(
+            days(wealth.index),
+            wealth.to_numpy(np.float32),
+            chart_text(name),
+            colour,
+            connectgaps=True,
+            hovertemplate="%{y:,.2f}",
+        )
+        for name, (wealth, colour) in series.items()
+    ]
+    y = axis("Growth of 1" + " (log scale)" * log, ",~g", **({"type": "log", "dtick": "D2"} if log else {}))
+    return figure(traces, axis(type="date"), y, title=title, height=height, hovermode="x unified")
+
+
+def histogram(returns: Floats, name: str, colour: str, edges: Floats | None = None, **more: object) -> Trace:
+    """Bars of the share of periods."""
+    counts, edges = np.histogram(returns, min(max(len(returns) // 8, 10), 80) if edges is None else edges)
+    bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts / len(returns), "width": np.diff(edges)}
+    return bars | {"name": name, "marker": {"color": colour}, "hovertemplate": "%{y:.1%} near %{x:.2%}"} | more
+
+
+def tail_histogram(returns: Floats, var: float, cvar: float, confidence: str, span: str) -> go.Figure:
+    """The distribution, with the losses that VaR and CVaR name."""
+    marks = [
+        (f"VaR {confidence}: {per_cent(var, 2)}", var, ORANGE),
+        (f"CVaR {confidence}: {per_cent(cvar, 2)}", cvar, RED),
+    ]
+    keys = [line([None], [None], name, colour, dash="dash") for name, _, colour in marks]
+    return figure(
+        [histogram(returns, "Returns", BLUE, showlegend=False), *keys],
+        axis(f"Return ({span})", "%"),
+        axis("Share of periods", "%"),
+        title="How its returns were spread",
+        shapes=[rule(x=-loss, colour=colour, dash="dash") for _, loss, colour in marks],
+    )

@@ -1,0 +1,138 @@
+"""The look that all charts share. Every colour reads on both the light and the dark theme."""
+
+from collections.abc import Iterable, Sequence
+from copy import deepcopy
+from typing import Any
+
+import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+# Okabe and Ito's colour-blind-safe set.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#1685C6",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#D9C832",
+)
+GREY, FAINT = "#868E99", "rgba(134,142,153,0.3)"
+SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#7B68C8", "#A6761D", "#44AA99", "#AA4499", "#999933")
+"""For optimizers, strategies and the like, by their position in a list that does not change."""
+# The same, and then more from Paul Tol's schemes.
+_ASSET_COLOURS = (*SERIES, "#EE8866", "#77AADD", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#6699CC", "#DDCC77")
+EQUAL_WEIGHT, BENCHMARK = GREEN, GREY
+MOST_NAMED = 12
+"""Past this many assets, a chart folds the small ones into "Other"."""
+MAIN_HEIGHT, HEIGHT = 440, 340
+
+
+def figure(
+    traces: Iterable[Trace],
+    x: dict[str, Any] | None = None,
+    y: dict[str, Any] | None = None,
+    *,
+    title: str | None = None,
+    height: int = HEIGHT,
+    frames: Sequence[dict[str, Any]] | None = None,
+    **layout: Any,
+) -> go.Figure:
+    """A figure from plain dicts. Plotly's validation takes longer than most studies, so it is skipped.
+
+    So write nested dicts in full, never `marker_color`. Tests validate the figures instead.
+    """
+    shared = {
+        "template": {"layout": {}},
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 34 if title else 10, "b": 10},
+        "colorway": SERIES,
+        "font": {"size": 13},
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 13}},
+        "hoverlabel": {"namelength": -1, "align": "left"},
+        "xaxis": x or {},
+        "yaxis": y or {},
+    }
+    if title:
+        shared["title"] = {
+            "text": title,
+            "font": {"size": 15},
+            "x": 0,
+            "xanchor": "left",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 8},
+        }
+    plain = {"data": [{"type": "scatter", **trace} for trace in traces], "layout": shared | layout}
+    return go.Figure(plain | ({"frames": frames} if frames else {}), _validate=False)
+
+
+def axis(title: str | None = None, ticks: str | None = None, **more: Any) -> dict[str, Any]:
+    """`ticks` is a d3 format; "%" stands for per cent with as many decimals as the range needs."""
+    described: dict[str, Any] = {"automargin": True, "tickfont": {"size": 13}}
+    if title:
+        described["title"] = {"text": title, "font": {"size": 14}, "standoff": 8}
+    if ticks:
+        described |= {"tickformat": ",.3~%", "hoverformat": ",.2%"} if ticks == "%" else {"tickformat": ticks}
+    return described | more
+
+
+def line(x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:
+    return {
+        "x": x,
+        "y": y,
+        "name": name,
+        "mode": "lines",
+        "line": {"color": colour, "width": width, "dash": dash},
+    } | more
+
+
+def dots(x: Any, y: Any, name: str, colour: Any, size: Any = 8, symbol: Any = "circle", **more: Any) -> Trace:
+    marker = {"color": colour, "size": size, "symbol": symbol}
+    return {"x": x, "y": y, "name": name, "mode": "markers", "marker": marker} | more
+
+
+def rule(*, x: Any = None, y: Any = None, colour: str = GREY, dash: str = "dot") -> dict[str, Any]:
+    """A layout shape: a line across the chart, at an x or at a y."""
+    at = (
+        {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+        if y is None
+        else {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
+    )
+    return {"type": "line", "line": {"color": colour, "width": 1.5, "dash": dash}} | at
+
+
+def translucent(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5))},{opacity})"
+
+
+def asset_colours(positions: Iterable[int]) -> list[str]:
+    """For assets by their position in the study's list. Only where two of these would match does one give way."""
+    taken: list[int] = []
+    for position in positions:
+        free = (
+            slot
+            for step in range(len(_ASSET_COLOURS))
+            if (slot := (position + step) % len(_ASSET_COLOURS)) not in taken
+        )
+        taken.append(next(free, position % len(_ASSET_COLOURS)))
+    return [_ASSET_COLOURS[slot] for slot in taken]
+
+
+def enlarged(chart: go.Figure) -> go.Figure:
+    """A copy with larger type, lines and markers, for a projector."""
+    plain = deepcopy(chart.to_plotly_json())
+
+    def grow(node: object, parent: str = "") -> None:
+        for key, value in node.items() if isinstance(node, dict) else ():
+            sized = key == "size" and (parent.endswith("font") or parent == "marker")
+            if (sized or (key, parent) == ("width", "line")) and isinstance(value, int | float):
+                node[key] = value * (1.3 if sized else 1.7)  # type: ignore[index]
+            else:
+                grow(value, key)
+        for item in node if isinstance(node, list | tuple) else ():
+            grow(item, parent)
+
+    grow(plain)
+    return go.Figure(plain, _validate=False)

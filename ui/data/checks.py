@@ -1,0 +1,93 @@
+"""What was read and assumed, and what looks wrong in it."""
+
+
+import pandas as pd
+import streamlit as st
+
+from engine.market import quality
+from engine.market.assumptions import Assumptions
+from engine.market.history import limiters
+from engine.market.market import Market
+from engine.wording import counted, listing
+
+from .. import show, state
+from ..charts.data import correlation_map, timeline
+from ..text import literal
+
+_MOST_ROWS = 40
+
+
+def offer_to_drop(market: Market) -> None:
+    """One click for the assets that cut the common period short, or have no prices in it at all."""
+    prices = market.prices
+    culprits = [(limiter.assets, str(limiter)) for limiter in limiters(prices)]
+    if empty := tuple(prices.columns[prices.isna().all()]):
+        culprits.insert(0, (empty, f"There are no prices for {listing(empty)} in these dates."))
+    for number, (names, reason) in enumerate(culprits):
+        if rest := [name for name in market.assets if name not in names]:
+            with st.container(border=True, horizontal=True, vertical_alignment="center"):
+                show.sentence(reason)
+                st.button(
+                    literal(f"Drop {listing(names, 3)}"),
+                    key=f"drop/{number}",
+                    on_click=state.put,
+                    args=["data.assets", rest],
+                )
+
+
+def what_was_read(market: Market) -> None:
+    dates = market.table.index
+    benchmark = f"The benchmark is {market.benchmark}." if market.benchmark else "There is no benchmark."
+    show.sentence(
+        f"{market.name}: {counted(len(market.assets), 'asset')} on {counted(len(dates), 'date')}, from "
+        f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. {benchmark} {market.credit}"
+    )
+    for note in market.notes[:_MOST_ROWS]:
+        show.note(note)
+    if len(market.notes) > _MOST_ROWS:
+        show.table(pd.DataFrame({"Note": market.notes[_MOST_ROWS:]}), "Further notes")
+    if state.get("data.files"):
+        st.caption('To overrule a guess, open "How the files are read" in the sidebar.')
+
+
+def coverage(market: Market) -> None:
+    covered, jumps = quality.coverage(market), quality.jumps(market)
+    names = covered["asset"].tolist()
+    if len(names) > _MOST_ROWS:
+        worst = covered.sort_values("count", kind="stable")["asset"]
+        names = list(dict.fromkeys([*jumps["asset"][: _MOST_ROWS // 2], *worst]))[:_MOST_ROWS]
+        show.note(f"The timeline shows {_MOST_ROWS} columns: those with jumps, and those with the fewest prices.")
+    show.chart(timeline(quality.spans(market), jumps, names), "Coverage")
+    titles = {"first": "First date", "last": "Last date", "count": "Prices", "missing": "Dates missing"}
+    show.table(covered.rename(columns={"asset": "Asset"} | titles), "Coverage by asset")
+
+
+def faults(market: Market) -> None:
+    found = {
+        "suspicious jump": (quality.jumps(market), {"date": "Date", "since": "Since", "move": "Move"}),
+        "gap": (
+            quality.gaps(market),
+            {"before": "Price before", "after": "Price after", "days": "Days", "missing": "Dates missing"},
+        ),
+        "stale run": (
+            quality.stale_runs(market),
+            {"first": "From", "last": "To", "count": "Equal prices", "price": "Price"},
+        ),
+    }
+    counts = listing(counted(len(rows), noun) for noun, (rows, _) in found.items())
+    show.sentence(
+        f"There are {counts}. A jump may be real news, or a split that was not adjusted. Nothing was changed."
+    )
+    for noun, (rows, titles) in found.items():
+        if len(rows):
+            st.subheader(title := f"{noun.capitalize()}s", anchor=False)
+            show.table(rows.rename(columns={"asset": "Asset"} | titles), title, {"Move": "+.1%"})
+
+
+def assumptions(given: Assumptions) -> None:
+    show.chart(correlation_map(pd.DataFrame(given.correlation, given.assets, given.assets)), "Correlations")
+    show.sentence(f"{given.name}: {counted(len(given.assets), 'asset')} with no history. Figures are for one period.")
+    for note in given.notes:
+        show.note(note)
+    frame = pd.DataFrame({"Asset": given.assets, "Mean": given.mean, "Deviation": given.sd})
+    show.table(frame, "Assumptions", dict.fromkeys(["Mean", "Deviation"], ".3%"))

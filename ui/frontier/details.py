@@ -1,0 +1,110 @@
+"""The Frontier page's tabs: the chosen portfolio, its tail, the split, and every point."""
+
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.frontier import landmarks
+from engine.frontier.afterwards import growth
+from engine.frontier.rounding import rounded
+from engine.problem import Portfolio
+from engine.problem.linear import CVaR
+from engine.problem.nonconvex import VaR
+from engine.study.kinds.frontier import FrontierResult
+from engine.wording import percent
+
+from .. import show, state
+from ..charts.returns import growth_chart, tail_histogram
+from ..charts.style import BENCHMARK, EQUAL_WEIGHT, ORANGE
+from ..charts.weights import weight_bars
+from ..text import number, per_cent
+from . import choosing
+
+
+def portfolio(result: FrontierResult) -> None:
+    name, chosen = choosing.chosen(result.frontier)
+    units, problem = result.posed.units(), result.frontier.problem
+    holdings = _holdings(result, chosen)
+    excess = units.mean(chosen.mean - problem.estimates.risk_free)
+    ratio = number(excess / units.risk(chosen.risk) if chosen.risk > 1e-9 else None)
+    show.sentence(
+        f"{name}: {np.count_nonzero(holdings['Weight'])} held, {per_cent(chosen.net)} net and {per_cent(chosen.gross)} "
+        f"gross, with {ratio} of excess return for each unit of risk. It is {_status(chosen).lower()}."
+    )
+    left, right = st.columns(2)
+    with left:
+        shares = {title: holdings[title].to_numpy() for title in ("Weight", "Share of risk")}
+        show.chart(weight_bars(result.assets, shares, "What it holds, and where its risk comes from"), "Holdings")
+        show.download(holdings, "Weights", "Weights as CSV")
+    with right:
+        (_growth if result.posed.afterwards else _tail)(result, name, chosen)
+
+
+def _status(point: Portfolio) -> str:
+    if point.status == "optimal":
+        return "Proven optimal"
+    return "Not proven optimal" if point.gap is None else f"Within {per_cent(point.gap, 2)} of a bound"
+
+
+def _holdings(result: FrontierResult, chosen: Portfolio) -> pd.DataFrame:
+    problem = result.frontier.problem
+    parts = problem.risk.contributions(chosen.vector, problem.estimates)
+    shares = parts / chosen.risk if abs(chosen.risk) > 1e-9 else np.full(len(parts), np.nan)
+    return pd.DataFrame(
+        {"Asset": result.assets, "Weight": rounded(chosen.vector, problem.limits), "Share of risk": shares}
+    )
+
+
+def _growth(result: FrontierResult, name: str, chosen: Portfolio) -> None:
+    later = result.posed.afterwards
+    assert later is not None
+    series = {name: (later.growth(chosen.vector), ORANGE)}
+    series["1/N"] = (later.growth(landmarks.equal_weights(later.problem)), EQUAL_WEIGHT)
+    if (index := later.history.benchmark) is not None:
+        series[f"{index.name} (benchmark)"] = (growth(later.history, np.asarray(index, dtype=np.float64)), BENCHMARK)
+    show.chart(growth_chart(series, "Afterwards, at constant weights and without costs"), "Growth out of sample")
+
+
+def _tail(result: FrontierResult, name: str, chosen: Portfolio, title: str = "Distribution of returns") -> None:
+    estimates, confidence = result.frontier.problem.estimates, state.get("risk.confidence")
+    if estimates.scenarios is None:
+        show.note("Assumptions have no history, so there is no distribution of returns to draw.")
+        return
+    returns = estimates.returns_of(chosen.vector)
+    var, cvar = (float(measure(confidence).of_returns(returns)) for measure in (VaR, CVaR))
+    show.chart(tail_histogram(returns, var, cvar, percent(confidence), result.posed.units().period), title)
+
+
+def weights_and_tail(result: FrontierResult) -> None:
+    name, chosen = choosing.chosen(result.frontier)
+    left, right = st.columns([2, 3])
+    with left:
+        holdings = _holdings(result, chosen).query("Weight != 0").sort_values("Weight", ascending=False)
+        show.table(holdings, f"Weights of {name}", {"Weight": ".2%", "Share of risk": ".1%"})
+    with right:
+        _tail(result, name, chosen, "The tail")
+
+
+def every_point(result: FrontierResult) -> None:
+    frontier, units = result.frontier, result.posed.units()
+    figures = {units.mean_label: units.mean(frontier.means), units.risk_label: units.risk(frontier.risks)}
+    if later := result.posed.afterwards:
+        means, risks = landmarks.scored(later.problem, frontier.weights)
+        figures |= {"Mean afterwards": units.mean(means), "Risk afterwards": units.risk(risks)}
+    weights = np.array([rounded(row, frontier.problem.limits) for row in frontier.weights])
+    figures |= {
+        f"Weight of {name}": column for name, column in zip(result.assets, weights.T, strict=True) if column.any()
+    }
+    described = {"Point": np.arange(len(weights)) + 1, "Status": [_status(point) for point in frontier.points]}
+    show.table(pd.DataFrame(described | figures), "Frontier", dict.fromkeys(figures, ".2%"))
+
+
+def estimates(result: FrontierResult) -> None:
+    units = result.posed.units()
+    means, risks = landmarks.each_asset(result.frontier.problem)
+    figures = {units.mean_label: units.mean(means), units.risk_label: units.risk(risks)}
+    if later := result.posed.afterwards:
+        means, risks = landmarks.each_asset(later.problem)
+        figures |= {"Mean afterwards": units.mean(means), "Risk afterwards": units.risk(risks)}
+    show.table(pd.DataFrame({"Asset": result.assets} | figures), "Estimates", dict.fromkeys(figures, ".2%"))

@@ -1,0 +1,123 @@
+"""What a visitor adds to the frontier's chart: pinned frontiers, their own portfolio, and a random cloud."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.arrays import Bools, Floats
+from engine.errors import InputError
+from engine.frontier import landmarks
+from engine.frontier.holes import joined
+from engine.market.files import DataFile, read_amounts
+from engine.study.kinds.frontier import FrontierResult
+
+from .. import controls, show, state
+from ..charts.frontier import path, spot
+from ..charts.style import FAINT, RED, SERIES, Trace, dots
+from ..text import literal, per_cent
+
+_MOST_PINS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Pin:
+    label: str
+    assets: tuple[str, ...]
+    weights: Floats
+    links: Bools
+
+
+def _pins() -> list[_Pin]:
+    return state.kept("pins", [])
+
+
+def _own() -> dict[str, float]:
+    return state.kept("own portfolio", {})
+
+
+def pin_button(result: FrontierResult) -> None:
+    def pin() -> None:
+        frontier = result.frontier
+        limits = frontier.problem.limits
+        traits = [frontier.problem.risk.label, "short sales" if (limits.lower < 0).any() else "long-only"]
+        traits += [f"cap {per_cent(limits.upper.max(), 0)}"] * bool(limits.upper.max() < 1)
+        traits += [f"{limits.max_assets} held"] * (limits.max_assets < len(result.assets))
+        number = st.session_state["pins made"] = st.session_state.get("pins made", 0) + 1
+        _pins().append(_Pin(f"Pin {number}: {', '.join(traits)}", result.assets, frontier.weights, joined(frontier)))
+        del _pins()[:-_MOST_PINS]
+
+    about = "Keeps these portfolios on the chart, scored on whatever data and risk measure come next."
+    st.button("Pin", on_click=pin, icon=":material/push_pin:", help=about)
+    if _pins():
+        controls.button("Unpin all", _pins().clear)
+    about = "Long-only, fully invested mixes drawn by chance; they ignore the other constraints."
+    st.toggle("Random cloud", key="cloud", help=about, persist_state="session")
+
+
+def traces(result: FrontierResult) -> tuple[list[Trace], list[str]]:
+    """The overlays, scored in the present measure, and why any could not be."""
+    problem, units = result.frontier.problem, result.posed.units()
+    drawn, remarks = [], []
+    if st.session_state.get("cloud"):
+        means, risks = landmarks.scored(problem, landmarks.random_portfolios(problem))
+        drawn.append(dots(units.risk(risks), units.mean(means), "Random", FAINT, 3, hoverinfo="skip"))
+    for pin, colour in zip(_pins(), SERIES[7:], strict=False):
+        try:
+            means, risks = landmarks.scored(problem, landmarks.on_assets(problem, pin.assets, pin.weights))
+            drawn.append(path(means, risks, units, pin.label, colour, links=pin.links, dash="dash", customdata=None))
+        except InputError as error:
+            remarks.append(f"{pin.label} is not drawn. {error}")
+    if _own():
+        try:
+            mine = landmarks.on_assets(problem, list(_own()), np.array(list(_own().values())))
+            drawn.append(
+                spot(float(problem.mean_of(mine)), float(problem.risk_of(mine)), units, "Mine", RED, "cross", 14)
+            )
+        except InputError as error:
+            remarks.append(f"Your own portfolio is not drawn. {error}")
+    return drawn, remarks
+
+
+def own_portfolio(result: FrontierResult) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        st.session_state["own portfolio"] = {name: cell / 100 for name, cell in rows.itertuples(index=False) if cell}
+
+    def uploaded() -> None:
+        if (file := st.session_state["own file"]) is not None:
+            with show.errors():
+                amounts = read_amounts(DataFile(file.name, file.getvalue()), "holding")
+                st.session_state["own portfolio"] = landmarks.as_shares(amounts)
+
+    names = list(dict.fromkeys([*result.assets, *_own()]))
+    left, right = st.columns([2, 3])
+    with left:
+        frame = pd.DataFrame({"Asset": names, "Weight (%)": controls.percentages([_own().get(name) for name in names])})
+        controls.grid("own weights", frame, store, disabled=["Asset"], height=300)
+    with right:
+        if _own():
+            with show.errors():
+                show.sentence(_verdict(result))
+            controls.button("Clear my portfolio", _own().clear)
+        else:
+            st.markdown(literal("Type your weights, and your portfolio appears on the chart above."))
+        about = "Each asset with its value or weight. They are scaled to sum to 100%."
+        st.file_uploader("Or upload your holdings", key="own file", on_change=uploaded, help=about)
+
+
+def _verdict(result: FrontierResult) -> str:
+    units, found = result.posed.units(), landmarks.distance(result.frontier, _own())
+    cash = 1 - sum(_own().values())
+    parts = [
+        f"Your portfolio has a mean of {per_cent(units.mean(found.mean))} and a risk of {per_cent(units.risk(found.risk))}."
+    ]
+    if abs(cash) > 1e-6:
+        parts.append(f"The other {per_cent(cash)} is cash." if cash > 0 else f"It borrows {per_cent(-cash)}.")
+    if found.least_risk is not None:
+        parts.append(f"The frontier has at least that mean at a risk of {per_cent(units.risk(found.least_risk))}.")
+    if found.better_mean is not None:
+        parts.append(f"At no more than your risk, it has a mean of {per_cent(units.mean(found.better_mean))}.")
+    if not found.allowed:
+        parts.append("Your weights break the constraints, so they can lie beyond the frontier.")
+    return " ".join(parts)

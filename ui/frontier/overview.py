@@ -1,0 +1,119 @@
+"""The top of the Frontier page: the frontier, its weights, and a sentence on what they show."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import streamlit as st
+
+from engine.frontier import landmarks
+from engine.frontier.holes import joined
+from engine.problem import Portfolio
+from engine.study.kinds.frontier import FrontierResult
+from engine.wording import counted
+
+from .. import show
+from ..charts.frontier import asset_spots, frontier_curve, frontier_weights, path, plane, spot
+from ..charts.style import BENCHMARK, BLUE, EQUAL_WEIGHT, GREY, ORANGE, PURPLE, RED, Trace, line
+from ..charts.weights import top_holdings
+from ..text import duration, per_cent
+from . import choosing, overlays
+
+_SYMBOLS = {"Least risk": ("diamond", 12), "Best ratio": ("star", 16), "Best utility": ("triangle-up", 13)}
+
+
+def draw(result: FrontierResult) -> None:
+    frontier, units = result.frontier, result.posed.units()
+    name, portfolio = choosing.chosen(frontier)
+    extras, remarks = overlays.traces(result)
+    left, right = st.columns([3, 2])
+    with left:
+        traces = [*extras, *_frontiers(result), *_landmarks(result), *_chosen(result, portfolio)]
+        show.chart(plane(traces, units), "The efficient frontier", on_click=choosing.on_click)
+    with right:
+        show.chart(frontier_weights(frontier, units, portfolio.mean), "Weights along the frontier")
+    show.sentence(_sentence(result, name, portfolio))
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        choosing.picker(frontier, units)
+        overlays.pin_button(result)
+    show.warnings([*result.warnings, *remarks])
+    show.note(_proof(result))
+
+
+def _frontiers(result: FrontierResult) -> Iterator[Trace]:
+    frontier, units, later = result.frontier, result.posed.units(), result.posed.afterwards
+    yield frontier_curve(frontier, units, "Promised" if later else "Frontier", legendrank=1)
+    if later:
+        means, risks = landmarks.scored(later.problem, frontier.weights)
+        yield path(means, risks, units, "Afterwards", ORANGE, links=joined(frontier), width=3, legendrank=2)
+    if result.hindsight:
+        yield frontier_curve(result.hindsight, units, "Hindsight", GREY, width=1.5, dash="dash", legendrank=3) | {
+            "customdata": None
+        }
+
+
+def _landmarks(result: FrontierResult) -> Iterator[Trace]:
+    frontier, units = result.frontier, result.posed.units()
+    problem = frontier.problem
+    yield asset_spots(problem.assets, *landmarks.each_asset(problem), units)
+    if best := frontier.max_ratio:
+        risk_free = problem.estimates.risk_free
+        # Past the tangency the line needs borrowing at the risk-free rate.
+        reach = np.array([0, 1 if problem.estimates.borrowing_spread else 1.4])
+        x, y = units.risk(reach * best.risk), units.mean(risk_free + reach * (best.mean - risk_free))
+        yield line(x, y, "Capital allocation line", PURPLE, 1.5, "dot", hoverinfo="skip")
+    equal = landmarks.equal_weights(problem)
+    yield spot(float(problem.mean_of(equal)), float(problem.risk_of(equal)), units, "1/N", EQUAL_WEIGHT, "square", 10)
+    history = result.posed.history
+    if history and (found := landmarks.benchmark_spot(problem, history, result.posed.simulated_benchmark)):
+        yield spot(*found, units, str(getattr(history.benchmark, "name", "")), BENCHMARK, "x", 11)
+    for name, point in choosing.notable(frontier).items():
+        hover = f"<b>Mean %{{y:.2%}}, risk %{{x:.2%}}</b><br>{top_holdings(point.assets, point.vector)}"
+        yield spot(point.mean, point.risk, units, name, BLUE, *_SYMBOLS[name], customdata=[name], hovertemplate=hover)
+
+
+def _chosen(result: FrontierResult, portfolio: Portfolio) -> Iterator[Trace]:
+    """A ring round the chosen portfolio, and a line to where it landed."""
+    units, means, risks = result.posed.units(), [portfolio.mean], [portfolio.risk]
+    if later := result.posed.afterwards:
+        means.append(float(later.problem.mean_of(portfolio.vector)))
+        risks.append(float(later.problem.risk_of(portfolio.vector)))
+    ring = {
+        "mode": "lines+markers",
+        "marker": {"symbol": "circle-open", "size": 20, "color": RED, "line": {"width": 2}},
+    }
+    x, y = units.risk(np.array(risks)), units.mean(np.array(means))
+    yield line(
+        x, y, "Chosen", RED, 1, hoverinfo="skip", showlegend=False, unselected={"marker": {"opacity": 1}}, **ring
+    )
+
+
+def _sentence(result: FrontierResult, name: str, portfolio: Portfolio) -> str:
+    units, later, history = result.posed.units(), result.posed.afterwards, result.posed.history
+    subject = name if name.startswith("Point") else f"The {name.lower().replace(' ', '-')} portfolio"
+    label = units.measure.label
+    measure = label if label[1].isupper() or "VaR" in label else label.lower()
+    mean, risk = per_cent(units.mean(portfolio.mean)), per_cent(units.risk(portfolio.risk))
+    promise = f"a mean of {mean} {units.mean_span} with a {measure} of {risk}"
+    if later is None or history is None:
+        basis = "the assumptions" if history is None else "the dates that it was fitted to, which flatters it"
+        return f"{subject} has {promise}, on {basis}."
+    weights, end = portfolio.vector, later.history.dates[-1]
+    landed, felt = float(later.problem.mean_of(weights)), float(later.problem.risk_of(weights))
+    equal = landmarks.equal_weights(later.problem)
+    return (
+        f"{subject} promised {promise}, on {history.start:%b %Y} to {later.history.start:%b %Y}. From then to "
+        f"{end:%b %Y} it gave {per_cent(units.mean(landed))} with {per_cent(units.risk(felt))}, while 1/N gave "
+        f"{per_cent(units.mean(float(later.problem.mean_of(equal))))} with "
+        f"{per_cent(units.risk(float(later.problem.risk_of(equal))))}."
+    )
+
+
+def _proof(result: FrontierResult) -> str:
+    points = result.frontier.points
+    proven = sum(point.status == "optimal" for point in points)
+    gaps = [point.gap for point in points if point.status != "optimal"]
+    known = [gap for gap in gaps if gap is not None]
+    verdict = f"{proven:,} of {counted(len(points), 'point')} proven optimal"
+    if gaps and len(known) == len(gaps):
+        verdict += f", the rest within {per_cent(max(known), 2)} of a bound"
+    return f"{verdict}, in {duration(result.seconds)}. {result.frontier.method}"

@@ -1,0 +1,38 @@
+"""What a page has shown so far, kept so that it can be exported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+import plotly.graph_objects as go
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The index is not shown. `formats` gives a column's Python format, such as ".1%" or ",.2f"."""
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    figure: go.Figure
+
+
+@dataclass(frozen=True)
+class Sentence:
+    text: str
+    warning: bool = False
+
+
+@dataclass
+class Report:
+    title: str
+    parts: list[Table | Chart | Sentence] = field(default_factory=list)
+    settings: str = ""
+    """The study, as a file's text."""
+    credit: str = ""
+    """Where the data come from."""

@@ -1,0 +1,86 @@
+"""A study as the text of a link, and as a bundle with its files."""
+
+import base64
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping, Sequence
+
+from engine.errors import StudyError
+from engine.market.files import DataFile
+from engine.market.files.limits import MOST_BYTES
+from engine.study import Study
+from engine.study.file import parse_study, study_toml
+
+_MOST_STUDY_BYTES = 2_000_000
+_MOST_FILES = 5_001
+_STUDY = "study.toml"
+
+
+def to_link(study: Study) -> str:
+    packed = zlib.compress(json.dumps(study.plain(), separators=(",", ":")).encode(), 9)
+    return base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+
+def from_link(text: str) -> Study:
+    unpacker = zlib.decompressobj()
+    try:
+        content = unpacker.decompress(base64.urlsafe_b64decode(text + "=" * (-len(text) % 4)), _MOST_STUDY_BYTES)
+    except (ValueError, zlib.error) as error:
+        raise StudyError("The link is damaged.") from error
+    if not unpacker.eof:
+        raise StudyError("The link is cut short, or holds too much.")
+    return without_folders(parse_study(DataFile("The link", content)))
+
+
+def to_bundle(study: Study, files: Sequence[DataFile]) -> bytes:
+    """A zip archive. Unpacked, its study.toml runs on the command line."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(_STUDY, study_toml(study))
+        for file in {file.name: file for file in files}.values():
+            archive.writestr(_bare(file.name), file.content)
+    return buffer.getvalue()
+
+
+def from_file(file: DataFile) -> tuple[Study, Mapping[str, DataFile]]:
+    """The study in a study file or a bundle, and the files that came with it."""
+    if not file.content.startswith(b"PK"):
+        if len(file.content) > _MOST_STUDY_BYTES:
+            raise StudyError(f"{file.name}: this is too large to be a study file. Prices are loaded in the sidebar.")
+        return without_folders(parse_study(file)), {}
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+            if _STUDY not in sizes:
+                raise StudyError(f"{file.name}: this is no bundle, since it has no {_STUDY}.")
+            if len(sizes) > _MOST_FILES or sum(sizes.values()) > 2 * MOST_BYTES or sizes[_STUDY] > _MOST_STUDY_BYTES:
+                raise StudyError(f"{file.name}: this bundle is too large to open.")
+
+            def member(name: str) -> DataFile:
+                with archive.open(name) as stream:
+                    return DataFile(name, stream.read(sizes[name]))
+
+            study = without_folders(parse_study(member(_STUDY)))
+            return study, {name: member(name) for name in study.data.file_names if name in sizes}
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise StudyError(f"{file.name}: this bundle is damaged ({error}).") from error
+
+
+def without_folders(study: Study) -> Study:
+    """In a browser a file is an upload, which has a name but no folder."""
+    data, names = study.data, set(study.data.file_names)
+    if len({_bare(name) for name in names}) < len(names):
+        raise StudyError("The study names two files that differ only in their folders. Rename one.")
+    side = {
+        key: _bare(name)
+        for key in ("assumptions", "market_caps", "sectors")
+        if isinstance(name := getattr(data, key), str)
+    }
+    return study.changed(data=data.changed(files=data.files and tuple(map(_bare, data.files)), **side))
+
+
+def _bare(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1]

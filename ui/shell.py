@@ -1,0 +1,91 @@
+"""What every page has around it: the menu, the sidebar, and the link in the address bar."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from engine.study import Study
+
+from . import show, sidebar, state
+from .report import Report
+from .sharing import link, menu
+from .text import literal
+
+ROOT = Path(__file__).resolve().parents[1]
+_OPENING = {"data.start": "2010-01-01", "estimates.risk_free": 0.01, "frontier.split": 0.7}
+
+
+@dataclass(frozen=True)
+class Page:
+    script: str
+    kind: str
+    question: str
+    has_study: bool = True
+    """False for a page with controls of its own in place of the sidebar's."""
+
+
+PAGES = {
+    "Frontier": Page("app.py", "frontier", "Which mixes are efficient, and did they stay so?"),
+    "Data": Page("pages/Data.py", "frontier", "What was loaded, and what do these returns look like?"),
+    "Optimizers": Page("pages/Optimizers.py", "optimizers", "Which optimizer gets closest to the true optimum?"),
+    "Backtest": Page("pages/Backtest.py", "backtest", "Which strategy did best afterwards, and was it luck?"),
+    "Tracking": Page("pages/Tracking.py", "tracking", "Which few stocks follow this index?"),
+    "Options": Page("pages/Options.py", "options", "What do puts and calls do to the frontier?"),
+    "Learn": Page("pages/Learn.py", "frontier", "Why does all this work, and when does it not?", has_study=False),
+}
+
+
+def open_study(title: str, study: Study) -> None:
+    """Goes to a page, with this study as the visitor's own."""
+    st.session_state["arriving study"] = study
+    st.switch_page(PAGES[title].script)
+
+
+@contextmanager
+def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Wraps a page's script. `opening` gives, by path, the settings that it has until the visitor changes them."""
+    st.set_page_config(f"{title} · Frontier Lab", str(ROOT / "assets" / "icon.svg"), "wide")
+    state.begin(PAGES[title].kind, {**_OPENING, **(opening or {})})
+    st.session_state["report"] = Report(title)
+    complaint = link.follow()
+    if (arriving := st.session_state.get("arriving study")) is not None:
+        if arriving.kind != PAGES[title].kind or not PAGES[title].has_study:
+            st.switch_page(next(page.script for page in PAGES.values() if page.kind == arriving.kind))
+        state.adopt(st.session_state.pop("arriving study"))
+    share = _menu(title)
+    if complaint:
+        st.warning(literal(complaint), icon=":material/link_off:")
+    if PAGES[title].has_study:
+        with st.sidebar, show.errors():
+            sidebar.draw()
+        link.publish()
+        show.warnings(link.other_files())
+    with show.errors():
+        yield
+    if share.open:
+        with share, show.errors():
+            menu.draw(PAGES[title].has_study)
+
+
+def _menu(title: str) -> Any:
+    """Gives the Share menu's place, which is filled once the page has been drawn."""
+    st.html(ROOT / "assets" / "style.css")
+    st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
+    with st.container(key="menu", horizontal=True, gap="xsmall", vertical_alignment="center"):
+        for name, target in PAGES.items():
+            if (ROOT / target.script).exists():
+                st.page_link(target.script, label=name)
+        st.space("stretch")
+        st.toggle(
+            "Projector", key="projector", persist_state="session", help="Larger type and lines, for a lecture hall."
+        )
+        share = st.popover("Share", icon=":material/share:", type="tertiary", key="sharing", on_change="rerun")
+    if st.session_state["projector"]:
+        st.html("<style>[data-testid='stMain'] :is(p, li, label, .katex) { font-size: 1.25rem; }</style>")
+    if PAGES[title].has_study:
+        st.title(PAGES[title].question, anchor=False)
+    return share

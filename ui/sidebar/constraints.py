@@ -1,0 +1,110 @@
+"""Limits on the weights."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+
+from .. import controls, show, state, work
+from .loaded import Loaded
+
+
+def draw(loaded: Loaded) -> None:
+    floor = state.get("constraints.min_weight")
+    shorts = not isinstance(floor, int | float) or floor < 0
+    st.toggle(
+        "Allow short sales",
+        help="Lets weights fall below zero, down to the floor.",
+        **controls.bound("shorts", shorts, lambda on: state.put("constraints.min_weight", -0.2 if on else 0.0)),
+    )
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        controls.per_cent("constraints.min_weight", "Floor, each", empty="No floor")
+    with right:
+        controls.per_cent("constraints.max_weight", "Cap, each", step=5, empty="No cap")
+    in_use = sum(bool(state.get(f"constraints.{key}")) for key in ("max_assets", "min_holding", "bounds", "groups"))
+    in_use += (list(state.get("constraints.budget")) != [1, 1]) + isinstance(state.get("constraints.max_gross"), float)
+    box = controls.section("More constraints" + f" ({in_use} in use)" * bool(in_use), "constraints")
+    if box.open:
+        with box, show.errors():
+            controls.count("constraints.max_assets", "Most assets held", empty="Any number")
+            controls.per_cent("constraints.min_holding", "Least holding, if held at all", empty="Any size")
+            controls.per_cent("constraints.max_gross", "Gross exposure cap", step=10, empty="No cap")
+            _budget()
+            with st.popover("Bounds for each asset", width="stretch"):
+                _bounds(loaded)
+            with st.popover("Group limits", width="stretch"):
+                _groups(loaded)
+
+
+def _budget() -> None:
+    budget = list(state.get("constraints.budget"))
+    for side, (column, label) in enumerate(zip(st.columns(2, gap="xsmall"), ("Least", "Most"), strict=True)):
+
+        def store(value: float | None, side: int = side) -> None:
+            state.put("constraints.budget", [value if i == side else old for i, old in enumerate(budget)])
+
+        with column:
+            about = controls.described("constraints.budget")
+            controls.amount(
+                f"budget/{side}", f"{label} invested (%)", budget[side], store, step=10, empty="Any", scale=100, **about
+            )
+
+
+def _bounds(loaded: Loaded) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        named = rows[rows["Asset"].notna()].itertuples(index=False)
+        shared = [state.get("constraints.min_weight"), state.get("constraints.max_weight")]
+        spans = {
+            name: [old if cell is None else controls.fraction(cell) for cell, old in zip(span, shared, strict=True)]
+            for name, *span in named
+        }
+        state.put("constraints.bounds", spans)
+
+    given = state.get("constraints.bounds")
+    st.caption("These replace the floor and the cap for that asset. An empty cell takes the one for all.")
+    frame = pd.DataFrame({"Asset": pd.Series(list(given), dtype=str)} | _spans(list(given.values())))
+    picker = st.column_config.SelectboxColumn(options=list(dict.fromkeys([*loaded.assets, *given])))
+    controls.grid("bounds", frame, store, num_rows="dynamic", column_config={"Asset": picker}, width=480)
+
+
+def _groups(loaded: Loaded) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        groups = [
+            {
+                "name": name or f"Group {i + 1}",
+                "assets": list(assets),
+                "min": controls.fraction(least),
+                "max": controls.fraction(most),
+            }
+            for i, (name, assets, least, most) in enumerate(rows.itertuples(index=False))
+            if assets is not None and len(assets)
+        ]
+        state.put("constraints.groups", groups)
+
+    given = state.get("constraints.groups")
+    columns = {
+        "Group": pd.Series([group["name"] for group in given], dtype=str),
+        "Assets": pd.Series([list(group["assets"]) for group in given], dtype=object),
+    }
+    frame = pd.DataFrame(columns | _spans([(group.get("min"), group.get("max")) for group in given]))
+    picker = st.column_config.MultiselectColumn(options=loaded.assets, width="large")
+    controls.grid("groups", frame, store, num_rows="dynamic", column_config={"Assets": picker}, width=680)
+    named = {group["name"] for group in given}
+    if sectors := [{"name": name, "assets": assets} for name, assets in _sectors(loaded).items() if name not in named]:
+        controls.button("Add a group for each sector", lambda: state.put("constraints.groups", [*given, *sectors]))
+
+
+def _sectors(loaded: Loaded) -> dict[str, list[str]]:
+    try:
+        known = getattr(work.source(state.study()).data, "sectors", {})
+    except InputError:  # The page shows it.
+        return {}
+    sectors: dict[str, list[str]] = {}
+    for name in filter(known.__contains__, loaded.assets):
+        sectors.setdefault(known[name], []).append(name)
+    return sectors
+
+
+def _spans(spans: list[tuple[object, object]]) -> dict[str, "pd.Series[float]"]:
+    return {name: controls.percentages([span[i] for span in spans]) for i, name in enumerate(["Least (%)", "Most (%)"])}

@@ -1,0 +1,71 @@
+"""Estimators, and the rates that cash earns and costs."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.estimates.covariances import COVARIANCES
+from engine.estimates.means import MEANS
+
+from .. import controls, state
+from . import simulation, views
+from .loaded import Loaded
+
+
+def draw(loaded: Loaded) -> None:
+    mean = controls.choice("estimates.mean", "Means", MEANS, off=loaded.no_history, then=_swap_inputs)
+    if mean == "typed":
+        with st.popover("Type the means", icon=":material/edit:", width="stretch"):
+            _typed_means(loaded)
+    if mean == "black_litterman":
+        views.draw(loaded)
+    covariance = controls.choice("estimates.covariance", "Covariance", COVARIANCES, off=loaded.no_history)
+    if "exponential" in (mean, covariance):
+        controls.number("estimates.decay", "Decay", step=0.01)
+    if covariance == "factors":
+        controls.count("estimates.factors", "Factors")
+    _risk_free(loaded)
+    most = state.get("constraints.budget")[1]
+    unused = "Raise the most invested above 100% to borrow." if isinstance(most, int | float) and most <= 1 else None
+    off = unused if state.get("estimates.borrowing_rate") is None else None
+    controls.per_cent("estimates.borrowing_rate", "Borrowing rate", step=0.25, empty="The risk-free rate", off=off)
+    simulation.draw(loaded)
+
+
+def _swap_inputs(old: str, new: str) -> None:
+    """Typed means and views are refused with any other estimator, so they wait until theirs is chosen again."""
+    waiting: dict[str, object] = state.kept("inputs of means", {})
+    for name, path in {"typed": "estimates.annual_means", "black_litterman": "estimates.views"}.items():
+        if old == name:
+            waiting[path] = state.get(path)
+            state.clear(path)
+        if new == name and path in waiting:
+            state.put(path, waiting[path])
+
+
+def _risk_free(loaded: Loaded) -> None:
+    rate = state.get("estimates.risk_free")
+    column = rate if isinstance(rate, str) else None
+    if column is None:
+        controls.per_cent("estimates.risk_free", "Risk-free rate", step=0.25)
+    if loaded.market and (column or state.get("data.files") or state.get("data.tickers")):
+        names = ["^IRX"] if state.get("data.tickers") else list(loaded.market.table.columns)
+        st.selectbox(
+            "Risk-free rates from a column",
+            list(dict.fromkeys([*names, *filter(None, [column])])),
+            index=None,
+            placeholder="None: use the fixed rate",
+            help="A column of yearly rates in per cent, which is then no asset.",
+            **controls.bound("rate column", column, lambda name: state.put("estimates.risk_free", name or 0.0)),
+        )
+
+
+def _typed_means(loaded: Loaded) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        typed = rows.dropna().itertuples(index=False)
+        state.put("estimates.annual_means", {name: controls.fraction(cell) for name, cell in typed})
+
+    given = state.get("estimates.annual_means")
+    names = list(dict.fromkeys([*loaded.assets, *given]))
+    frame = pd.DataFrame({"Asset": names, "Mean (% a year)": controls.percentages([given.get(name) for name in names])})
+    st.caption("An empty cell keeps the historical mean.")
+    controls.grid("typed means", frame, store, disabled=["Asset"], width=360)

@@ -1,0 +1,157 @@
+"""Gets answers from the engine: from the cache, at once if that is quick, or else behind a Run button."""
+
+import hashlib
+import time
+import uuid
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from engine.market.assumptions import Assumptions
+from engine.market.market import Market
+from engine.study import Result, Study
+from engine.study.data import DataSettings
+from engine.study.runner import expected_seconds, run_on
+from engine.study.source import Source, fetch, narrow
+
+from . import state
+from .cache import SHARED
+from .jobs import QUEUE
+from .text import duration, literal
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Result)
+
+_QUICK = 1.0
+_PATIENCE = 6.0
+"""Seconds after which work that was forecast to be quick gives up, and waits for the Run button."""
+_YAHOO_LIFE = 900
+
+
+class Waiting(Exception):
+    """The work waits for its Run button, so the rest of this part of the page is not drawn."""
+
+
+class _TooSlow(Exception):
+    pass
+
+
+def whole_data(settings: DataSettings, other_columns: tuple[str, ...] = ()) -> Market | Assumptions:
+    """Everything that the chosen origin holds."""
+    used = {"dataset", "tickers", "files", "assumptions", "synthetic", "read"}
+    if not settings.tickers:
+        key = ("data", settings.model_dump_json(include=used), _digests(settings), other_columns)
+        return SHARED.compute(key, lambda: fetch(settings, state.find_upload, other_columns))
+    used |= {"start", "end", "benchmark", "currency"}
+    asked = ("yahoo", settings.model_dump_json(include=used), other_columns, time.time() // _YAHOO_LIFE)
+    # A download that a passing failure cut short is this visitor's alone, until they ask again.
+    if (flawed := st.session_state.get("partial download")) and flawed[0] == asked:
+        return flawed[1]  # type: ignore[no-any-return]
+    bar = st.empty()
+
+    def download() -> Market | Assumptions:
+        def progress(share: float, doing: str) -> None:
+            bar.progress(share, literal(doing))
+
+        try:
+            return fetch(settings, state.find_upload, other_columns, progress)
+        finally:
+            bar.empty()
+
+    market = SHARED.compute(asked, download, lambda data: not getattr(data, "partial", False))
+    if getattr(market, "partial", False):
+        st.session_state["partial download"] = (asked, market)
+    return market
+
+
+def _digests(settings: DataSettings) -> tuple[str, ...]:
+    return tuple(state.find_upload(name).digest for name in settings.file_names)
+
+
+def source(study: Study) -> Source:
+    """The study's data, cut to its assets and dates."""
+    data, others = study.data, study.other_columns
+    whole = whole_data(data, others)
+    key = ("source", whole.digest, data.model_dump_json(), _digests(data), others)
+    return SHARED.compute(key, lambda: narrow(whole, data, state.find_upload, others))
+
+
+def key_of(study: Study) -> tuple[str, str]:
+    """All that a study's result depends on. Put it in the key of whatever is worked out from that result."""
+    return study.model_dump_json(), source(study).digest
+
+
+def run(study: Study, kind: type[R]) -> R:
+    """The study's result, which is of the class `kind`."""
+    data = source(study)
+    result = compute(("result", key_of(study)), partial(run_on, study, data), expected_seconds(study, data))
+    assert isinstance(result, kind)
+    return result
+
+
+def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = "Run") -> T:
+    """`work(progress=...)`, cached under a key that holds all that it depends on. `seconds` is a forecast.
+
+    Work that may be long must be picklable, such as a partial of an engine function.
+    """
+    if (known := SHARED.get(key)) is not None:
+        return known  # type: ignore[no-any-return]
+    name = hashlib.sha256(repr(key).encode()).hexdigest()[:20]
+    too_slow: set[str] = state.kept("too slow", set())
+    opening = label == "Run" and state.is_opening()
+    if (seconds <= _QUICK or opening) and name not in too_slow:
+        try:
+            with st.spinner("Working it out"):
+                return SHARED.compute(key, partial(work, progress=_deadline(10 * _PATIENCE if opening else _PATIENCE)))
+        except _TooSlow:
+            too_slow.add(name)
+    if st.session_state.get("running") != name:
+        forecast = "a while" if name in too_slow else f"roughly {duration(float(f'{max(seconds, 2):.1g}'))}"
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.button(
+                label, key=f"run/{name}", type="primary", icon=":material/play_arrow:", on_click=_want, args=[name]
+            )
+            st.markdown(f"This will take {forecast}. You can stop it at any time.")
+        raise Waiting
+    answer: T = _follow(key, work)
+    return answer
+
+
+def _deadline(seconds: float) -> Callable[[float, str], None]:
+    # Other visitors' threads must not count against this one.
+    end = time.thread_time() + seconds
+
+    def progress(share: float, doing: str) -> None:
+        if time.thread_time() > end:
+            raise _TooSlow
+
+    return progress
+
+
+def _visitor() -> str:
+    return state.kept("visitor", uuid.uuid4().hex)
+
+
+def _want(name: str | None) -> None:
+    st.session_state["running"] = name
+    QUEUE.leave(_visitor())
+
+
+def _follow(key: Hashable, work: Callable[..., Any]) -> Any:
+    panel = st.empty()
+    with panel.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.button("Stop", icon=":material/stop:", on_click=_want, args=[None])
+        bar = st.progress(0.0, "Starting")
+    while not (job := QUEUE.watch(key, work, _visitor())).finished.wait(0.25):
+        place = QUEUE.place(job)
+        doing = f"Waiting for other visitors' jobs: you are number {place} in the queue" if place else job.doing
+        bar.progress(min(max(job.share, 0.0), 1.0), literal(doing))
+    if job.error is None:
+        SHARED.put(key, job.answer)
+    _want(None)
+    panel.empty()
+    if job.error is not None:
+        raise job.error
+    return job.answer
