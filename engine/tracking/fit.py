@@ -25,6 +25,7 @@ from .swaps import best_set, largest, settle
 
 _REPLICA = 1e-6
 """A loss this far below a single stock's, from few stocks, is the index itself, to the rounding of prices."""
+_NO_SHORTFALL = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,8 @@ class _Task:
         loss = self._traded(model_loss(self.settings.model, self.returns, self.benchmark))
         trail: tuple[Node, ...] = ()
         if search == "none" and not self.match:
-            return self._tracker(self._optimised(loss.problem(self.means, self.limits)))
+            problem = loss.problem(self.means, self.limits)
+            return self._tracker(self._optimised(problem) if heuristic else self._exact(loss, self.limits))
         if search == "exact" and not self.match:
             return self._tracker(self._exact(loss, self.limits))
         fitter, start = self._begin(loss)
@@ -228,13 +230,17 @@ class _Task:
         return refitted
 
     def _exact(self, loss: Loss, limits: Limits) -> Portfolio:
-        name = "exact" if self.settings.search == "exact" else "auto"
-        return self._least(loss.problem(self.means, limits), self.optimizer.changed(name=name))
+        problem = loss.problem(self.means, limits)
+        if loss.behind is not None and limits.convex and (fit := Fitter(loss, limits).fit(np.arange(len(self.means)))):
+            # Many stocks may never fall behind at all. Such an optimum is not unique, which stalls the usual solvers.
+            found = check(problem, fit.spread(len(self.means))[None])[0]
+            if found and fit.loss < _NO_SHORTFALL:
+                return found
+        name = "exact" if "exact" in (self.settings.search, self.optimizer.name) else "auto"
+        return self._least(problem, self.optimizer.changed(name=name))
 
     def _optimised(self, problem: Problem) -> Portfolio:
-        """By the study's optimizer. A heuristic runs several times, and the best run counts."""
-        if self.optimizer.name not in HEURISTICS:
-            return self._least(problem, self.optimizer)
+        """By the study's heuristic, which runs several times. The best run counts."""
         seeds = np.random.SeedSequence(self.optimizer.seed).spawn(self.settings.restarts)
         runs = [self._least(problem, self.optimizer.changed(seed=int(seed.generate_state(1)[0]))) for seed in seeds]
         return min(runs, key=lambda portfolio: portfolio.risk)

@@ -88,7 +88,7 @@ class Growth:
             return [self._node(start, None)]
         alone = Extensions(stocks[:0], stocks, np.zeros((0, len(stocks))), np.ones(len(stocks)))
         fits = (self.fitter.fit(stock[None]) for stock in self._ranked(alone, losses)[0][: self.width])
-        return [self._node(fit, None) for fit in fits if fit]
+        return [self._node(fit, None) for fit in [*filter(None, fits)] or [start]]
 
     def _extensions(self, parent: Node, kept: list[Node], seen: set[frozenset[int]]) -> list[Node]:
         """Solves the promising newcomers in turn, until the next one's foreseen score could not get it kept."""

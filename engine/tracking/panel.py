@@ -77,7 +77,7 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
     if (prices <= 0).any(axis=None):
         align(prices.loc[:, [(prices <= 0).any().idxmax()]])  # Raises, with the name and the date.
     moves = history.returns.to_numpy()[:, 0]
-    returns, priced = _bridged(prices, index.loc[dates].to_numpy()), prices.notna().to_numpy()
+    returns, priced = _bridged(prices, np.asarray(index.loc[dates], dtype=np.float64)), prices.notna().to_numpy()
     if market.unknown_moves is not None:
         counts = market.unknown_moves.cumsum().loc[dates].diff().iloc[1:]
         unknown = counts[names].to_numpy() > 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..errors import ConstraintError, DataError, InputError
@@ -170,6 +171,21 @@ class Rolled:
         """The mean time of one fit."""
         return float(np.mean([window.seconds for window in self.windows]))
 
+    def returns(self, window: Window) -> pd.DataFrame:
+        """The portfolio's, the index's and any fund's returns through a window's training and test parts."""
+        panel, part = self.plan.panel, slice(window.first, window.last)
+        columns = {"portfolio": panel.earned(window.weights, window.first, window.last), "index": panel.index[part]}
+        if panel.fund is not None and not np.isnan(panel.fund[part]).any():
+            columns["fund"] = panel.fund[part]
+        return pd.DataFrame(columns, panel.dates[1:][part])
+
+    def levels(self, window: Window) -> pd.DataFrame:
+        """The same as growth, with each series at 1 on the day of purchase."""
+        returns = self.returns(window)
+        growth = np.vstack([np.ones(returns.shape[1]), 1 + returns.to_numpy()]).cumprod(axis=0)
+        dates = self.plan.panel.dates[window.first : window.last + 1]
+        return pd.DataFrame(growth / growth[window.bought - window.first], dates, returns.columns)
+
 
 def roll(plan: Plan, progress: Progress = silent, workers: Workers | None = None, last: int | None = None) -> Rolled:
     """Every window, or only the `last` few. In rebalancing, each starts from what the one before has drifted to."""
@@ -181,7 +197,8 @@ def roll(plan: Plan, progress: Progress = silent, workers: Workers | None = None
     for done, first in enumerate(starts):
         watch, before = _watching(progress, done, len(starts)), windows[-1] if windows else None
         watch(0.0, "Starting")
-        held = before and plan.panel.drifted(before.weights, before.bought, first + plan.settings.train)
+        bought = first + plan.settings.train
+        held = plan.panel.drifted(before.weights, before.bought, bought) if before else None
         windows.append(plan.window(first, held, watch))
     return Rolled(plan, tuple(windows))
 

@@ -144,7 +144,10 @@ def _quadratic(matrix: Floats, loss: Loss, box: _Box) -> tuple[Floats, Floats] |
         box.least - start,
         box.most - start,
     )
-    both = np.block([[hessian, -hessian], [-hessian, hessian]]) + 100 * RIDGE * np.eye(2 * count)
+    # No optimum both buys and sells a stock, so a charge on doing so is free, and removes that flat direction.
+    hessian.flat[:: count + 1] += RIDGE
+    crossed = np.linalg.eigvalsh(hessian)[0] * np.eye(count) - hessian
+    both = np.block([[hessian, crossed], [crossed, hessian]])
     found = _solve(both, np.concatenate([slope, -slope]) + loss.charge / 2, trades)
     return found and (held + found[0][:count] - found[0][count:], found[1])
 

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...errors import StudyError
-from ...optimizers.heuristic import HEURISTICS
 from ...progress import Progress
 from ...tracking.cautions import cautions
+from ...tracking.cost import seconds_per_window
 from ...tracking.panel import panel_of
 from ...tracking.rolling import Plan, Rolled, Window, roll
 from ...wording import listing
@@ -92,22 +92,4 @@ def expected_seconds(study: Study, source: Source) -> float:
     periods, stocks = size(source)
     settings = study.tracking
     windows = max((periods - 1 - settings.train - settings.test) // settings.step + 1, 0)
-    return windows * seconds_per_window(study, stocks)
-
-
-def seconds_per_window(study: Study, stocks: int) -> float:
-    """Fitted to runs on daily stock returns; good to a factor of about three."""
-    settings = study.tracking
-    held = min(study.constraints.max_assets or stocks, stocks)
-    step = 2e-4 + 1e-8 * held * stocks + 1e-9 * held**3
-    step *= (4 if settings.model == "downside" else 1) * (3 if settings.rebalancing == "linear" else 1)
-    searching = {
-        "auto": 1e-9 * stocks**3 + (held < stocks) * step * (40 + 5 * held),
-        "hill_climbing": step * held,
-        "beam": 2 * step * held * settings.width,
-        "widened": 3 * step * held * settings.width,
-        "exact": min(study.optimizer.seconds, 0.002 * stocks * 1.5 ** min(held, stocks - held, 50)),
-        "none": 1e-9 * stocks**3,
-    }[settings.search]
-    refitting = settings.restarts * study.optimizer.evaluations * 1e-5 * (study.optimizer.name in HEURISTICS)
-    return float(1e-3 + 5e-11 * settings.train * stocks**2 + searching + refitting)
+    return windows * seconds_per_window(settings, study.constraints, study.optimizer, stocks)

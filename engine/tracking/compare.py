@@ -1,0 +1,80 @@
+"""The same windows again with other settings: more stocks, wider searches, other searches and models."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..errors import ConstraintError, SolverError
+from ..progress import Progress, portion, silent
+from .cost import seconds_per_window
+from .rolling import Plan, roll
+from .scores import Scores
+
+Key = TypeVar("Key")
+
+WIDTHS = (1, 2, 3, 5, 8)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One plan's means over its windows."""
+
+    in_sample: Scores
+    out_of_sample: Scores
+    stocks: float
+    turnover: float
+    annual_cost: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Comparison(Generic[Key]):
+    trials: dict[Key, Trial]
+    refused: dict[Key, str]
+    """Why the other plans have no portfolio."""
+    windows: int
+    fund: Scores | None
+
+
+def by_size(plan: Plan) -> dict[int, Plan]:
+    """About eight counts of stocks, from one to twice the plan's own. Auto stands in for "All the stocks" here."""
+    own, search = plan.limits.max_assets, "auto" if plan.settings.search == "none" else plan.settings.search
+    sizes = np.geomspace(1, min(max(2 * own, 20), len(plan.panel.assets)), 8).round().astype(int).tolist()
+    return {size: plan.changed(max_assets=size, search=search) for size in sorted({*sizes, own})}
+
+
+def by_width(plan: Plan) -> dict[tuple[str, int], Plan]:
+    """Beam search and widening at several widths."""
+    widths = sorted({*WIDTHS, plan.settings.width})
+    return {(name, width): plan.changed(search=name, width=width) for name in ("beam", "widened") for width in widths}
+
+
+def by_method(plan: Plan, searches: Sequence[str], models: Sequence[str]) -> dict[tuple[str, str], Plan]:
+    """Each search with each weight model."""
+    return {(search, model): plan.changed(search=search, model=model) for search in searches for model in models}
+
+
+def forecast(plans: Iterable[Plan], windows: int) -> float:
+    """About how many seconds it takes to run each plan on this many windows."""
+    each = (seconds_per_window(one.settings, one.constraints, one.optimizer, len(one.panel.assets)) for one in plans)
+    return windows * sum(each)
+
+
+def compare(plans: Mapping[Key, Plan], last: int, progress: Progress = silent) -> Comparison[Key]:
+    """Each plan on its `last` windows."""
+    trials, refused, windows, fund = {}, {}, 0, None
+    for done, (key, plan) in enumerate(plans.items()):
+        try:
+            rolled = roll(plan, portion(progress, done / len(plans), (done + 1) / len(plans)), last=last)
+        except (ConstraintError, SolverError) as error:
+            refused[key] = str(error)
+            continue
+        windows, fund = len(rolled.windows), rolled.fund
+        trials[key] = Trial(
+            rolled.in_sample, rolled.out_of_sample, rolled.stocks, rolled.turnover, rolled.annual_cost, rolled.seconds
+        )
+    if refused and not trials:
+        raise ConstraintError(list(refused.values())[-1])
+    return Comparison(trials, refused, windows, fund)

@@ -1,0 +1,59 @@
+import pytest
+
+from tests.ui.pages import charts, errors, open_page, rerun, sentences, tables
+
+PAGE = "pages/Tracking.py"
+SHORT = {"data.start": "2021-01-01", "tracking.train": 200, "tracking.step": 120, "constraints.max_assets": 5}
+
+
+def test_every_tab_is_drawn_and_the_biases_are_named():
+    app = open_page(PAGE, SHORT | {"data.start": "2019-01-01", "tracking.step": 400})
+    assert not errors(app)
+    drawn = {"The cumulative difference", "Holdings by window", "Error against the number of stocks", "Error by width"}
+    assert drawn | {"The path of widening", "Roll's and Jorion's frontiers"} <= set(charts(app))
+    assert len(tables(app)["Searches and models"]) == 15
+    assert len(tables(app)["This window's holdings"]) == 5
+    assert "flatter the past" in sentences(app)
+    assert "dividends" in sentences(app)
+
+
+def test_a_fund_stands_beside_the_searches():
+    app = open_page(
+        PAGE, SHORT | {"data.dataset": "factor-funds", "tracking.fund": "QUAL", "constraints.max_assets": 3}
+    )
+    assert tables(app)["Searches and models"]["Search"][0] == "QUAL"
+    assert "QUAL" in [trace.name for trace in charts(app)["The portfolio against the index"].data]
+
+
+def test_the_large_synthetic_market_is_one_click_away():
+    app = open_page(PAGE, SHORT | {"tracking.train": 600}, every_tab=False)
+    next(button for button in app.button if button.label == "Try 500 stocks").click()
+    assert "With 30 of 500 stocks" in sentences(rerun(app))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"constraints.max_assets": 1, "tracking.test": 1, "tracking.step": 999},
+        {"constraints.min_weight": -0.2, "tracking.model": "sortino_match", "tracking.search": "none"},
+        {"tracking.index_weights": {"AAPL": 0.5, "XOM": 0.3, "KO": 0.2}, "tracking.rebalancing": "linear"},
+    ],
+)
+def test_unusual_studies_are_drawn_without_a_fault(changes):
+    app = open_page(PAGE, SHORT | changes)
+    assert "The portfolio against the index" in charts(app)
+    assert "nan" not in sentences(app).split()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"data.benchmark": "none"}, "needs an index to follow"),
+        ({"data.start": "2022-06-01"}, "One window needs 260 returns"),
+        ({"constraints.max_weight": 0.1}, "50%"),
+    ],
+)
+def test_what_is_needed_takes_the_place_of_the_chart(changes, message):
+    app = open_page(PAGE, SHORT | changes)
+    assert message in errors(app)[0]
+    assert not charts(app)

@@ -1,0 +1,142 @@
+"""The controls above the Tracking page's chart."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.market.market import Market
+from engine.optimizers.heuristic import HEURISTICS
+from engine.study.data import DataSettings
+from engine.tracking.models import AT_A_MEAN
+from engine.tracking.settings import DISTANCES, DIVERSITIES, GROWING, MODELS, REBALANCING, SEARCHES
+
+from .. import controls, state, work
+from ..sidebar import origin
+
+BUNDLED_STOCKS = 8
+_LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}
+_STOCKS = "constraints.max_assets"
+
+
+def draw() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        with st.container(width=130):
+            _stocks()
+        with st.container(width=150):
+            controls.choice("tracking.search", "Search", SEARCHES)
+        with st.container(width=175):
+            controls.choice("tracking.model", "Weight model", MODELS)
+        for label, part in {"Index": _index, "Windows": _windows, "Tuning": _tuning}.items():
+            with st.popover(label):
+                part()
+        _other_market()
+
+
+def _stocks() -> None:
+    """The sidebar has a box for the same setting, so this one has a key of its own."""
+    off = "This search uses all the stocks." if state.get("tracking.search") == "none" else None
+    edit = controls.bound("tracking/stocks", state.get(_STOCKS), lambda count: state.put(_STOCKS, count))
+    st.number_input("Stocks", value=None, step=1, placeholder="Any", **edit, **controls.described(_STOCKS, off))
+
+
+def _other_market() -> None:
+    def switch(name: str, settings: Mapping[str, object]) -> None:
+        if origin.current() != name:
+            origin.switch(name)
+        state.clear("tracking.fund", "tracking.index_weights")
+        for path, value in settings.items():
+            state.put(path, value)
+
+    if origin.current() == "synthetic" and state.get("data.synthetic").get("stocks") == _LARGE_MARKET["stocks"]:
+        controls.button("20 US stocks", lambda: switch("us-stocks", {_STOCKS: BUNDLED_STOCKS, "tracking.step": 20}))
+    else:
+        large = {"data.synthetic": _LARGE_MARKET, "data.assets": None, _STOCKS: 30, "tracking.step": 60}
+        about = "Follows the index of a synthetic market with 30 of its 500 stocks."
+        controls.button("Try 500 stocks", lambda: switch("synthetic", large), help=about)
+
+
+def _columns() -> list[str]:
+    try:
+        data = work.whole_data(DataSettings.parse(state.table("data")), state.study().other_columns)
+    except InputError:  # The page shows it.
+        return []
+    return list(data.table.columns) if isinstance(data, Market) else []
+
+
+def _index() -> None:
+    columns, given = _columns(), state.get("tracking.index_weights")
+    kinds = {"prices": "The benchmark's prices", "equal": "Equal weights on the assets", "typed": "My own weights"}
+    if state.get("data.market_caps") or given == "market_caps":
+        kinds["market_caps"] = "Weights by capitalisation"
+
+    def choose(kind: str) -> None:
+        first = {"prices": None, "typed": dict.fromkeys(columns[:4], 0.25) or None}
+        state.put("tracking.index_weights", first.get(kind, kind))
+
+    st.selectbox(
+        "The index is",
+        list(kinds),
+        format_func=kinds.__getitem__,
+        help="A column of prices, chosen in the sidebar under Assets and frequency; or constant weights on the assets.",
+        **controls.bound("tracking/index", "typed" if isinstance(given, dict) else given or "prices", choose),
+    )
+    if isinstance(given, dict):
+        _typed_weights(given, columns)
+    controls.choice("tracking.fund", "An existing fund", {None: "None"} | {name: name for name in columns})
+
+
+def _typed_weights(given: dict[str, float], columns: list[str]) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        named = rows[rows["Asset"].notna()].itertuples(index=False)
+        state.put("tracking.index_weights", {name: controls.fraction(cell) or 0.0 for name, cell in named} or None)
+
+    st.caption("The weights are scaled to add up to 100%.")
+    frame = pd.DataFrame(
+        {"Asset": pd.Series(list(given), dtype=str), "Weight (%)": controls.percentages(list(given.values()))}
+    )
+    picker = st.column_config.SelectboxColumn(options=list(dict.fromkeys([*columns, *given])))
+    controls.grid("tracking/weights", frame, store, num_rows="dynamic", column_config={"Asset": picker}, width=360)
+
+
+def _windows() -> None:
+    left, right = st.columns(2)
+    with left:
+        controls.count("tracking.train", "Training returns", step=20)
+        growing = _unless(state.get("tracking.search") in GROWING, "Only hill climbing, beam and widening use one.")
+        controls.count("tracking.validation", "Of which for validation", step=20, off=growing)
+        controls.count("tracking.test", "Test returns", step=20)
+        controls.count("tracking.step", "Step between windows", step=20)
+    with right:
+        kind = controls.choice("tracking.rebalancing", "At each refit", REBALANCING)
+        weighed = _unless(kind != "fresh", "Windows that start afresh weigh no cost.")
+        controls.per_cent("tracking.error_weight", "Weight on tracking error", step=5, off=weighed)
+        linear = _unless(kind == "linear", "Only where turnover is weighed.")
+        controls.number("tracking.turnover_penalty", "Penalty (MSE × 10⁴)", empty="Automatic", off=linear, scale=1e4)
+        controls.per_cent("tracking.cost", "Trading cost", step=0.05)
+
+
+def _tuning() -> None:
+    search, model = state.get("tracking.search"), state.get("tracking.model")
+    left, right = st.columns(2)
+    with left:
+        controls.count("tracking.width", "Width")
+        controls.choice("tracking.diversity", "Diversity", DIVERSITIES)
+        controls.choice("tracking.distance", "Distance", DISTANCES)
+        auto = _unless(search == "auto", "Only Auto shrinks.")
+        controls.per_cent("tracking.shrinkage", "Shrinkage", step=10, empty="Automatic", off=auto)
+    with right:
+        at_mean = _unless(model in AT_A_MEAN, "This model requires no mean.")
+        controls.per_cent("tracking.annual_mean", "Required yearly mean", empty="The index's", off=at_mean)
+        matching = _unless(model == "sortino_match", "Only the Sortino match has one.")
+        controls.per_cent("tracking.annual_hurdle", "Yearly hurdle", step=0.5, off=matching)
+        controls.number("tracking.risk_aversion", "Risk aversion", step=1)
+        heuristic = _unless(
+            state.get("optimizer.name") in HEURISTICS, "Choose DE or PSO in the sidebar, under Optimizer."
+        )
+        controls.count("tracking.restarts", "Restarts", off=heuristic)
+
+
+def _unless(applies: bool, reason: str) -> str | None:
+    return None if applies else reason
