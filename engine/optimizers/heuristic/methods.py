@@ -75,8 +75,8 @@ class ParetoOptimizer(PopulationOptimizer):
     keys = (*_POPULATION_KEYS, "mutation", "crossover", "adaptive", "adaptation_rate")
 
     def _size(self, budget: int) -> int:
-        """At least two members for each point asked for, so that the front is finer than the targets."""
-        return max(self.settings.population, 2 * round(budget / self.settings.evaluations))
+        """As many members as the other methods have over all the points, and so as many generations."""
+        return self.settings.population * -(-budget // self.settings.evaluations)
 
     def _goal(self, targets: Floats) -> Goal:
         return replace(Goal.least_risk(np.array([-np.inf])), ceiling=float(targets.max()))

@@ -54,7 +54,7 @@ class Heuristic(Optimizer):
         """How many the finished searches have spent."""
         if self._uses("constraint_handling", "normalise") and (problem.limits.lower < 0).any():
             raise StudyError('Normalising makes every weight positive, but short sales are allowed. Choose "repair".')
-        if self._uses("tracing", "weighted_sum") and problem.top[0] == np.inf:
+        if self.by_weighted_sum and problem.top[0] == np.inf:
             raise StudyError(
                 "Nothing limits the mean, so a weighted sum has no best value. Trace by target means, or bound the "
                 "weights."
@@ -70,6 +70,10 @@ class Heuristic(Optimizer):
             f"{self.title} searched with up to {self.settings.evaluations:,} evaluations a point. It proves nothing, "
             "so its points are feasible and may not be optimal."
         )
+
+    @property
+    def by_weighted_sum(self) -> bool:
+        return self._uses("tracing", "weighted_sum")
 
     def generations(self, targets: Floats, progress: Progress = silent) -> Iterator[Generation]:
         """The search for the least risk at these targets, one generation at a time, from the random start."""
@@ -104,7 +108,7 @@ class Heuristic(Optimizer):
 
     def sweep(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         """As many frontier points as targets. A weighted sum gives its own, wherever they fall."""
-        if not self._uses("tracing", "weighted_sum"):
+        if not self.by_weighted_sum:
             return self.least_risk(targets, progress)
         answers = self._answers(targets, progress)
         points = [point for each in answers for point in [*each.found, *each.points][: len(each.points)]]
@@ -127,7 +131,7 @@ class Heuristic(Optimizer):
         return key in self.keys and getattr(self.settings, key) == value
 
     def _goal(self, targets: Floats) -> Goal:
-        if self._uses("tracing", "weighted_sum") and len(targets) > 1:
+        if self.by_weighted_sum and len(targets) > 1:
             return Goal.weighted_sums(len(targets))
         return Goal.least_risk(targets)
 

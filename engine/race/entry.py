@@ -1,0 +1,102 @@
+"""One optimizer's runs in a race, and their summary over the seeds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..optimizers import OptimizerSettings
+from .course import Course
+from .runs import Run
+
+_BAND_POINTS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The gap as the runs go on: its median over the seeds, between its first and third quartiles."""
+
+    x: Floats
+    low: Floats
+    median: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    title: str
+    settings: OptimizerSettings
+    course: Course
+    runs: tuple[Run, ...]
+
+    @cached_property
+    def point_gaps(self) -> Floats:
+        """Runs by targets."""
+        return self.course.gaps(np.array([run.risks for run in self.runs]))
+
+    @property
+    def gaps(self) -> Floats:
+        return np.asarray(self.point_gaps.mean(axis=1))
+
+    @property
+    def median_gap(self) -> float:
+        return float(np.median(self.gaps))
+
+    @property
+    def worst_gap(self) -> float:
+        return float(self.gaps.max())
+
+    @property
+    def typical(self) -> Run:
+        """The run with the median gap; of two in the middle, the worse."""
+        return self.runs[np.argsort(self.gaps, kind="stable")[len(self.runs) // 2]]
+
+    @property
+    def weights_apart(self) -> float:
+        """Half the summed differences between the typical run's weights and the reference's, over the targets."""
+        return float(np.abs(self.typical.weights - self.course.weights).sum(axis=1).mean() / 2)
+
+    def median(self, field: Literal["seconds", "evaluations", "feasible_share"]) -> float | None:
+        values = [getattr(run, field) for run in self.runs]
+        return None if None in values else float(np.median(values))
+
+    def convergence(self, by: Literal["evaluations", "seconds"]) -> Band | None:
+        """Against evaluations or seconds over all targets. A run that has ended keeps its last gap."""
+        trails = [run.trail for run in self.runs if run.trail]
+        if not trails:
+            return None
+        clocks = [getattr(trail, by) for trail in trails]
+        x = np.unique(np.concatenate(clocks))
+        x = x[x >= max(clock[0] for clock in clocks)]
+        if len(x) > _BAND_POINTS:
+            x = np.geomspace(x[0], x[-1], _BAND_POINTS)
+        gaps = [
+            self.course.gaps(trail.risks).mean(axis=1)[np.searchsorted(clock, x, side="right") - 1]
+            for trail, clock in zip(trails, clocks, strict=True)
+        ]
+        low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
+        return Band(x, low, median, high)
+
+    def to_json(self) -> dict[str, Any]:
+        bands = {"evaluations": self.convergence("evaluations"), "seconds": self.convergence("seconds")}
+        runs = [
+            {
+                "seed": run.seed,
+                "evaluations": run.evaluations,
+                "seconds": run.seconds,
+                "gap": gap,
+                "feasible_share": run.feasible_share,
+                "points": [point.to_json() for point in run.points],
+            }
+            for run, gap in zip(self.runs, self.gaps, strict=True)
+        ]
+        return {
+            "name": self.settings.name,
+            "title": self.title,
+            "median_gap": self.median_gap,
+            "worst_gap": self.worst_gap,
+            "runs": runs,
+            "convergence": {by: band and vars(band) for by, band in bands.items()},
+        }

@@ -1,0 +1,83 @@
+"""Races optimizers on one problem, at the same budget, over many seeds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..errors import StudyError
+from ..optimizers import OptimizerSettings
+from ..progress import Progress, silent
+from ..workers import Workers
+from .course import Course
+from .entry import Entry
+from .ranks import Verdict, rank_test
+from .runs import run_all, seeded
+from .settings import RaceSettings
+
+_MOST_SEARCHING = 25_000_000
+_MOST_KEPT = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Race:
+    course: Course
+    entries: tuple[Entry, ...]
+
+    @property
+    def standings(self) -> list[Entry]:
+        return sorted(self.entries, key=lambda entry: entry.median_gap)
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        return rank_test({entry.title: entry.gaps for entry in self.entries}) if len(self.entries) > 1 else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        runs = [text for entry in self.entries for run in entry.runs for text in run.warnings]
+        return tuple(dict.fromkeys([*self.course.warnings, *runs]))
+
+    def to_json(self) -> dict[str, Any]:
+        course, verdict = self.course, self.verdict
+        return {
+            "targets": course.targets,
+            "reference": [point.to_json() for point in course.reference],
+            "reference_kind": "exact" if course.exact else "best_known",
+            "method": course.method,
+            "entries": [entry.to_json() for entry in self.entries],
+            "rank_test": verdict and vars(verdict) | {"real": verdict.real},
+        }
+
+
+def race(
+    course: Course,
+    asked: RaceSettings,
+    settings: OptimizerSettings,
+    progress: Progress = silent,
+    workers: Workers | None = None,
+) -> Race:
+    """Where the reference is not proven, a point that beats it becomes the reference."""
+    contenders = asked.contenders(settings)
+    require_room(asked, settings, len(course.targets), len(course.problem.assets))
+    by_seed = zip(*(seeded(contender.settings, asked.seeds) for contender in contenders), strict=True)
+    # Taking turns, the optimizers share any slow spell of the machine.
+    runs = run_all(course, [job for jobs in by_seed for job in jobs], progress, workers or Workers())
+    course = course.improved(run.points for run in runs)
+    entries = [
+        Entry(contender.title, contender.settings, course, tuple(runs[place :: len(contenders)]))
+        for place, contender in enumerate(contenders)
+    ]
+    return Race(course, tuple(entries))
+
+
+def require_room(asked: RaceSettings, settings: OptimizerSettings, points: int, assets: int) -> None:
+    """Raises where a race would not fit in memory."""
+    population = max((each.settings.population for each in asked.contenders(settings)), default=0)
+    if (searching := points * assets * population) > _MOST_SEARCHING:
+        raise StudyError(
+            f"A run would move {searching:,} weights at once, and the most is {_MOST_SEARCHING:,}. "
+            "Race on fewer points or assets, or with a smaller population."
+        )
+    if (kept := points * (assets + 100) * asked.seeds * len(asked.optimizers)) > _MOST_KEPT:
+        raise StudyError(
+            f"This race would keep {kept:,} numbers, and the most is {_MOST_KEPT:,}. Use fewer seeds or points."
+        )

@@ -1,0 +1,56 @@
+"""A search kept generation by generation, for an animation or a lesson."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..errors import StudyError
+from ..optimizers import OptimizerSettings, optimizer_for
+from ..optimizers.heuristic import Generation, Heuristic
+from ..optimizers.heuristic.landscape import risks_of
+from ..problem import Problem
+from ..problem.constraints import TOLERANCE
+from ..progress import Progress, silent
+
+_FRAME_GROWTH = 1.12
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The population as it is drawn: DE's members, or the particles where they are. Arrays have one row a portfolio."""
+
+    generation: Generation
+    weights: Floats
+    means: Floats
+    risks: Floats
+    feasible: Bools
+    """Whether it meets the limits, leaving the target aside."""
+
+
+def replay(
+    problem: Problem,
+    settings: OptimizerSettings,
+    targets: Sequence[float] = (-np.inf,),
+    *,
+    every: bool = False,
+    progress: Progress = silent,
+) -> list[Frame]:
+    """The search for the least risk at the targets. Frames thin out as it settles, unless `every` one is wanted."""
+    optimizer = optimizer_for(problem, settings)
+    if not isinstance(optimizer, Heuristic):
+        raise StudyError(f"{optimizer.title} has no population to watch. Choose a heuristic, such as DE or PSO.")
+    kept: list[Generation] = []
+    for generation in optimizer.generations(np.minimum(targets, problem.top[0]), progress):
+        if every or not kept or generation.number >= kept[-1].number * _FRAME_GROWTH:
+            kept.append(generation)
+    if kept[-1] is not generation:
+        kept.append(generation)
+    return [_frame(problem, each, each.tried if settings.name == "pso" else each.members) for each in kept]
+
+
+def _frame(problem: Problem, generation: Generation, population: Floats) -> Frame:
+    weights = population.reshape(-1, len(problem.assets))
+    feasible = problem.limits.violation(weights) <= TOLERANCE
+    return Frame(generation, weights, problem.mean_of(weights), risks_of(problem, weights), feasible)

@@ -1,0 +1,106 @@
+"""One run of one optimizer on one seed, with a record of how it got there."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import SolverError
+from ..optimizers import OptimizerSettings, optimizer_for
+from ..optimizers.heuristic import Heuristic
+from ..optimizers.heuristic.optimizer import unproven
+from ..problem import Portfolio
+from ..progress import Progress, silent
+from ..workers import Workers
+from .course import Course
+
+_CHECKPOINT_GROWTH = 1.25
+
+
+@dataclass(frozen=True, eq=False)
+class Trail:
+    """What a run would have answered, had it stopped at each of some checkpoints. The last is its end."""
+
+    evaluations: Floats
+    seconds: Floats
+    risks: Floats
+    """Checkpoints by targets."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    seed: int
+    points: tuple[Portfolio, ...]
+    seconds: float
+    warnings: tuple[str, ...]
+    evaluations: int | None = None
+    """Over all the targets. This and what follows are None for a solver that is no heuristic."""
+    feasible_share: float | None = None
+    """Of the portfolios that the search evaluated."""
+    trail: Trail | None = None
+    own_points: tuple[Portfolio, ...] | None = None
+    """Where a weighted sum's points fell, before its frontier was read at the targets."""
+
+    @cached_property
+    def risks(self) -> Floats:
+        return np.array([point.risk for point in self.points])
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array([point.vector for point in self.points])
+
+
+def seeded(settings: OptimizerSettings, count: int) -> list[OptimizerSettings]:
+    """The settings of `count` independent runs. Each run's seed repeats it when given as `optimizer.seed`."""
+    children = np.random.SeedSequence(settings.seed).spawn(count)
+    return [settings.changed(seed=int(child.generate_state(1)[0])) for child in children]
+
+
+def run_all(
+    course: Course, jobs: Sequence[OptimizerSettings], progress: Progress, workers: Workers, trails: bool = True
+) -> list[Run]:
+    """A run for each of the settings. In this process, a run can also be stopped between its generations."""
+    watch = progress if workers.count <= 1 else silent
+    return workers.map(_job, (course, watch, len(jobs), trails), list(enumerate(jobs)), progress, "Run")
+
+
+def _job(shared: tuple[Course, Progress, int, bool], job: tuple[int, OptimizerSettings]) -> Run:
+    (course, progress, count, trails), (number, settings) = shared, job
+    doing = f"Run {number + 1:,} of {count:,}"
+    return run_once(course, settings, lambda share, _: progress((number + share) / count, doing), trails)
+
+
+def run_once(course: Course, settings: OptimizerSettings, progress: Progress = silent, trail: bool = True) -> Run:
+    """Checkpoints are taken off the clock and off the budget, and the search never sees them."""
+    optimizer, targets = optimizer_for(course.problem, settings), course.targets
+    if not isinstance(optimizer, Heuristic):
+        started = time.perf_counter()
+        points = optimizer.least_risk(targets, progress)
+        return Run(settings.seed, tuple(points), time.perf_counter() - started, tuple(optimizer.warnings))
+    checkpoints, due = [], 0.0
+    for generation in optimizer.generations(targets, progress):
+        if trail and generation.evaluations >= due:
+            due = generation.evaluations * _CHECKPOINT_GROWTH
+            try:
+                points = optimizer.answer(targets, generation).points
+            except SolverError:
+                continue  # Nothing feasible yet, so the trail starts later.
+            checkpoints.append([generation.evaluations, generation.seconds, *(point.risk for point in points)])
+    started = time.perf_counter()
+    answer = optimizer.answer(targets, generation)
+    seconds = generation.seconds + time.perf_counter() - started
+    optimizer.accept(answer)
+    table = np.array([*checkpoints, [answer.evaluations, seconds, *(point.risk for point in answer.points)]])
+    return Run(
+        settings.seed,
+        tuple(unproven(course.problem, answer.points, course.bounds)),
+        seconds,
+        tuple(optimizer.warnings),
+        answer.evaluations,
+        generation.feasible / generation.evaluations,
+        Trail(table[:, 0], table[:, 1], table[:, 2:]),
+        tuple(answer.found) if optimizer.by_weighted_sum else None,
+    )

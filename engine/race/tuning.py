@@ -1,0 +1,78 @@
+"""Tuning maps: a heuristic's error and time to converge over a grid of two of its settings."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..optimizers import OptimizerSettings
+from ..problem.portfolio import PROVEN
+from ..progress import Progress, silent
+from ..workers import Workers
+from .course import Course
+from .grids import GRIDS, Grid
+from .runs import run_all, seeded
+
+TOLERANCE = 1e-3
+"""Runs stop once their members agree this closely. At a fixed budget every cell would take the same time."""
+TARGETS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class TuningMap:
+    """Medians over the seeds. Arrays are the grid's y values by its x values."""
+
+    name: str
+    error: Floats
+    """The gap."""
+    seconds: Floats
+    evaluations: Floats
+    """For each target."""
+    converged: Floats
+    """The share of the runs that ended before their budget."""
+
+    @property
+    def grid(self) -> Grid:
+        return GRIDS[self.name]
+
+    @property
+    def product(self) -> Floats:
+        """Error times seconds. An error below what the reference proves earns nothing more."""
+        return np.maximum(self.error, PROVEN) * self.seconds
+
+    def keys(self, row: int, column: int) -> dict[str, object]:
+        """The [optimizer] keys that adopt a cell."""
+        return self.grid.keys(self.grid.x.values[column], self.grid.y.values[row])
+
+    def to_json(self) -> dict[str, Any]:
+        axes = {"optimizer": self.grid.optimizer, "x": vars(self.grid.x), "y": vars(self.grid.y)}
+        return vars(self) | axes | {"product": self.product}
+
+
+def cells(name: str, settings: OptimizerSettings) -> list[OptimizerSettings]:
+    """The settings of each cell, row after row."""
+    grid = GRIDS[name]
+    shared = settings.changed(name=grid.optimizer, tolerance=settings.tolerance or TOLERANCE, tracing="targets")
+    return [shared.changed(**grid.keys(x, y)) for y in grid.y.values for x in grid.x.values]
+
+
+def tune(
+    course: Course,
+    name: str,
+    settings: OptimizerSettings,
+    seeds: int = 3,
+    progress: Progress = silent,
+    workers: Workers | None = None,
+) -> TuningMap:
+    """The map that `name` stands for in GRIDS, on a few of the course's targets."""
+    grid, course = GRIDS[name], course.sample(TARGETS)
+    jobs = [job for cell in cells(name, settings) for job in seeded(cell, seeds)]
+    runs = run_all(course, jobs, progress, workers or Workers(), trails=False)
+    course = course.improved(run.points for run in runs)
+    shape = len(grid.y.values), len(grid.x.values), seeds
+    spent = np.array([run.evaluations for run in runs]) / len(course.targets)
+    early = spent + [job.population for job in jobs] <= [job.evaluations for job in jobs]
+    gaps, seconds = [course.gaps(run.risks).mean() for run in runs], [run.seconds for run in runs]
+    error, time, evaluations = np.median(np.reshape([gaps, seconds, spent], (3, *shape)), axis=-1)
+    return TuningMap(name, error, time, evaluations, early.reshape(shape).mean(axis=-1))

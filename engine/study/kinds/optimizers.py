@@ -1,0 +1,78 @@
+"""kind = "optimizers"."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from ...optimizers import OptimizerSettings
+from ...optimizers.cost import seconds_per_point
+from ...progress import Progress, portion
+from ...race.course import Course
+from ...race.later import Later
+from ...race.race import Race, race, require_room
+from ...race.tuning import TARGETS, TuningMap, cells, tune
+from ...workers import Workers
+from ..posing import Posed, pose, simulating_seconds, size
+from ..result import Result
+from ..source import Source
+from ..study import Study
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RaceResult(Result):
+    posed: Posed
+    race: Race
+    maps: tuple[TuningMap, ...]
+    later: Later | None
+
+    def details(self) -> dict[str, Any]:
+        fields = self.race.to_json() | {"maps": [each.to_json() for each in self.maps]}
+        return fields | {"out_of_sample": self.later.to_json()} if self.later else fields
+
+
+def run(study: Study, source: Source, progress: Progress, workers: Workers) -> RaceResult:
+    require_room(study.race, study.optimizer, _points(study), len(source.assets))
+    costs = _costs(study, source)
+    ends = [sum(costs[:step]) / sum(costs) for step in range(len(costs) + 1)]
+    solving, racing, *mapping = (portion(progress, start, end) for start, end in pairwise(ends))
+    posed, asked = pose(study, source, solving), study.race
+    problem = posed.problem
+    finished = race(
+        Course.of(problem, study.frontier, study.optimizer, solving), asked, study.optimizer, racing, workers
+    )
+    maps = [
+        tune(finished.course, name, study.optimizer, asked.map_seeds, share, workers)
+        for name, share in zip(asked.maps, mapping, strict=True)
+    ]
+    return RaceResult(
+        assets=problem.assets,
+        periods_per_year=problem.estimates.periods_per_year,
+        warnings=(*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *finished.warnings),
+        posed=posed,
+        race=finished,
+        maps=tuple(maps),
+        later=posed.afterwards and Later.of(finished, posed.afterwards.problem),
+    )
+
+
+def expected_seconds(study: Study, source: Source) -> float:
+    require_room(study.race, study.optimizer, _points(study), len(source.assets))
+    return sum(_costs(study, source))
+
+
+def _points(study: Study) -> int:
+    return len(study.frontier.targets or ()) or study.frontier.points
+
+
+def _costs(study: Study, source: Source) -> list[float]:
+    """The seconds of the reference, of the race, and of each map."""
+    risk, asked, points, shape = study.risk.build(), study.race, _points(study), size(source, study)
+
+    def cost(settings: OptimizerSettings) -> float:
+        return seconds_per_point(risk, study.constraints, settings, *shape)
+
+    return [
+        simulating_seconds(study, source) + (points + 1) * cost(OptimizerSettings(seconds=study.optimizer.seconds)),
+        points * asked.seeds * sum(cost(each.settings) for each in asked.contenders(study.optimizer)),
+        *(TARGETS * asked.map_seeds * sum(map(cost, cells(name, study.optimizer))) for name in asked.maps),
+    ]
