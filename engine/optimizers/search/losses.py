@@ -11,7 +11,7 @@ from ...problem import Problem
 from ...problem.highs import OPTIMAL, empty_model, packed
 from ...problem.linear import LinearMeasure
 from ...problem.polytope import Polytope
-from .restricted import REACH, Found, Restricted
+from .restricted import REACH, Effort, Found, Restricted
 
 _PRICE = 1e5
 """What a unit of a broken limit costs. With every multiplier boxed, each basis is dual feasible."""
@@ -19,7 +19,7 @@ _SPARE_LEGS = 12
 
 
 class Losses(Restricted):
-    breadth, nodes = 16, 150
+    effort = Effort(leaders=4, moves=14, restarts=1, nodes=200)
 
     def __init__(self, problem: Problem, risk: LinearMeasure) -> None:
         super().__init__(problem)

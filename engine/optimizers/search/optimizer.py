@@ -15,6 +15,7 @@ from ...problem import Objective, Portfolio, Problem, check
 from ...problem.holdings import Holdings
 from ...problem.linear import CVaR, LinearMeasure, TailMeasure
 from ...problem.nonconvex import CornishFisherMeasure, VaR
+from ...problem.portfolio import PROVEN
 from ...problem.quadratic import Semideviation, Volatility
 from ...progress import Progress, portion, silent
 from ..base import Optimizer
@@ -129,20 +130,24 @@ class LocalSearch(Optimizer):
         bounds = np.full(len(targets), -np.inf)
         if problem.risk.convex:
             bounds = np.array([point.risk if point.status == "optimal" else -np.inf for point in guides[0]])
-        searches = {}
+        unproven: list[SwapSearch] = []
+        search = None
         for i, starts in enumerate(zip(*guides, strict=True)):
             allowed = [point for point in check(problem, np.array([start.vector for start in starts])) if point]
             self._seen += allowed
-            if not (allowed and problem.risk.convex):
-                progress(0.1 + 0.5 * i / len(targets), "Searching")
-                searches[i] = self._search(targets[i], starts, searches.get(i - 1))
-        self._exchange(list(searches.values()), portion(progress, 0.6, 0.75))
-        for done, (i, search) in enumerate(searches.items()):
-            progress(0.75 + 0.25 * done / len(searches), "Proving what can be proven")
-            if nodes := self._nodes(guides[0][i].vector):
-                bound = branch_and_bound(search, problem.polytope.legs(guides[0][i].vector), nodes)
-                bounds[i] = max(bounds[i], bound * problem.risk_scale)
-                search.improve()
+            if allowed and problem.risk.convex:
+                continue
+            progress(0.1 + 0.7 * i / len(targets), "Searching")
+            search = self._start(targets[i], starts, search)
+            bounds[i] = max(bounds[i], self._bound(search, starts[0].vector) * problem.risk_scale)
+            if bounds[i] / problem.risk_scale >= search.least - PROVEN * abs(search.least):
+                self._seen += self._checked(search)
+            elif search.leaders:
+                # With few targets there is little to borrow from the neighbours, and time to spare.
+                self._deepen(search, rounds=max(4 // len(targets), 1))
+                unproven.append(search)
+        self._exchange(unproven, portion(progress, 0.8, 1))
+        for search in unproven:
             self._seen += self._checked(search)
         return bounds
 
@@ -150,21 +155,27 @@ class LocalSearch(Optimizer):
         scaled = float(self._solver.program.scaled(np.array(target)))
         return SwapSearch(self._solver, self._holdings, self._moves, scaled)
 
-    def _search(self, target: float, starts: Sequence[Portfolio], neighbour: SwapSearch | None) -> SwapSearch:
+    def _start(self, target: float, starts: Sequence[Portfolio], neighbour: SwapSearch | None) -> SwapSearch:
         problem, legs = self.problem, self.problem.polytope.legs
         search = self._search_at(target)
         for start in starts:
             search.round_off(legs(start.vector))
-        for found in neighbour.leaders[:2] if neighbour else ():
-            search.start_from(found.legs)
+        if neighbour:
+            search.borrow(neighbour)
         if reaching := [point for point in self._seen if point.mean >= target]:
             search.start_from(legs(min(reaching, key=lambda point: point.risk).vector))
         if not search.leaders:
             search.start_from(legs(self._reaching(target)))
-        search.improve()
-        if search.leaders and not problem.risk.convex:
-            search.explore(self._rng)
+        search.improve(depth=1)
         return search
+
+    def _deepen(self, search: SwapSearch, rounds: int) -> None:
+        search.improve()
+        for _ in range(rounds):
+            for _ in range(self._solver.effort.restarts):
+                search.restart(self._rng)
+            search.explore(self._rng)
+            search.improve()
 
     @cached_property
     def _rng(self) -> np.random.Generator:
@@ -188,16 +199,18 @@ class LocalSearch(Optimizer):
         offers = [*reversed(pairs), *((upper, lower) for lower, upper in pairs)]
         for done, (search, neighbour) in enumerate(offers):
             progress(done / len(offers), "Trying the neighbours' answers")
-            for found in neighbour.leaders[:2]:
-                search.start_from(found.legs)
+            search.borrow(neighbour)
             search.improve()
 
-    def _nodes(self, relaxed: Floats) -> int:
-        """How many solves a proof gets: none where the choices among the convex answer's assets are far too many."""
+    def _bound(self, search: SwapSearch, relaxed: Floats) -> float:
+        """From a branch and bound, unless the choices among the convex answer's assets are far too many for it."""
         limits, sizes = self.problem.limits, np.abs(relaxed[np.abs(relaxed) > 1e-9])
         small = int(np.count_nonzero(sizes < limits.min_holding))
         choices = max(math.comb(len(sizes), min(limits.max_assets, len(sizes))), 2**small)
-        return self._solver.nodes if choices <= 10 * self._solver.nodes else 0
+        nodes = self._solver.effort.nodes
+        if not search.leaders or choices > 10 * nodes:
+            return -np.inf
+        return branch_and_bound(search, self.problem.polytope.legs(relaxed), nodes)
 
     def _checked(self, search: SwapSearch) -> list[Portfolio]:
         if not search.leaders:

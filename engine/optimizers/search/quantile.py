@@ -10,18 +10,19 @@ from ...problem.linear import CVaR
 from ...problem.nonconvex import VaR
 from ...problem.polytope import Polytope
 from .losses import Losses
-from .restricted import Found
+from .restricted import Effort, Found
 
-_SHAKES = 12
 _TRADES = 4
 
 
 class Quantile(Losses):
-    breadth, nodes = 8, 0
+    effort = Effort(leaders=3, moves=6)
 
     def __init__(self, problem: Problem, risk: VaR) -> None:
         super().__init__(problem, CVaR(risk.confidence))
         self._beyond = risk.exceptions(self._periods)
+        # A short history has few, deep local optima, and its programs are cheap.
+        self._shakes = int(np.clip(5000 // self._periods, 8, 40))
 
     def _solve_on(self, at: Ints, within: Polytope, target: float, near: Floats, cutoff: float) -> Found | None:
         return self._narrow(at, within, target, near, self._beyond // 3, cutoff)
@@ -33,7 +34,7 @@ class Quantile(Losses):
         """Shakes the weights and narrows in again, and trades losses across the VaR wherever that lowers it."""
         allowed = (within.lower != 0) | (within.upper != 0)
         best = found = self._trade(self._promising(within, found), within, target, found)
-        for _ in range(_SHAKES if self._beyond else 0):
+        for _ in range(self._shakes if self._beyond else 0):
             at = self._promising(within, found)
             shake = self._spread(at, rng.dirichlet(np.full(len(at), 0.3)))
             start = found.legs + rng.uniform(0.1, 0.9) * (shake - found.legs * rng.exponential(1, len(allowed)))

@@ -27,15 +27,26 @@ class Found:
     """Of the polytope's rows, and last of the target."""
 
 
+@dataclass(frozen=True)
+class Effort:
+    """How much a search spends at one target. They are counts, not seconds, so that a seed repeats its answer."""
+
+    leaders: int
+    """The best sets that have their neighbours tried. Going on from the runners-up finds double swaps."""
+    moves: int
+    """The neighbours tried from each."""
+    restarts: int = 0
+    """The descents from a set with several assets replaced at random."""
+    nodes: int = 0
+    """The solves that a proof may take."""
+    prunes: bool = False
+    """Whether the curvature is the risk's own, so that a move foreseen to fail needs no solve."""
+
+
 class Restricted(ABC):
     """Under a convex measure its answers are exact; under the others, the optimum nearest to where it starts."""
 
-    breadth: int
-    """How many moves from one held set are worth a solve, given how well `curvature` foresees their risk."""
-    foresees_exactly = False
-    """Whether `curvature` is the risk's own, so that a move foreseen to fail needs no solve."""
-    nodes: int = 0
-    """How many solves a proof may take at one target."""
+    effort: Effort
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

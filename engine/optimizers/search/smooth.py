@@ -9,14 +9,14 @@ from ...arrays import Floats, Ints
 from ...problem import Problem
 from ...problem.polytope import Polytope
 from ...problem.quadratic import Semideviation
-from .restricted import REACH, Found, Restricted
+from .restricted import REACH, Effort, Found, Restricted
 
 _EQUALITY, _INFEASIBLE = 5, -1
 _MOST_STEPS = 60
 
 
 class Variance(Restricted):
-    breadth, nodes, foresees_exactly = 30, 400, True
+    effort = Effort(leaders=8, moves=30, restarts=3, nodes=500, prunes=True)
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -81,7 +81,7 @@ class Descent(Variance):
 class Semivariance(Descent):
     """While the same periods fall short, the squared risk is a plain quadratic."""
 
-    breadth, nodes = 14, 150
+    effort = Effort(leaders=6, moves=14, restarts=2, nodes=300, prunes=True)
 
     def __init__(self, problem: Problem, risk: Semideviation) -> None:
         super().__init__(problem)
@@ -119,7 +119,7 @@ class Semivariance(Descent):
 class Moments(Descent):
     """For a measure of the first four moments. The Hessian starts as the covariance, and BFGS updates bend it."""
 
-    breadth, nodes, foresees_exactly = 8, 0, False
+    effort = Effort(leaders=3, moves=6)
     _RESTARTS = 3
 
     def __init__(self, problem: Problem) -> None:

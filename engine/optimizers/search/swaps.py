@@ -10,14 +10,11 @@ from ...problem.holdings import LONG, OUT, SHORT, UNDECIDED, Holdings
 from .moves import Moves
 from .restricted import Found, Restricted
 
-_KEPT = 4
-"""How many of the best sets have their neighbours tried. Going on from the runners-up finds double swaps."""
-
 
 class SwapSearch:
     def __init__(self, solver: Restricted, holdings: Holdings, moves: Moves, target: float) -> None:
         self.solver, self.holdings, self.target = solver, holdings, target
-        self._moves = moves
+        self._moves, self._room = moves, solver.effort.leaders
         self.leaders: list[Found] = []
         """The best answers so far, the best first."""
         self._tried: set[bytes] = set()
@@ -29,7 +26,7 @@ class SwapSearch:
 
     @property
     def _cutoff(self) -> float:
-        return self.leaders[-1].risk if len(self.leaders) == _KEPT else np.inf
+        return self.leaders[-1].risk if len(self.leaders) == self._room else np.inf
 
     def sides_of(self, legs: Floats) -> Ints:
         if self.holdings.limits.convex:
@@ -43,8 +40,13 @@ class SwapSearch:
             self._tried.discard(sides.tobytes())  # Another start on the same set may end elsewhere.
         self._try(sides, legs)
 
+    def borrow(self, neighbour: "SwapSearch") -> None:
+        """Tries the best answers of the search at a nearby target."""
+        for found in neighbour.leaders[:2]:
+            (self.start_from if self.solver.problem.risk.convex else self.polish)(found.legs)
+
     def polish(self, legs: Floats) -> None:
-        """Finds exact weights for a mixed-integer solver's answer, whose zeros are only nearly zero."""
+        """Tries the optimum right next to these legs, whose zeros may be only nearly zero."""
         legs = np.where(np.abs(legs) > 1e-6, legs, 0)
         if found := self.solver.polish(self.holdings.on(self.sides_of(legs)), self.target, legs):
             self.keep(found)
@@ -74,26 +76,45 @@ class SwapSearch:
                 return None
             legs = found.legs
 
-    def improve(self) -> None:
-        """Tries the most promising moves from each leader, until none of them makes a new one."""
+    def improve(self, depth: int | None = None) -> None:
+        """Tries the most promising moves from each leader, or the first few, until none of them makes a new one."""
         while not self.holdings.limits.convex:
-            leader = next((found for found in self.leaders if found not in self._expanded), None)
+            leader = next((found for found in self.leaders[:depth] if found not in self._expanded), None)
             if leader is None:
                 return
             self._expand(leader)
 
     def _expand(self, leader: Found) -> None:
-        before = self.least
+        before, effort = self.least, self.solver.effort
         ranked = self._moves.ranked(leader, self.sides_of(leader.legs))
         fresh = ((change, sides) for change, sides in ranked if sides.tobytes() not in self._tried)
-        breadth = self.solver.breadth * (2 if leader is self.leaders[0] else 1)
-        for change, sides in islice(fresh, breadth):
-            if self.solver.foresees_exactly and leader.risk + change > self._cutoff:
+        for change, sides in islice(fresh, effort.moves):
+            if effort.prunes and leader.risk + change > self._cutoff:
                 break
             self._try(sides, leader.legs)
             if self.least < before - 1e-9:
                 return
         self._expanded.add(leader)
+
+    def restart(self, rng: np.random.Generator) -> None:
+        """Descends apart from the leaders, from the best set with some of its assets replaced at random."""
+        possible, best = self.holdings.possible, self.leaders[0].legs
+        sides = self.sides_of(best)
+        held = np.flatnonzero((sides != OUT) & possible[OUT])
+        ways = np.argwhere(possible[[LONG, SHORT]] & (sides == OUT))
+        if not len(held) or not len(ways):
+            return
+        apart = SwapSearch(self.solver, self.holdings, self._moves, self.target)
+        apart._room, apart._tried = 1, self._tried
+        for _ in range(10):  # Many sets cannot reach the target.
+            count = min(int(rng.integers(2, max(len(held) * 2 // 3, 3) + 1)), len(held), len(ways))
+            moved, bought = sides.copy(), rng.choice(ways, count, replace=False)
+            moved[rng.choice(held, count, replace=False)] = OUT
+            moved[bought[:, 1]] = np.array([LONG, SHORT])[bought[:, 0]]
+            apart._try(moved, best)
+            if apart.leaders:
+                apart.improve()
+                return self.keep(apart.leaders[0])
 
     def explore(self, rng: np.random.Generator) -> None:
         """Looks for other local optima of the weights on the best set."""
@@ -111,7 +132,7 @@ class SwapSearch:
                 return
             self.leaders.remove(twin)
         insort(self.leaders, found, key=lambda each: each.risk)
-        del self.leaders[_KEPT:]
+        del self.leaders[self._room :]
 
     def _try(self, sides: Ints, near: Floats) -> None:
         if (key := sides.tobytes()) not in self._tried:
