@@ -12,7 +12,7 @@ install: .venv/installed
 	@touch $@
 
 run: install
-	$(BIN)/python -m streamlit run app.py $(FLAGS)
+	$(BIN)/python -m engine $(FLAGS)
 
 test: install
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile

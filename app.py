@@ -6,9 +6,7 @@ from engine.study.kinds.frontier import FrontierResult
 from ui import shell, show, state, work
 from ui.frontier import details, overlays, overview
 
-AVERSION = {"frontier.risk_aversion": 10.0}
-
-with shell.page("Frontier", AVERSION):
+with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
     result = work.run(state.study(), FrontierResult)
     overview.draw(result)
     parts = {

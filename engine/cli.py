@@ -1,4 +1,4 @@
-"""The command line: `run` a study, or `inspect` price files."""
+"""The command line: serve the dashboard, `run` a study, or `inspect` price files."""
 
 import argparse
 import json
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from .errors import InputError
 from .market.files import DataFile, ReadOptions, read_prices
+from .serve import serve
 from .study import run
 from .study.data import DataSettings
 
@@ -31,11 +32,15 @@ def _positive(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="frontier-lab", description="Efficient frontiers, checked and tested.")
-    commands = parser.add_subparsers(dest="command", required=True)
+    parser = argparse.ArgumentParser(prog="frontier-lab", description="Without a command, serves the dashboard.")
+    parser.add_argument("--port", type=_positive, help="the port to serve on (default: 8501)")
+    parser.add_argument("--classroom", action="store_true", help="serve the local network too; there is no login")
+    commands = parser.add_subparsers(dest="command")
     running = commands.add_parser("run", help="run a study, and print its result as JSON")
     running.add_argument("study", help="a .toml or .json study file")
     running.add_argument("--workers", type=_positive, default=1, metavar="N", help="processes for independent jobs")
+    running.add_argument("--scheduler", metavar="ADDRESS", help="run those jobs on this Dask scheduler's cluster")
+    running.add_argument("--checkpoint", metavar="FOLDER", help="keep finished jobs here, and go on from them")
     inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
     inspecting.add_argument("files", nargs="+", metavar="FILE")
     for name, field in ReadOptions.model_fields.items():
@@ -45,9 +50,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(arguments)
+    if given.command is None:
+        return serve(given.port, given.classroom)
     try:
         if given.command == "run":
-            output = run(given.study, workers=given.workers, progress=_Reporter()).to_json()
+            where = {name: getattr(given, name) for name in ("workers", "scheduler", "checkpoint")}
+            output = run(given.study, **where, progress=_Reporter()).to_json()
         else:
             options = DataSettings.parse({"read": {name: getattr(given, name) for name in ReadOptions.model_fields}})
             output = read_prices([DataFile.open(path) for path in given.files], options.read).summary()
@@ -55,7 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("Stopped.", file=sys.stderr)
+        kept = " The same command goes on from the finished jobs." if getattr(given, "checkpoint", None) else ""
+        print(f"Stopped.{kept}", file=sys.stderr)
         return 130
     for warning in output["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)

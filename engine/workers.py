@@ -1,28 +1,32 @@
-"""The one seam through which independent jobs run: in this process, or spread over several."""
+"""The one seam through which independent jobs run: in this process, in several, or on a cluster."""
 
-import multiprocessing
-import signal
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
+from .parallel import checkpoint as checkpoints
+from .parallel import cluster, processes
 from .progress import Progress, silent
 
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
 
-_shared: Any = None
-
 
 @dataclass(frozen=True)
 class Workers:
-    """Where jobs run. A job carries its own seed, so no answer depends on `count`."""
+    """Where jobs run. A job carries its own seed, so no answer depends on that."""
 
     count: int = 1
+    client: Any = None
+    """Of a Dask cluster, which then takes all the jobs."""
+    checkpoint: checkpoints.Checkpoint | None = None
+
+    @property
+    def in_process(self) -> bool:
+        """Whether jobs run here, where they can call a progress callback."""
+        return self.count <= 1 and self.client is None
 
     def map(
         self,
@@ -33,33 +37,22 @@ class Workers:
         doing: str = "Job",
     ) -> list[Answer]:
         """`work(shared, job)` for each job, in order. `work` is a module's function; `shared` is sent only once."""
-        answers: dict[int, Answer] = {}
-
-        def keep(number: int, answer: Answer) -> None:
-            answers[number] = answer
-            progress(len(answers) / len(jobs), f"{doing} {len(answers):,} of {len(jobs):,}")
-
-        if min(self.count, len(jobs)) <= 1:
-            for number, job in enumerate(jobs):
-                keep(number, work(shared, job))
-        else:
-            context = multiprocessing.get_context("spawn")
-            pool = ProcessPoolExecutor(min(self.count, len(jobs)), context, _receive, (shared,))
-            try:
-                numbers = {pool.submit(_work_on, work, job): number for number, job in enumerate(jobs)}
-                for future in as_completed(numbers):
-                    keep(numbers[future], future.result())
-            finally:
-                pool.shutdown(cancel_futures=True)
+        batch = self.checkpoint.next_batch(work.__name__, len(jobs)) if self.checkpoint else None
+        answers: dict[int, Answer] = checkpoints.finished(batch) if batch else {}
+        pending = {number: job for number, job in enumerate(jobs) if number not in answers}
+        with closing(self._answers(work, shared, pending)) as arriving:
+            for number, answer in arriving:
+                answers[number] = answer
+                if batch:
+                    checkpoints.keep(batch, number, answer)
+                progress(len(answers) / len(jobs), f"{doing} {len(answers):,} of {len(jobs):,}")
         return [answers[number] for number in range(len(jobs))]
 
-
-def _receive(shared: object) -> None:
-    global _shared
-    _shared = shared
-    threadpool_limits(1)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
-
-
-def _work_on(work: Callable[[Any, Job], Answer], job: Job) -> Answer:
-    return work(_shared, job)
+    def _answers(
+        self, work: Callable[[Shared, Job], Answer], shared: Shared, jobs: Mapping[int, Job]
+    ) -> Generator[tuple[int, Answer]]:
+        if self.client is not None and jobs:
+            return cluster.answers(self.client, work, shared, jobs)
+        if min(self.count, len(jobs)) > 1:
+            return processes.answers(min(self.count, len(jobs)), work, shared, jobs)
+        return ((number, work(shared, job)) for number, job in jobs.items())

@@ -39,7 +39,7 @@ class JobQueue:
         self._lock = threading.RLock()
 
     def watch(self, key: Hashable, work: Callable[..., Any], visitor: str) -> Job:
-        """The job for this key, queued if it is new. Call again to keep it alive. A visitor watches one job at a time."""
+        """The job for this key, queued if new. Call again to keep it alive. A visitor watches one job at a time."""
         with self._lock:
             self.leave(visitor, apart_from=key)
             if key not in self._jobs:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from engine.study import Study
 
@@ -16,7 +17,9 @@ from .sharing import link, menu
 from .text import literal
 
 ROOT = Path(__file__).resolve().parents[1]
-_OPENING = {"data.start": "2010-01-01", "estimates.risk_free": 0.01, "frontier.split": 0.7}
+_OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01, "frontier.split": 0.7}
+
+threadpool_limits(1)  # Each visitor is a thread already, and the matrices are small.
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The frontier in the plane of risk and mean, and what is drawn around it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import plotly.graph_objects as go
@@ -17,11 +18,33 @@ from .weights import top_holdings, weight_area
 
 _HOVER = "Mean %{y:.2%}, risk %{x:.2%}"
 _MOST_LABELS = 30
+_LINKS: "WeakKeyDictionary[Frontier, Bools]" = WeakKeyDictionary()
 
 
-def plane(traces: Iterable[Trace], units: Units, height: int = MAIN_HEIGHT, **layout: Any) -> go.Figure:
+def plane(
+    traces: Iterable[Trace], units: Units, height: int = MAIN_HEIGHT, beyond: Collection[str] = (), **layout: Any
+) -> go.Figure:
+    """Traces named in `beyond` may run off the chart, so that they do not squeeze the others."""
+    traces = list(traces)
     x, y = axis(units.risk_label, "%", showgrid=True), axis(units.mean_label, "%")
+    if beyond:
+        x["range"], y["range"] = (_range(traces, beyond, key, room) for key, room in (("x", 0.14), ("y", 0.06)))
     return figure(traces, x, y, height=height, hovermode="closest", **layout)
+
+
+def _range(traces: Sequence[Trace], beyond: Collection[str], key: str, room_below: float) -> list[float]:
+    """Of the other traces, it takes in only the first point."""
+    values = np.concatenate([np.asarray(t[key], dtype=float)[: 1 if t["name"] in beyond else None] for t in traces])
+    least, most = float(np.nanmin(values)), float(np.nanmax(values))
+    span = most - least or abs(most) or 0.01
+    return [least - (0.01 if least == 0 else room_below) * span, most + 0.08 * span]
+
+
+def links(frontier: Frontier) -> Bools:
+    """Which neighbours a line may join. Finding holes takes solves, so it is done once for a frontier."""
+    if frontier not in _LINKS:
+        _LINKS[frontier] = joined(frontier)
+    return _LINKS[frontier]
 
 
 def path(
@@ -38,7 +61,7 @@ def path(
 
 def frontier_curve(frontier: Frontier, units: Units, name: str, colour: str = BLUE, **style: Any) -> Trace:
     """With each point's top holdings in its hover, and no line across a hole."""
-    trace = path(frontier.means, frontier.risks, units, name, colour, links=joined(frontier), **({"width": 3} | style))
+    trace = path(frontier.means, frontier.risks, units, name, colour, links=links(frontier), **({"width": 3} | style))
     holdings = [top_holdings(frontier.problem.assets, row) for row in frontier.weights]
     return trace | {
         "text": [holdings[i] for i in trace["customdata"]],

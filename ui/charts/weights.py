@@ -41,7 +41,7 @@ def weight_area(
     title: str | None = None,
     height: int = HEIGHT,
 ) -> go.Figure:
-    """Rows of weights stacked over x: long positions upward, short ones downward. `steps` draws no blends between rows."""
+    """Rows of weights stacked over x: long positions up, short ones down. `steps` draws no blends between rows."""
     named, rest = largest(weights)
     named = np.sort(named)
     cash = 1 - weights.sum(axis=1, keepdims=True)

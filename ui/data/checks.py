@@ -1,6 +1,5 @@
 """What was read and assumed, and what looks wrong in it."""
 
-
 import pandas as pd
 import streamlit as st
 

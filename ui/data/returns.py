@@ -98,6 +98,4 @@ def volatility(market: Market) -> None:
     rolled, window = rolling_volatility(market.history())
     y = axis("Volatility (a year)", "%", rangemode="tozero")
     show.chart(charts.lines_by_asset(_some(rolled, market), market.assets, y, HEIGHT + 80), "Rolling volatility")
-    show.note(
-        f"Each point is over the last {window} returns. A frontier takes risk to be constant; here is how far it is not."
-    )
+    show.note(f"Each point is over the last {window} returns. A frontier takes risk to be constant, which it is not.")

@@ -1,6 +1,5 @@
 """The Frontier page's tabs: the chosen portfolio, its tail, the split, and every point."""
 
-
 import numpy as np
 import pandas as pd
 import streamlit as st

@@ -9,12 +9,11 @@ import streamlit as st
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.frontier import landmarks
-from engine.frontier.holes import joined
 from engine.market.files import DataFile, read_amounts
 from engine.study.kinds.frontier import FrontierResult
 
 from .. import controls, show, state
-from ..charts.frontier import path, spot
+from ..charts.frontier import links, path, spot
 from ..charts.style import FAINT, RED, SERIES, Trace, dots
 from ..text import literal, per_cent
 
@@ -45,7 +44,7 @@ def pin_button(result: FrontierResult) -> None:
         traits += [f"cap {per_cent(limits.upper.max(), 0)}"] * bool(limits.upper.max() < 1)
         traits += [f"{limits.max_assets} held"] * (limits.max_assets < len(result.assets))
         number = st.session_state["pins made"] = st.session_state.get("pins made", 0) + 1
-        _pins().append(_Pin(f"Pin {number}: {', '.join(traits)}", result.assets, frontier.weights, joined(frontier)))
+        _pins().append(_Pin(f"Pin {number}: {', '.join(traits)}", result.assets, frontier.weights, links(frontier)))
         del _pins()[:-_MOST_PINS]
 
     about = "Keeps these portfolios on the chart, scored on whatever data and risk measure come next."
@@ -109,9 +108,8 @@ def own_portfolio(result: FrontierResult) -> None:
 def _verdict(result: FrontierResult) -> str:
     units, found = result.posed.units(), landmarks.distance(result.frontier, _own())
     cash = 1 - sum(_own().values())
-    parts = [
-        f"Your portfolio has a mean of {per_cent(units.mean(found.mean))} and a risk of {per_cent(units.risk(found.risk))}."
-    ]
+    mean, risk = per_cent(units.mean(found.mean)), per_cent(units.risk(found.risk))
+    parts = [f"Your portfolio has a mean of {mean} and a risk of {risk}."]
     if abs(cash) > 1e-6:
         parts.append(f"The other {per_cent(cash)} is cash." if cash > 0 else f"It borrows {per_cent(-cash)}.")
     if found.least_risk is not None:

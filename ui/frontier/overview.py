@@ -6,18 +6,20 @@ import numpy as np
 import streamlit as st
 
 from engine.frontier import landmarks
-from engine.frontier.holes import joined
 from engine.problem import Portfolio
 from engine.study.kinds.frontier import FrontierResult
 from engine.wording import counted
 
 from .. import show
-from ..charts.frontier import asset_spots, frontier_curve, frontier_weights, path, plane, spot
+from ..charts.frontier import asset_spots, frontier_curve, frontier_weights, links, path, plane, spot
 from ..charts.style import BENCHMARK, BLUE, EQUAL_WEIGHT, GREY, ORANGE, PURPLE, RED, Trace, line
 from ..charts.weights import top_holdings
 from ..text import duration, per_cent
 from . import choosing, overlays
 
+_HEIGHT = 490
+_SIDES = {"Least risk": "middle left", "Best ratio": "top left", "Best utility": "middle left"}
+_LINE = "Capital allocation line"
 _SYMBOLS = {"Least risk": ("diamond", 12), "Best ratio": ("star", 16), "Best utility": ("triangle-up", 13)}
 
 
@@ -25,12 +27,16 @@ def draw(result: FrontierResult) -> None:
     frontier, units = result.frontier, result.posed.units()
     name, portfolio = choosing.chosen(frontier)
     extras, remarks = overlays.traces(result)
-    left, right = st.columns([3, 2])
+    left, right = st.columns([5, 3])
     with left:
         traces = [*extras, *_frontiers(result), *_landmarks(result), *_chosen(result, portfolio)]
-        show.chart(plane(traces, units), "The efficient frontier", on_click=choosing.on_click)
+        show.chart(
+            plane(traces, units, _HEIGHT, beyond=("Hindsight", _LINE)),
+            "The efficient frontier",
+            on_click=choosing.on_click,
+        )
     with right:
-        show.chart(frontier_weights(frontier, units, portfolio.mean), "Weights along the frontier")
+        show.chart(frontier_weights(frontier, units, portfolio.mean, height=_HEIGHT), "Weights along the frontier")
     show.sentence(_sentence(result, name, portfolio))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         choosing.picker(frontier, units)
@@ -44,11 +50,11 @@ def _frontiers(result: FrontierResult) -> Iterator[Trace]:
     yield frontier_curve(frontier, units, "Promised" if later else "Frontier", legendrank=1)
     if later:
         means, risks = landmarks.scored(later.problem, frontier.weights)
-        yield path(means, risks, units, "Afterwards", ORANGE, links=joined(frontier), width=3, legendrank=2)
+        yield path(means, risks, units, "Afterwards", ORANGE, links=links(frontier), width=3, legendrank=2)
     if result.hindsight:
-        yield frontier_curve(result.hindsight, units, "Hindsight", GREY, width=1.5, dash="dash", legendrank=3) | {
-            "customdata": None
-        }
+        yield frontier_curve(
+            result.hindsight, units, "Hindsight", GREY, width=1.5, dash="dash", mode="lines", legendrank=3
+        ) | {"customdata": None}
 
 
 def _landmarks(result: FrontierResult) -> Iterator[Trace]:
@@ -60,15 +66,19 @@ def _landmarks(result: FrontierResult) -> Iterator[Trace]:
         # Past the tangency the line needs borrowing at the risk-free rate.
         reach = np.array([0, 1 if problem.estimates.borrowing_spread else 1.4])
         x, y = units.risk(reach * best.risk), units.mean(risk_free + reach * (best.mean - risk_free))
-        yield line(x, y, "Capital allocation line", PURPLE, 1.5, "dot", hoverinfo="skip")
+        yield line(x, y, _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")
     equal = landmarks.equal_weights(problem)
     yield spot(float(problem.mean_of(equal)), float(problem.risk_of(equal)), units, "1/N", EQUAL_WEIGHT, "square", 10)
     history = result.posed.history
     if history and (found := landmarks.benchmark_spot(problem, history, result.posed.simulated_benchmark)):
         yield spot(*found, units, str(getattr(history.benchmark, "name", "")), BENCHMARK, "x", 11)
     for name, point in choosing.notable(frontier).items():
+        label = {"mode": "markers+text", "text": [f"{name}  "], "textposition": _SIDES[name], "showlegend": False}
+        label |= {"textfont": {"color": BLUE, "size": 13}, "cliponaxis": False}
         hover = f"<b>Mean %{{y:.2%}}, risk %{{x:.2%}}</b><br>{top_holdings(point.assets, point.vector)}"
-        yield spot(point.mean, point.risk, units, name, BLUE, *_SYMBOLS[name], customdata=[name], hovertemplate=hover)
+        yield spot(
+            point.mean, point.risk, units, name, BLUE, *_SYMBOLS[name], customdata=[name], hovertemplate=hover, **label
+        )
 
 
 def _chosen(result: FrontierResult, portfolio: Portfolio) -> Iterator[Trace]:

@@ -88,7 +88,7 @@ def _options(given: dict[str, Any], store: Callable[[dict[str, Any]], None]) -> 
 
 
 def side_table(label: str, path: str, check: Callable[[DataFile], object]) -> None:
-    """An upload box for a small table that the setting at `path` names. One that `check` cannot read changes nothing."""
+    """An upload box for the small table that `path` names. One that `check` cannot read changes nothing."""
     key = f"upload/{path}"
 
     def uploaded() -> None:

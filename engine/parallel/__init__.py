@@ -1,0 +1,1 @@
+"""The ways that `Workers` runs jobs elsewhere, and keeps their answers."""

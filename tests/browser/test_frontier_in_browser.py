@@ -1,0 +1,94 @@
+import pytest
+
+import engine
+from ui.shell import PAGES
+
+NAMES = ["<b>bold</b>", "[link](http://127.0.0.1/x)", "$a$ www.b.test :smile:"]
+
+
+def click_point(visitor, name, number):
+    at = visitor.page.locator(".js-plotly-plot").first.evaluate(
+        """(chart, [name, number]) => {
+            const trace = chart._fullData.find(trace => trace.name === name), box = chart.getBoundingClientRect();
+            const {xaxis, yaxis} = chart._fullLayout;
+            return [box.x + xaxis._offset + xaxis.l2p(trace.x[number]), box.y + yaxis._offset + yaxis.l2p(trace.y[number])];
+        }""",
+        [name, number],
+    )
+    visitor.page.mouse.move(*at)
+    visitor.page.locator(".hovertext").first.wait_for()
+    with visitor.redrawing():
+        visitor.page.mouse.click(*at)
+
+
+def upload(visitor, content):
+    visitor.choose("Data", "My price files")
+    with visitor.redrawing():
+        file = {"name": "kurse.csv", "mimeType": "text/csv", "buffer": content}
+        visitor.page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
+    visitor.page.get_by_text("How the files are read").wait_for()
+
+
+def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_link(visit):
+    visitor = visit()
+    visitor.choose("Data", "5 factor funds")
+    visitor.choose("Risk measure", "CVaR")
+    visitor.type("Cap, each (%)", 40)
+    visitor.page.get_by_text("CVaR 95% (in a day)").wait_for()
+    assert max(max(band["y"]) for band in visitor.traces(1).values()) == pytest.approx(0.4)
+    click_point(visitor, "Promised", 12)
+    assert "Point 13 promised" in visitor.text()
+
+    other = visit("?" + visitor.page.url.partition("?")[2])
+    assert other.traces()["Promised"] == visitor.traces()["Promised"]
+    visitor.page.get_by_role("link", name="Data", exact=True).click()
+    visitor.page.get_by_text("5 factor funds: 5 assets").wait_for()
+    assert visitor.page.get_by_label("Cap, each (%)", exact=True).input_value() == "40"
+
+
+def test_a_semicolon_file_with_decimal_commas_gives_a_frontier_that_only_its_owner_sees(visit):
+    prices = engine.load_dataset().between("2020", "2021").prices[["KO", "MSFT", "XOM"]]
+    visitor = visit()
+    upload(visitor, prices.set_axis(NAMES, axis=1).to_csv(sep=";", decimal=",", date_format="%d.%m.%Y").encode())
+    returns = prices.pct_change().dropna()
+    expected = returns.iloc[: round(0.7 * len(returns))].mean() * 252
+    visitor.page.wait_for_function("document.querySelector('.js-plotly-plot').textContent.includes('<b>bold</b>')")
+    assert visitor.traces()["Assets"]["y"] == pytest.approx(expected.tolist())
+    assert visit("?" + visitor.page.url.partition("?")[2]).errors()[0].count('needs the file "kurse.csv"') == 1
+
+    visitor.page.get_by_role("link", name="Data", exact=True).click()
+    visitor.page.get_by_text("at worst").wait_for()
+    assert all(name in visitor.text().replace("\u2060", "") for name in NAMES)
+    assert not visitor.page.get_by_test_id("stMain").locator("p a, p b, .katex").count()
+
+
+def test_long_work_waits_for_run_shows_progress_and_stops(visit):
+    visitor = visit()
+    visitor.click("Optimizer")
+    visitor.type("Points on the frontier", 2000)
+    visitor.choose("Risk measure", "Mean absolute deviation")
+    visitor.page.get_by_role("button", name="Run").click()
+    visitor.page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
+    visitor.page.get_by_role("button", name="Run").click()
+    visitor.page.get_by_text("2,000 of 2,000 points proven optimal").wait_for()
+    assert len(visitor.traces()["Promised"]["x"]) == 2000
+
+
+def test_the_report_draws_its_charts_with_no_network(visit, tmp_path):
+    visitor = visit()
+    visitor.click("Share")
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("button", name="HTML report").click()
+    download.value.save_as(tmp_path / "report.html")
+    visitor.page.context.set_offline(True)
+    visitor.page.goto((tmp_path / "report.html").as_uri())
+    assert len(visitor.traces()["Promised"]["x"]) == 50
+    assert "Examples for teaching" in visitor.page.inner_text("body")
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_each_page_opens_cold_on_a_chart_that_is_in_view(visit, title):
+    visitor = visit("" if title == "Frontier" else title)
+    box = visitor.page.locator(".js-plotly-plot").first.bounding_box()
+    assert box["y"] + box["height"] <= 768
+    assert not visitor.errors()

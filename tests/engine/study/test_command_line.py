@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pytest
+
+import engine
+from engine.cli import main
+from engine.serve import command
+from engine.study.file import study_toml
+from tests import yahoo_stand_in
+
+PRICES = """Date,A,B,M
+2020-01-31,100,50,10
+2020-02-29,110,49,11
+2020-03-31,99,51,10
+2020-04-30,108,52,12
+2020-05-31,120,50,12
+"""
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    (tmp_path / "prices.csv").write_text(PRICES)
+
+    def run_text(text, name="study.toml"):
+        (tmp_path / name).write_text(text)
+        code = main(["run", str(tmp_path / name)])
+        out, err = capsys.readouterr()
+        return (json.loads(out), err) if code == 0 else (code, err)
+
+    return run_text
+
+
+def test_the_kind_alone_is_a_study(run):
+    result, _ = run('kind = "frontier"')
+    assert (len(result["assets"]), len(result["points"]), result["periods_per_year"]) == (20, 50, 252)
+    assert np.diff([point["mean"] for point in result["points"]], 2) == pytest.approx(0, abs=1e-12)
+    assert set(result["max_ratio"]) == {"mean", "risk", "weights", "status", "gap"}
+    assert "out_of_sample" not in result
+
+
+def test_monthly_files_are_found_beside_the_study_and_the_benchmark_is_no_asset(run):
+    study = {"kind": "frontier", "data": {"files": ["prices.csv"], "benchmark": "M"}, "frontier": {"points": 2}}
+    result, _ = run(json.dumps(study), "study.json")
+    assert (result["assets"], result["periods_per_year"]) == (["A", "B"], 12)
+    assert result["points"][-1]["mean"] == pytest.approx(np.mean([0.1, -0.1, 9 / 99, 12 / 108]))
+
+
+def test_a_split_estimates_on_the_earlier_dates_and_scores_on_the_later(run):
+    result, _ = run('kind = "frontier"\n[data]\nfiles = ["prices.csv"]\nassets = ["A"]\n[frontier]\nsplit = 2020-03-31')
+    assert result["min_risk"]["mean"] == pytest.approx(0)
+    later = [9 / 99, 12 / 108]
+    assert result["out_of_sample"]["points"] == [pytest.approx({"mean": np.mean(later), "risk": np.std(later, ddof=1)})]
+
+
+def test_tickers_come_from_yahoo_and_an_unknown_one_is_a_warning(run, monkeypatch, tmp_path):
+    yahoo = yahoo_stand_in.install(monkeypatch, tmp_path)
+    for seed, ticker in enumerate(["AAA", "BBB"]):
+        yahoo.add(ticker, yahoo_stand_in.random_walk("2020-01-01", "2020-12-31", seed))
+    result, told = run('kind = "frontier"\n[data]\ntickers = ["AAA", "NOPE", "BBB"]\nend = "2020-12-31"')
+    assert result["assets"] == ["AAA", "BBB"]
+    assert "NOPE" in told
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "kind: this is required"),
+        ("kind = ", "not valid TOML"),
+        ('kind = "frontiers"', 'Did you mean "frontier"'),
+        ('kind = "frontier"\nversion = 2', "newer Frontier Lab"),
+        ('kind = "frontier"\n[constraint]', 'Did you mean "constraints"'),
+        ('kind = "frontier"\n[constraints]\nmax_wieght = 0.2', 'Did you mean "max_weight"'),
+        ('kind = "frontier"\n[constraints]\nmax_weight = true', "constraints.max_weight: should be a valid number"),
+        ('kind = "frontier"\n[constraints]\nmax_weight = nan', "constraints.max_weight: should be a finite number"),
+        ('kind = "frontier"\n[constraints]\nbounds = { APPL = [0, 1] }', 'Did you mean "AAPL"'),
+        ('kind = "frontier"\n[risk]\nconfidence = 95', "risk.confidence: should be less than 1"),
+        ('kind = "frontier"\n[data]\nfiles = ["gone.csv"]', "gone.csv: there is no such file"),
+        ('kind = "frontier"\n[data]\nfiles = ["prices.csv"]\ndataset = "indices"', "Keep one"),
+        ('kind = "frontier"\n[data]\nstart = 2030-01-01', "The data run from 1990-01-02"),
+        ('kind = "frontier"\n[data]\nstart = 2015', "is no date"),
+        ('kind = "frontier"\n[data.read]\ndecimals = "comma"', 'Did you mean "decimal"'),
+        ('kind = "frontier"\n[frontier]\nsplit = 1980-01-01', "each side needs"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_names_its_cause(run, text, message):
+    code, told = run(text)
+    assert code == 2
+    assert message in told
+
+
+def test_a_saved_study_reads_back_whole(tmp_path):
+    constraints = {
+        "min_weight": "none",
+        "bounds": {"A b": [0, "none"]},
+        "groups": [{"name": "g", "assets": ["A b"], "max": 0.5}],
+    }
+    study = engine.Study.parse({"kind": "frontier", "constraints": constraints, "frontier": {"split": "2020-01-31"}})
+    (tmp_path / "study.toml").write_text(study_toml(study))
+    assert engine.read_study(tmp_path / "study.toml") == study
+
+
+def test_inspect_prints_what_was_read_and_takes_the_readers_options(tmp_path, capsys):
+    (tmp_path / "prices.csv").write_text(PRICES)
+    assert main(["inspect", str(tmp_path / "prices.csv"), "--unit", "percent"]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert (summary["kind"], summary["rows"], summary["last_value"]) == ("returns", 5, pytest.approx(1.2))
+
+
+def test_only_the_classroom_flag_opens_the_server_to_the_network():
+    assert not [flag for flag in command(8600, None) if "address" in flag.lower()]
+    assert "--server.address=0.0.0.0" in command(None, "teacher.local")
