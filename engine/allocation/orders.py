@@ -56,9 +56,8 @@ class Orders:
             "weight": self.weights,
             "target": self.targets,
         }
-        return pd.DataFrame(columns, index=list(self.assets)).iloc[
-            np.flatnonzero(np.abs(self.targets) + np.abs(self.held))
-        ]
+        used = np.flatnonzero(np.abs(self.targets) + np.abs(self.held))
+        return pd.DataFrame(columns, index=list(self.assets)).iloc[used]
 
 
 def plan_orders(

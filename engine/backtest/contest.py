@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimates import per_period
-from ..market.frequency import LONGEST_STEP
+from ..market.frequency import LONGEST_STEP, Frequency
 from ..market.market import Market
 from ..progress import Progress, portion, silent
 from ..wording import listing
@@ -26,14 +26,20 @@ from .walk import first_trade, walk
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    assets: tuple[str, ...]
+    columns: tuple[str, ...]
+    """What the weights are of: the assets, and then the benchmark."""
     dates: pd.DatetimeIndex
+    frequency: Frequency
     periods_per_year: int
     strategies: tuple[Outcome, ...]
     benchmark: Outcome | None
     """Bought and held, without costs."""
     luck: Verdict
     warnings: tuple[str, ...]
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.columns[:-1]
 
     @property
     def outcomes(self) -> tuple[Outcome, ...]:
@@ -49,7 +55,7 @@ class Contest:
             "dates": self.dates.strftime("%Y-%m-%d").tolist(),
             "benchmark": self.benchmark and self.benchmark.to_json(),
             "strategies": [outcome.to_json() for outcome in self.strategies],
-            "luck": vars(self.luck) | {"strategies": [vars(chance) for chance in self.luck.strategies]},
+            "luck": self.luck.to_json(),
         }
 
 
@@ -75,7 +81,8 @@ def run_contest(
     warnings += [*timeline.comings_and_goings(start), *_hindsight(plans, market_caps)]
     warnings += [text for outcome in strategies for text in outcome.warnings()]
     dates, yearly = timeline.dates[start:], timeline.periods_per_year
-    return Contest(timeline.assets, dates, yearly, tuple(strategies), index, luck, tuple(warnings))
+    columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
+    return Contest(columns, dates, timeline.frequency, yearly, tuple(strategies), index, luck, tuple(warnings))
 
 
 def outcomes(
@@ -83,7 +90,7 @@ def outcomes(
 ) -> list[Outcome]:
     yardstick, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
     return [
-        Outcome(plan.name, timeline.dates[start:], start, path, yardstick, plan.terms.risk.build())
+        Outcome(plan.name, timeline.dates[start:], start, path, yardstick, plan.risk)
         for plan, path in zip(plans, paths, strict=True)
     ]
 

@@ -121,6 +121,13 @@ class Fitter:
         volatility = float(Volatility().value(portfolio.vector, estimates))
         return replace(fit, mean=portfolio.mean, volatility=volatility, risk=portfolio.risk)
 
+    def sample(self, sight: int) -> Sample:
+        """What a fit with this last row learns from."""
+        first, at = self._window(sight, [])
+        if (sample := self._sample(first, sight, at)) is None:
+            raise SolverError("There is no history to learn from. Load earlier prices.")
+        return sample
+
     def _window(self, sight: int, notes: list[str]) -> tuple[int, Ints]:
         """The row that the window starts from, and the columns that have a price on all its rows."""
         timeline, given, count = self.timeline, self.plan.terms.backtest, len(self._names)
@@ -130,7 +137,8 @@ class Fitter:
             raise SolverError("No asset has a price on this date.")
         first, missing = window_start(given.lookback, timeline.dates, sight)
         needed = given.min_history or ("1y" if given.lookback == "all" else given.lookback)
-        latest = max(window_start(needed, timeline.dates, sight)[0], first, int(born[priced].min()))
+        latest = first if needed == given.lookback else window_start(needed, timeline.dates, sight)[0]
+        latest = max(latest, first, int(born[priced].min()))
         at = np.flatnonzero(priced if self.plan.rule.method == "fixed" else priced & (born <= latest))
         common = max(first, int(born[at].max()))
         if self.plan.uses_history and missing > 0.1:
@@ -163,7 +171,7 @@ class Fitter:
         limits = self._limits if len(at) == len(self._names) else self._limits.subset(at)
         if sample is None:
             return Problem(_unknown(tuple(self._names[i] for i in at)), constraints=limits)
-        problem = Problem(estimate_sample(sample), self.plan.terms.risk.build(), limits)
+        problem = Problem(estimate_sample(sample), self.plan.risk, limits)
         if len(at) < len(self._names):
             try:
                 problem.top  # noqa: B018 - raises where the limits conflict

@@ -29,8 +29,8 @@ def sharpe_differences(rivals: Floats, baseline: Floats, draws: int = 2000, seed
     terms = np.stack([_terms(rival, baseline) for rival in rivals], axis=1)
     periods = len(terms)
     value, error = _difference(terms.mean(axis=0), periods)
-    flat = terms.reshape(periods, -1)
-    means = np.vstack([counts @ flat for counts in _block_counts(periods, draws, seed)]) / periods
+    flat, length = terms.reshape(periods, -1), max(_block_length(rival, baseline) for rival in rivals)
+    means = np.vstack([counts @ flat for counts in _block_counts(periods, length, draws, seed)]) / periods
     drawn, drawn_error = _difference(means.reshape(draws, len(rivals), -1), periods)
     sizes = np.abs(drawn - value) / drawn_error
     reach = np.quantile(sizes, 1 - LEVEL, axis=0) * error
@@ -75,13 +75,28 @@ def _difference(means: Floats, periods: int) -> tuple[Floats, Floats]:
     return (mean / sd) @ [unbiased, -unbiased], unbiased * np.sqrt(np.maximum(variance, 1e-14) / periods)
 
 
-def _block_counts(periods: int, draws: int, seed: int) -> Iterator[Floats]:
-    """Batches of draws by periods: how often each period is drawn. Blocks wrap round, and average ∛T periods."""
-    random, length = np.random.default_rng(seed), periods ** (1 / 3)
+def _block_length(first: Floats, second: Floats) -> float:
+    """(2ρ/(1 − ρ²))^⅔·∛T, the best mean length for a series whose memory is that of its first autocorrelation ρ.
+
+    The series is each period's influence on the difference. Longer blocks than it needs would raise false alarms.
+    """
+    scores = [((series - series.mean()) / series.std(), series.mean() / series.std()) for series in (first, second)]
+    own, other = (score - ratio * (score**2 - 1) / 2 for score, ratio in scores)
+    influence = own - other
+    memory = min(abs(influence[1:] @ influence[:-1]) / max(influence @ influence, 1e-12), 0.95)
+    length = (2 * memory / (1 - memory**2)) ** (2 / 3) * len(first) ** (1 / 3)
+    return float(np.clip(length, 1, len(first) / 4))
+
+
+def _block_counts(periods: int, length: float, draws: int, seed: int) -> Iterator[Floats]:
+    """Batches of draws by periods: how often each period is drawn. Blocks wrap round, and have this mean length."""
+    random, scale = np.random.default_rng(seed), -1 / np.log1p(-1 / length) if length > 1 else 0.0
     blocks, batch = int(periods / length + 6 * np.sqrt(periods / length) + 6), max(_CELLS_AT_ONCE // periods, 1)
     for done in range(0, draws, batch):
         count = min(batch, draws - done)
-        reached = np.minimum(random.geometric(1 / length, (count, blocks)).cumsum(axis=1), periods)
+        # Geometric lengths, drawn several times faster than by `random.geometric`.
+        lengths = (random.standard_exponential((count, blocks)) * scale).astype(np.intp) + 1
+        reached = np.minimum(lengths.cumsum(axis=1), periods)
         reached[:, -1] = periods
         starts = random.integers(periods, size=(count, blocks))
         ends = starts + np.diff(reached, prepend=0)

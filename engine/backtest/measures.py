@@ -10,7 +10,7 @@ from ..estimates.sample import single_periods
 from ..problem import RiskSettings
 
 _ROUNDING = 1e-12
-_TAILS = ("var", "cvar", "modified_var", "modified_cvar")
+TAILS = ("var", "cvar", "modified_var", "modified_cvar")
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Yardstick:
     def _own(self, returns: Floats) -> dict[str, float]:
         yearly, excess = self.periods_per_year, returns - self.risk_free[: len(returns)]
         above = excess if self.hurdle is None else returns - self.hurdle
-        tails = {name: RiskSettings(measure=name, confidence=self.confidence).build() for name in _TAILS}
+        tails = {name: RiskSettings(measure=name, confidence=self.confidence).build() for name in TAILS}
         return {
             "annual_volatility": returns.std(ddof=1) * yearly**0.5,
             "sharpe": _ratio(excess.mean(), excess.std(ddof=1)) * yearly**0.5,

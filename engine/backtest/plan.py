@@ -7,7 +7,7 @@ from ..allocation import RULES, Costs, RuleSettings
 from ..errors import StudyError
 from ..estimates import EstimateSettings, per_period
 from ..optimizers import OptimizerSettings
-from ..problem import Constraints, RiskSettings
+from ..problem import Constraints, RiskMeasure, RiskSettings
 from ..tracking.settings import TrackingSettings
 from .settings import OWN_KEYS, TABLES, BacktestSettings, Strategy
 
@@ -76,6 +76,10 @@ class Plan:
         """Whether a fit depends on what is held, and so on the fits before it."""
         sticky = self.rule.method == "track_index" and self.terms.tracking.rebalancing != "fresh"
         return sticky or self.counts_costs or self.solves_within_cap
+
+    @cached_property
+    def risk(self) -> RiskMeasure:
+        return self.terms.risk.build()
 
     @cached_property
     def fit_key(self) -> str:

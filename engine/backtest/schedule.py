@@ -54,15 +54,18 @@ def window_start(lookback: int | str, dates: pd.DatetimeIndex, sight: int) -> tu
         return max(sight - lookback, 0), max(1 - sight / lookback, 0.0)
     if lookback == "all":
         return 0, 0.0
-    wanted = dates[sight] - _offset(lookback)
-    if wanted < dates[0]:
-        return 0, (dates[0] - wanted) / (dates[sight] - wanted)
-    return int(dates.searchsorted(wanted, "right")) - 1, 0.0
+    days = dates.to_numpy()
+    wanted = _months_later(days[sight], -_months(lookback))
+    if wanted < days[0]:
+        return 0, float((days[0] - wanted) / (days[sight] - wanted))
+    return int(days.searchsorted(wanted, "right")) - 1, 0.0
 
 
 def first_full(lookback: int | str, dates: pd.DatetimeIndex) -> int:
     """The first row with a whole lookback behind it, which may lie past the last."""
-    return lookback if isinstance(lookback, int) else int(dates.searchsorted(dates[0] + _offset(lookback)))
+    if isinstance(lookback, int):
+        return lookback
+    return int(dates.searchsorted(_months_later(dates.to_numpy()[0], _months(lookback))))
 
 
 def lookback_title(lookback: int | str) -> str:
@@ -77,5 +80,13 @@ def schedule_title(schedule: int | str) -> str:
     return {"refit": "At each refit", "band": "On a band"}.get(schedule, schedule.replace("_", " ").capitalize())
 
 
-def _offset(lookback: str) -> pd.DateOffset:
-    return pd.DateOffset(months=int(lookback[:-1]) * (12 if lookback.endswith("y") else 1))
+def _months(lookback: str) -> int:
+    return int(lookback[:-1]) * (12 if lookback.endswith("y") else 1)
+
+
+def _months_later(day: np.datetime64, months: int) -> np.datetime64:
+    """The same day of the month, or the last of a shorter one. pandas' offsets would take a fifth of a fit's time."""
+    month = day.astype("datetime64[M]")
+    first, after = (month + np.array([months, months + 1])).astype(day.dtype)
+    shifted: np.datetime64 = min(first + (day - month), after - np.timedelta64(1, "D"))
+    return shifted

@@ -39,11 +39,15 @@ class Sensitivity:
         return {"strategy": self.strategy, "cells": measured}
 
 
-def variants(terms: Terms, asked: SensitivitySettings) -> list[Plan]:
-    """The chosen strategy with each lookback and schedule."""
+def varied(terms: Terms, asked: SensitivitySettings) -> Plan:
     plans = terms.plans()
     usual = next((plan for plan in plans if plan.uses_history), plans[0])
-    chosen = next((plan for plan in plans if plan.name == asked.strategy), usual)
+    return next((plan for plan in plans if plan.name == asked.strategy), usual)
+
+
+def variants(terms: Terms, asked: SensitivitySettings) -> list[Plan]:
+    """The chosen strategy with each lookback and schedule."""
+    chosen = varied(terms, asked)
     return [
         chosen.varied(lookback=lookback, refit=schedule, rebalance="refit")
         for lookback in dict.fromkeys(asked.lookbacks)

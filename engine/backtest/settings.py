@@ -1,6 +1,6 @@
 """The study's [backtest] table."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import chain, count
 from typing import Annotated, Any, Literal, Self
@@ -133,12 +133,7 @@ class BacktestSettings(Settings):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the strategies. One without a name has its method's title, numbered if that is taken."""
-        taken, names = {strategy.name for strategy in self.strategies}, []
-        for strategy in self.strategies:
-            names.append(strategy.name or free_name(RULES[strategy.method].title, taken))
-            taken.add(names[-1])
-        return tuple(names)
+        return strategy_names([(strategy.name, strategy.method) for strategy in self.strategies])
 
     @property
     def other_columns(self) -> tuple[str, ...]:
@@ -166,6 +161,15 @@ class BacktestSettings(Settings):
         if self.sensitivity and (varied := self.sensitivity.strategy) and varied not in names:
             raise ValueError(f'the sensitivity map is of "{varied}", which is no strategy. {suggestion(varied, names)}')
         return self
+
+
+def strategy_names(given: Sequence[tuple[str | None, str]]) -> tuple[str, ...]:
+    """From each strategy's name and method. One without a name has its method's title, numbered if that is taken."""
+    taken, names = {name for name, _ in given}, []
+    for name, method in given:
+        names.append(name or free_name(RULES[method].title, taken))
+        taken.add(names[-1])
+    return tuple(names)
 
 
 def free_name(wanted: str, taken: Collection[str | None]) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..errors import DataError
 from ..estimates import per_period, risk_free_returns
-from ..market.frequency import LONGEST_STEP
+from ..market.frequency import LONGEST_STEP, Frequency
 from ..market.history import align
 from ..market.market import Market
 from ..wording import listing
@@ -29,6 +29,7 @@ class Timeline:
     first: Ints
     """The first row on which each column can be traded; past the last row if there is none."""
     last: Ints
+    frequency: Frequency
     periods_per_year: int
     warnings: tuple[str, ...]
 
@@ -58,8 +59,8 @@ class Timeline:
         if benchmark is not None:
             returns[:, -1] = np.nan_to_num(benchmark)
         first, last = dates.to_numpy().searchsorted(born), dates.to_numpy().searchsorted(ended, "right") - 1
-        yearly = history.periods_per_year
-        return cls(market, market_caps, dates, returns, benchmark, first, last, yearly, history.warnings)
+        pace = history.frequency, history.periods_per_year
+        return cls(market, market_caps, dates, returns, benchmark, first, last, *pace, history.warnings)
 
     @property
     def assets(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,17 @@ class Verdict:
     baseline: str
     trials: int
     strategies: tuple[Chance, ...]
-    sentence: str
+    comparison: str
+    """What the tests against the baseline found, in plain words."""
+    deflation: str
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.comparison} {self.deflation}".strip()
+
+    def to_json(self) -> dict[str, Any]:
+        chances = [vars(chance) for chance in self.strategies]
+        return {"baseline": self.baseline, "trials": self.trials, "strategies": chances, "sentence": self.sentence}
 
 
 def choose_baseline(names: Sequence[str], benchmark: str | None, asked: str | None) -> int:
@@ -69,14 +80,13 @@ def judge(strategies: Sequence[Outcome], baseline: Outcome, settings: BacktestSe
     if rivals and _testable(baseline):
         excess = np.array([_excess(outcome) for outcome in rivals])
         found = sharpe_differences(excess, _excess(baseline), settings.draws, settings.seed)
-        for outcome, one, corrected in zip(rivals, found, holm([one.p_value for one in found]), strict=True):
+        adjusted = holm(np.array([one.p_value for one in found])).tolist()
+        for outcome, one, corrected in zip(rivals, found, adjusted, strict=True):
             fields[outcome] += [one.value * root, one.low * root, one.high * root, one.p_value, corrected]
     chances = tuple(Chance(outcome.name, *fields.get(outcome, ())) for outcome in strategies)
-    sentences = [_compared(chances, baseline)]
-    if testable:
-        best = max(testable, key=lambda outcome: outcome.measures["sharpe"])
-        sentences.append(_deflated(chances[strategies.index(best)], trials))
-    return Verdict(baseline.name, trials, chances, " ".join(sentences))
+    best = max(testable, key=lambda outcome: outcome.measures["sharpe"], default=None)
+    deflation = "" if best is None else _deflated(chances[strategies.index(best)], trials)
+    return Verdict(baseline.name, trials, chances, _compared(chances, baseline), deflation)
 
 
 def _excess(outcome: Outcome) -> Floats:

@@ -4,11 +4,13 @@ from .black_litterman import Blend, View
 from .estimates import Estimates
 from .fit import EstimateSettings, estimate, estimate_history, prior_and_posterior
 from .rates import per_period, risk_free_returns
+from .sample import Sample
 
 __all__ = [
     "Blend",
     "EstimateSettings",
     "Estimates",
+    "Sample",
     "View",
     "estimate",
     "estimate_history",

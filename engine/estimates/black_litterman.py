@@ -1,6 +1,6 @@
 """Black-Litterman: the means that the market's own weights imply, moved toward the user's views."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..arrays import Floats
 from ..errors import StudyError
 from ..settings import Number, Settings
-from ..wording import listing, suggestion
+from ..wording import listing, percent, suggestion
 from .sample import Sample
 
 _USUAL_AVERSION = 2.5
@@ -61,6 +61,23 @@ class Blend:
     viewed: frozenset[str]
     """The assets that some view names. The others move only through their covariances with these."""
     periods_per_year: float
+
+    def explanation(self) -> str:
+        if not self.viewed:
+            return "With no view, the means are those at which the market's own weights have the best Sharpe ratio."
+        moves = dict(zip(self.assets, (self.posterior - self.prior) * self.periods_per_year, strict=True))
+
+        def largest(names: Iterable[str]) -> str:
+            name = max(names, key=lambda name: abs(moves[name]))
+            return f"{name} {'up' if moves[name] >= 0 else 'down'} by {percent(abs(moves[name]), 2)}"
+
+        text = f"The views move the yearly mean of {largest(sorted(self.viewed))}."
+        if others := [name for name in self.assets if name not in self.viewed]:
+            text += (
+                f" They also move {largest(others)}, though no view names it: a view says something of every asset "
+                "that tends to move with those that it names."
+            )
+        return text
 
 
 def blend(sample: Sample, covariance: Floats) -> Blend:

@@ -66,12 +66,9 @@ def estimate_history(
     return estimate_sample(Sample.of(history, settings, risk_free, market_caps))
 
 
-def prior_and_posterior(
-    history: History, settings: EstimateSettings, risk_free: float, market_caps: Mapping[str, float] | None
-) -> Blend:
-    """Black-Litterman's means before and after the views. `risk_free` is for one period."""
-    sample = Sample.of(history, settings, risk_free, market_caps)
-    return blend(sample, COVARIANCES[settings.covariance].value(sample))
+def prior_and_posterior(sample: Sample) -> Blend:
+    """Black-Litterman's means before and after the views."""
+    return blend(sample, COVARIANCES[sample.settings.covariance].value(sample))
 
 
 def estimate_sample(sample: Sample) -> Estimates:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from ...allocation import RULES
@@ -9,6 +10,7 @@ from ...backtest.contest import Contest, run_contest
 from ...backtest.plan import Plan, Terms
 from ...backtest.schedule import window_start
 from ...backtest.sensitivity import Sensitivity, map_sensitivity, variants
+from ...backtest.settings import SensitivitySettings
 from ...backtest.simulator import refit_rows
 from ...backtest.timeline import Timeline
 from ...backtest.walk import first_trade
@@ -42,10 +44,8 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> B
     market, terms, asked = source.market("A backtest"), terms_of(study), study.backtest.sensitivity
     share = 1.0 if asked is None else 0.2
     contest = run_contest(market, terms, source.market_caps, portion(progress, 0, share), workers)
-    mapped, first_day = None, contest.dates[0].date()
-    if asked is not None:
-        rest = portion(progress, share, 1)
-        mapped = map_sensitivity(market, terms, asked, first_day, source.market_caps, rest, workers)
+    first_day, rest = contest.dates[0].date(), portion(progress, share, 1)
+    mapped = None if asked is None else run_map(study, source, asked, first_day, rest, workers)
     return BacktestResult(
         assets=contest.assets,
         periods_per_year=contest.periods_per_year,
@@ -56,18 +56,32 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> B
     )
 
 
+def run_map(
+    study: Study,
+    source: Source,
+    asked: SensitivitySettings,
+    first_day: date,
+    progress: Progress,
+    workers: Workers | None = None,
+) -> Sensitivity:
+    market, caps = source.market("A backtest"), source.market_caps
+    return map_sensitivity(market, terms_of(study), asked, first_day, caps, progress, workers or Workers())
+
+
 def expected_seconds(study: Study, source: Source) -> float:
-    timeline, terms, asked = Timeline.of(source.market("A backtest")), terms_of(study), study.backtest.sensitivity
-    plans = terms.plans()
-    start = first_trade(timeline, plans)
-    seconds = 0.05 + 1e-8 * study.backtest.draws * (len(timeline.dates) - start) + _seconds(timeline, plans, start)
-    return seconds + (
-        _seconds(timeline, variants(terms, asked), start) * max(len(asked.frequencies), 1) if asked else 0
-    )
+    asked = study.backtest.sensitivity
+    return _seconds(study, source, terms_of(study).plans()) + (map_seconds(study, source, asked) if asked else 0)
 
 
-def _seconds(timeline: Timeline, plans: Sequence[Plan], start: int) -> float:
-    seconds, assets, end = 0.0, len(timeline.assets), len(timeline.dates) - 1
+def map_seconds(study: Study, source: Source, asked: SensitivitySettings) -> float:
+    return _seconds(study, source, variants(terms_of(study), asked)) * max(len(asked.frequencies), 1)
+
+
+def _seconds(study: Study, source: Source, plans: Sequence[Plan]) -> float:
+    timeline = Timeline.of(source.market("A backtest"))
+    start = first_trade(timeline, terms_of(study).plans())
+    assets, end = len(timeline.assets), len(timeline.dates) - 1
+    seconds = 1e-8 * study.backtest.draws * (end - start)
     for plan in plans:
         terms, rule, middle = plan.terms, RULES[plan.rule.method], (start + end) // 2
         periods = middle - window_start(terms.backtest.lookback, timeline.dates, middle)[0]

@@ -1,0 +1,27 @@
+"""The Backtest page."""
+
+from functools import partial
+
+from engine.study.kinds.backtest import BacktestResult
+from ui import shell, show, work
+from ui.backtest import further, overview, scores, settings, strategies
+
+TABS = {
+    "Measures": scores.measures,
+    "League": scores.league,
+    "Luck": scores.luck,
+    "Risk": overview.risk,
+    "Years": overview.years,
+    "Weights and costs": overview.trading,
+    "Promises": overview.promises,
+    "Sensitivity": further.sensitivity,
+    "Orders": further.orders,
+}
+
+with shell.page("Backtest", {"backtest.cost": 0.001}):
+    settings.draw()
+    result = work.run(further.contest_study(), BacktestResult)
+    overview.draw(result.contest)
+    show.warnings(result.warnings)
+    tabs = TABS | ({"Views": further.black_litterman} if strategies.use_black_litterman() else {})
+    show.tabs({title: partial(draw, result.contest) for title, draw in tabs.items()})

@@ -1,0 +1,109 @@
+"""The top of the Backtest page, and the tabs that are charts of the contest."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.backtest.contest import Contest
+from engine.backtest.outcome import Outcome
+from engine.market.frequency import PERIOD_NAMES
+from engine.units import Units
+from engine.wording import counted
+
+from .. import controls, show, state
+from ..charts import backtest as charts
+from ..text import number, per_cent
+
+
+def draw(contest: Contest) -> None:
+    capital = state.get("backtest.capital")
+    log = st.session_state.get("backtest/log", True) and not any(outcome.ruined for outcome in contest.strategies)
+    show.chart(charts.growth(contest, capital, log), "Growth")
+    best = max(contest.strategies, key=lambda outcome: outcome.path.wealth[-1])
+    grew = "grew most, to" if best.path.wealth[-1] > 1 else "kept most,"
+    ended = f"{grew if len(contest.strategies) > 1 else 'ended at'} {number(capital * best.path.wealth[-1], 0 if capital >= 1000 else 2)}"
+    index = contest.benchmark
+    against = f", against {per_cent(index.measures['annual_return'])} for {index.name}" if index else ""
+    show.sentence(
+        f"From {contest.dates[0]:%Y-%m-%d} to {contest.dates[-1]:%Y-%m-%d}, {best.name} {ended}: "
+        f"{per_cent(best.measures['annual_return'])} a year {'after' if best.path.costs.any() else 'without'} "
+        f"costs{against}. {contest.luck.comparison}"
+    )
+
+
+def pick(contest: Contest, key: str, first: Outcome | None = None) -> Outcome:
+    """A menu of the strategies. The choice is shared by the tabs."""
+    named = {outcome.name: outcome for outcome in contest.strategies}
+    chosen = named.get(st.session_state.get("backtest/picked", ""), first or contest.strategies[-1])
+    edit = controls.bound(
+        f"backtest/pick/{key}", chosen.name, lambda name: st.session_state.update({"backtest/picked": name})
+    )
+    st.selectbox("Strategy", list(named), width=260, **edit)
+    return chosen
+
+
+def risk(contest: Contest) -> None:
+    show.chart(charts.drawdowns(contest), "Drawdowns")
+    falls = sorted(contest.strategies, key=lambda outcome: outcome.measures["max_drawdown"])
+    told = [f"{per_cent(one.measures['max_drawdown'])} for {one.name}" for one in dict.fromkeys([falls[0], falls[-1]])]
+    show.sentence(f"The deepest fall was {', and at worst '.join(told)}.")
+    returns = len(contest.dates) - 1
+    periods = max(min(max(contest.periods_per_year, 12), returns // 3), 2)
+    span = "year" if periods == contest.periods_per_year else counted(periods, PERIOD_NAMES[contest.frequency])
+    figures = zip(st.columns(2), charts.rolling(contest, periods, span), ("volatility", "Sharpe ratio"), strict=True)
+    for column, figure, title in figures:
+        with column:
+            show.chart(figure, f"Rolling {title}")
+
+
+def years(contest: Contest) -> None:
+    show.chart(charts.yearly_bars(contest, "returns", "Return in each calendar year"), "Returns by year")
+    table = pd.DataFrame({outcome.name: outcome.by_year()["returns"] for outcome in contest.outcomes})
+    wins = table.iloc[:, : len(contest.strategies)].dropna(how="all").idxmax(axis=1).value_counts()
+    show.sentence(f"{wins.index[0]} led in {wins.iloc[0]} of {counted(len(table), 'year')}.")
+    formats = dict.fromkeys(table.columns, ".1%")
+    table.insert(0, "Calendar year", charts.year_labels(contest, table.index), allow_duplicates=True)
+    show.table(table, "Yearly returns", formats)
+
+
+def trading(contest: Contest) -> None:
+    outcome, capital = pick(contest, "weights"), state.get("backtest.capital")
+    show.chart(charts.weights_through_time(contest, outcome), "Weights through time")
+    path, held = outcome.path, outcome.path.weights[outcome.path.wealth > 0]
+    show.sentence(
+        f"{outcome.name} made {counted(len(path.fits), 'fit')}, traded {per_cent(outcome.measures['annual_turnover'], 0)} "
+        f"of its wealth a year, and paid {number(capital * outcome.measures['total_cost'])} in all. On average it was "
+        f"{per_cent(held.sum(axis=1).mean(), 0)} net and {per_cent(abs(held).sum(axis=1).mean(), 0)} gross invested."
+    )
+    fits = pd.DataFrame([fit.weights for fit in path.fits], columns=list(contest.columns))
+    fits = fits.loc[:, fits.any().to_numpy()]
+    fits.insert(0, "Status", [fit.status for fit in path.fits], allow_duplicates=True)
+    fits.insert(0, "Date", [outcome.date_of(fit) for fit in path.fits], allow_duplicates=True)
+    show.download(fits, f"Fits of {outcome.name}", "Every fit's weights")
+    left, right = st.columns(2)
+    with left:
+        show.chart(charts.yearly_bars(contest, "turnover", "Purchases plus sales, over wealth"), "Turnover")
+    with right:
+        show.chart(charts.costs_paid(contest, capital), "Costs")
+
+
+def promises(contest: Contest) -> None:
+    pairs = {outcome: outcome.promise for outcome in contest.strategies if outcome.promise}
+    if not pairs:
+        show.note("No fit had a history to estimate from, so nothing was promised.")
+        return
+    show.chart(charts.promises(contest), "Promised and realised")
+    proud = max(pairs, key=lambda outcome: pairs[outcome][0].annual_mean - pairs[outcome][1].annual_mean)
+    promised, came = pairs[proud]
+    show.sentence(
+        f"{proud.name} {'fell furthest short' if came.annual_mean < promised.annual_mean else 'had least to spare'}: it "
+        f"promised a mean of {per_cent(promised.annual_mean)} a year at a volatility of "
+        f"{per_cent(promised.annual_volatility)}, and had {per_cent(came.annual_mean)} at "
+        f"{per_cent(came.annual_volatility)}."
+    )
+    rows = []
+    for outcome, ends in pairs.items():
+        units = Units(contest.periods_per_year, outcome.risk)
+        means, risks = [end.annual_mean for end in ends], [units.risk(end.risk) for end in ends]
+        rows.append([outcome.name, *means, units.risk_label, *risks])
+    titles = ["Strategy", "Promised mean", "Realised mean", "Its risk measure", "Promised risk", "Realised risk"]
+    show.table(pd.DataFrame(rows, columns=titles), "Promises", dict.fromkeys([*titles[1:3], *titles[4:]], ".2%"))

@@ -1,0 +1,87 @@
+"""The tables of measures, of ranks and of luck."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.backtest.contest import Contest
+from engine.backtest.measures import MEASURES, TAILS
+from engine.market.frequency import PERIOD_NAMES
+from engine.wording import listing, percent
+
+from .. import controls, show, state
+from ..charts import backtest as charts
+
+_LUCK = {
+    "sharpe_difference": ("Sharpe difference", ".2f", "Its yearly Sharpe ratio less the baseline's."),
+    "low": ("From", ".2f", "The lower end of the difference's 95% interval."),
+    "high": ("To", ".2f", "The upper end of the difference's 95% interval."),
+    "p_value": ("p-value", ".3f", "How often luck alone would give so large a difference."),
+    "corrected_p_value": ("Corrected p-value", ".3f", "By Holm's method, for testing several strategies at once."),
+    "probabilistic_sharpe": ("Probabilistic Sharpe", ".1%", "The confidence that its true Sharpe ratio is above zero."),
+    "deflated_sharpe": ("Deflated Sharpe", ".1%", "The same, allowing for how many strategies were tried."),
+}
+
+
+def measures(contest: Contest) -> None:
+    tail = f" {percent(contest.strategies[0].yardstick.confidence)} in a {PERIOD_NAMES[contest.frequency]}"
+    titles = {name: measure.title + tail * (name in TAILS) for name, measure in MEASURES.items()}
+    frame = pd.DataFrame([outcome.measures for outcome in contest.outcomes]).dropna(axis=1, how="all")
+    formats = {
+        titles[name]: ".2f" if MEASURES[name].shown_as == "ratio" else ".2%" if name in TAILS else ".1%"
+        for name in frame
+    }
+    frame = frame.rename(columns=titles)
+    frame.insert(0, "Strategy", [outcome.name for outcome in contest.outcomes])
+    show.table(frame, "Measures", formats, {titles[name]: measure.description for name, measure in MEASURES.items()})
+    wealth = pd.DataFrame({outcome.name: outcome.path.wealth for outcome in contest.outcomes})
+    wealth.insert(0, "Date", contest.dates, allow_duplicates=True)
+    show.download(wealth, "Wealth", "Wealth on every date")
+
+
+def league(contest: Contest) -> None:
+    def store(chosen: list[str]) -> None:
+        state.put("backtest.league", chosen) if chosen else state.clear("backtest.league")
+
+    st.multiselect(
+        "Ranked on",
+        list(MEASURES),
+        format_func=lambda name: MEASURES[name].title,
+        **controls.bound("backtest.league", list(state.get("backtest.league")), store),
+        **controls.described("backtest.league"),
+    )
+    standings = contest.league(state.get("backtest.league"))
+    if not standings[0].places:
+        show.note("None of these measures is known here. Choose others, or a benchmark.")
+        return
+    rows = [
+        {"Strategy": row.name, "Place": row.place, "Points": row.points}
+        | {MEASURES[name].title: place for name, place in row.places.items()}
+        for row in standings
+    ]
+    winners = [row.name for row in standings if row.place == 1]
+    show.sentence(
+        f"{listing(winners)} {'share' if len(winners) > 1 else 'takes'} first place, with {standings[0].points} of "
+        f"{len(standings) * len(standings[0].places)} points. Many measures overlap, and ranks say nothing of luck."
+    )
+    show.table(pd.DataFrame(rows), "League table")
+
+
+def luck(contest: Contest) -> None:
+    verdict = contest.luck
+    left, right = st.columns([1, 3])
+    with left:
+        options = {None: "The usual one"} | {outcome.name: outcome.name for outcome in contest.outcomes}
+        controls.choice("backtest.baseline", "Compared with", options)
+        controls.count("backtest.trials", "Strategies tried in all", empty="Those here")
+    with right:
+        if any(pd.notna(chance.p_value) for chance in verdict.strategies):
+            show.chart(charts.differences(contest), "Sharpe differences")
+    show.sentence(verdict.sentence)
+    frame = pd.DataFrame([vars(chance) for chance in verdict.strategies])[["name", *_LUCK]]
+    frame.columns = pd.Index(["Strategy", *(title for title, _, _ in _LUCK.values())])
+    show.table(
+        frame,
+        "Luck",
+        {title: spec for title, spec, _ in _LUCK.values()},
+        {title: tip for title, _, tip in _LUCK.values()},
+    )

@@ -1,0 +1,241 @@
+"""Adds, copies, edits and removes strategies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.allocation import RULES
+from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
+from engine.errors import InputError
+from engine.estimates.covariances import COVARIANCES
+from engine.estimates.means import MEANS
+from engine.optimizers import OPTIMIZERS
+from engine.problem import MEASURES
+from engine.study import Study
+from engine.tracking.settings import MODELS, SEARCHES
+
+from .. import controls, state, work
+from ..sidebar import views
+from ..text import literal
+
+Plain = dict[str, Any]
+
+_PATH = "backtest.strategies"
+_SHARED = "As for all"
+_LINKAGES = {name: name.capitalize() for name in ("single", "complete", "average", "ward")}
+
+
+def listed() -> list[Plain]:
+    """The strategies as plain values, without the keys that are at their defaults."""
+    defaults = {key: field.default for key, field in Strategy.model_fields.items()}
+    return [{key: value for key, value in one.items() if value != defaults.get(key)} for one in state.get(_PATH)]
+
+
+def names(strategies: Sequence[Plain] | None = None) -> tuple[str, ...]:
+    return strategy_names([(one.get("name"), one["method"]) for one in strategies or listed()])
+
+
+def save(strategies: list[Plain], chosen: int) -> None:
+    gone = set(names()) - set(names(strategies))
+    state.put(_PATH, strategies)
+    st.session_state["backtest/edited"] = chosen
+    if state.get("backtest.baseline") in gone:
+        state.clear("backtest.baseline")
+    if (state.get("backtest.sensitivity") or {}).get("strategy") in gone:
+        state.put("backtest.sensitivity", state.get("backtest.sensitivity") | {"strategy": None})
+
+
+def use_black_litterman() -> bool:
+    means = (one.get("estimates", {}).get("mean", state.get("estimates.mean")) for one in listed())
+    return "black_litterman" in (*means, *(one["method"] for one in listed()))
+
+
+def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Mapping[Any, str]) -> None:
+    strategies = listed()
+    position = min(st.session_state.get("backtest/edited", 0), len(strategies) - 1)
+    _roster(strategies, position)
+    edit = _Editor(position, strategies[position])
+    rule = RULES[edit.strategy["method"]]
+    unread = None if rule.uses_history else "This method learns nothing from the past."
+    no_risk = None if rule.uses_risk else "This method does not optimise the risk measure."
+    with st.container(horizontal=True, gap="xsmall"):
+        st.text_input("Name", width=175, **edit.bound("name", names()[position], lambda text: text.strip() or None))
+        edit.method()
+        edit.choice("risk.measure", "Its risk measure", MEASURES, no_risk)
+        solves = rule.optimises or edit.strategy["method"] == "track_index"
+        edit.choice(
+            "optimizer.name",
+            "Its optimizer",
+            {"auto": "Automatic", **OPTIMIZERS},
+            None if solves else "This method is a formula.",
+        )
+        edit.choice("estimates.mean", "Its means", MEANS, unread)
+        edit.choice("estimates.covariance", "Its covariance", COVARIANCES, unread)
+        edit.choice("lookback", "Its lookback", lookbacks, unread)
+        edit.choice("refit", "Its refit", refits)
+        edit.choice("rebalance", "Its rebalancing", rebalances)
+        edit.number("constraints.min_weight", "Its floor on each (%)", 100, 5)
+        edit.number("constraints.max_weight", "Its cap on each (%)", 100, 5)
+        edit.number("constraints.max_gross", "Its gross cap (%)", 100, 10)
+        edit.count("constraints.max_assets", "Its most assets")
+        edit.number("max_turnover", "Its turnover cap (%)", 100, 5)
+        blind = None if rule.counts_costs else "This method has no objective to set costs against."
+        edit.choice("cost_aware", "Counts costs", {True: "Yes", False: "No"}, blind)
+        edit.count("resamples", "Resamples", "None", unread)
+        _own_keys(edit)
+    _own_grids(edit)
+
+
+def _roster(strategies: list[Plain], position: int) -> None:
+    titles, full = names(), len(strategies) >= MOST_STRATEGIES
+    copy = strategies[position] | {"name": free_name(titles[position], titles)}
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.pills(
+            "Strategy to edit",
+            range(len(titles)),
+            format_func=lambda at: literal(titles[at]),
+            label_visibility="collapsed",
+            required=True,
+            **controls.bound("backtest/roster", position, lambda at: st.session_state.update({"backtest/edited": at})),
+        )
+        for label, icon, changed, chosen, off in [
+            ("Add", "add", [*strategies, {"method": "inverse_volatility"}], len(strategies), full),
+            ("Copy", "content_copy", [*strategies, copy], len(strategies), full),
+            ("Remove", "delete", strategies[:position] + strategies[position + 1 :], position, len(strategies) == 1),
+        ]:
+            st.button(label, on_click=save, args=[changed, chosen], icon=f":material/{icon}:", disabled=off)
+
+
+@dataclass(frozen=True)
+class _Editor:
+    """Widgets for one strategy's keys. "table.key" is an override; an empty box leaves the setting as it is for all."""
+
+    position: int
+    strategy: Plain
+
+    def get(self, path: str) -> Any:
+        table, _, key = path.rpartition(".")
+        return (self.strategy.get(table, {}) if table else self.strategy).get(key)
+
+    def put(self, path: str, value: Any) -> None:
+        (table, _, key), strategy = path.rpartition("."), listed()[self.position]
+        inner = {name: kept for name, kept in (strategy.get(table, {}) if table else strategy).items() if name != key}
+        inner |= {} if value is None else {key: value}
+        self._replace(strategy | {table: inner} if table else inner)
+
+    def _replace(self, strategy: Plain) -> None:
+        save([strategy if at == self.position else old for at, old in enumerate(listed())], self.position)
+
+    def bound(self, path: str, shown: Any, read: Any = lambda value: value) -> dict[str, Any]:
+        return controls.bound(f"strategy/{path}", shown, lambda value: self.put(path, read(value)))
+
+    def _about(self, path: str, off: str | None) -> dict[str, Any]:
+        table, _, key = path.rpartition(".")
+        owner = TABLES[table] if table else BacktestSettings if key in BacktestSettings.model_fields else Strategy
+        text = (Strategy if key == "risk_aversion" else owner).model_fields[key].description
+        disabled = off is not None and self.get(path) is None
+        return {"help": literal(" ".join(filter(None, [text, off]))), "disabled": disabled, "width": 175}
+
+    def method(self) -> None:
+        def store(method: str) -> None:
+            dropped = RULES[self.strategy["method"]].keys
+            needed = {
+                "fixed": {"weights": dict.fromkeys(_columns()[0][:2], 0.5)},
+                "target_return": {"annual_target": 0.1},
+            }
+            kept = {key: value for key, value in self.strategy.items() if key not in dropped}
+            self._replace(kept | {"method": method} | needed.get(method, {}))
+
+        current = self.strategy["method"]
+        edit = controls.bound("strategy/method", current, store)
+        titles = {name: rule.title for name, rule in RULES.items()}
+        st.selectbox(
+            "Weights by", RULES, format_func=titles.__getitem__, help=RULES[current].description, width=175, **edit
+        )
+
+    def choice(
+        self, path: str, label: str, options: Mapping[Any, Any], off: str | None = None, empty: str = _SHARED
+    ) -> None:
+        titles, current = (
+            {value: item if isinstance(item, str) else item.title for value, item in options.items()},
+            self.get(path),
+        )
+        titles |= {} if current is None or current in titles else {current: str(current)}
+        more = self.bound(path, current) | self._about(path, off)
+        st.selectbox(label, list(titles), None, titles.__getitem__, placeholder=empty, **more)
+
+    def number(self, path: str, label: str, scale: float, step: float, empty: str = _SHARED) -> None:
+        def store(value: float | None) -> None:
+            self.put(path, value)
+
+        empty = "No limit" if self.get(path) == "none" else empty
+        more = self._about(path, None)
+        controls.amount(f"strategy/{path}", label, self.get(path), store, step=step, scale=scale, empty=empty, **more)
+
+    def count(self, path: str, label: str, empty: str = _SHARED, off: str | None = None) -> None:
+        shown = self.get(path) if isinstance(self.get(path), int) else None
+        st.number_input(
+            label, value=None, step=1, placeholder=empty, **self.bound(path, shown), **self._about(path, off)
+        )
+
+
+def _own_keys(edit: _Editor) -> None:
+    """Those that count only with some other setting."""
+    method = edit.strategy["method"]
+    if method == "max_utility":
+        edit.number("risk_aversion", "Its risk aversion", 1, 1, "1")
+    if method == "target_return" and edit.get("target") is not None:
+        edit.number("target", "Target (% a period)", 100, 0.01, "Required")
+    elif method == "target_return":
+        edit.number("annual_target", "Target (% a year)", 100, 1, "Required")
+    if method == "hrp":
+        edit.choice("linkage", "Linkage", _LINKAGES, empty="Single")
+    if method == "track_index":
+        edit.choice("tracking.search", "Its search", SEARCHES)
+        edit.choice("tracking.model", "Its weight model", MODELS)
+    if edit.get("rebalance") == "band" or edit.get("band"):
+        edit.number("band", "Its band (%)", 100, 1)
+        edit.number("tracking_limit", "Its tracking limit (%)", 100, 1)
+    if edit.get("risk.measure") not in (None, "volatility"):
+        edit.number("risk.confidence", "Its confidence (%)", 100, 1)
+    if edit.get("optimizer.name") not in (None, "auto", "exact"):
+        edit.count("optimizer.evaluations", "Its evaluations")
+
+
+def _own_grids(edit: _Editor) -> None:
+    (assets, benchmark), method = _columns(), edit.strategy["method"]
+    mean = edit.get("estimates.mean")
+    if method == "fixed":
+        _amounts(edit, "weights", "Weight (%)", [*assets, *benchmark])
+    elif method == "treynor_black":
+        st.caption("Leave the grid empty to use past alphas. Once you type one, an asset left empty has none.")
+        _amounts(edit, "annual_alphas", "Alpha (% a year)", assets)
+    elif mean == "typed":
+        _amounts(edit, "estimates.annual_means", "Mean (% a year)", assets)
+    elif "black_litterman" in (method, mean) and state.get("estimates.mean") == "black_litterman":
+        st.caption("The views and capitalisations are in the sidebar, under Estimates and cash.")
+    elif "black_litterman" in (method, mean):
+        views.editor(assets)
+
+
+def _amounts(edit: _Editor, path: str, title: str, assets: Sequence[str]) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        edit.put(path, {name: controls.fraction(cell) for name, cell in rows.dropna().itertuples(index=False)} or None)
+
+    given = edit.get(path) or {}
+    rows = list(dict.fromkeys([*assets, *given]))
+    frame = pd.DataFrame({"Asset": rows, title: controls.percentages([given.get(name) for name in rows])})
+    controls.grid(f"strategy/{edit.position}/{path}", frame, store, disabled=["Asset"], width=360, height=215)
+
+
+def _columns() -> tuple[list[str], list[str]]:
+    """The assets, and the benchmark if there is one. They are known even while a strategy is at fault."""
+    try:
+        shared = {"data": state.table("data"), "estimates": {"risk_free": state.get("estimates.risk_free")}}
+        data = work.source(Study.parse({"kind": "backtest", **shared})).data
+    except InputError:  # The page shows it.
+        return [], []
+    return list(data.assets), list(filter(None, [getattr(data, "benchmark", None)]))

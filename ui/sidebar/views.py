@@ -1,0 +1,113 @@
+"""Black-Litterman's inputs, views and capitalisations, and what the views do to the means."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from engine.estimates import Blend, View
+from engine.market.files import read_amounts
+
+from .. import controls, show, state
+from ..charts.views import prior_against_posterior
+from . import files
+from .loaded import Loaded
+
+_CAPS = "data.market_caps"
+_ORIGINS = {
+    "none": "None yet",
+    "equal": "All equal",
+    "typed": "Typed in a grid",
+    "file": "From a file",
+    "yahoo": "From Yahoo",
+}
+
+
+def draw(loaded: Loaded) -> None:
+    with st.popover("Views and capitalisations", icon=":material/edit:", width="stretch"):
+        editor(loaded.assets)
+    offer_equal("sidebar")
+
+
+def editor(assets: Sequence[str]) -> None:
+    """Draw it only once on a page."""
+    _views(assets)
+    _capitalisations(assets)
+
+
+def offer_equal(key: str) -> None:
+    """Nothing, once there are capitalisations."""
+    if not state.get(_CAPS):
+        about = "Black-Litterman starts from the market's weights. With equal ones and no view, it gives 1/N."
+        use = partial(state.put, _CAPS, "equal")
+        st.button("Use equal capitalisations", key=f"equal caps/{key}", help=about, on_click=use)
+
+
+def compare(blend: Blend) -> None:
+    """The chart of prior against posterior, and its sentence."""
+    show.chart(prior_against_posterior(blend), "Prior and posterior")
+    show.sentence(blend.explanation())
+
+
+def _views(assets: Sequence[str]) -> None:
+    def store(rows: pd.DataFrame) -> None:
+        views = [
+            {"assets": list(named), "versus": list(versus or ()), "annual_return": controls.fraction(mean)}
+            | ({} if confidence is None else {"confidence": controls.fraction(confidence)})
+            for named, versus, mean, confidence in rows.itertuples(index=False)
+            if named and mean is not None
+        ]
+        state.put("estimates.views", views)
+
+    given = state.get("estimates.views")
+    usual = View.model_fields["confidence"].default
+    frame = pd.DataFrame(
+        {
+            "Assets": pd.Series([list(view["assets"]) for view in given], dtype=object),
+            "Will beat": pd.Series([list(view.get("versus", ())) for view in given], dtype=object),
+            "Return or lead (% a year)": controls.percentages([view["annual_return"] for view in given]),
+            "Confidence (%)": controls.percentages([view.get("confidence", usual) for view in given]),
+        }
+    )
+    tips = [field.description for field in View.model_fields.values()]
+    columns = [
+        st.column_config.MultiselectColumn(options=assets, help=tips[0]),
+        st.column_config.MultiselectColumn(options=assets, help=tips[1]),
+        st.column_config.NumberColumn(help=tips[2]),
+        st.column_config.NumberColumn(help=tips[3], default=100 * usual, min_value=0.1, max_value=100),
+    ]
+    st.caption("A row for each view. Leave “Will beat” empty for a view of the assets' own return.")
+    config = dict(zip(frame.columns, columns, strict=True))
+    controls.grid("views", frame, store, num_rows="dynamic", column_config=config, width=640)
+    if not given and len(assets) > 1:
+        example = [{"assets": [assets[0]], "versus": [assets[1]], "annual_return": 0.05}]
+        controls.button("Add an example view", lambda: state.put("estimates.views", example))
+
+
+def _capitalisations(assets: Sequence[str]) -> None:
+    given = state.get(_CAPS)
+    origin = "typed" if isinstance(given, dict) else given if given in ("equal", "yahoo") else "file"
+    if given is None:
+        origin = "file" if st.session_state.get("awaiting caps") else "none"
+
+    def choose(chosen: str) -> None:
+        st.session_state["awaiting caps"] = chosen == "file"
+        state.put(_CAPS, {"typed": dict.fromkeys(assets, 1.0), "none": None, "file": None}.get(chosen, chosen))
+
+    def store(rows: pd.DataFrame) -> None:
+        state.put(_CAPS, dict(rows.dropna().itertuples(index=False)))
+
+    st.selectbox(
+        "Capitalisations",
+        list(_ORIGINS),
+        format_func=_ORIGINS.__getitem__,
+        help="They give the market's weights. Yahoo's are today's, and need a network.",
+        **controls.bound("caps origin", origin, choose),
+    )
+    if origin == "file":
+        files.side_table("A table: asset, capitalisation", _CAPS, lambda file: read_amounts(file, "capitalisation"))
+    if origin == "typed":
+        names = list(dict.fromkeys([*assets, *given]))
+        frame = pd.DataFrame({"Asset": names, "Capitalisation": pd.Series(map(given.get, names), dtype=float)})
+        controls.grid("caps", frame, store, disabled=["Asset"], width=360, height=250)
