@@ -6,12 +6,14 @@ import sys
 from dataclasses import replace
 from functools import partial
 
+import cvxpy as cp
 import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
 from benchmarks.common import print_table, reference_folder, timed
 from engine import Constraints, CVaR, EstimateSettings, OptimizerSettings, Problem, trace_frontier
+from engine.arrays import Floats
 from engine.frontier import Frontier
 from engine.market.files import DataFile, read_prices
 from engine.market.market import Market
@@ -20,7 +22,7 @@ from engine.scenarios.limits import with_options
 from engine.scenarios.settings import ScenarioSettings
 from engine.scenarios.steps import METHODS
 
-POINTS = 20
+POINTS, HOLDINGS = 20, 6
 INDICES = {
     "GSPC": ("VIX", "put"),
     "NDX": ("VXN", "put"),
@@ -54,7 +56,7 @@ def simulated(market: Market, settings: ScenarioSettings) -> Book:
 
 
 def problem_of(book: Book) -> Problem:
-    return Problem(book.estimates, CVaR(0.95), with_options(Constraints(max_assets=6), SETTINGS))
+    return Problem(book.estimates, CVaR(0.95), with_options(Constraints(max_assets=HOLDINGS), SETTINGS))
 
 
 def compare_with_normals(market: Market) -> None:
@@ -84,21 +86,40 @@ def measure_memory() -> None:
     print_table(["Scenarios", "Peak memory (MB, under 1,000)"], [[f"{count:,}", f"{peak:.0f}"]])
 
 
-def compare_optimizers(problem: Problem) -> None:
-    def trace(name: str, targets: list[float] | None = None) -> Frontier:
-        optimizer = OptimizerSettings(name=name, seconds=120)
-        return trace_frontier(replace(problem), POINTS, targets=targets, optimizer=optimizer)
+def plain_milp(problem: Problem, targets: Floats) -> Floats:
+    """The least CVaR at each target by the textbook model, with no start and no shortcut, proven by HiGHS."""
+    returns, assets = problem.estimates.require_scenarios(), len(problem.assets)
+    weights, held = cp.Variable(assets, nonneg=True), cp.Variable(assets, boolean=True)
+    threshold, excess, target = cp.Variable(), cp.Variable(len(returns), nonneg=True), cp.Parameter()
+    cvar = threshold + cp.sum(excess) / (0.05 * len(returns))
+    rules = [excess >= -returns @ weights - threshold, cp.sum(weights) == 1, weights <= held, cp.sum(held) <= HOLDINGS]
+    rules += [cp.sum(weights[-len(INDICES) :]) <= SETTINGS.max_options, problem.estimates.mean @ weights >= target]
+    model, risks = cp.Problem(cp.Minimize(100 * cvar), rules), []
+    for mean in targets:
+        target.value = mean - 1e-10
+        model.solve(cp.HIGHS, warm_start=False)
+        assert model.status == cp.OPTIMAL
+        risks.append(model.value / 100)
+    return np.array(risks)
 
-    exact_seconds, exact = timed(partial(trace, "exact"))
-    rows = []
-    for name in ("exact", "auto", "de"):
-        work = partial(trace, name, exact.means.tolist())
-        seconds, frontier = (exact_seconds, exact) if name == "exact" else timed(work)
-        gaps = (frontier.risks - exact.risks) / np.maximum(np.abs(exact.risks), np.ptp(exact.risks) / 10)
+
+def compare_optimizers(problem: Problem) -> None:
+    """`exact` starts from the search's answer and skips what is proven, so the plain MILP is the outside judge."""
+    targets = trace_frontier(problem, POINTS).means
+    milp_seconds, least = timed(partial(plain_milp, problem, targets))
+    rows = [["plain MILP", f"{milp_seconds:.2f}", "1.0", "", "", f"{POINTS} of {POINTS}"]]
+    for name, repeats in [("auto", 3), ("exact", 3), ("de", 1)]:
+        optimizer = OptimizerSettings(name=name)
+
+        def work(optimizer: OptimizerSettings = optimizer) -> Frontier:
+            return trace_frontier(replace(problem), targets=targets.tolist(), optimizer=optimizer)
+
+        seconds, frontier = timed(work, repeats)
+        gaps = np.round((frontier.risks - least) / np.maximum(np.abs(least), np.ptp(least) / 10), 5) + 0.0
         proven = sum(point.status == "optimal" for point in frontier.points)
-        times = [f"{seconds:.2f}", f"{exact_seconds / seconds:.1f}"]
+        times = [f"{seconds:.2f}", f"{milp_seconds / seconds:.1f}"]
         rows.append([name, *times, f"{gaps.mean():.3%}", f"{gaps.max():.3%}", f"{proven} of {POINTS}"])
-    print_table(["Optimizer", "Seconds", "Times as fast as exact", "Mean gap", "Worst gap", "Proven"], rows)
+    print_table(["Optimizer", "Seconds", "Times as fast as the MILP", "Mean gap", "Worst gap", "Proven"], rows)
 
 
 def main() -> None:

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from tests.ui.pages import charts, errors, open_page, rerun, sentences, tables
+
+PAGE = "pages/Options.py"
+QUICK = {"scenarios.count": 256, "scenarios.horizon": 8, "constraints.max_assets": None, "frontier.points": 4}
+PUT = {"name": "Put", "underlying": "SP500", "type": "put", "volatility": "VIX"}
+
+
+def test_the_page_opens_on_a_finished_study_with_every_check():
+    app = open_page(PAGE)
+    assert not errors(app)
+    assert not app.warning
+    assert len(charts(app)) == 9
+    with_options, without = charts(app)["The frontier with and without options"].data[:2]
+    assert np.nanmin(with_options.x) < np.nanmin(without.x)
+    assert tables(app)["Contracts"]["Worst return"].tolist() == [-1] * 4
+    assert "no smile" in sentences(app)
+
+
+def test_a_bad_contract_is_named_and_can_still_be_removed():
+    app = open_page(PAGE, QUICK | {"scenarios.contracts": [PUT | {"expiry": 0}]}, every_tab=False)
+    assert '"Put" has an expiry of 0' in errors(app)[0]
+    next(button for button in app.button if button.label == "Remove all").click()
+    assert not errors(rerun(app))
+    assert "Add a put or a call" in sentences(app)
+
+
+def test_the_examples_suit_data_without_the_vix():
+    app = open_page(PAGE, QUICK | {"data.dataset": "factor-funds", "data.assets": None}, every_tab=False)
+    contracts = tables(app)["Contracts"]
+    assert contracts["Implied volatility"].tolist() == pytest.approx(contracts["Simulated volatility"], abs=0.005)
+
+
+def test_too_large_a_simulation_is_refused_without_a_run_button():
+    app = open_page(PAGE, {"scenarios.count": 2**15, "scenarios.horizon": 5000}, every_tab=False)
+    assert "the limit is 500,000,000" in errors(app)[0]
+
+
+def test_the_frontier_page_can_simulate_a_year():
+    app = open_page(changes={"scenarios.count": 256, "frontier.points": 5}, sections={"estimates": True})
+    app.toggle(key="simulate").set_value(True)
+    assert not errors(rerun(app))
+    assert charts(app)["The efficient frontier"].layout.yaxis.title.text == "Mean return (over 52 weeks)"

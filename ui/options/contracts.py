@@ -1,0 +1,167 @@
+"""The grid of contracts, the settings beside it, and each contract's price and returns."""
+
+from functools import partial
+from itertools import islice
+from typing import Any, Literal
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.market.bundled import load_dataset
+from engine.market.market import Market
+from engine.scenarios.contract import Contract
+from engine.scenarios.examples import example_contract
+from engine.study import Study
+from engine.study.kinds.options import OptionsResult
+
+from .. import controls, show, state, work
+from ..sidebar import simulation
+from ..sidebar.loaded import Loaded
+
+_PATH = "scenarios.contracts"
+_TITLES = {
+    "name": "Name",
+    "underlying": "Underlying",
+    "type": "Type",
+    "strike": "Strike",
+    "expiry": "Expiry (years)",
+    "volatility": "Volatility",
+    "dividend_yield": "Yield (%)",
+    "adjusted": "Adjusted",
+    "premium": "Premium",
+    "max_written": "Write up to (%)",
+}
+_IN_PER_CENT = ("dividend_yield", "max_written")
+_EXAMPLES: list[tuple[Literal["put", "call"], str]] = [
+    ("put", "atmf"),
+    ("put", "90%"),
+    ("call", "atmf"),
+    ("call", "110%"),
+]
+
+
+def market_in_use() -> Market | None:
+    """The data without regard to the contracts, which may be at fault. The page's study shows any mistake."""
+    tables = {"data": state.table("data"), "estimates": {"risk_free": state.get("estimates.risk_free")}}
+    try:
+        data = work.source(Study.parse({"kind": "options", **tables})).data
+    except InputError:
+        return None
+    return data if isinstance(data, Market) else None
+
+
+def opening() -> dict[str, Any]:
+    """The example contracts, for the data that this visitor last had."""
+    return {_PATH: st.session_state.get("example contracts") or _examples(load_dataset())}
+
+
+def suit_examples(market: Market | None) -> None:
+    """Until the visitor edits the contracts, they are examples that suit whatever data are loaded."""
+    if market is not None:
+        st.session_state["example contracts"] = _examples(market)
+        state.begin("options", st.session_state["page"][1] | opening())
+
+
+def _examples(market: Market) -> list[dict[str, Any]]:
+    return [example_contract(market, kind, strike).model_dump(mode="json") for kind, strike in _EXAMPLES]
+
+
+def editor(market: Market | None) -> None:
+    contracts = state.get(_PATH)
+    columns = [] if market is None else market.table.columns.tolist()
+    named = [contract["underlying"] for contract in contracts]
+    options = {"num_rows": "dynamic", "column_config": _columns(list(dict.fromkeys([*columns, *named])))}
+    controls.grid("contracts", _frame(contracts), _store, **options)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for kind in ("put", "call"):
+            add = partial(_add, market, kind)
+            st.button(f"Add a {kind}", on_click=add, icon=":material/add:", disabled=market is None)
+        controls.button("Remove all", lambda: state.put(_PATH, []), disabled=not contracts)
+    with st.container(horizontal=True):
+        controls.per_cent("scenarios.max_options", "Cap on options", empty="No cap")
+        simulation.main_settings(simulation.frequency_of(Loaded(market)))
+
+
+def prices(result: OptionsResult) -> None:
+    if not (contracts := result.contracts()):
+        return
+    span = result.units.span
+    columns = {
+        "name": ("Contract", None),
+        "spot": ("Spot", ",.2f"),
+        "strike": ("Strike", ",.2f"),
+        "price": ("Price", ",.2f"),
+        "delta": ("Delta", ".2f"),
+        "volatility": ("Implied volatility", ".1%"),
+        "simulated_volatility": ("Simulated volatility", ".1%"),
+        "mean": ("Mean return", ".1%"),
+        "worst": ("Worst return", ".1%"),
+    }
+    tips = {
+        "Delta": "How much the price moves for each unit that the underlying does.",
+        "Implied volatility": "The yearly volatility that the price assumes.",
+        "Simulated volatility": "The underlying's, in the scenarios. Above the implied, options look cheap.",
+        "Mean return": f"Of buying the contract, {span}.",
+        "Worst return": f"Of buying the contract, {span}.",
+    }
+    frame = pd.DataFrame({title: [each[key] for each in contracts] for key, (title, _) in columns.items()})
+    show.table(frame, "Contracts", {title: spec for title, spec in columns.values() if spec}, tips)
+
+
+def _add(market: Market | None, kind: Literal["put", "call"]) -> None:
+    """At the money, or else at the next strike out of it that is not yet listed."""
+    assert market is not None
+    contracts, outward = state.get(_PATH), -5 if kind == "put" else 5
+    taken = {contract["name"] for contract in contracts}
+    strikes = ("atmf" if step == 0 else f"{max(100 + outward * step, 5)}%" for step in range(len(taken) + 1))
+    with show.errors():
+        new = (example_contract(market, kind, strike).plain() for strike in strikes)
+        state.put(_PATH, [*contracts, *islice((each for each in new if each["name"] not in taken), 1)])
+
+
+def _columns(underlyings: list[str]) -> dict[str, Any]:
+    config, tips = st.column_config, {key: field.description for key, field in Contract.model_fields.items()}
+    tips["volatility"] = "The implied volatility: a yearly figure such as 20%, or a column of it such as VIX."
+    columns = {key: config.NumberColumn(help=tips[key], format="%g") for key in _TITLES}
+    columns |= {key: config.TextColumn(help=tips[key]) for key in ("name", "strike", "volatility")}
+    columns["underlying"] = config.SelectboxColumn(help=tips["underlying"], options=underlyings)
+    columns["type"] = config.SelectboxColumn(help=tips["type"], options=["put", "call"])
+    columns["adjusted"] = config.CheckboxColumn(help=tips["adjusted"])
+    return {_TITLES[key]: column for key, column in columns.items()}
+
+
+def _frame(contracts: list[dict[str, Any]]) -> pd.DataFrame:
+    def cells(key: str) -> "pd.Series[Any]":
+        values = [contract.get(key, Contract.model_fields[key].default) for contract in contracts]
+        if key in _IN_PER_CENT:
+            return controls.percentages(values)
+        if key == "volatility":
+            values = [f"{100 * value:.10g}%" if isinstance(value, int | float) else value for value in values]
+        if key == "strike":
+            values = [value if isinstance(value, str) else f"{value:.12g}" for value in values]
+        return pd.Series(values, dtype={"expiry": float, "premium": float, "adjusted": bool}.get(key, "str"))
+
+    return pd.DataFrame({title: cells(key) for key, title in _TITLES.items()})
+
+
+def _store(rows: pd.DataFrame) -> None:
+    """A row counts once it has an underlying and a type."""
+    contracts = []
+    for number, row in enumerate(rows.itertuples(index=False), 1):
+        given = {key: _setting(key, cell) for key, cell in zip(_TITLES, row, strict=True) if cell not in (None, "")}
+        if "underlying" in given and "type" in given:
+            contracts.append({"name": f"{given['underlying']} {given['type']} {number}"} | given)
+    state.put(_PATH, contracts)
+
+
+def _setting(key: str, cell: Any) -> Any:
+    if key in _IN_PER_CENT:
+        return controls.fraction(cell)
+    if key not in ("strike", "volatility"):
+        return cell
+    text = cell.strip()
+    try:
+        return controls.fraction(float(text[:-1])) if key == "volatility" and text.endswith("%") else float(text)
+    except ValueError:  # A column's name, a share of spot, or "atmf".
+        return text.lower() if key == "strike" else text

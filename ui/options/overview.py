@@ -1,0 +1,49 @@
+"""The top of the Options page: the frontier with and without options, and its weights."""
+
+import streamlit as st
+
+from engine.study.kinds.options import OptionsResult
+from engine.wording import counted
+
+from .. import show, state
+from ..charts.frontier import frontier_curve, frontier_weights, plane, spot
+from ..charts.style import BLUE, ORANGE, RED
+from ..frontier import choosing
+from ..text import per_cent
+
+WITH, WITHOUT = "With options", "Without options"
+
+
+def draw(result: OptionsResult) -> None:
+    frontier, plain, units = result.frontier, result.without_options, result.units
+    state.kept("chosen portfolio", "Least risk")  # It is the one that puts change most.
+    portfolio = choosing.chosen(frontier)[1]
+    traces = [frontier_curve(frontier, units, WITH, BLUE)] if result.book.options else []
+    if plain is not None and plain.points:
+        traces.append(frontier_curve(plain, units, WITHOUT, ORANGE) | ({"customdata": None} if traces else {}))
+    traces.append(spot(portfolio.mean, portfolio.risk, units, "Chosen", RED, "circle-open", 20, hoverinfo="skip"))
+    left, right = st.columns([3, 2])
+    with left:
+        show.chart(plane(traces, units), "The frontier with and without options", on_click=choosing.on_click)
+    with right:
+        show.chart(frontier_weights(frontier, units, portfolio.mean), "Weights along the frontier")
+    show.sentence(_sentence(result))
+    show.warnings(result.warnings)
+
+
+def _sentence(result: OptionsResult) -> str:
+    least, plain, simulation = result.frontier.min_risk, result.without_options, result.book.simulation
+    start = simulation.invariants.history.dates[-1]
+    basis = f"In {counted(simulation.settings.count, 'scenario')} {result.units.span} from {start.day} {start:%B %Y}"
+    measure = result.units.measure.label
+    if plain is None or not result.book.options:
+        advice = "" if result.book.options else " Add a put or a call below to see what it changes."
+        return f"{basis}, the least {measure} is {per_cent(least.risk)}, at a mean of {per_cent(least.mean)}.{advice}"
+    spent = least.vector[len(simulation.invariants.assets) :]
+    if abs(spent).max() < 5e-5:
+        return f"{basis}, the safest portfolio holds no option: its {measure} is {per_cent(least.risk)}."
+    return (
+        f"{basis}, {per_cent(abs(spent).sum())} in options takes the least {measure} from "
+        f"{per_cent(plain.min_risk.risk)} to {per_cent(least.risk)}, and the mean from {per_cent(plain.min_risk.mean)} "
+        f"to {per_cent(least.mean)}."
+    )

@@ -1,0 +1,85 @@
+"""The chosen portfolio's returns, beside those of one without options."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.arrays import Floats
+from engine.frontier.rounding import rounded
+from engine.problem import Portfolio
+from engine.scenarios.outcomes import Outcomes
+from engine.study.kinds.options import OptionsResult
+from engine.wording import percent
+
+from .. import show, state
+from ..charts.options import against_index, distributions
+from ..charts.style import BLUE, ORANGE
+from ..frontier import choosing
+from ..text import per_cent
+from .overview import WITH, WITHOUT
+
+_SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient mix nearest in mean"
+
+
+def draw(result: OptionsResult) -> None:
+    frontier, book = result.frontier, result.book
+    name, chosen = choosing.chosen(frontier)
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        choosing.picker(frontier, result.units)
+    weights = {WITHOUT: chosen.vector}
+    if np.abs(chosen.vector - book.stripped(chosen.vector)).max() > 1e-6:
+        weights = {WITHOUT: _rival(result, chosen), WITH: chosen.vector}
+    confidence, colours = state.get("risk.confidence"), {WITH: BLUE, WITHOUT: ORANGE}
+    outcomes = {title: Outcomes.of(book.estimates.returns_of(row), confidence) for title, row in weights.items()}
+    compared = {title: (each, colours[title]) for title, each in outcomes.items()}
+    left, right = st.columns(2)
+    with left:
+        show.chart(distributions(compared, book.simulation.span), "Distribution of returns")
+    with right:
+        index = book.index
+        show.chart(
+            against_index(compared, book.returns_of_series(index), index, book.simulation.span), "Against the index"
+        )
+    show.sentence(_sentence(name, outcomes))
+    left, right = st.columns([3, 2])
+    with left:
+        _figures(outcomes)
+    with right:
+        held = pd.DataFrame({"Asset": result.assets, "Weight": rounded(chosen.vector, frontier.problem.limits)})
+        show.table(
+            held.query("Weight != 0").sort_values("Weight", ascending=False), f"Weights of {name}", {"Weight": ".2%"}
+        )
+
+
+def _sentence(name: str, outcomes: dict[str, Outcomes]) -> str:
+    own, plain = outcomes.get(WITH, outcomes[WITHOUT]), outcomes[WITHOUT]
+    subject = name if name.startswith("Point") else f"The {name.lower().replace(' ', '-')} portfolio"
+    tail = f"the worst {percent(1 - own.confidence)} of scenarios"
+    told = f"has a mean return of {per_cent(own.mean)}, and of {per_cent(-own.cvar)} in {tail}."
+    if own is plain:
+        return f"{subject} holds no option. It {told}"
+    return f"{subject} {told} Without options these are {per_cent(plain.mean)} and {per_cent(-plain.cvar)}."
+
+
+def _rival(result: OptionsResult, chosen: Portfolio) -> Floats:
+    plain = result.without_options
+    if plain is not None and plain.points:
+        about = "Its own assets share out the money that the contracts took, which may break your constraints."
+        ways = [_SAME_HOLDINGS, _SAME_MEAN]
+        way = st.radio("Without options, hold", ways, key="rival", horizontal=True, help=about, persist_state="session")
+        if way == _SAME_MEAN:
+            return plain.points[int(np.abs(plain.means - chosen.mean).argmin())].vector
+    return result.book.stripped(chosen.vector)
+
+
+def _figures(outcomes: dict[str, Outcomes]) -> None:
+    columns = {
+        "Mean": "mean",
+        "VaR": "var",
+        "CVaR": "cvar",
+        "Worst return": "worst",
+        "Chance of a loss": "chance_of_loss",
+    }
+    figures = {title: [getattr(each, key) for each in outcomes.values()] for title, key in columns.items()}
+    tips = dict.fromkeys(["VaR", "CVaR"], "A loss, so below zero it is a gain.")
+    show.table(pd.DataFrame({"Portfolio": list(outcomes)} | figures), "Outcomes", dict.fromkeys(figures, ".1%"), tips)
