@@ -51,7 +51,7 @@ class Entry:
     @property
     def typical(self) -> Run:
         """The run with the median gap; of two in the middle, the worse."""
-        return self.runs[np.argsort(self.gaps, kind="stable")[len(self.runs) // 2]]
+        return self.runs[int(np.argsort(self.gaps, kind="stable")[len(self.runs) // 2])]
 
     @property
     def weights_apart(self) -> float:

@@ -32,7 +32,7 @@ class Frame:
 def replay(
     problem: Problem,
     settings: OptimizerSettings,
-    targets: Sequence[float] = (-np.inf,),
+    targets: Sequence[float] | Floats = (-np.inf,),
     *,
     every: bool = False,
     progress: Progress = silent,

@@ -77,9 +77,9 @@ def run_once(course: Course, settings: OptimizerSettings, progress: Progress = s
     """Checkpoints are taken off the clock and off the budget, and the search never sees them."""
     optimizer, targets = optimizer_for(course.problem, settings), course.targets
     if not isinstance(optimizer, Heuristic):
-        started = time.perf_counter()
+        started = time.thread_time()
         points = optimizer.least_risk(targets, progress)
-        return Run(settings.seed, tuple(points), time.perf_counter() - started, tuple(optimizer.warnings))
+        return Run(settings.seed, tuple(points), time.thread_time() - started, tuple(optimizer.warnings))
     checkpoints, due = [], 0.0
     for generation in optimizer.generations(targets, progress):
         if trail and generation.evaluations >= due:
@@ -89,9 +89,9 @@ def run_once(course: Course, settings: OptimizerSettings, progress: Progress = s
             except SolverError:
                 continue  # Nothing feasible yet, so the trail starts later.
             checkpoints.append([generation.evaluations, generation.seconds, *(point.risk for point in points)])
-    started = time.perf_counter()
+    started = time.thread_time()
     answer = optimizer.answer(targets, generation)
-    seconds = generation.seconds + time.perf_counter() - started
+    seconds = generation.seconds + time.thread_time() - started
     optimizer.accept(answer)
     table = np.array([*checkpoints, [answer.evaluations, seconds, *(point.risk for point in answer.points)]])
     return Run(

@@ -19,27 +19,39 @@ CORNERS = np.array([[0, 0], [1, 0], [0.5, 3**0.5 / 2]])
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    x: Floats
-    y: Floats
-    risks: Floats
-    """y by x; NaN outside the triangle."""
+    """Lines are segments by their two ends by the three weights."""
+
+    contours: dict[float, Floats]
+    """For some levels of risk, the mixes that have it."""
     edge: Floats
-    """The weights at the ends of the line on which the mean equals the target; none if it misses the triangle."""
+    """The mixes whose mean is the target."""
 
     @classmethod
-    def of(cls, problem: Problem, target: float = -np.inf, steps: int = 121) -> "Triangle":
-        x, y = np.linspace(0, 1, steps), np.linspace(0, CORNERS[2, 1], steps)
-        across, up = np.meshgrid(x, y / CORNERS[2, 1])
-        weights = np.stack([1 - across - up / 2, across - up / 2, up], axis=-1).reshape(-1, 3)
-        above, alone = problem.estimates.mean - target, np.eye(3)
-        edge = [
-            (above[j] * alone[i] - above[i] * alone[j]) / (above[j] - above[i])
-            for i, j in ((0, 1), (1, 2), (2, 0))
-            if (above[i] < 0) != (above[j] < 0)
-        ]
-        inside, risks = weights.min(axis=1) >= -1e-9, np.full(len(weights), np.nan)
-        risks[inside] = risks_of(problem, weights[inside])
-        return cls(x, y, risks.reshape(steps, steps), np.reshape(edge, (-1, 3)))
+    def of(cls, problem: Problem, target: float = -np.inf, levels: int = 14, steps: int = 40) -> "Triangle":
+        cells = _mesh(steps)
+        risks = risks_of(problem, cells.reshape(-1, 3)).reshape(-1, 3)
+        # Around a smooth optimum, levels that rise as squares give evenly spaced rings.
+        heights = risks.min() + np.ptp(risks) * np.linspace(0, 1, levels + 2)[1:-1] ** 2
+        edge = _crossings(np.eye(3)[None], problem.estimates.mean[None] - target)
+        return cls({height: _crossings(cells, risks - height) for height in heights.tolist()}, edge)
+
+
+def _mesh(steps: int) -> Floats:
+    """The triangle cut into steps² small ones: cells by corners by weights."""
+
+    def points(total: int) -> Floats:
+        return np.array([(i, j, total - i - j) for i in range(total + 1) for j in range(total + 1 - i)], dtype=float)
+
+    upright, inverted = points(steps - 1)[:, None] + np.eye(3), points(steps - 2)[:, None] + 1 - np.eye(3)
+    return np.concatenate([upright, inverted]) / steps
+
+
+def _crossings(cells: Floats, values: Floats) -> Floats:
+    """Where values, taken as linear between each cell's corners, are zero. Such a line cuts two of a cell's sides."""
+    cell, start = np.nonzero((values < 0) != (np.roll(values, -1, axis=1) < 0))
+    end = (start + 1) % 3
+    along = (values[cell, start] / (values[cell, start] - values[cell, end]))[:, None]
+    return np.asarray((1 - along) * cells[cell, start] + along * cells[cell, end]).reshape(-1, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +83,7 @@ def search_triangle(
     if height > 0:
         target = optimum.mean + height * (three.top[0] - optimum.mean)
         optimum = solver.least_risk(np.array([target]))[0]
-    short = settings.changed(evaluations=settings.population * (generations + 1), tracing="targets")
+    # One more evaluation mends the answer of a search by penalty.
+    short = settings.changed(evaluations=settings.population * (generations + 1) + 1, tracing="targets")
     frames = replay(three, short, [target], every=True, progress=progress)
     return TriangleSearch(three, Triangle.of(three, target), optimum, frames)

@@ -7,10 +7,10 @@ from .search import Generation
 HEURISTICS: dict[str, type[Heuristic]] = {
     "de": DEOptimizer,
     "jade": JADEOptimizer,
-    "pareto_de": ParetoOptimizer,
     "pso": PSOOptimizer,
-    "slsqp": SLSQPOptimizer,
+    "pareto_de": ParetoOptimizer,
     "random": RandomOptimizer,
+    "slsqp": SLSQPOptimizer,
 }
 
 __all__ = ["HEURISTICS", "Answer", "Generation", "Heuristic"]

@@ -12,17 +12,16 @@ def seconds_per_point(
     risk: RiskMeasure, settings: "OptimizerSettings", periods: int, assets: int, constraints: Constraints | None = None
 ) -> float:
     """Fitted to runs on daily stock returns; good to a factor of about three."""
-    moving = 2e-7 + 2.5e-8 * assets
-    if constraints and (
-        constraints.groups or constraints.max_gross or constraints.max_assets or constraints.min_holding
-    ):
-        moving *= 5 + len(constraints.groups) / 2
-    elif constraints and (constraints.min_weight != 0 or constraints.max_weight != 1 or constraints.bounds):
-        moving *= 2
-    scoring = (
-        periods * ((9e-9 if risk.needs_path else 3e-9) + 4e-11 * assets) if risk.needs_scenarios else 4e-11 * assets**2
-    )
+    moving = (5e-7 + 6e-8 * assets) * _repair_factor(constraints or Constraints())
+    per_period = (4e-8 if risk.needs_path else 1e-8 if risk.convex else 2e-8) + 6e-11 * assets
+    scoring = periods * per_period if risk.needs_scenarios else 6e-11 * assets**2
     if settings.name == "slsqp":
-        steps = min(settings.evaluations / assets, 40 + assets if risk.never_negative else 300)
-        return steps * (4e-4 + assets * scoring + 1e-9 * assets**3)
-    return settings.evaluations * (moving + scoring + (3e-6 if settings.name == "pareto_de" else 0))
+        steps = min(settings.evaluations / assets, 10 + assets * (2 if risk.needs_scenarios else 0.3))
+        return steps * (8e-4 + assets * scoring + 1e-9 * assets**3)
+    return settings.evaluations * (moving + scoring + 2e-5 / settings.population)
+
+
+def _repair_factor(given: Constraints) -> float:
+    if given.groups or given.max_gross or given.max_assets or given.min_holding:
+        return 5 + len(given.groups) / 2
+    return 1.0 if given.min_weight == 0 and given.max_weight == 1 and not given.bounds else 1.7

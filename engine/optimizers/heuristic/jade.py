@@ -25,7 +25,7 @@ class AdaptiveDE(DE):
         """μ_F moves toward the successes' ΣF²/ΣF, and μ_CR toward their mean CR."""
         rate = self.settings.adaptation_rate * succeeded.any(axis=1, keepdims=True)
         self.mutation_centre = (1 - rate) * self.mutation_centre + rate * _mean(mutation, succeeded * mutation)
-        self.crossover_centre = (1 - rate) * self.crossover_centre + rate * _mean(crossover, succeeded * 1.0)
+        self.crossover_centre = (1 - rate) * self.crossover_centre + rate * _mean(crossover, succeeded.astype(float))
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:

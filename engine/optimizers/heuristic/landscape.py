@@ -8,7 +8,7 @@ from ...arrays import Bools, Floats, Ints
 from ...problem import Problem
 from ...problem.constraints import TOLERANCE
 from .goal import Goal
-from .projection import row_sums
+from .projection import project, row_sums
 from .repair import Repair, within
 from .settings import HeuristicSettings
 
@@ -63,7 +63,9 @@ class Landscape:
         """Handles the constraints as the settings say, and evaluates."""
         limits = self.repair.limits
         if self.settings.constraint_handling == "penalty":
-            return self.evaluate(np.clip(weights, limits.lower, limits.upper))
+            # No random step lands on a sum of exactly 1, so a penalty on the budget would drown out the risk.
+            inside = project(weights.reshape(-1, weights.shape[2]), limits.lower, limits.upper, limits.budget)
+            return self.evaluate(inside.reshape(weights.shape))
         if self.settings.constraint_handling == "normalise":
             weights = np.abs(weights)
             sums = row_sums(weights)

@@ -205,16 +205,11 @@ class Heuristic(Optimizer):
 
 def unproven(problem: Problem, points: list[Portfolio], bounds: Floats | None) -> list[Portfolio]:
     """The points as a heuristic reports them: feasible, with a gap where there is a lower bound on the risk."""
-    return (
-        [
-            replace(point, status="feasible", gap=bounded and bounded.gap)
-            for point, bounded in zip(
-                points, check(problem, np.array([p.vector for p in points]), None, bounds), strict=True
-            )
-        ]
-        if points
-        else []
-    )
+    checked = check(problem, np.array([point.vector for point in points]), None, bounds) if points else []
+    return [
+        replace(point, status="feasible", gap=bounded.gap if bounded else None)
+        for point, bounded in zip(points, checked, strict=True)
+    ]
 
 
 def _checked(problem: Problem, weights: Floats) -> list[Portfolio]:

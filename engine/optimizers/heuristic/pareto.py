@@ -37,7 +37,7 @@ class ParetoDE(AdaptiveDE):
     def _scores(self, visit: Visit) -> Floats:
         """Risk, and the shortfall of the mean from the ceiling. Lower is better on both."""
         shortfall = np.maximum(self.landscape.goal.ceiling - visit.means, 0)
-        return np.stack([visit.risks, shortfall], axis=-1) + visit.penalties[..., None]
+        return np.stack([visit.risks + visit.penalties, shortfall + visit.penalties], axis=-1)
 
 
 def survivors(scores: Floats, count: int) -> Ints:

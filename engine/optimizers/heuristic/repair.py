@@ -82,7 +82,7 @@ class Repair:
         return slopes
 
     def _meet(self, weights: Floats, lower: Floats, upper: Floats, least: Floats) -> Floats:
-        """Takes the shortest step that puts each missed sum on its limit, pins the weights that hit a bound, and repeats.
+        """Repeats the shortest step that puts each missed sum on its limit, pinning the weights that hit a bound.
 
         A blend alone would not do: where a group's sum is fixed, only the anchor itself would be enough of the anchor.
         """

@@ -22,6 +22,7 @@ class Generation:
     feasible: int
     """How many of those evaluations met every limit and the target."""
     seconds: float
+    """Of this thread's processor time, which other work on the machine hardly changes."""
     members: Floats
     """What the search keeps: DE's population, or each particle's own best."""
     tried: Floats
@@ -70,12 +71,12 @@ class Search(ABC):
 def pick(population: Floats, at: Ints) -> Floats:
     """From each row's population, the members at that row's positions."""
     rows, size, assets = population.shape
-    return population.reshape(-1, assets).take(at + size * np.arange(rows)[:, None], axis=0)
+    return np.asarray(population.reshape(-1, assets).take(at + size * np.arange(rows)[:, None], axis=0))
 
 
 def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int) -> Iterator[Generation]:
     """Every generation that fits `budget` evaluations a row. The clock stands still while the caller looks at one."""
-    started, seconds, tolerance = time.perf_counter(), 0.0, landscape.settings.tolerance
+    started, seconds, tolerance = time.thread_time(), 0.0, landscape.settings.tolerance
     size = min(size, budget)
     search = algorithm(landscape, size, budget // size - 1)
     shown = [search.members, search.tried, search.members[:, 0]]
@@ -86,14 +87,14 @@ def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int
         shown = [_updated(whole, part, landscape.active) for whole, part in zip(shown, now, strict=True)]
         if tolerance is not None and not (apart := np.ptp(search.members, axis=1).max(axis=1) > tolerance).all():
             search.keep(apart)
-        seconds += time.perf_counter() - started
+        seconds += time.thread_time() - started
         members, tried, leaders = shown
         yield Generation(
             number, landscape.evaluations, landscape.feasible, seconds, members, tried, leaders, landscape.best.copy()
         )
         if not len(landscape.active):
             return
-        started = time.perf_counter()
+        started = time.thread_time()
 
 
 def _updated(whole: Floats, part: Floats, rows: Ints) -> Floats:

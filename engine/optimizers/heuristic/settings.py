@@ -23,7 +23,8 @@ class HeuristicSettings(Settings):
         None, description="Stop before the budget is spent once all members' weights agree this closely."
     )
     constraint_handling: Annotated[str, one_of(CONSTRAINT_HANDLING)] = Field(
-        "repair", description="Move each trial portfolio inside the limits, or let it stray and charge it for that."
+        "repair",
+        description="Move each trial inside all limits, or just the bounds and budget, and charge for the rest.",
     )
     penalty_epsilon: Number = Field(
         1e-4, ge=1e-12, le=1e3, description="A missed limit costs the miss divided by this."

@@ -30,7 +30,7 @@ class _Descent:
 
     def __init__(self, landscape: Landscape, budget: int, progress: Progress) -> None:
         self.landscape, self.budget, self.progress = landscape, budget, progress
-        self.started = time.perf_counter()
+        self.started = time.thread_time()
         self.path: list[Generation] = []
         self._record(landscape.visit(landscape.random(1)).weights[0, 0])
 
@@ -45,7 +45,7 @@ class _Descent:
 
     def _record(self, weights: Floats) -> None:
         seen, at = self.landscape, weights[None, None]
-        seconds = time.perf_counter() - self.started
+        seconds = time.thread_time() - self.started
         self.path.append(
             Generation(len(self.path), seen.evaluations, seen.feasible, seconds, at, at, at[0], seen.best.copy())
         )
@@ -63,7 +63,7 @@ class _Descent:
             if self.landscape.evaluations + len(legs) > budget:
                 raise _BudgetSpent
             visit = self.landscape.evaluate(polytope.weights(legs)[None])
-            return goal.cost(problem, visit.means, visit.risks)[0] / scale
+            return np.asarray(goal.cost(problem, visit.means, visit.risks)[0] / scale)
 
         def slopes(legs: Floats) -> Floats:
             nearby = costs(legs + _STEP * np.eye(len(legs) + 1, len(legs)))
@@ -71,7 +71,7 @@ class _Descent:
 
         with contextlib.suppress(_BudgetSpent), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            minimize(
+            minimize(  # type: ignore[call-overload]
                 lambda legs: costs(legs[None])[0],
                 np.clip(start, polytope.lower, polytope.upper),
                 jac=slopes,

@@ -31,4 +31,5 @@ def _count(wanted: Bools, lower: Floats, upper: Floats, budget: tuple[float, flo
     floors, ceilings = (np.pad(np.cumsum(bound, axis=1), ((0, 0), (1, 0))) for bound in (lower, upper))
     misfit = (floors > budget[1] + 1e-12) | (ceilings < budget[0] - 1e-12)
     counts = np.arange(floors.shape[1])
-    return np.argmin(np.abs(counts - wanted.sum(axis=1, keepdims=True)) + len(counts) * misfit, axis=1, keepdims=True)
+    distances = np.abs(counts - wanted.sum(axis=1, keepdims=True)) + len(counts) * misfit
+    return np.asarray(distances.argmin(axis=1, keepdims=True))

@@ -51,7 +51,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> R
         posed=posed,
         race=finished,
         maps=tuple(maps),
-        later=posed.afterwards and Later.of(finished, posed.afterwards.problem),
+        later=Later.of(finished, posed.afterwards.problem) if posed.afterwards else None,
     )
 
 

@@ -11,7 +11,7 @@ from engine.optimizers import optimizer_for
 from engine.race.course import Course
 from engine.race.ranks import rank_test
 from engine.race.replay import replay
-from engine.race.triangle import CORNERS, Triangle
+from engine.race.triangle import Triangle
 from engine.race.tuning import tune
 from tests.plain_models import estimates_of, random_returns
 
@@ -82,7 +82,7 @@ def test_variants_and_exact_solvers_can_race():
     entries = ["de", {"name": "de", "constraint_handling": "penalty"}, "exact"]
     repair, penalty, exact = result_of(race={"optimizers": entries, "seeds": 2}).race.entries
     assert penalty.title == "DE, constraint handling penalty"
-    assert penalty.median("feasible_share") < 0.5 and repair.median("feasible_share") == 1
+    assert penalty.median("feasible_share") < 0.9 and repair.median("feasible_share") == 1
     assert exact.worst_gap == pytest.approx(0, abs=1e-9) and exact.median("evaluations") is None
 
 
@@ -146,9 +146,11 @@ def test_a_replay_steps_through_every_generation_as_the_population_closes_in(nam
     assert np.median(frames[0].risks) > 1.05 * least
 
 
-def test_the_triangle_holds_each_asset_in_a_corner_and_the_target_on_a_line():
-    target = PROBLEM.estimates.mean.mean()
-    triangle = Triangle.of(PROBLEM, target, steps=11)
-    assert triangle.risks[[0, 0, -1], [0, -1, 5]] == pytest.approx(PROBLEM.estimates.sd)
-    assert (triangle.x[5], triangle.y[-1]) == pytest.approx(CORNERS[2])
-    assert triangle.edge @ PROBLEM.estimates.mean == pytest.approx([target, target])
+def test_the_triangle_has_contours_of_equal_risk_and_the_target_on_a_line():
+    target, covariance = PROBLEM.estimates.mean.mean(), PROBLEM.estimates.covariance
+    triangle = Triangle.of(PROBLEM, target)
+    for level, segments in triangle.contours.items():
+        mixes = segments.reshape(-1, 3)
+        assert len(mixes) and mixes.min() >= 0 and mixes.sum(axis=1) == pytest.approx(1)
+        assert np.sqrt(((mixes @ covariance) * mixes).sum(axis=1)) == pytest.approx(level, rel=2e-3)
+    assert triangle.edge[0] @ PROBLEM.estimates.mean == pytest.approx([target, target])

@@ -124,11 +124,7 @@ def test_limited_holdings_match_enumeration(name):
     ("name", "keys", "within"),
     [
         ("de", {"constraint_handling": "normalise"}, 0.01),
-        (
-            "de",
-            {"constraint_handling": "penalty", "penalty_epsilon": 10.0, "crossover": 0.9, "evaluations": 6000},
-            0.02,
-        ),
+        ("de", {"constraint_handling": "penalty"}, 0.02),
         ("de", {"tracing": "weighted_sum"}, 0.2),
         ("jade", {"archive": False}, 0.001),
         ("pareto_de", {"adaptive": True}, 0.03),

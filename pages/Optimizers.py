@@ -1,0 +1,36 @@
+"""The Optimizers page."""
+
+from collections.abc import Callable
+
+from engine.study.kinds.optimizers import RaceResult
+from ui import shell, show, state, work
+from ui.optimizers import animation, lineup, results, tuning
+
+OPENING = {
+    "race.optimizers": ["de", "jade", "pso", "random"],
+    "race.seeds": 6,
+    "race.map_seeds": 2,
+    "optimizer.evaluations": 1500,
+    "frontier.points": 8,
+}
+
+with shell.page("Optimizers", OPENING):
+    lineup.draw()
+    result = None
+    with show.errors():
+        result = work.run(state.study(), RaceResult)
+        results.overview(result)
+
+    def after_race(draw: Callable[[RaceResult], None]) -> Callable[[], None]:
+        return lambda: draw(result) if result and result.race.entries else show.note("This needs a finished race.")
+
+    show.tabs(
+        {
+            "Scoreboard": after_race(results.scoreboard),
+            "Convergence": after_race(results.convergence),
+            "Weights": after_race(results.weights),
+            "Animation": after_race(animation.draw),
+            "Tuning maps": tuning.draw,
+            "Out of sample": after_race(results.out_of_sample),
+        }
+    )

@@ -1,0 +1,84 @@
+"""A population at work: closing in on the frontier, or on one portfolio of three assets."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from engine.optimizers.heuristic import HEURISTICS
+from engine.optimizers.heuristic.methods import PopulationOptimizer
+from engine.race.entry import Entry
+from engine.race.replay import replay
+from engine.race.triangle import search_triangle
+from engine.study.kinds.optimizers import RaceResult
+
+from .. import controls, show, state, work
+from ..charts.race import colour_of, reference_curve
+from ..charts.race_animation import closing_in, on_triangle
+from ..charts.weights import largest
+from ..text import per_cent
+
+_MOST_TARGETS = 12
+_VIEWS = ("The frontier", "Three assets")
+
+
+def draw(result: RaceResult) -> None:
+    entries = {
+        entry.title: entry
+        for entry in result.race.entries
+        if entry.settings.name in HEURISTICS and issubclass(HEURISTICS[entry.settings.name], PopulationOptimizer)
+    }
+    if not entries:
+        show.sentence("None of these optimizers has a population to watch. Add DE or PSO to the race.")
+        return
+    who, view, assets, height = st.columns([2, 2, 3.5, 2.5])
+    title = who.selectbox("Watch", list(entries), **_kept("watch", next(iter(entries)), entries))
+    views = _VIEWS if len(result.assets) >= 3 else _VIEWS[:1]
+    if view.selectbox("On", views, **_kept("view", views[len(result.assets) == 3], views)) == _VIEWS[0]:
+        _frontier(result, entries[title])
+        return
+    held = [result.assets[at] for at in largest(result.race.course.weights)[0]]
+    first = list(dict.fromkeys([*held, *result.assets]))[:3]
+    three = assets.multiselect("Assets to mix", result.assets, max_selections=3, **_kept(f"three/{first}", first))
+    about = "How far the target lies from the least-risk mix's mean toward the greatest. At 0% there is no target."
+    share = height.slider("Target mean", 0, 90, step=10, format="%d%%", help=about, **_kept("height", 0))
+    _triangle(result, entries[title], [name for name in three if name in result.assets], share / 100)
+
+
+def _kept(name: str, first: Any, allowed: Any = None) -> dict[str, Any]:
+    memory: dict[str, Any] = state.kept("animation", {})
+    value = memory.get(name, first)
+    shown = value if allowed is None or value in allowed else first
+    return controls.bound(f"animation/{name}", shown, lambda now: memory.update({name: now}))
+
+
+def _frontier(result: RaceResult, entry: Entry) -> None:
+    race, units = result.race, result.posed.units()
+    course = race.course if len(race.course.targets) <= _MOST_TARGETS else race.course.sample(_MOST_TARGETS)
+    key = ("replay", work.key_of(state.study()), entry.title)
+    job = partial(replay, course.problem, entry.settings.changed(seed=entry.typical.seed), course.targets)
+    seconds = entry.typical.seconds * len(course.targets) / len(race.course.targets)
+    frames = work.compute(key, job, seconds, "Record the search")
+    figure = closing_in(frames, reference_curve(race, units), units, entry.title, colour_of(entry.title, race))
+    show.chart(figure, "A population closing in on the frontier")
+    start, end = (per_cent(units.risk(float(np.median(frame.risks)))) for frame in (frames[0], frames[-1]))
+    show.sentence(
+        f"In {frames[-1].generation.number:,} generations, the median risk of {entry.title}'s "
+        f"{len(frames[0].risks):,} portfolios goes from {start} to {end}. Hollow dots, if any, break a limit."
+    )
+
+
+def _triangle(result: RaceResult, entry: Entry, three: list[str], height: float) -> None:
+    units = result.posed.units()
+    key = ("triangle", work.key_of(state.study()), entry.title, tuple(three), height)
+    job = partial(search_triangle, result.race.course.problem, three, entry.settings, height)
+    search = work.compute(key, job, 0.5, "Record the search")
+    show.chart(
+        on_triangle(search, units, entry.title, colour_of(entry.title, result.race)), "A search among three assets"
+    )
+    mix = ", ".join(f"{per_cent(weight, 0)} {name}" for name, weight in search.optimum.weights.items())
+    show.sentence(
+        f"Each point of the triangle is a long-only mix, and each ring joins mixes of equal risk. The star is {mix}, "
+        f"with a risk of {per_cent(units.risk(search.optimum.risk))}. The sidebar's limits do not apply here."
+    )

@@ -1,0 +1,51 @@
+"""The controls above the race: who runs, how often, and on what budget."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from engine.optimizers import OPTIMIZERS
+from engine.optimizers.heuristic import HEURISTICS
+from engine.race.settings import entry_title
+
+from .. import controls, state
+from ..sidebar import heuristics
+
+_VARIANTS: list[dict[str, Any]] = [
+    {"title": "DE by penalty", "name": "de", "constraint_handling": "penalty"},
+    {"title": "DE without kicks", "name": "de", "kick": False},
+    {"title": "DE by weighted sum", "name": "de", "tracing": "weighted_sum"},
+    {"title": "PSO on a ring", "name": "pso", "neighbourhood": "ring"},
+    {"title": "PSO with falling inertia", "name": "pso", "velocity_rule": "falling"},
+]
+
+
+def draw() -> None:
+    entered = state.get("race.optimizers")
+    others = [name for name in OPTIMIZERS if name not in HEURISTICS and name != "exact"]
+    offered: list[Any] = [*HEURISTICS, *others, *_VARIANTS, *entered]
+    entries = {entry_title(entry): entry for entry in offered}
+
+    def enter(titles: list[str]) -> None:
+        state.put("race.optimizers", [entries[title] for title in titles])
+
+    who, seeds, budget, points, more = st.columns([4.6, 1.1, 1.7, 1.1, 1.3], gap="xsmall", vertical_alignment="bottom")
+    edit = controls.bound("race.optimizers", [entry_title(entry) for entry in entered], enter)
+    who.multiselect("Optimizers", list(entries), **edit, **controls.described("race.optimizers"))
+    with seeds:
+        controls.count("race.seeds", "Seeds")
+    with budget:
+        heuristics.budget()
+    with points:
+        _count_again("frontier.points", "Points")
+    with more, st.popover("Tuning", icon=":material/tune:", width="stretch"):
+        names = [entry if isinstance(entry, str) else entry["name"] for entry in entered]
+        heuristics.tuning([name for name in names if name in HEURISTICS], columns=3)
+        _count_again("optimizer.seed", "Seed of the seeds")
+
+
+def _count_again(path: str, label: str) -> None:
+    """For a setting that the sidebar may be showing too."""
+    edit = controls.bound(f"race/{path}", state.get(path), partial(state.put, path))
+    st.number_input(label, value=None, step=1, **edit, **controls.described(path))

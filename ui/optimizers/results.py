@@ -1,0 +1,141 @@
+"""What a finished race shows."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.race.race import Race
+from engine.study.kinds.optimizers import RaceResult
+from engine.wording import counted, listing
+
+from .. import show
+from ..charts import race as charts
+from ..charts.race import gap_text
+from ..charts.style import axis
+from ..charts.weights import weight_area
+from ..text import chart_text
+
+
+def overview(result: RaceResult) -> None:
+    race, units = result.race, result.posed.units()
+    if not race.entries:
+        show.sentence("Choose some optimizers to race.")
+        return
+    left, right = st.columns(2)
+    with left:
+        show.chart(charts.frontiers(race, units), "The optimizers' frontiers")
+    with right:
+        show.chart(charts.gaps_along(race, units), "The gap along the frontier")
+    show.sentence(_summary(race))
+    show.warnings(result.warnings)
+
+
+def _summary(race: Race) -> str:
+    first, last = race.standings[0], race.standings[-1]
+    against = "the exact frontier" if race.course.exact else "the best known frontier, which is not proven optimal"
+    seeds = counted(len(first.runs), "seed")
+    text = f"Over {seeds}, {first.title} is typically {gap_text(first.median_gap)} riskier than {against}"
+    return f"{text}." if first is last else f"{text}; {last.title} comes last, at {gap_text(last.median_gap)}."
+
+
+def scoreboard(result: RaceResult) -> None:
+    race = result.race
+    verdict, points = race.verdict, len(race.course.targets)
+    rows = [
+        {
+            "Optimizer": entry.title,
+            "Median gap": entry.median_gap,
+            "Worst gap": entry.worst_gap,
+            "Seconds": entry.median("seconds"),
+            "Evaluations a point": (entry.median("evaluations") or np.nan) / points,
+            "Feasible share": entry.median("feasible_share"),
+            "p against the leader": verdict.p_values.get(entry.title) if verdict else None,
+        }
+        for entry in race.standings
+    ]
+    formats = dict(zip(list(rows[0])[1:], [".5%", ".5%", ",.3f", ",.0f", ".1%", ".3f"], strict=True))
+    tips = {
+        "Median gap": "The extra risk over the reference, averaged along the frontier; the median of the seeds.",
+        "Worst gap": "The same, for the unluckiest seed.",
+        "Seconds": "The median processor time for the whole frontier.",
+        "Evaluations a point": "How many portfolios' risks were worked out for each target.",
+        "Feasible share": "How many of the portfolios tried met every limit. Those that are shown always do.",
+        "p against the leader": "The chance of so clear a difference by luck (Mann-Whitney, with Holm's correction).",
+    }
+    show.table(pd.DataFrame(rows).astype(dict.fromkeys(formats, float)), "Scoreboard", formats, tips)
+    if verdict and verdict.real:
+        show.sentence(f"{verdict.leader}'s lead is real: a rank test sets it apart from every other, at the 5% level.")
+    elif verdict:
+        seeds = counted(len(race.entries[0].runs), "seed")
+        show.sentence(
+            f"{verdict.leader}'s lead may be luck: at the 5% level, a rank test on {seeds} cannot tell it from "
+            f"{listing(verdict.level_with)}."
+        )
+    show.note(f"The reference: {race.course.method}")
+
+
+def convergence(result: RaceResult) -> None:
+    race = result.race
+    left, right = st.columns(2)
+    with left:
+        show.chart(charts.convergence(race, by_seconds=False), "Convergence by evaluations")
+    with right:
+        show.chart(charts.convergence(race, by_seconds=True), "Convergence by seconds")
+    bands = {entry.title: band for entry in race.entries if (band := entry.convergence("evaluations"))}
+    reached = {title: band.x[band.median <= 0.01][0] for title, band in bands.items() if band.median[-1] <= 0.01}
+    if reached:
+        soonest = min(reached.values())
+        first = listing(title for title, spent in reached.items() if spent == soonest)
+        each = soonest / len(race.course.targets)
+        show.sentence(f"First within 1% of the reference: {first}, after about {each:,.0f} evaluations a point.")
+    else:
+        show.sentence("No heuristic comes within 1% of the reference on this budget.")
+    show.note("Each line is the median of the seeds, and its band holds the middle half of them.")
+    show.chart(charts.final_gaps(race), "The spread of final gaps")
+
+
+def weights(result: RaceResult) -> None:
+    course, units = result.race.course, result.posed.units()
+    panels = [(f"{course.label} frontier", course.weights)]
+    panels += [(entry.title, entry.typical.weights) for entry in result.race.entries]
+    order, x = np.argsort(course.targets), axis(f"Target mean ({units.mean_span})", "%")
+    for start in range(0, len(panels), 3):
+        for (title, held), column in zip(panels[start : start + 3], st.columns(3), strict=False):
+            steps = not course.problem.limits.convex
+            area = weight_area(
+                units.mean(course.targets[order]), held[order], result.assets, x, steps=steps, title=chart_text(title)
+            )
+            with column:
+                show.chart(area, f"Weights of {title}")
+    apart = {entry.title: entry.weights_apart for entry in result.race.entries}
+    near, far = min(apart, key=apart.__getitem__), max(apart, key=apart.__getitem__)
+    text = f"To turn {near}'s weights into the reference's, {gap_text(apart[near])} of the capital would have to move"
+    show.sentence(f"{text}." if near == far else f"{text}; for {far}'s, {gap_text(apart[far])}.")
+
+
+def out_of_sample(result: RaceResult) -> None:
+    race, later, units = result.race, result.later, result.posed.units()
+    if later is None:
+        show.sentence("Turn on “Test out of sample” in the sidebar, to see how these portfolios did afterwards.")
+        return
+    show.chart(charts.landings(race, later, units), "The portfolios out of sample")
+    farthest = max(later.landings, key=lambda landing: landing.distance)
+    text = f"Afterwards, the reference's own risks were {gap_text(later.surprise)} from their promise. "
+    if farthest.distance < later.surprise / 2:
+        text += f"The optimizers' were typically within {gap_text(farthest.distance)} of the reference's: "
+        text += "estimation error mattered more than the last bit of optimality."
+    else:
+        text += f"{farthest.title}'s were {gap_text(farthest.distance)} from the reference's, so its gap mattered too."
+    show.sentence(text)
+    mean = f"Mean afterwards, less the reference's ({units.mean_span})"
+    rows = [
+        {
+            "Optimizer": entry.title,
+            "Gap in sample": entry.median_gap,
+            "Gap afterwards": landing.gap,
+            mean: units.mean(landing.mean_difference),
+        }
+        for entry, landing in zip(race.entries, later.landings, strict=True)
+    ]
+    tips = {"Gap afterwards": "The later risk over that of the reference's portfolios. Below zero, it did better."}
+    show.table(pd.DataFrame(rows), "Gaps in and out of sample", dict.fromkeys(list(rows[0])[1:], ".3%"), tips)
