@@ -2,7 +2,11 @@
 
 from ..problem import Constraints, RiskMeasure
 from ..problem.linear import LinearMeasure
-from ..problem.quadratic import Volatility
+from ..problem.nonconvex import VaR
+from ..problem.quadratic import Semideviation, Volatility
+from .heuristic import HEURISTICS
+from .heuristic import cost as heuristic_cost
+from .mixed_integer.optimizer import ShortQuantile
 from .registry import OptimizerSettings
 
 
@@ -10,6 +14,38 @@ def seconds_per_point(
     risk: RiskMeasure, constraints: Constraints, settings: OptimizerSettings, periods: int, assets: int
 ) -> float:
     """Fitted to runs on daily stock returns; good to a factor of about three."""
+    if settings.name in HEURISTICS:
+        return heuristic_cost.seconds_per_point(risk, settings, periods, assets, constraints)
+    most = min(constraints.max_assets or assets, assets)
+    limited = most < assets or bool(constraints.min_holding)
+    convex = _convex(risk, constraints, periods, assets)
+    if risk.convex and not limited:
+        return convex
+    searched = convex + _search(risk, constraints, periods, assets, most if limited else None)
+    if settings.name == "auto" and ShortQuantile.suits(risk, periods, assets):
+        return searched + 3e-4 * periods * assets
+    if settings.name != "exact":
+        return searched
+    # The search proves nearly every point of a small problem, and the rest take most of their time limit.
+    unproven = min((assets / 100) ** 2, 0.6) if risk.convex else min((periods * assets / 4000) ** 2, 1)
+    return searched + unproven * settings.seconds
+
+
+def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: int, most: int | None) -> float:
+    """`most` is the count of assets that may be held, where holdings are limited at all."""
+    long_only = constraints.min_weight is not None and constraints.min_weight >= 0
+    free = min(assets, 4 * assets**0.5) if long_only else assets
+    size = 1 + (min(most or assets, free) / 20) ** 2
+    if isinstance(risk, Volatility | Semideviation):
+        return (0.02 if assets > 40 or not long_only else 0.004) * size * (1 + risk.needs_scenarios * periods / 1000)
+    if isinstance(risk, LinearMeasure):
+        slow = risk.centred or (risk.needs_path and risk.cap(max(periods, 1)) < 1)
+        return (0.02 + periods * (1.2e-4 if slow else 1.5e-5)) * size * min(assets / 25, 1.5)
+    each = 0.05 + 3e-5 * periods if isinstance(risk, VaR) else 0.015 + 1e-5 * periods
+    return each * size * (3 if most else 1)
+
+
+def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: int) -> float:
     # The work grows with the count of weights that are off their bounds.
     if constraints.min_weight is not None and constraints.min_weight >= 0:
         free = min(assets, 4 * assets**0.5)

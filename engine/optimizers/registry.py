@@ -11,7 +11,7 @@ from .base import Optimizer
 from .exact.convex import ConvexOptimizer
 from .heuristic import HEURISTICS
 from .heuristic.settings import HeuristicSettings
-from .mixed_integer.optimizer import MixedInteger
+from .mixed_integer.optimizer import MixedInteger, ShortQuantile
 from .search.optimizer import LocalSearch
 
 OPTIMIZERS: dict[str, type[Optimizer]] = {
@@ -33,7 +33,11 @@ def optimizer_for(problem: Problem, settings: OptimizerSettings | None = None) -
     settings = settings or OptimizerSettings()
     if problem.convex and settings.name in ("auto", "exact"):
         return ConvexOptimizer(problem, settings)
-    return OPTIMIZERS["local_search" if settings.name == "auto" else settings.name](problem, settings)
+    if settings.name != "auto":
+        return OPTIMIZERS[settings.name](problem, settings)
+    scenarios = problem.estimates.scenarios
+    short = scenarios is not None and ShortQuantile.suits(problem.risk, *scenarios.shape)
+    return (ShortQuantile if short else LocalSearch)(problem, settings)
 
 
 def import_solver(settings: OptimizerSettings) -> None:

@@ -9,7 +9,7 @@ from ...problem.nonconvex import VaR
 from .model import Model, Outcome
 
 
-def solve_linear(model: Model, seconds: float) -> Outcome:
+def solve_linear(model: Model, seconds: float = np.inf, nodes: int = 2**31 - 1) -> Outcome:
     risk, highs = model.problem.risk, model.highs
     if isinstance(risk, VaR):
         _minimise_quantile(model, risk)
@@ -17,6 +17,7 @@ def solve_linear(model: Model, seconds: float) -> Outcome:
         assert isinstance(risk, LinearMeasure)
         _minimise_tail(model, risk)
     highs.setOptionValue("time_limit", float(seconds))
+    highs.setOptionValue("mip_max_nodes", nodes)
     # The start is as good as the solver's own heuristics would find, so the time goes to the proof.
     highs.setOptionValue("mip_heuristic_effort", 0.0)
     for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
@@ -24,7 +25,7 @@ def solve_linear(model: Model, seconds: float) -> Outcome:
     highs.setSolution(len(model.values), np.arange(len(model.values), dtype=np.int32), model.values)
     highs.run()
     status = highs.getModelStatus().name
-    if status not in (OPTIMAL, "kTimeLimit"):
+    if status not in (OPTIMAL, "kTimeLimit", "kSolutionLimit"):
         raise unsolved(status)
     solution = highs.getSolution()
     legs = np.array(solution.col_value)[model.legs] if solution.value_valid else None

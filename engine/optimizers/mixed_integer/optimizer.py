@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import StudyError
-from ...problem import Objective, Portfolio, Problem
+from ...problem import Objective, Portfolio, Problem, RiskMeasure
 from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR
 from ...problem.quadratic import Semideviation, Volatility
@@ -43,9 +43,13 @@ class MixedInteger(LocalSearch):
         cause = "Limits on holdings make" if self.problem.risk.convex else f"{self.problem.risk.label} makes"
         return (
             f"{cause} the problem mixed-integer, so {'SCIP' if self._quadratic else 'HiGHS'} starts from a local "
-            f"search's answer and has up to {self.settings.seconds:g} s to prove or improve each point that is not "
+            f"search's answer and has up to {self._limit} to prove or improve each point that is not "
             "yet proven."
         )
+
+    @property
+    def _limit(self) -> str:
+        return f"{self.settings.seconds:g} s"
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
         """The search's, since it tries many targets, and a time limit for each would add up to minutes."""
@@ -75,8 +79,8 @@ class MixedInteger(LocalSearch):
             return risk
         if not outcome.finished:
             self.warn(
-                f"The time limit of {self.settings.seconds:g} s ended some proofs. Those points are the best found, "
-                "and each one's gap says how much lower its risk could at most be. More seconds narrow it."
+                f"Some proofs did not finish in {self._limit}. Those points are the best found, and each one's gap "
+                "says how much lower its risk could at most be. The exact optimizer narrows it, given more seconds."
             )
         return max(float(bound[0]), proven if proven <= risk else -np.inf)
 
@@ -86,3 +90,20 @@ class MixedInteger(LocalSearch):
         from .quadratic import solve_quadratic  # SCIP is slow to import
 
         return solve_quadratic(model, self.settings.seconds)
+
+
+class ShortQuantile(MixedInteger):
+    """For VaR on a short history, where a proof is quick. Its limit is a count, so that a seed repeats its answer."""
+
+    _NODES = 2000
+
+    @staticmethod
+    def suits(risk: RiskMeasure, periods: int, assets: int) -> bool:
+        return isinstance(risk, VaR) and periods <= 200 and risk.exceptions(periods) * max(assets, 8) <= 80
+
+    @property
+    def _limit(self) -> str:
+        return f"{self._NODES:,} branches"
+
+    def _run(self, model: Model) -> Outcome:
+        return solve_linear(model, nodes=self._NODES)

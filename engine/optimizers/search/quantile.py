@@ -13,6 +13,7 @@ from .losses import Losses
 from .restricted import Effort, Found
 
 _TRADES = 4
+"""How many of the losses that set the VaR are tried, the weightiest first."""
 
 
 class Quantile(Losses):
@@ -22,7 +23,11 @@ class Quantile(Losses):
         super().__init__(problem, CVaR(risk.confidence))
         self._beyond = risk.exceptions(self._periods)
         # A short history has few, deep local optima, and its programs are cheap.
-        self._shakes = int(np.clip(5000 // self._periods, 8, 40))
+        self._shakes = int(np.clip(4000 // self._periods, 8, 30))
+        if self._periods <= 300:
+            self.effort = Effort(leaders=4, moves=10, restarts=2, explored=3)
+        self._margin = 0.8 / (self._beyond + 4)
+        """About how far apart the local optima lie."""
 
     def _solve_on(self, at: Ints, within: Polytope, target: float, near: Floats, cutoff: float) -> Found | None:
         return self._narrow(at, within, target, near, self._beyond // 3, cutoff)
@@ -31,20 +36,18 @@ class Quantile(Losses):
         return self._narrow(np.flatnonzero((within.lower != 0) | (within.upper != 0)), within, target, near, 1, np.inf)
 
     def explore(self, within: Polytope, target: float, found: Found, rng: np.random.Generator) -> Found:
-        """Shakes the weights and narrows in again, and trades losses across the VaR wherever that lowers it."""
-        allowed = (within.lower != 0) | (within.upper != 0)
+        """A walk over local optima: shake the weights, narrow in again, and go on from there unless it is worse."""
         best = found = self._trade(self._promising(within, found), within, target, found)
         for _ in range(self._shakes if self._beyond else 0):
             at = self._promising(within, found)
             shake = self._spread(at, rng.dirichlet(np.full(len(at), 0.3)))
-            start = found.legs + rng.uniform(0.1, 0.9) * (shake - found.legs * rng.exponential(1, len(allowed)))
-            width = int((self._beyond + 1) ** rng.uniform(0, 1.1))
-            if other := self._narrow(at, within, target, start, width, found.risk + 0.03 * abs(found.risk)):
-                if other.risk < found.risk + 0.02 * abs(found.risk) and abs(other.risk - found.risk) > 1e-9:
-                    other = self._trade(at, within, target, other)
-                if other.risk < found.risk:
-                    found = other
-                best = min(best, other, key=lambda each: each.risk)
+            start = found.legs + rng.uniform(0.1, 1) * (shake - found.legs * rng.exponential(1, len(shake)))
+            width = int((self._beyond + 1) ** rng.uniform(0.4, 1.1))
+            close = best.risk + self._margin
+            other = self._narrow(at, within, target, start, width, close)
+            if other and other.risk < close and abs(other.risk - found.risk) > 1e-9:
+                found = self._trade(at, within, target, other)
+                best = min(best, found, key=lambda each: each.risk)
         return best
 
     def _promising(self, within: Polytope, found: Found) -> Ints:
@@ -71,7 +74,7 @@ class Quantile(Losses):
             better = best is None or found.risk < best.risk - 1e-10
             best = found if better else best
             assert best
-            if (width == 1 and not better) or (width <= 4 and best.risk > cutoff + 0.03 * abs(cutoff)):
+            if (width == 1 and not better) or (width <= 4 and best.risk > cutoff + self._margin):
                 return best
             near, width = found.legs, width // 2
 

@@ -37,6 +37,8 @@ class Effort:
     """The neighbours tried from each."""
     restarts: int = 0
     """The descents from a set with several assets replaced at random."""
+    explored: int = 1
+    """The best sets on which other local optima of the weights are looked for."""
     nodes: int = 0
     """The solves that a proof may take."""
     prunes: bool = False

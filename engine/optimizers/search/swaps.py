@@ -117,9 +117,9 @@ class SwapSearch:
                 return self.keep(apart.leaders[0])
 
     def explore(self, rng: np.random.Generator) -> None:
-        """Looks for other local optima of the weights on the best set."""
-        within = self.holdings.on(self.sides_of(self.leaders[0].legs))
-        self.keep(self.solver.explore(within, self.target, self.leaders[0], rng))
+        """Looks for other local optima of the weights on the best sets."""
+        for leader in self.leaders[: self.solver.effort.explored]:
+            self.keep(self.solver.explore(self.holdings.on(self.sides_of(leader.legs)), self.target, leader, rng))
 
     def keep(self, found: Found) -> None:
         """Takes an allowed answer among the leaders, if it is good enough. A held set has one place at most."""
