@@ -4,7 +4,7 @@ from functools import partial
 
 from engine.study.kinds.frontier import FrontierResult
 from ui import shell, show, state, work
-from ui.frontier import details, overlays, overview
+from ui.frontier import details, overlays, overview, rules
 
 with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
     result = work.run(state.study(), FrontierResult)
@@ -15,5 +15,7 @@ with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
         "My own portfolio": overlays.own_portfolio,
         "Every point": details.every_point,
         "Estimates": details.estimates,
+        "Allocation rules": rules.table,
+        "Orders": details.order_list,
     }
     show.tabs({title: partial(draw, result) for title, draw in parts.items()})

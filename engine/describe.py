@@ -92,6 +92,6 @@ def clustered_correlation(history: History) -> pd.DataFrame:
     order = np.arange(len(correlation))
     if len(order) > 2:
         distances = np.sqrt((1 - np.nan_to_num(correlation)) / 2)[np.triu_indices(len(order), 1)]
-        order = leaves_list(linkage(distances, "average", optimal_ordering=len(order) <= 100))
+        order = order[leaves_list(linkage(distances, "average", optimal_ordering=len(order) <= 100))]
     names = history.returns.columns[order]
     return pd.DataFrame(correlation[np.ix_(order, order)], index=names, columns=names)

@@ -6,7 +6,6 @@ value) or ("error", exception) go back on stdout.
 
 import os
 import pickle
-import sys
 import time
 import traceback
 
@@ -16,7 +15,7 @@ from .errors import InputError
 def serve() -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # Quick redraws come first.
-    with os.fdopen(os.dup(1), "wb") as parent:
+    with os.fdopen(os.dup(1), "wb") as parent, os.fdopen(0, "rb") as jobs:
         os.dup2(2, 1)  # Whatever a solver prints must stay out of the messages.
         last = 0.0
 
@@ -30,9 +29,9 @@ def serve() -> None:
                 last = time.monotonic()
                 send("progress", (share, doing))
 
-        while sys.stdin.buffer.peek(1):
+        while jobs.peek(1):
             try:
-                send("answer", pickle.load(sys.stdin.buffer)(progress=progress))
+                send("answer", pickle.load(jobs)(progress=progress))
             except InputError as error:
                 send("error", error)
             except Exception:  # noqa: BLE001 - the parent raises it

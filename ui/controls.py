@@ -178,4 +178,5 @@ def fraction(cell: float | None) -> float | None:
 
 def button(label: str, action: Callable[[], None], **more: Any) -> None:
     """A quiet button that acts before the page is drawn again."""
-    st.button(label, on_click=action, **({"type": "tertiary"} | more))
+    more.setdefault("type", "tertiary")
+    st.button(label, on_click=action, **more)

@@ -52,7 +52,7 @@ def random_portfolios(problem: Problem, count: int = 1500, seed: int = 0) -> Flo
 def on_assets(problem: Problem, names: Sequence[str], weights: Floats) -> Floats:
     """Weights over other names, rearranged for the problem's assets."""
     position = {name: i for i, name in enumerate(problem.assets)}
-    held = np.flatnonzero(np.atleast_2d(weights).any(axis=0))
+    held = np.flatnonzero(np.atleast_2d(weights).any(axis=0)).tolist()
     if missing := [names[i] for i in held if names[i] not in position]:
         raise StudyError(f"It holds {listing(missing)}, which these data lack.")
     arranged = np.zeros((*weights.shape[:-1], len(position)))

@@ -10,8 +10,9 @@ def click_point(visitor, name, number):
     at = visitor.page.locator(".js-plotly-plot").first.evaluate(
         """(chart, [name, number]) => {
             const trace = chart._fullData.find(trace => trace.name === name), box = chart.getBoundingClientRect();
-            const {xaxis, yaxis} = chart._fullLayout;
-            return [box.x + xaxis._offset + xaxis.l2p(trace.x[number]), box.y + yaxis._offset + yaxis.l2p(trace.y[number])];
+            const at = name => box[name] + chart._fullLayout[name + "axis"]._offset
+                + chart._fullLayout[name + "axis"].l2p(trace[name][number]);
+            return [at("x"), at("y")];
         }""",
         [name, number],
     )

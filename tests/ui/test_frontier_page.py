@@ -108,7 +108,7 @@ def test_a_broken_file_leaves_the_loaded_data_in_use():
     app = open_page(changes=SHORT, every_tab=False)
     app.selectbox("origin").set_value("files")
     upload(rerun(app), "good.csv", prices(["A", "B"]))
-    upload(app, "good.csv", b"Date,A\n2020-01-01,5\n2020-01-02,-5\n2020-01-03,7\n2020-01-06,70\n")
+    upload(app, "good.csv", prices(["A", "B"]) + b"2020-06-01,1,2\n")
     assert "good.csv" in errors(app)[0]
     assert list(trace(app, "Assets").text) == ["A", "B"]
 

@@ -56,7 +56,8 @@ def path(
     numbers = np.insert(np.arange(len(means)), breaks, -1).tolist()
     marked = {"mode": "lines+markers", "marker": {"size": 6 if len(breaks) or len(means) < 3 else 3, "color": colour}}
     steady = {"unselected": {"marker": {"opacity": 1}}, "hovertemplate": _HOVER, "customdata": numbers}
-    return line(x, y, chart_text(name), colour, **(marked | steady | style))
+    options: dict[str, Any] = {**marked, **steady, **style}
+    return line(x, y, chart_text(name), colour, **options)
 
 
 def frontier_curve(frontier: Frontier, units: Units, name: str, colour: str = BLUE, **style: Any) -> Trace:
@@ -112,7 +113,9 @@ def _label_sides(x: Floats, y: Floats) -> list[str]:
     return sides
 
 
-def frontier_weights(frontier: Frontier, units: Units, marked: float | None = None, **options: Any) -> go.Figure:
+def frontier_weights(
+    frontier: Frontier, units: Units, marked: float | None = None, height: int = MAIN_HEIGHT, **options: Any
+) -> go.Figure:
     """The weight area plot, by mean. `marked` is a mean for one period."""
     order = np.argsort(frontier.means, kind="stable")
     return weight_area(
@@ -122,5 +125,6 @@ def frontier_weights(frontier: Frontier, units: Units, marked: float | None = No
         axis(units.mean_label, "%"),
         marked=None if marked is None else units.mean(marked),
         steps=not frontier.problem.limits.convex,
-        **({"height": MAIN_HEIGHT} | options),
+        height=height,
+        **options,
     )

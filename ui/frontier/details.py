@@ -7,18 +7,19 @@ import streamlit as st
 from engine.frontier import landmarks
 from engine.frontier.afterwards import growth
 from engine.frontier.rounding import rounded
+from engine.market.market import Market
 from engine.problem import Portfolio
 from engine.problem.linear import CVaR
 from engine.problem.nonconvex import VaR
 from engine.study.kinds.frontier import FrontierResult
 from engine.wording import percent
 
-from .. import show, state
+from .. import orders, show, state, work
 from ..charts.returns import growth_chart, tail_histogram
 from ..charts.style import BENCHMARK, EQUAL_WEIGHT, ORANGE
 from ..charts.weights import weight_bars
 from ..text import number, per_cent
-from . import choosing
+from . import choosing, rules
 
 
 def portfolio(result: FrontierResult) -> None:
@@ -99,7 +100,14 @@ def every_point(result: FrontierResult) -> None:
     show.table(pd.DataFrame(described | figures), "Frontier", dict.fromkeys(figures, ".2%"))
 
 
+def order_list(result: FrontierResult) -> None:
+    name, chosen = choosing.chosen(result.frontier)
+    data = work.source(state.study()).data
+    orders.show(result.assets, chosen.vector, data if isinstance(data, Market) else None, name)
+
+
 def estimates(result: FrontierResult) -> None:
+    rules.prior_beside_posterior(result)
     units = result.posed.units()
     means, risks = landmarks.each_asset(result.frontier.problem)
     figures = {units.mean_label: units.mean(means), units.risk_label: units.risk(risks)}

@@ -16,8 +16,10 @@ from .. import controls, show, state
 from ..charts.frontier import links, path, spot
 from ..charts.style import FAINT, RED, SERIES, Trace, dots
 from ..text import literal, per_cent
+from . import rules
 
 _MOST_PINS = 5
+_CLOUD, _RULES = "Random cloud", "Allocation rules"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +53,19 @@ def pin_button(result: FrontierResult) -> None:
     st.button("Pin", on_click=pin, icon=":material/push_pin:", help=about)
     if _pins():
         controls.button("Unpin all", _pins().clear)
-    about = "Long-only, fully invested mixes drawn by chance; they ignore the other constraints."
-    st.toggle("Random cloud", key="cloud", help=about, persist_state="session")
+    about = "The cloud is long-only, fully invested mixes drawn by chance; it ignores the other constraints."
+    options = {"selection_mode": "multi", "label_visibility": "collapsed", "persist_state": "session", "help": about}
+    st.pills("Also show", [_CLOUD, _RULES], key="overlays", **options)  # type: ignore[call-overload]
 
 
 def traces(result: FrontierResult) -> tuple[list[Trace], list[str]]:
     """The overlays, scored in the present measure, and why any could not be."""
     problem, units = result.frontier.problem, result.posed.units()
     drawn, remarks = [], []
-    if st.session_state.get("cloud"):
+    wanted = st.session_state.get("overlays") or ()
+    if _RULES in wanted and rules.points(result).portfolios:
+        drawn.append(rules.trace(result))
+    if _CLOUD in wanted:
         means, risks = landmarks.scored(problem, landmarks.random_portfolios(problem))
         drawn.append(dots(units.risk(risks), units.mean(means), "Random", FAINT, 3, hoverinfo="skip"))
     for pin, colour in zip(_pins(), SERIES[7:], strict=False):

@@ -73,7 +73,12 @@ def _landmarks(result: FrontierResult) -> Iterator[Trace]:
     if history and (found := landmarks.benchmark_spot(problem, history, result.posed.simulated_benchmark)):
         yield spot(*found, units, str(getattr(history.benchmark, "name", "")), BENCHMARK, "x", 11)
     for name, point in choosing.notable(frontier).items():
-        label = {"mode": "markers+text", "text": [f"{name}  "], "textposition": _SIDES[name], "showlegend": False}
+        label: Trace = {
+            "mode": "markers+text",
+            "text": [f"{name}  "],
+            "textposition": _SIDES[name],
+            "showlegend": False,
+        }
         label |= {"textfont": {"color": BLUE, "size": 13}, "cliponaxis": False}
         hover = f"<b>Mean %{{y:.2%}}, risk %{{x:.2%}}</b><br>{top_holdings(point.assets, point.vector)}"
         yield spot(
@@ -87,7 +92,7 @@ def _chosen(result: FrontierResult, portfolio: Portfolio) -> Iterator[Trace]:
     if later := result.posed.afterwards:
         means.append(float(later.problem.mean_of(portfolio.vector)))
         risks.append(float(later.problem.risk_of(portfolio.vector)))
-    ring = {
+    ring: Trace = {
         "mode": "lines+markers",
         "marker": {"symbol": "circle-open", "size": 20, "color": RED, "line": {"width": 2}},
     }

@@ -1,0 +1,55 @@
+"""The allocation rules as points beside the frontier, and Black-Litterman's prior beside its posterior."""
+
+import numpy as np
+import pandas as pd
+
+from engine.allocation import rules_on
+from engine.allocation.points import RulePoints
+from engine.estimates import Sample, prior_and_posterior
+from engine.study.kinds.frontier import FrontierResult
+
+from .. import show, state, work
+from ..cache import SHARED
+from ..charts.frontier import named_spots
+from ..charts.style import PURPLE, Trace
+from ..sidebar import views
+
+
+def points(result: FrontierResult) -> RulePoints:
+    study, problem = state.study(), result.frontier.problem
+    history = result.posed.history if problem.estimates.sequential else None
+    caps = work.source(study).market_caps
+    return SHARED.compute(("rules", work.key_of(study)), lambda: rules_on(problem, history, study.estimates, caps))
+
+
+def trace(result: FrontierResult) -> Trace:
+    found = points(result).portfolios
+    means, risks = (np.array([getattr(point, figure) for point in found.values()]) for figure in ("mean", "risk"))
+    spots = named_spots(list(found), means, risks, result.posed.units(), "Allocation rules", PURPLE)
+    return spots | {"marker": {"symbol": "hexagon", "size": 11, "color": PURPLE}, "textfont": {"color": PURPLE}}
+
+
+def table(result: FrontierResult) -> None:
+    found, units = points(result), result.posed.units()
+    figures = {
+        name: {units.mean_label: units.mean(point.mean), units.risk_label: units.risk(point.risk)}
+        | {f"Weight of {asset}": weight for asset, weight in zip(point.assets, point.vector, strict=True)}
+        for name, point in found.portfolios.items()
+    }
+    frame = pd.DataFrame.from_dict(figures, orient="index").fillna(0.0)
+    show.table(frame.reset_index(names="Rule"), "Allocation rules", dict.fromkeys(frame.columns, ".2%"))
+    for note in found.notes:
+        show.note(note)
+
+
+def prior_beside_posterior(result: FrontierResult) -> None:
+    study, history = state.study(), result.posed.history
+    if (
+        study.estimates.mean == "black_litterman"
+        and history is not None
+        and result.frontier.problem.estimates.sequential
+    ):
+        risk_free = result.frontier.problem.estimates.risk_free
+        views.compare(
+            prior_and_posterior(Sample.of(history, study.estimates, risk_free, work.source(study).market_caps))
+        )
