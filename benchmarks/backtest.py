@@ -1,6 +1,7 @@
 """A monthly walk-forward beside skfolio's, its growth with the windows, and how often the test of luck cries wolf."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,14 +20,15 @@ from .common import ask_rival, print_table, timed
 
 TITLES = {"volatility": "Least variance", "cvar": "Least CVaR"}
 MONTHS = 36
-PAIRS = 2000
+PAIRS = 1000
 
 
 def walk_forward(market: Market, measure: str, start: str, lookback: str | int = f"{MONTHS}m") -> BacktestResult:
-    """The whole study: fits, trades, measures and the test of luck against the benchmark."""
+    """The whole study: fits, trades and measures. As in skfolio's, there is no benchmark to test against."""
     backtest = {"start": start, "lookback": lookback, "refit": "monthly", "strategies": [{"method": "min_risk"}]}
     result = run_on(
-        Study.parse({"kind": "backtest", "risk": {"measure": measure}, "backtest": backtest}), Source(market)
+        Study.parse({"kind": "backtest", "risk": {"measure": measure}, "backtest": backtest}),
+        Source(replace(market, benchmark=None)),
     )
     assert isinstance(result, BacktestResult)
     return result

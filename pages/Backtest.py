@@ -20,8 +20,10 @@ TABS = {
 
 with shell.page("Backtest", {"backtest.cost": 0.001}):
     settings.draw()
-    result = work.run(further.contest_study(), BacktestResult)
+    study = further.contest_study()
+    result = work.run(study, BacktestResult)
     overview.draw(result.contest)
     show.warnings(result.warnings)
     tabs = TABS | ({"Views": further.black_litterman} if strategies.use_black_litterman() else {})
     show.tabs({title: partial(draw, result.contest) for title, draw in tabs.items()})
+    overview.caveats(study)

@@ -41,8 +41,8 @@ def show(assets: Sequence[str], weights: Floats, market: Market | None, key: str
         prices, held, lots = _holdings(assets, quotes, terms["lot"], key).T
         if market is not None:
             page.note(
-                f"Prices start as the last in the data, of {market.table.index[-1]:%Y-%m-%d}. They may be old, adjusted "
-                "or mere index levels: type today's before you trade."
+                f"Prices start as the last in the data, of {market.table.index[-1]:%Y-%m-%d}. They may be old, "
+                "adjusted or mere index levels: type today's before you trade."
             )
     with right, page.errors():
         orders = plan_orders(
@@ -101,8 +101,9 @@ def _holdings(assets: Sequence[str], quotes: "pd.Series[float]", lot: float, key
 
 
 def _sentence(orders: Orders) -> str:
+    placed = int(np.count_nonzero(orders.shares))
     cash = f"{number(abs(orders.cash_left))} {'left in cash' if orders.cash_left >= 0 else 'borrowed'}"
     return (
-        f"{counted(np.count_nonzero(orders.shares), 'order')}, with {number(orders.fees.sum())} in fees and {cash}. "
+        f"{counted(placed, 'order')}, with {number(orders.fees.sum())} in fees and {cash}. "
         f"No weight misses its target by more than {per_cent(orders.largest_miss, 2)}."
     )

@@ -17,7 +17,7 @@ from .league import Standing, league_table
 from .measures import Yardstick
 from .outcome import Outcome
 from .plan import Plan, Terms
-from .settings import free_name
+from .settings import MOST_STRATEGIES, BacktestSettings, free_name
 from .simulator import Path
 from .timeline import Timeline
 from .verdict import Verdict, choose_baseline, judge
@@ -50,6 +50,10 @@ class Contest:
         ruined = [outcome.name for outcome in self.strategies if outcome.ruined]
         return league_table({outcome.name: outcome.measures for outcome in self.strategies}, measures, ruined)
 
+    def judged(self, settings: BacktestSettings) -> Verdict:
+        """The tests of luck again, with another baseline or count of trials."""
+        return judge(self.strategies, self.outcomes[choose_baseline(settings, self.benchmark)], settings)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "dates": self.dates.strftime("%Y-%m-%d").tolist(),
@@ -70,7 +74,7 @@ def run_contest(
     timeline, plans = Timeline.of(market, market_caps), terms.plans()
     start = first_trade(timeline, plans)
     index, warnings = _benchmark(timeline, terms, start), list(timeline.warnings)
-    baseline = choose_baseline(terms.backtest.names, index.name if index else None, terms.backtest.baseline)
+    baseline = choose_baseline(terms.backtest, index)
     strategies = outcomes(timeline, terms, plans, start, portion(progress, 0, 0.9), workers or Workers())
     progress(0.9, "Testing for luck")
     luck = judge(strategies, index if index and baseline == len(plans) else strategies[baseline], terms.backtest)
@@ -79,7 +83,7 @@ def run_contest(
     if market.benchmark is not None and index is None:
         warnings.append(f"{market.benchmark} has no prices for some of the backtest, so nothing is compared with it.")
     warnings += [*timeline.comings_and_goings(start), *_hindsight(plans, market_caps)]
-    warnings += [text for outcome in strategies for text in outcome.warnings()]
+    warnings += _unread(terms, plans) + _troubles(strategies)
     dates, yearly = timeline.dates[start:], timeline.periods_per_year
     columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
     return Contest(columns, dates, timeline.frequency, yearly, tuple(strategies), index, luck, tuple(warnings))
@@ -122,6 +126,31 @@ def _benchmark(timeline: Timeline, terms: Terms, start: int) -> Outcome | None:
     return Outcome(name, timeline.dates[start:], start, path, yardstick, terms.risk.build())
 
 
+def _unread(terms: Terms, plans: Sequence[Plan]) -> list[str]:
+    """Inputs that were given, and that nothing uses."""
+    texts, pairs = [], list(zip(terms.backtest.strategies, plans, strict=True))
+    for key, what in {
+        "views": "Views count only with Black-Litterman",
+        "annual_means": 'Typed means count only with "typed" means',
+    }.items():
+        idle = [
+            plan.name for given, plan in pairs if given.estimates.get(key) and not getattr(plan.terms.estimates, key)
+        ]
+        if getattr(terms.estimates, key) and not any(getattr(plan.terms.estimates, key) for plan in plans):
+            idle = [plan.name for plan in plans]
+        texts += [f"{what}, so they are left out of {listing(idle)}."] * bool(idle)
+    return texts
+
+
+def _troubles(strategies: Sequence[Outcome]) -> list[str]:
+    """Each is told once, with all who had it."""
+    having: dict[str, list[str]] = {}
+    for outcome in strategies:
+        for text in outcome.warnings():
+            having.setdefault(text, []).append(outcome.name)
+    return [f"{listing(names, most=MOST_STRATEGIES)}: {text}" for text, names in having.items()]
+
+
 def _hindsight(plans: Sequence[Plan], market_caps: Mapping[str, float] | None) -> list[str]:
     """What was typed or fetched today was not known on the dates of the trades."""
     sized, users = len(set((market_caps or {}).values())) > 1, dict[str, list[str]]()
@@ -133,7 +162,7 @@ def _hindsight(plans: Sequence[Plan], market_caps: Mapping[str, float] | None) -
             "Typed means": estimates.annual_means,
             "Typed alphas": plan.rule.annual_alphas,
         }
-        for what in (what for what, used in inputs.items() if used and plan.uses_history):
+        for what in (what for what, used in inputs.items() if used):
             users.setdefault(what, []).append(plan.name)
     return [
         f"{what} are the same in every fit of {listing(names)}. If they were not known at the first trade, they are "

@@ -24,7 +24,7 @@ class Difference:
     p_value: float
 
 
-def sharpe_differences(rivals: Floats, baseline: Floats, draws: int = 2000, seed: int = 0) -> list[Difference]:
+def sharpe_differences(rivals: Floats, baseline: Floats, draws: int = 1000, seed: int = 0) -> list[Difference]:
     """For each row of `rivals`, by a studentised stationary bootstrap of its returns paired with the baseline's."""
     terms = np.stack([_terms(rival, baseline) for rival in rivals], axis=1)
     periods = len(terms)

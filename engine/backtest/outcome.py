@@ -85,10 +85,12 @@ class Outcome:
         if not fits or len(self.returns) - rows[0] < 2:
             return None
         spans, came = np.diff([*rows, len(self.returns)]), self.returns[rows[0] :]
-        mean, variance, risk = np.average([[f.mean, f.volatility**2, f.risk] for f in fits], axis=0, weights=spans)
+        power = 2 if self.risk.scales_with_time else 1  # Deviations add up as squares.
+        promises = [[fit.mean, fit.volatility**2, fit.risk**power] for fit in fits]
+        mean, variance, risk = np.average(promises, axis=0, weights=spans)
         yearly = self.yardstick.periods_per_year
         return (
-            Promise(mean * yearly, (variance * yearly) ** 0.5, risk),
+            Promise(mean * yearly, (variance * yearly) ** 0.5, risk ** (1 / power)),
             Promise(came.mean() * yearly, came.std(ddof=1) * yearly**0.5, float(self.risk.of_returns(came))),
         )
 
@@ -115,7 +117,7 @@ class Outcome:
         for notes in alike.values():
             varies = "The like in " if len(set(notes)) > 1 else "In "
             texts.append(f"{notes[0]} ({varies}{len(notes):,} of {counted(len(path.fits), 'fit')}.)")
-        return [f"{self.name}: {text}" for text in texts]
+        return texts
 
     def to_json(self) -> dict[str, Any]:
         ruin, (promised, realised) = self.path.ruined_at, self.promise or (None, None)

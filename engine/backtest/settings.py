@@ -127,7 +127,7 @@ class BacktestSettings(Settings):
     trials: Annotated[Count, Field(ge=1, le=10**9)] | None = Field(
         None, description="How many strategies you have tried in all, dropped ones included; unset, those here."
     )
-    draws: Count = Field(2000, ge=100, le=100_000, description="How many histories the test of luck redraws.")
+    draws: Count = Field(1000, ge=100, le=100_000, description="How many histories the test of luck redraws.")
     seed: Count = Field(0, ge=0, description="The same seed gives the same redrawn histories.")
     sensitivity: SensitivitySettings | None = None
 

@@ -53,9 +53,10 @@ class Verdict:
         return {"baseline": self.baseline, "trials": self.trials, "strategies": chances, "sentence": self.sentence}
 
 
-def choose_baseline(names: Sequence[str], benchmark: str | None, asked: str | None) -> int:
+def choose_baseline(settings: BacktestSettings, benchmark: Outcome | None) -> int:
     """Its position among the strategies; for the benchmark, the one after theirs."""
-    known = [*names, *([benchmark] if benchmark else [])]
+    names, asked = settings.names, settings.baseline
+    known = [*names, *([benchmark.name] if benchmark else [])]
     if asked is None:
         return len(known) - 1 if len(names) == 1 else 0
     if asked == "benchmark" and benchmark and asked not in names:

@@ -57,7 +57,7 @@ def walk(timeline: Timeline, plans: Sequence[Plan], start: int, progress: Progre
     efforts = [5 + len(rows[number]) * plan.sequential for number, plan in enumerate(plans)]
     total, done = len(jobs) + sum(efforts), len(jobs)
     pulse = _Pulse(portion(progress, 0, done / total))
-    shared = (fitters, pulse.repeat if workers.count == 1 else silent)
+    shared = (fitters, pulse.repeat if workers.in_process else silent)
     ready = dict(zip(jobs, workers.map(_fit, shared, list(jobs.values()), pulse, "Fit"), strict=True))
     paths = []
     for fitter, effort in zip(fitters, efforts, strict=True):

@@ -105,7 +105,7 @@ def blend(sample: Sample, covariance: Floats) -> Blend:
 def market_weights(assets: Sequence[str], caps: Mapping[str, float] | None) -> Floats:
     remedy = 'Give them in a file or a grid, fetch them from Yahoo, or use equal ones (market_caps = "equal").'
     if not caps:
-        raise StudyError(f"Black-Litterman starts from the assets' capitalisations, and there are none. {remedy}")
+        raise StudyError(f"There are no capitalisations, which Black-Litterman starts from. {remedy}")
     if missing := [name for name in assets if name not in caps]:
         raise StudyError(f"Black-Litterman lacks the capitalisation of {listing(missing)}. {remedy}")
     sizes = np.array([caps[name] for name in assets], dtype=np.float64)

@@ -1,5 +1,6 @@
 """The tabs that ask the engine for more: the sensitivity map, the views, and orders."""
 
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -26,45 +27,23 @@ from .settings import LOOKBACKS, REFIT_TITLES
 
 
 def contest_study() -> Study:
-    """The settings without the sensitivity map, which has a tab and a Run button of its own."""
+    """Without the settings that only one tab reads, so that to change them does not run the contest again."""
     study = state.study()
-    return study.changed(backtest=study.backtest.changed(sensitivity=None))
+    shared = {key: value for key, value in study.backtest if key not in ("sensitivity", "league", "baseline", "trials")}
+    return study.changed(backtest=shared)
 
 
 def sensitivity(contest: Contest) -> None:
     study = state.study()
-    asked = study.backtest.sensitivity or SensitivitySettings()
-    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= contest.periods_per_year]
-    source, terms = work.source(study), terms_of(study)
-    with st.container(horizontal=True, gap="xsmall"):
-        named = list(study.backtest.names)
-        st.selectbox("Strategy to vary", named, width=200, **_bound(asked, "strategy", varied(terms, asked).name))
-        titles = {name: measure.title for name, measure in MEASURES.items()}
-        measure = st.selectbox(
-            "Measure",
-            list(titles),
-            list(titles).index("sharpe"),
-            titles.__getitem__,
-            width=200,
-            key="backtest/mapped",
-            persist_state="session",
-        )
-        edit = _bound(asked, "frequencies", list(asked.frequencies))
-        options = list(dict.fromkeys([*coarser, *asked.frequencies]))
-        st.multiselect(
-            "Frequencies", options, format_func=str.capitalize, placeholder=contest.frequency.capitalize(), **edit
-        )
-    left, right = st.columns(2)
-    for column, key, usual, title in [
-        (left, "lookbacks", LOOKBACKS, lookback_title),
-        (right, "schedules", REFIT_TITLES, schedule_title),
-    ]:
-        chosen = list(getattr(asked, key))
-        column.multiselect(
-            key.capitalize(), list(dict.fromkeys([*usual, *chosen])), format_func=title, **_bound(asked, key, chosen)
-        )
+    source, asked = work.source(study), study.backtest.sensitivity or SensitivitySettings()
+    measure = _choices(contest, study, asked)
     job = partial(run_map, study, source, asked, contest.dates[0].date())
-    mapped = work.compute(("sensitivity", work.key_of(study)), job, map_seconds(study, source, asked), "Draw the map")
+    mapped = work.compute(
+        ("sensitivity", work.key_of(contest_study()), repr(asked)),
+        job,
+        map_seconds(study, source, asked),
+        "Draw the map",
+    )
     frequencies = list(dict.fromkeys(cell.frequency for cell in mapped.cells))
     for column, frequency in zip(st.columns(len(frequencies)), frequencies, strict=True):
         title = f"{MEASURES[measure].title}, on {frequency or contest.frequency} data"
@@ -74,6 +53,28 @@ def sensitivity(contest: Contest) -> None:
             )
     show.sentence(_spread(mapped.strategy, mapped.cells, measure))
     show.warnings(mapped.warnings)
+
+
+def _choices(contest: Contest, study: Study, asked: SensitivitySettings) -> str:
+    """Draws the map's controls, and gives the measure to show."""
+    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= contest.periods_per_year]
+    measures = list(dict.fromkeys(["sharpe", *MEASURES]))
+    first, second, third = st.columns([1, 1, 2])
+    edit = _bound(asked, "strategy", varied(terms_of(study), asked).name)
+    first.selectbox("Strategy to vary", study.backtest.names, **edit)
+    measure = second.selectbox(
+        "Measure", measures, 0, lambda name: MEASURES[name].title, key="backtest/mapped", persist_state="session"
+    )
+    lists: list[tuple[str, Iterable[Any], Callable[[Any], str]]] = [
+        ("frequencies", coarser, str.capitalize),
+        ("lookbacks", LOOKBACKS, lookback_title),
+        ("schedules", REFIT_TITLES, schedule_title),
+    ]
+    for column, (key, usual, title) in zip([third, *st.columns(2)], lists, strict=True):
+        chosen = list(getattr(asked, key))
+        options, edit = list(dict.fromkeys([*usual, *chosen])), _bound(asked, key, chosen)
+        column.multiselect(key.capitalize(), options, format_func=title, placeholder="As in the contest", **edit)
+    return measure
 
 
 def _bound(asked: SensitivitySettings, key: str, shown: Any) -> dict[str, Any]:
@@ -92,19 +93,22 @@ def _spread(strategy: str, cells: tuple[Cell, ...], measure: str) -> str:
         return "This measure is not known here. Choose another, or a benchmark."
     shown = per_cent if MEASURES[measure].shown_as == "percent" else number
     return (
-        f"For {strategy}, it runs from {shown(min(values))} to {shown(max(values))} over {len(cells)} settings; blue is "
-        "better. To pick the best cell afterwards is hindsight: count every cell among the strategies tried."
+        f"For {strategy}, it runs from {shown(min(values))} to {shown(max(values))} over {len(cells)} settings; blue "
+        "is better. To pick the best cell afterwards is hindsight: count every cell among the strategies tried."
     )
 
 
 def black_litterman(contest: Contest) -> None:
     study = contest_study()
     source = work.source(study)
-    plan = next(plan for plan in terms_of(study).plans() if plan.terms.estimates.mean == "black_litterman")
+    plans = {plan.name: plan for plan in terms_of(study).plans() if plan.terms.estimates.mean == "black_litterman"}
+    if not plans:
+        show.note("None of these methods reads Black-Litterman's means.")
+        return
+    plan = plans[st.selectbox("Whose views", list(plans), width=260) if len(plans) > 1 else next(iter(plans))]
     views.compare(latest_blend(source.market("A backtest"), plan, source.market_caps))
-    show.note(
-        f"For {plan.name}, on the lookback up to {contest.dates[-1]:%Y-%m-%d}. Its views are under Edit strategies."
-    )
+    last = f"{contest.dates[-1]:%Y-%m-%d}"
+    show.note(f"For {plan.name}, on the lookback up to {last}. To change its views, switch on Edit strategies.")
 
 
 def orders(contest: Contest) -> None:

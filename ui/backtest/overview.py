@@ -6,10 +6,11 @@ import streamlit as st
 from engine.backtest.contest import Contest
 from engine.backtest.outcome import Outcome
 from engine.market.frequency import PERIOD_NAMES
+from engine.study import Study
 from engine.units import Units
 from engine.wording import counted
 
-from .. import controls, show, state
+from .. import controls, show, state, work
 from ..charts import backtest as charts
 from ..text import number, per_cent
 
@@ -19,21 +20,28 @@ def draw(contest: Contest) -> None:
     log = st.session_state.get("backtest/log", True) and not any(outcome.ruined for outcome in contest.strategies)
     show.chart(charts.growth(contest, capital, log), "Growth")
     best = max(contest.strategies, key=lambda outcome: outcome.path.wealth[-1])
-    grew = "grew most, to" if best.path.wealth[-1] > 1 else "kept most,"
-    ended = f"{grew if len(contest.strategies) > 1 else 'ended at'} {number(capital * best.path.wealth[-1], 0 if capital >= 1000 else 2)}"
+    grew = "ended at" if len(contest.strategies) == 1 else "ended highest, at"
+    final = number(capital * best.path.wealth[-1], 0 if capital >= 1000 else 2)
     index = contest.benchmark
     against = f", against {per_cent(index.measures['annual_return'])} for {index.name}" if index else ""
     show.sentence(
-        f"From {contest.dates[0]:%Y-%m-%d} to {contest.dates[-1]:%Y-%m-%d}, {best.name} {ended}: "
+        f"From {contest.dates[0]:%Y-%m-%d} to {contest.dates[-1]:%Y-%m-%d}, {best.name} {grew} {final}: "
         f"{per_cent(best.measures['annual_return'])} a year {'after' if best.path.costs.any() else 'without'} "
         f"costs{against}. {contest.luck.comparison}"
     )
 
 
-def pick(contest: Contest, key: str, first: Outcome | None = None) -> Outcome:
+def caveats(study: Study) -> None:
+    """What flatters any backtest on the example prices."""
+    if study.data.origin == "dataset":
+        market = work.source(study).market("A backtest")
+        show.note(" ".join([*market.notes[:1], market.credit]))
+
+
+def pick(contest: Contest, key: str) -> Outcome:
     """A menu of the strategies. The choice is shared by the tabs."""
     named = {outcome.name: outcome for outcome in contest.strategies}
-    chosen = named.get(st.session_state.get("backtest/picked", ""), first or contest.strategies[-1])
+    chosen = named.get(st.session_state.get("backtest/picked", ""), contest.strategies[-1])
     edit = controls.bound(
         f"backtest/pick/{key}", chosen.name, lambda name: st.session_state.update({"backtest/picked": name})
     )
@@ -45,7 +53,7 @@ def risk(contest: Contest) -> None:
     show.chart(charts.drawdowns(contest), "Drawdowns")
     falls = sorted(contest.strategies, key=lambda outcome: outcome.measures["max_drawdown"])
     told = [f"{per_cent(one.measures['max_drawdown'])} for {one.name}" for one in dict.fromkeys([falls[0], falls[-1]])]
-    show.sentence(f"The deepest fall was {', and at worst '.join(told)}.")
+    show.sentence(f"The deepest fall {'was' if len(told) == 1 else 'ranged from'} {' to '.join(told)}.")
     returns = len(contest.dates) - 1
     periods = max(min(max(contest.periods_per_year, 12), returns // 3), 2)
     span = "year" if periods == contest.periods_per_year else counted(periods, PERIOD_NAMES[contest.frequency])
@@ -69,9 +77,10 @@ def trading(contest: Contest) -> None:
     outcome, capital = pick(contest, "weights"), state.get("backtest.capital")
     show.chart(charts.weights_through_time(contest, outcome), "Weights through time")
     path, held = outcome.path, outcome.path.weights[outcome.path.wealth > 0]
+    turnover, paid = outcome.measures["annual_turnover"], capital * outcome.measures["total_cost"]
     show.sentence(
-        f"{outcome.name} made {counted(len(path.fits), 'fit')}, traded {per_cent(outcome.measures['annual_turnover'], 0)} "
-        f"of its wealth a year, and paid {number(capital * outcome.measures['total_cost'])} in all. On average it was "
+        f"{outcome.name} made {counted(len(path.fits), 'fit')}, traded {per_cent(turnover, 0)} of its wealth a year, "
+        f"and paid {number(paid)} in all. On average it was "
         f"{per_cent(held.sum(axis=1).mean(), 0)} net and {per_cent(abs(held).sum(axis=1).mean(), 0)} gross invested."
     )
     fits = pd.DataFrame([fit.weights for fit in path.fits], columns=list(contest.columns))
@@ -94,9 +103,9 @@ def promises(contest: Contest) -> None:
     show.chart(charts.promises(contest), "Promised and realised")
     proud = max(pairs, key=lambda outcome: pairs[outcome][0].annual_mean - pairs[outcome][1].annual_mean)
     promised, came = pairs[proud]
+    how = "fell furthest short" if came.annual_mean < promised.annual_mean else "had least to spare"
     show.sentence(
-        f"{proud.name} {'fell furthest short' if came.annual_mean < promised.annual_mean else 'had least to spare'}: it "
-        f"promised a mean of {per_cent(promised.annual_mean)} a year at a volatility of "
+        f"{proud.name} {how}: it promised a mean of {per_cent(promised.annual_mean)} a year at a volatility of "
         f"{per_cent(promised.annual_volatility)}, and had {per_cent(came.annual_mean)} at "
         f"{per_cent(came.annual_volatility)}."
     )

@@ -1,9 +1,12 @@
 """The tables of measures, of ranks and of luck."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from engine.backtest.contest import Contest
+from engine.backtest.league import USUAL_MEASURES
 from engine.backtest.measures import MEASURES, TAILS
 from engine.market.frequency import PERIOD_NAMES
 from engine.wording import listing, percent
@@ -28,7 +31,7 @@ def measures(contest: Contest) -> None:
     frame = pd.DataFrame([outcome.measures for outcome in contest.outcomes]).dropna(axis=1, how="all")
     formats = {
         titles[name]: ".2f" if MEASURES[name].shown_as == "ratio" else ".2%" if name in TAILS else ".1%"
-        for name in frame
+        for name in frame.columns
     }
     frame = frame.rename(columns=titles)
     frame.insert(0, "Strategy", [outcome.name for outcome in contest.outcomes])
@@ -40,7 +43,7 @@ def measures(contest: Contest) -> None:
 
 def league(contest: Contest) -> None:
     def store(chosen: list[str]) -> None:
-        state.put("backtest.league", chosen) if chosen else state.clear("backtest.league")
+        state.put("backtest.league", chosen or list(USUAL_MEASURES))
 
     st.multiselect(
         "Ranked on",
@@ -67,15 +70,19 @@ def league(contest: Contest) -> None:
 
 
 def luck(contest: Contest) -> None:
-    verdict = contest.luck
     left, right = st.columns([1, 3])
     with left:
-        options = {None: "The usual one"} | {outcome.name: outcome.name for outcome in contest.outcomes}
-        controls.choice("backtest.baseline", "Compared with", options)
-        controls.count("backtest.trials", "Strategies tried in all", empty="Those here")
+        names = [outcome.name for outcome in contest.outcomes]
+        controls.choice("backtest.baseline", "Compared with", {None: "Automatic"} | {name: name for name in names})
+        trials = controls.bound("backtest.trials", state.get("backtest.trials"), partial(state.put, "backtest.trials"))
+        about = controls.described("backtest.trials")
+        st.number_input("Strategies tried in all", 1, 10**9, None, placeholder="Those here", **trials, **about)
+    settings, verdict = state.study().backtest, contest.luck
+    if settings.baseline or settings.trials:
+        verdict = contest.judged(settings)
     with right:
         if any(pd.notna(chance.p_value) for chance in verdict.strategies):
-            show.chart(charts.differences(contest), "Sharpe differences")
+            show.chart(charts.differences(verdict), "Sharpe differences")
     show.sentence(verdict.sentence)
     frame = pd.DataFrame([vars(chance) for chance in verdict.strategies])[["name", *_LUCK]]
     frame.columns = pd.Index(["Strategy", *(title for title, _, _ in _LUCK.values())])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -19,11 +20,11 @@ from engine.tracking.settings import MODELS, SEARCHES
 
 from .. import controls, state, work
 from ..sidebar import views
+from ..sidebar.views import Plain
 from ..text import literal
 
-Plain = dict[str, Any]
-
 _PATH = "backtest.strategies"
+_WIDTH = 158
 _SHARED = "As for all"
 _LINKAGES = {name: name.capitalize() for name in ("single", "complete", "average", "ward")}
 
@@ -62,7 +63,7 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
     unread = None if rule.uses_history else "This method learns nothing from the past."
     no_risk = None if rule.uses_risk else "This method does not optimise the risk measure."
     with st.container(horizontal=True, gap="xsmall"):
-        st.text_input("Name", width=175, **edit.bound("name", names()[position], lambda text: text.strip() or None))
+        st.text_input("Name", width=_WIDTH, **edit.bound("name", names()[position], lambda text: text.strip() or None))
         edit.method()
         edit.choice("risk.measure", "Its risk measure", MEASURES, no_risk)
         solves = rule.optimises or edit.strategy["method"] == "track_index"
@@ -77,8 +78,8 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
         edit.choice("lookback", "Its lookback", lookbacks, unread)
         edit.choice("refit", "Its refit", refits)
         edit.choice("rebalance", "Its rebalancing", rebalances)
-        edit.number("constraints.min_weight", "Its floor on each (%)", 100, 5)
-        edit.number("constraints.max_weight", "Its cap on each (%)", 100, 5)
+        edit.number("constraints.min_weight", "Its floor (%)", 100, 5)
+        edit.number("constraints.max_weight", "Its cap (%)", 100, 5)
         edit.number("constraints.max_gross", "Its gross cap (%)", 100, 10)
         edit.count("constraints.max_assets", "Its most assets")
         edit.number("max_turnover", "Its turnover cap (%)", 100, 5)
@@ -137,12 +138,12 @@ class _Editor:
         owner = TABLES[table] if table else BacktestSettings if key in BacktestSettings.model_fields else Strategy
         text = (Strategy if key == "risk_aversion" else owner).model_fields[key].description
         disabled = off is not None and self.get(path) is None
-        return {"help": literal(" ".join(filter(None, [text, off]))), "disabled": disabled, "width": 175}
+        return {"help": literal(" ".join(filter(None, [text, off]))), "disabled": disabled, "width": _WIDTH}
 
     def method(self) -> None:
         def store(method: str) -> None:
             dropped = RULES[self.strategy["method"]].keys
-            needed = {
+            needed: dict[str, Plain] = {
                 "fixed": {"weights": dict.fromkeys(_columns()[0][:2], 0.5)},
                 "target_return": {"annual_target": 0.1},
             }
@@ -153,7 +154,7 @@ class _Editor:
         edit = controls.bound("strategy/method", current, store)
         titles = {name: rule.title for name, rule in RULES.items()}
         st.selectbox(
-            "Weights by", RULES, format_func=titles.__getitem__, help=RULES[current].description, width=175, **edit
+            "Weights by", RULES, format_func=titles.__getitem__, help=RULES[current].description, width=_WIDTH, **edit
         )
 
     def choice(
@@ -213,12 +214,16 @@ def _own_grids(edit: _Editor) -> None:
     elif method == "treynor_black":
         st.caption("Leave the grid empty to use past alphas. Once you type one, an asset left empty has none.")
         _amounts(edit, "annual_alphas", "Alpha (% a year)", assets)
-    elif mean == "typed":
+    elif mean == "typed" and method != "black_litterman":
         _amounts(edit, "estimates.annual_means", "Mean (% a year)", assets)
-    elif "black_litterman" in (method, mean) and state.get("estimates.mean") == "black_litterman":
-        st.caption("The views and capitalisations are in the sidebar, under Estimates and cash.")
     elif "black_litterman" in (method, mean):
-        views.editor(assets)
+        own = edit.get("estimates.views")
+        given = state.get("estimates.views") if own is None else own
+        views.editor(f"strategy/{edit.position}/views", assets, given, partial(edit.put, "estimates.views"))
+        if state.get("estimates.mean") == "black_litterman":
+            st.caption("The capitalisations are in the sidebar, under Estimates and cash.")
+        else:
+            views.capitalisations(assets)
 
 
 def _amounts(edit: _Editor, path: str, title: str, assets: Sequence[str]) -> None:

@@ -1,6 +1,7 @@
 """The Backtest page's charts. A strategy has the colour of its position, and the benchmark is grey."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,15 @@ from engine.backtest.measures import MEASURES
 from engine.backtest.outcome import Outcome
 from engine.backtest.schedule import lookback_title, schedule_title
 from engine.backtest.sensitivity import Cell
+from engine.backtest.verdict import Verdict
 
 from ..text import chart_text, number, per_cent
 from .returns import days
-from .style import BENCHMARK, BLUE, ORANGE, RED, SERIES, Trace, axis, dots, figure, line, rule
+from .style import BENCHMARK, EQUAL_WEIGHT, RED, SERIES, Trace, axis, dots, figure, line, rule
 from .weights import weight_area
 
+_COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
+"""Contests start with 1/N, which then has the colour that it has on the other pages."""
 _MAIN_HEIGHT = 410
 _MOST_ROWS = 600
 """Of the weights through time. More would slow the browser, and show nothing more."""
@@ -26,8 +30,8 @@ _MOST_ROWS = 600
 
 def _coloured(contest: Contest) -> list[tuple[Outcome, str]]:
     return [
-        (outcome, BENCHMARK if outcome is contest.benchmark else SERIES[position % len(SERIES)])
-        for position, outcome in enumerate(contest.outcomes)
+        (outcome, BENCHMARK if outcome is contest.benchmark else colour)
+        for outcome, colour in zip(contest.outcomes, cycle(_COLOURS))
     ]
 
 
@@ -61,7 +65,7 @@ def growth(contest: Contest, capital: float, log: bool) -> go.Figure:
         traces.append(dots(x, y, "No solution: holdings kept", RED, 8, "x", hoverinfo="name"))
     wealth = np.concatenate([outcome.path.wealth for outcome in contest.outcomes])
     spread = wealth.max() / wealth[wealth > 0].min()
-    scale = {"type": "log"} | ({"dtick": "D2"} if 4 < spread < 1e3 else {}) if log else {}
+    scale = {"type": "log"} | ({"dtick": "D2"} if 10 < spread < 1e3 else {}) if log else {}
     title = f"What {capital:,.15g} grew to" + " (log scale)" * log
     return _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT)
 
@@ -87,8 +91,8 @@ def rolling(contest: Contest, periods: int, span: str) -> tuple[go.Figure, go.Fi
 def year_labels(contest: Contest, years: pd.Index) -> list[str]:
     """A year of which the backtest lacks over a fortnight is marked."""
     first, last = contest.dates[0], contest.dates[-1]
-    partial = {first.year} if first.dayofyear > 14 else set()
-    partial |= {last.year} if last.dayofyear < 351 else set()
+    partial = {first.year} if first.day_of_year > 14 else set()
+    partial |= {last.year} if last.day_of_year < 351 else set()
     return [f"{year}{' (part)' * (year in partial)}" for year in years]
 
 
@@ -133,9 +137,9 @@ def promises(contest: Contest) -> go.Figure:
     return figure(traces, x_axis, y_axis, title="Promised (rings) and realised (dots)", height=400)
 
 
-def differences(contest: Contest) -> go.Figure:
+def differences(verdict: Verdict) -> go.Figure:
     traces = []
-    for (outcome, colour), chance in zip(_coloured(contest), contest.luck.strategies, strict=False):
+    for chance, colour in zip(verdict.strategies, cycle(_COLOURS)):
         if np.isfinite(chance.p_value):
             reach = {
                 "type": "data",
@@ -143,13 +147,13 @@ def differences(contest: Contest) -> go.Figure:
                 "color": colour,
                 "thickness": 2.5,
             }
-            name, hover = chart_text(outcome.name), f"%{{x:.2f}}, from {chance.low:.2f} to {chance.high:.2f}"
+            name, hover = chart_text(chance.name), f"%{{x:.2f}}, from {chance.low:.2f} to {chance.high:.2f}"
             traces.append(
                 dots([chance.sharpe_difference], [name], name, colour, 12, error_x=reach, hovertemplate=hover)
             )
     return figure(
         traces,
-        axis(f"Sharpe ratio less that of {chart_text(contest.luck.baseline)}, with a 95% interval"),
+        axis(f"Sharpe ratio less that of {chart_text(verdict.baseline)}, with a 95% interval"),
         axis(type="category", autorange="reversed"),
         height=110 + 42 * len(traces),
         showlegend=False,
@@ -169,9 +173,9 @@ def sensitivity_map(cells: Sequence[Cell], measure: str, title: str) -> go.Figur
         "z": values,
         "text": [[shown(value) for value in row] for row in values.tolist()],
         "texttemplate": "%{text}",
-        "textfont": {"size": 15},
+        "textfont": {"size": 15, "color": "#1A1A1A"},
         "hovertemplate": "%{y}, %{x}: %{text}<extra></extra>",
-        "colorscale": [[0, ORANGE], [0.5, "#EEEEEE"], [1, BLUE]],
+        "colorscale": [[0, "#F2BC4B"], [0.5, "#EEEEEE"], [1, "#6DB8E8"]],
         "reversescale": not MEASURES[measure].higher_wins,
         "showscale": False,
         "xgap": 2,

@@ -1,7 +1,8 @@
 """Black-Litterman's inputs, views and capitalisations, and what the views do to the means."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -13,6 +14,8 @@ from .. import controls, show, state
 from ..charts.views import prior_against_posterior
 from . import files
 from .loaded import Loaded
+
+Plain = dict[str, Any]
 
 _CAPS = "data.market_caps"
 _ORIGINS = {
@@ -26,14 +29,9 @@ _ORIGINS = {
 
 def draw(loaded: Loaded) -> None:
     with st.popover("Views and capitalisations", icon=":material/edit:", width="stretch"):
-        editor(loaded.assets)
+        editor("views", loaded.assets, state.get("estimates.views"), partial(state.put, "estimates.views"))
+        capitalisations(loaded.assets)
     offer_equal("sidebar")
-
-
-def editor(assets: Sequence[str]) -> None:
-    """Draw it only once on a page."""
-    _views(assets)
-    _capitalisations(assets)
 
 
 def offer_equal(key: str) -> None:
@@ -50,7 +48,9 @@ def compare(blend: Blend) -> None:
     show.sentence(blend.explanation())
 
 
-def _views(assets: Sequence[str]) -> None:
+def editor(key: str, assets: Sequence[str], given: Sequence[Plain], save: Callable[[list[Plain]], None]) -> None:
+    """A grid of views, given and saved as plain values."""
+
     def store(rows: pd.DataFrame) -> None:
         views = [
             {"assets": list(named), "versus": list(versus or ()), "annual_return": controls.fraction(mean)}
@@ -58,14 +58,13 @@ def _views(assets: Sequence[str]) -> None:
             for named, versus, mean, confidence in rows.itertuples(index=False)
             if named and mean is not None
         ]
-        state.put("estimates.views", views)
+        save(views)
 
-    given = state.get("estimates.views")
     usual = View.model_fields["confidence"].default
     frame = pd.DataFrame(
         {
-            "Assets": pd.Series([list(view["assets"]) for view in given], dtype=object),
-            "Will beat": pd.Series([list(view.get("versus", ())) for view in given], dtype=object),
+            "Assets": pd.Series([_basket(view["assets"]) for view in given], dtype=object),
+            "Will beat": pd.Series([_basket(view.get("versus", ())) for view in given], dtype=object),
             "Return or lead (% a year)": controls.percentages([view["annual_return"] for view in given]),
             "Confidence (%)": controls.percentages([view.get("confidence", usual) for view in given]),
         }
@@ -79,13 +78,14 @@ def _views(assets: Sequence[str]) -> None:
     ]
     st.caption("A row for each view. Leave “Will beat” empty for a view of the assets' own return.")
     config = dict(zip(frame.columns, columns, strict=True))
-    controls.grid("views", frame, store, num_rows="dynamic", column_config=config, width=640)
+    controls.grid(key, frame, store, num_rows="dynamic", column_config=config, width=640)
     if not given and len(assets) > 1:
         example = [{"assets": [assets[0]], "versus": [assets[1]], "annual_return": 0.05}]
-        controls.button("Add an example view", lambda: state.put("estimates.views", example))
+        controls.button("Add an example view", lambda: save(example), key=f"{key}/example")
 
 
-def _capitalisations(assets: Sequence[str]) -> None:
+def capitalisations(assets: Sequence[str]) -> None:
+    """Draw it only once on a page."""
     given = state.get(_CAPS)
     origin = "typed" if isinstance(given, dict) else given if given in ("equal", "yahoo") else "file"
     if given is None:
@@ -101,6 +101,7 @@ def _capitalisations(assets: Sequence[str]) -> None:
     st.selectbox(
         "Capitalisations",
         list(_ORIGINS),
+        width=360,
         format_func=_ORIGINS.__getitem__,
         help="They give the market's weights. Yahoo's are today's, and need a network.",
         **controls.bound("caps origin", origin, choose),
@@ -111,3 +112,7 @@ def _capitalisations(assets: Sequence[str]) -> None:
         names = list(dict.fromkeys([*assets, *given]))
         frame = pd.DataFrame({"Asset": names, "Capitalisation": pd.Series(map(given.get, names), dtype=float)})
         controls.grid("caps", frame, store, disabled=["Asset"], width=360, height=250)
+
+
+def _basket(named: str | Sequence[str]) -> list[str]:
+    return [named] if isinstance(named, str) else list(named)

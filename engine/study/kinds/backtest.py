@@ -15,6 +15,7 @@ from ...backtest.simulator import refit_rows
 from ...backtest.timeline import Timeline
 from ...backtest.walk import first_trade
 from ...optimizers.cost import seconds_per_point
+from ...problem.quadratic import Volatility
 from ...progress import Progress, portion
 from ...workers import Workers
 from ..result import Result
@@ -85,12 +86,15 @@ def _seconds(study: Study, source: Source, plans: Sequence[Plan]) -> float:
     for plan in plans:
         terms, rule, middle = plan.terms, RULES[plan.rule.method], (start + end) // 2
         periods = middle - window_start(terms.backtest.lookback, timeline.dates, middle)[0]
-        fit = 4e-4 + 1e-10 * periods * assets**2
+        fit = 1.2e-3 + 2e-10 * periods * assets**2
         if rule.optimises or plan.rule.method == "track_index":
-            risk = terms.risk if rule.uses_risk else terms.risk.changed(measure="volatility")
-            points = (2 if plan.rule.method == "min_risk" else 6) * (3 if plan.sequential else 1)
-            fit += points * seconds_per_point(risk.build(), terms.constraints, terms.optimizer, periods, assets)
+            risk = plan.risk if rule.uses_risk else Volatility()
+            points = (4 if plan.rule.method == "min_risk" else 12) * (3 if plan.sequential else 1)
+            # Those counts are of the exact solver's steps. A heuristic searches once for each answer.
+            if terms.optimizer.name not in ("auto", "exact") or terms.constraints.max_assets or not risk.convex:
+                points = min(points, 3)
+            fit += points * seconds_per_point(risk, terms.constraints, terms.optimizer, periods, assets)
         fit *= max(plan.rule.resamples * rule.uses_history, 1)
-        trading = 5e-5 if terms.backtest.rebalance in ("every_period", "band") else 8e-6
+        trading = 5e-5 if terms.backtest.rebalance in ("every_period", "band") else 1.2e-5
         seconds += fit * len(refit_rows(timeline, plan, start)) + trading * (end - start)
     return seconds

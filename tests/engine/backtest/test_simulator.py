@@ -243,3 +243,9 @@ def test_a_promise_is_the_fits_estimate_and_is_set_beside_what_came():
 def test_a_mistake_is_named(strategy, keys, error, words):
     with pytest.raises(error, match=words):
         backtest(random_market(), strategy, **keys)
+
+
+def test_views_that_no_strategy_reads_are_not_dropped_in_silence():
+    tables = {"estimates": {"views": [{"assets": "A", "annual_return": 0.3}]}}
+    (warning,) = backtest(random_market(), {"method": "min_risk"}, lookback=100, tables=tables).warnings
+    assert "Views count only with Black-Litterman" in warning
