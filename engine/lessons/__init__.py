@@ -1,0 +1,1 @@
+"""The lessons: text files in assets/lessons, and the experiments that they draw on."""

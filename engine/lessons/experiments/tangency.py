@@ -1,0 +1,58 @@
+"""Investors who may lend and borrow, each on the highest indifference curve within reach."""
+
+import numpy as np
+
+from ...frontier import trace_frontier
+from ...problem import Problem
+from ..controls import Slider
+from ..finding import Axis, Fact, Finding, Plot, Series, share
+from ..glossary import tooltip
+from ..markets import assumed, frontier_of, risk_free_slider, study_of
+from ..plane import bundle, each_asset, placed, plane, sharpe
+
+CONTROLS = {
+    "aversion": Slider("Risk aversion A", tooltip("frontier.risk_aversion"), 6, 2, 12, 0.5),
+    "rate": risk_free_slider(0.04),
+}
+_MARKET = assumed(
+    {"Bonds": (0.04, 0.09), "Property": (0.07, 0.16), "Stocks": (0.10, 0.19)},
+    [[1, 0.2, 0.2], [0.2, 1, 0.4], [0.2, 0.4, 1]],
+)
+
+
+def run(aversion: float, rate: float) -> Finding:
+    study = study_of(
+        _MARKET,
+        estimates={"risk_free": rate},
+        constraints={"budget": [0, 4], "max_weight": "none"},
+        frontier={"risk_aversion": aversion},
+    )
+    with_cash = frontier_of(study)
+    estimates, own = with_cash.problem.estimates, with_cash.max_utility
+    risky = trace_frontier(Problem(estimates))
+    assert own is not None and risky.max_ratio is not None
+    tangent, utility = risky.max_ratio.vector, own.mean - aversion * own.risk**2 / 2
+    risks = np.linspace(0, 0.24, 49)
+    others = [(risks, utility + step + aversion * risks**2 / 2) for step in (-0.015, 0.015)]
+    series = [
+        bundle("Better and worse", others),
+        Series("Your indifference curve", risks, utility + aversion * risks**2 / 2, "red", "dashed"),
+        placed("Without cash", estimates, risky.weights),
+        placed("With cash", estimates, np.outer([0, 4], tangent), "orange"),
+        each_asset(estimates),
+        placed("Tangency", estimates, tangent, "orange", "star"),
+        placed("You", estimates, own.vector, "red", "ring"),
+    ]
+    names = [*estimates.assets, "Cash"]
+    bars = [
+        Series("Tangency", names, [*tangent, 0], "orange", "bars"),
+        Series("You", names, [*own.vector, 1 - own.net], "red", "bars"),
+    ]
+    facts = {
+        "risky": share(own.net, 0),
+        "cash": share(1 - own.net, 0),
+        "stocks_in_risky": share(own.vector[2] / own.net, 0),
+        "sharpe": Fact(float(sharpe(estimates, tangent))),
+    }
+    weights = Plot("What you hold", Axis(kind="names"), Axis("Weight"), bars)
+    return Finding([plane("The best that you can reach", series, (0, 0.24), (0, 0.13)), weights], facts, study)

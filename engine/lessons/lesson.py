@@ -1,0 +1,118 @@
+"""A lesson's file."""
+
+import pkgutil
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+from pydantic import Field
+
+from ..errors import StudyError
+from ..settings import Settings, one_of
+from ..wording import suggestion
+from . import experiments
+from .controls import Control, Value
+from .finding import Finding
+
+S = TypeVar("S", bound=Settings)
+
+FOLDER = Path(__file__).resolve().parents[2] / "assets" / "lessons"
+GLOSSARY = "glossary"
+EXPERIMENTS = tuple(module.name for module in pkgutil.iter_modules(experiments.__path__))
+
+
+def controls_of(experiment: str) -> Mapping[str, Control]:
+    controls: Mapping[str, Control] = import_module(f"{experiments.__name__}.{experiment}").CONTROLS
+    return controls
+
+
+def checked(experiment: str, given: Mapping[str, Value]) -> dict[str, Value]:
+    """These values of an experiment's controls, or a StudyError that names the first at fault."""
+    controls, values = controls_of(experiment), {}
+    for name, value in given.items():
+        if name not in controls:
+            raise StudyError(f'There is no control "{name[:40]}". {suggestion(name[:40], controls)}')
+        try:
+            values[name] = controls[name].read(value)
+        except StudyError as error:
+            raise StudyError(f'{name} cannot be "{str(value)[:40]}": {error}') from error
+    return values
+
+
+def conduct(experiment: str, **given: Value) -> Finding:
+    """Runs an experiment. A control that is not given has its first value."""
+    values = {name: control.first for name, control in controls_of(experiment).items()} | checked(experiment, given)
+    finding: Finding = import_module(f"{experiments.__name__}.{experiment}").run(**values)
+    return finding
+
+
+class Exercise(Settings):
+    ask: str = Field(description="What the student is to predict.")
+    change: dict[str, Value] = Field({}, description="The controls that differ from the student's own in the answer.")
+    answer: str = Field(description="The fact that answers it.")
+    explain: str = Field(description="What is revealed with the answer.")
+
+
+class Part(Settings):
+    title: str = Field("", description="Its name among the lesson's parts.")
+    question: str = Field(description="The page's heading.")
+    experiment: Annotated[str, one_of(EXPERIMENTS)]
+    start: dict[str, Value] = Field({}, description="Where the controls start, if not where the experiment has them.")
+    summary: str = Field(description="The sentence under the chart.")
+    text: str = Field(description="Markdown, with formulas between dollar signs.")
+    terms: tuple[str, ...] = Field((), description="The glossary's terms to list with it.")
+    exercise: Exercise
+
+    def opening(self) -> dict[str, Value]:
+        """Every control's value, before a student changes any."""
+        firsts = {name: control.first for name, control in controls_of(self.experiment).items()}
+        return checked(self.experiment, firsts | self.start)
+
+
+class Lesson(Settings):
+    title: str
+    parts: tuple[Part, ...] = Field(min_length=1)
+
+
+@dataclass(frozen=True)
+class Course:
+    lessons: dict[str, Lesson]
+    """By the name in their links, in the order of their files."""
+    faults: tuple[str, ...]
+    """What is wrong with the files that are left out."""
+
+
+def read_course(folder: Path) -> Course:
+    """The file 03-frontier.toml is the lesson "frontier"."""
+    lessons: dict[str, Lesson] = {}
+    faults = []
+    for path in sorted(folder.glob("*.toml")):
+        name = re.sub(r"^\d+[a-z]?-", "", path.stem)
+        if name in lessons:
+            faults.append(f'{path.name}: there is already a lesson "{name}". Rename the file.')
+        elif name != GLOSSARY and not name.startswith("."):
+            try:
+                lessons[name] = read_file(path, Lesson)
+            except StudyError as error:
+                faults.append(str(error))
+    return Course(lessons, tuple(faults))
+
+
+def read_file(path: Path, kind: type[S]) -> S:
+    """Read anew on each call, so that a teacher's edit shows at once."""
+    try:
+        return kind.parse(_table(path.read_text("utf-8-sig")))
+    except UnicodeDecodeError as error:
+        raise StudyError(f"{path.name}: this is not UTF-8 text. Save it as UTF-8.") from error
+    except (tomllib.TOMLDecodeError, StudyError, OSError) as error:
+        raise StudyError(f"{path.name}: {error}") from error
+
+
+@lru_cache(maxsize=200)
+def _table(text: str) -> Mapping[str, object]:
+    return tomllib.loads(text)

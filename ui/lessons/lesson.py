@@ -1,0 +1,117 @@
+"""One part of a lesson: its question, chart and controls, and under them its text and exercise."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import streamlit as st
+
+from engine.lessons.controls import Control, Menu, Value
+from engine.lessons.finding import Finding
+from engine.lessons.glossary import define
+from engine.lessons.lesson import Course, Lesson, controls_of
+from engine.market.bundled import load_dataset
+from engine.study.file import study_toml
+
+from .. import controls, shell, show, state
+from ..charts.lessons import lesson_figure
+from ..report import Sentence
+from ..text import literal
+from . import exercise, glossary
+from .place import Place
+from .trial import Trial
+from .wording import filled
+
+
+def draw(course: Course, here: Place) -> None:
+    lesson = course.lessons[here.lesson]
+    part = lesson.parts[here.part]
+    changes = here.changes(part)
+    now = Trial(part.experiment, part.opening() | changes)
+    st.title(literal(part.question), anchor=False)
+    show.report().title = lesson.title
+    show.report().parts.append(Sentence(part.question))
+    _parts(lesson, here)
+    charts, panel = st.columns([3, 1], gap="medium")
+    with panel:
+        for name, control in controls_of(part.experiment).items():
+            _control(f"{here.lesson}/{here.part}/{name}", control, now.values[name], partial(changes.__setitem__, name))
+        st.button("Reset", icon=":material/restart_alt:", type="tertiary", on_click=changes.clear, disabled=not changes)
+        _full_page(now.finding)
+    with charts:
+        plots = now.finding.plots
+        for column, plot in zip(st.columns([3, 2][: len(plots)]), plots, strict=True):
+            with column:
+                show.chart(lesson_figure(plot), plot.title)
+    show.sentence(filled(part.summary, now.words))
+    text, side = st.columns([3, 2], gap="large")
+    text.markdown(filled(part.text, now.words))
+    with side:
+        with st.container(border=True), show.errors():
+            exercise.draw(part.exercise, now, changes.update)
+        if part.terms:
+            with st.expander("Words in this lesson"), show.errors():
+                glossary.definitions({term: define(term) for term in part.terms})
+    _onward(course, here)
+    _describe(now)
+
+
+def _parts(lesson: Lesson, here: Place) -> None:
+    if len(lesson.parts) > 1:
+        titles = [literal(f"{number}. {part.title}") for number, part in enumerate(lesson.parts, start=1)]
+        chosen = controls.bound(f"part/{here.lesson}", here.part, partial(here.go, here.lesson))
+        st.segmented_control(
+            "Part",
+            range(len(titles)),
+            format_func=titles.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **chosen,
+        )
+
+
+def _control(key: str, control: Control, value: Value, store: Callable[[Value], None]) -> None:
+    about = literal(control.description)
+    if isinstance(control, Menu):
+        chosen, titles = controls.bound(key, value, store), control.options
+        st.selectbox(control.label, list(titles), format_func=titles.__getitem__, help=about, **chosen)
+        return
+    scale, kind = 100 if control.percent else 1, type(control.step)
+    least, most, step, shown = (
+        kind(round(scale * float(each), 6)) for each in (control.least, control.most, control.step, value)
+    )
+    moved = controls.bound(key, shown, lambda now: store(control.read(now / scale)))
+    st.slider(control.label, least, most, step=step, format="%g%%" if control.percent else "%g", help=about, **moved)
+
+
+def _full_page(finding: Finding) -> None:
+    title = next(title for title, page in shell.PAGES.items() if page.kind == finding.study.kind)
+    about = "The same data and settings, with every control. They replace the settings that you have there."
+    if st.button(f"Open on the {title} page", icon=":material/open_in_full:", help=about):
+        state.uploads().update({file.name: file for file in finding.files})
+        shell.open_study(title, finding.study)
+
+
+def _onward(course: Course, here: Place) -> None:
+    stops: Mapping[tuple[str, int], str] = {
+        (name, number): part.title if number else lesson.title
+        for name, lesson in course.lessons.items()
+        for number, part in enumerate(lesson.parts)
+    }
+    order = list(stops)
+    for stop in order[order.index((here.lesson, here.part)) + 1 :][:1]:
+        label = literal(f"Next: {stops[stop] or 'the next part'}")
+        st.button(label, icon=":material/arrow_forward:", icon_position="right", on_click=here.go, args=stop)
+
+
+def _describe(now: Trial) -> None:
+    """Says where the numbers come from, on the page and in its exports."""
+    data, report = now.finding.study.data, show.report()
+    if data.origin != "dataset" or data.dataset == "synthetic":
+        report.credit = "Invented for teaching. No such assets exist."
+    else:
+        market = load_dataset(data.dataset or "us-stocks")
+        report.credit = f"{market.name}. {market.credit}"
+    st.caption(literal(f"Data: {report.credit}"))
+    if st.session_state.get("sharing"):
+        chosen = [f"# {control.label}: {now.words[name]}" for name, control in controls_of(now.experiment).items()]
+        report.settings = "\n".join([*chosen, "", study_toml(now.finding.study)])
