@@ -16,6 +16,8 @@ from .restricted import REACH, Effort, Found, Restricted
 _PRICE = 1e5
 """What a unit of a broken limit costs. With every multiplier boxed, each basis is dual feasible."""
 _SPARE_LEGS = 12
+"""Legs that are no longer held stay in the model, since they often come back, until there are this many."""
+_NO_TARGET = -1e8
 
 
 class Losses(Restricted):
@@ -94,7 +96,7 @@ class Losses(Restricted):
             self._add_losses(near @ self._levels, -np.inf)
         chosen = self._spread(at, np.ones(len(at)))[self._legs]
         floors, caps = np.maximum(within.lower[self._legs], -REACH), np.minimum(within.upper[self._legs], REACH)
-        costs = np.concatenate([[-max(target, -REACH)], (np.array([-floors, caps]) * chosen).T.ravel()])
+        costs = np.concatenate([[-max(target, _NO_TARGET)], (np.array([-floors, caps]) * chosen).T.ravel()])
         self._model.changeColsCost(len(costs), self._priced, costs)
 
     def _clear(self) -> None:

@@ -156,7 +156,7 @@ class LocalSearch(Optimizer):
         return SwapSearch(self._solver, self._holdings, self._moves, scaled)
 
     def _start(self, target: float, starts: Sequence[Portfolio], neighbour: SwapSearch | None) -> SwapSearch:
-        problem, legs = self.problem, self.problem.polytope.legs
+        legs = self.problem.polytope.legs
         search = self._search_at(target)
         for start in starts:
             search.round_off(legs(start.vector))

@@ -27,7 +27,9 @@ def peak(
 
     points = list(known)
     if relaxed and (ideal := _convex_peak(relaxed, objective)):
-        if allowed := check(problem, ideal.vector[None])[0]:
+        # Where a known risk is below zero the ratio has no peak, whatever the climb says.
+        allowed = check(problem, ideal.vector[None])[0]
+        if allowed and not any(point.risk <= 0 and score(point) > score(ideal) for point in known):
             return replace(allowed, status=ideal.status, gap=ideal.gap)
         points += search.least_risk(np.array([ideal.mean]), portion(progress, 0, 0.1))
     low, high = known[0].mean, problem.top[0]

@@ -69,11 +69,12 @@ class SwapSearch:
                     kept = sizes[i] > limits.min_holding / 2 and holdings.possible[side, i]
                     sides[i] = side if kept or not holdings.possible[OUT, i] else OUT
             else:
-                return self.start_from(legs)
+                self.start_from(legs)
+                return
             if not holdings.possible[sides, np.arange(len(sides))].all():
-                return None
+                return
             if not (found := self.solver.solve(holdings.on(sides), self.target, legs)):
-                return None
+                return
             legs = found.legs
 
     def improve(self, depth: int | None = None) -> None:
@@ -114,7 +115,8 @@ class SwapSearch:
             apart._try(moved, best)
             if apart.leaders:
                 apart.improve()
-                return self.keep(apart.leaders[0])
+                self.keep(apart.leaders[0])
+                return
 
     def explore(self, rng: np.random.Generator) -> None:
         """Looks for other local optima of the weights on the best sets."""
