@@ -8,7 +8,7 @@ from .panel import MOST_MISSING
 from .rolling import Rolled
 from .settings import GROWING, SEARCHES
 
-_LONG = 3
+_LONG = 2
 """Years. Over this long, a real index loses members."""
 
 
@@ -39,6 +39,9 @@ def _coverage(rolled: Rolled) -> list[str]:
             f"the start of its training part, have a price at its end, and lack at most {percent(MOST_MISSING)} of its "
             "prices."
         )
+    limits = rolled.plan.limits
+    if (excused := left_out & ((limits.lower > 0) | (limits.upper < 0))).any():
+        found.append(f"The limits require a position in {names(excused)}, which those windows cannot hold.")
     if bridged.any():
         found.append(
             f"The portfolio held {names(bridged)} with gaps in the prices. Through a gap a stock is taken to move with "
@@ -75,7 +78,12 @@ def _misses(rolled: Rolled) -> list[str]:
         )
     settings = rolled.plan.settings
     unproven = sum(one.status != "optimal" for one in trackers)
-    if unproven and settings.search == "exact" and settings.model != "sortino_match":
+    if (
+        unproven
+        and settings.search == "exact"
+        and settings.model != "sortino_match"
+        and settings.rebalancing == "fresh"
+    ):
         found.append(
             f"In {counted(unproven, 'window')} the exact search gave the best set that it found, with no proof. "
             "Allow it more seconds, or choose from fewer stocks."
@@ -92,9 +100,11 @@ def _biases(rolled: Rolled) -> list[str]:
             f"No stock here drops out in {years:.0f} years, so these look like today's survivors. Today's members "
             "flatter the past: nobody could have known then which would last."
         )
-    if (lead := rolled.in_sample.annual_excess_return) > 0.005:
+    before, after = rolled.in_sample.annual_excess_return, rolled.out_of_sample.annual_excess_return
+    if max(before, after) > 0.005:
+        lead, parts = (after, "test") if after > 0.005 else (before, "training")
         found.append(
-            f"In the training parts the portfolio ran {percent(lead, 2)} a year ahead of {panel.index_name}. Stocks "
-            "with dividends drift above an index without them, by about 2% a year; that lead is no skill."
+            f"In the {parts} parts the portfolio ran {percent(lead, 2)} a year ahead of {panel.index_name}. Stocks "
+            "with dividends drift above an index without them, by their yield; that is no skill."
         )
     return found

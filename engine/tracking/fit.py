@@ -15,8 +15,8 @@ from ..progress import Progress, silent
 from ..wording import counted
 from .denoise import default_shrinkage, denoised_loss, infer_index
 from .grow import Growth, Node, Widening
-from .loss import Loss
-from .models import AT_A_MEAN, OWN_VARIANCE, at_mean, model_loss, trading_cost
+from .loss import Loss, MixedLoss
+from .models import AT_A_MEAN, OWN_VARIANCE, at_mean, leaves_no_play, model_loss, trading_cost
 from .sets import Fit, Fitter
 from .settings import GROWING, LEAST_FITTED, TrackingSettings
 from .sortino import SortinoMatch
@@ -90,6 +90,15 @@ def fit_tracker(
     return replace(task, trading=trading, held=held if trading else None, progress=progress).solve()
 
 
+def _checked(problem: Problem, weights: Floats) -> Portfolio:
+    if (portfolio := check(problem, weights[None])[0]) is None:
+        raise SolverError(
+            "The search found no weights that pass the check, which happens when limits are nearly in conflict. "
+            "Loosen them, or choose the exact search."
+        )
+    return portfolio
+
+
 @dataclass(frozen=True, eq=False)
 class _Task:
     returns: Floats
@@ -128,6 +137,11 @@ class _Task:
         asked = self.settings.annual_mean
         mean = float(self.benchmark.mean()) if asked is None else asked / self.periods_per_year
         what = "The index's mean" if asked is None else "The required mean"
+        if leaves_no_play(self.given):
+            raise ConstraintError(
+                f"With at most {counted(self.given.max_assets, 'stock')}, each must be held at its cap, so no weight "
+                "is free to meet a required mean. Allow more stocks, raise the cap, or choose another weight model."
+            )
         return at_mean(self.given, self.means, mean, mean, self.periods_per_year, what)
 
     def solve(self) -> Tracker:
@@ -149,12 +163,7 @@ class _Task:
             weights = self._exact(loss, fitter.limits).vector
         if self.match or heuristic:
             weights = self._refitted(loss, weights, heuristic)
-        if (checked := check(loss.problem(self.means, self.limits), weights[None])[0]) is None:
-            raise SolverError(
-                "The search found no weights that pass the check, which happens when limits are nearly in conflict. "
-                "Loosen them, or choose the exact search."
-            )
-        return self._tracker(checked, trail)
+        return self._tracker(_checked(loss.problem(self.means, self.limits), weights), trail)
 
     def _tracker(self, portfolio: Portfolio, trail: tuple[Node, ...] = ()) -> Tracker:
         weights = portfolio.vector
@@ -168,7 +177,7 @@ class _Task:
 
     def _begin(self, loss: Loss) -> tuple[Fitter, Fit]:
         """For the Sortino match, stocks are sought that can come near it, unless too few may be held for that."""
-        if self.match:
+        if self.match and not leaves_no_play(self.given):
             try:
                 evenly = np.full(len(self.means), 1 / len(self.means))
                 return self._started(loss, self.match.matched_near(evenly, self.limits))
@@ -178,7 +187,18 @@ class _Task:
 
     def _started(self, loss: Loss, limits: Limits) -> tuple[Fitter, Fit]:
         fitter = Fitter(loss, limits)
-        return fitter, first_set(fitter, lambda: loss.problem(self.means, limits).top[1])
+        return fitter, first_set(fitter, lambda: self._any_allowed(loss, limits))
+
+    def _any_allowed(self, loss: Loss, limits: Limits) -> Floats:
+        """Without means to tell portfolios apart, a solver stops at the first."""
+        try:
+            return Loss(loss.quadratic).problem(0 * self.means, limits).top[1]
+        except ConstraintError as error:
+            mean = " and has the mean that the model requires" * (len(limits.rows) > len(self.given.rows))
+            raise ConstraintError(
+                f"No portfolio of at most {counted(limits.max_assets, 'stock')} meets the limits{mean}. "
+                "Allow more stocks, or loosen the limits."
+            ) from error
 
     def _growth(self, fitter: Fitter) -> Growth:
         settings, widening = self.settings, None
@@ -202,7 +222,8 @@ class _Task:
                 loss = self._traded(denoised_loss(settings.model, self.returns, index, shrinkage))
                 fitter, start = self._started(loss, limits)
         if limits.convex:
-            return loss, self._exact(loss, limits).vector
+            whole = fitter.fit(np.arange(count)) if limits.max_gross == np.inf else None
+            return loss, whole.spread(count) if whole else self._exact(loss, limits).vector
         fits = [start, *filter(None, (largest(fitter, weights) for weights in starts))]
         return loss, best_set(fitter, fits, self.optimizer.seed, self.progress).spread(count)
 
@@ -236,8 +257,21 @@ class _Task:
             found = check(problem, fit.spread(len(self.means))[None])[0]
             if found and fit.loss < _NO_SHORTFALL:
                 return found
+        if isinstance(problem.risk, MixedLoss) and not limits.convex:
+            return self._unproven(problem, loss)
         name = "exact" if "exact" in (self.settings.search, self.optimizer.name) else "auto"
         return self._least(problem, self.optimizer.changed(name=name))
+
+    def _unproven(self, problem: Problem, loss: Loss) -> Portfolio:
+        """The mixed-integer solvers take no loss with two kinds of term, so swaps stand in for them."""
+        self.warnings.append(
+            "No mixed-integer solver can weigh this cost of trading with this model, so adding and swapping stocks "
+            "found the holdings, with no proof."
+        )
+        fitter, start = self._started(loss, problem.limits)
+        kept = None if self.held is None else largest(fitter, self.held)
+        starts = [start, kept] if kept else [start]
+        return _checked(problem, best_set(fitter, starts, self.optimizer.seed, self.progress).spread(fitter.count))
 
     def _optimised(self, problem: Problem) -> Portfolio:
         """By the study's heuristic, which runs several times. The best run counts."""

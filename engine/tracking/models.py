@@ -58,6 +58,11 @@ def reach(limits: Limits, row: Floats) -> tuple[float, float]:
     return -polytope.farthest(-legs)[0], polytope.farthest(legs)[0]
 
 
+def leaves_no_play(limits: Limits) -> bool:
+    """Whether so few stocks may be held that they reach 100% only with each at its cap."""
+    return limits.max_assets < len(limits.upper) and np.sort(limits.upper)[-limits.max_assets :].sum() <= 1 + 1e-9
+
+
 def at_mean(limits: Limits, means: Floats, least: float, most: float, periods_per_year: float, what: str) -> Limits:
     """The limits with a required mean, or an error that says which means can be had."""
     lowest, highest = reach(limits, means)

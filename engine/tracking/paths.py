@@ -57,8 +57,8 @@ def lay_out(trail: Sequence[Node], names: Sequence[str]) -> Path:
         peers = [node for node in nodes if node.step == step]
         distances = np.array([[len(one.fit.key ^ other.fit.key) / 2 for other in peers] for one in peers])
         line = _on_a_line(distances)
-        if line @ [places[node.parent] if node.parent else 0 for node in peers] < 0:
-            line = -line
+        before = np.array([places[node.parent] if node.parent else 0.0 for node in peers])
+        line = before.mean() + (line if line @ before >= 0 else -line)
         places |= dict(zip(peers, line.tolist(), strict=True))
         apart += distances[np.triu_indices(len(peers), 1)].tolist()
     position: dict[Node | None, int] = {node: i for i, node in enumerate(nodes)}

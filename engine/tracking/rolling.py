@@ -191,17 +191,22 @@ def roll(plan: Plan, progress: Progress = silent, workers: Workers | None = None
     """Every window, or only the `last` few. In rebalancing, each starts from what the one before has drifted to."""
     starts = plan.starts[-last:] if last else plan.starts
     plan.require_allowed()
-    if plan.settings.rebalancing == "fresh" and workers and workers.count > 1:
-        return Rolled(plan, tuple(workers.map(Plan.window, plan, starts, progress, "Window")))
-    windows: list[Window] = []
-    for done, first in enumerate(starts):
-        watch, before = _watching(progress, done, len(starts)), windows[-1] if windows else None
-        watch(0.0, "Starting")
-        bought = first + plan.settings.train
-        held = plan.panel.drifted(before.weights, before.bought, bought) if before else None
-        windows.append(plan.window(first, held, watch))
+    if plan.settings.rebalancing == "fresh":
+        workers = workers or Workers()
+        shared = plan, starts, progress if workers.in_process else silent
+        return Rolled(plan, tuple(workers.map(_nth_window, shared, range(len(starts)), progress, "Window")))
+    windows = [_nth_window((plan, starts, progress), 0)]
+    for number, first in enumerate(starts[1:], 1):
+        held = plan.panel.drifted(windows[-1].weights, windows[-1].bought, first + plan.settings.train)
+        windows.append(_nth_window((plan, starts, progress), number, held))
     return Rolled(plan, tuple(windows))
 
 
-def _watching(progress: Progress, done: int, count: int) -> Progress:
-    return lambda share, _: progress((done + share) / count, f"Window {done + 1:,} of {count:,}")
+def _nth_window(shared: tuple[Plan, range, Progress], number: int, held: Floats | None = None) -> Window:
+    plan, starts, progress = shared
+
+    def watch(share: float, doing: str) -> None:
+        progress((number + share) / len(starts), f"Window {number + 1:,} of {len(starts):,}")
+
+    watch(0.0, "Starting")
+    return plan.window(starts[number], held, watch)

@@ -25,6 +25,13 @@ def test_a_fund_stands_beside_the_searches():
     assert "QUAL" in [trace.name for trace in charts(app)["The portfolio against the index"].data]
 
 
+def test_the_settings_behind_the_buttons_show_their_values():
+    opened = {f"tracking/popover/{label}": True for label in ("Index", "Windows", "Tuning")}
+    app = open_page(PAGE, SHORT | {"tracking.index_weights": {"KO": 1.0, "PEP": 1.0}}, every_tab=False, **opened)
+    shown = {box.label: box.value for box in [*app.number_input, *app.selectbox]}
+    assert (shown["Training returns"], shown["Width"], shown["The index is"]) == (200, 5, "typed")
+
+
 def test_the_large_synthetic_market_is_one_click_away():
     app = open_page(PAGE, SHORT | {"tracking.train": 600}, every_tab=False)
     next(button for button in app.button if button.label == "Try 500 stocks").click()

@@ -82,6 +82,7 @@ def held_now(assets: Sequence[str], weights: Floats) -> go.Figure:
     bars = {"type": "bar", "orientation": "h", "name": "Holdings", "marker": {"color": colours}, "y": labels}
     bars |= {"x": np.append(weights[named], weights[rest].sum())[: len(labels)]}
     y = axis(type="category", autorange="reversed", tickfont={"size": 13 if len(labels) <= 20 else 9})
+    y |= {"dtick": 1} if len(labels) <= 36 else {}
     hover = {"hovertemplate": "%{y}: %{x:.1%}<extra></extra>"}
     return figure([bars | hover], axis("Weight", "%", showgrid=True), y, height=MAIN_HEIGHT, bargap=0.25)
 

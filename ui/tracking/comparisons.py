@@ -7,6 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from engine.settings import Choice
+from engine.study import Study
+from engine.study.kinds.tracking import plan_of
 from engine.tracking.compare import Comparison, Key, by_method, by_size, by_width, compare, forecast
 from engine.tracking.paths import Path, search_paths, validated
 from engine.tracking.rolling import Plan, Rolled
@@ -18,8 +20,11 @@ from ..charts import tracking_searches as charts
 from ..text import number, per_cent
 from .columns import FORMATS, TIPS, score_cells
 from .overview import chosen
+from .settings import LARGE_MARKET, LARGE_MARKET_STOCKS
 
 _WINDOWS = 6
+_ROOMY = 100
+"""Stocks."""
 
 
 def _compared(name: str, rolled: Rolled, plans: Mapping[Key, Plan]) -> Comparison[Key]:
@@ -102,26 +107,32 @@ def methods(rolled: Rolled) -> None:
     show.warnings(f"{SEARCHES[a].title}, {MODELS[b].title}. {why}" for (a, b), why in found.refused.items())
 
 
+def _large_market(study: Study) -> Study:
+    """The study's way of searching, on a market with room to spread out in."""
+    tuning = {key: getattr(study.tracking, key) for key in ("width", "diversity", "distance")}
+    data, limit = {"dataset": "synthetic", "synthetic": LARGE_MARKET}, {"max_assets": LARGE_MARKET_STOCKS}
+    return Study.parse({"kind": "tracking", "data": data, "constraints": limit, "tracking": tuning})
+
+
 def paths(rolled: Rolled) -> None:
-    plan, first = validated(rolled.plan), chosen(rolled).first
-    key = ("tracking", "paths", work.key_of(state.study()), first)
+    study, plan, first = state.study(), rolled.plan, chosen(rolled).first
+    about = "A few stocks leave a search little room to spread out. Turn this off to see the paths among your own."
+    if len(plan.panel.assets) < _ROOMY and st.toggle("Among 500 synthetic stocks", True, help=about):
+        study = _large_market(study)
+        plan = plan_of(study, work.source(study))
+        first = plan.starts[-1]
+    plan, key = validated(plan), ("tracking", "paths", work.key_of(study), first)
     seconds = forecast([plan.changed(search=search) for search in GROWING], 1)
     found: dict[str, Path] = work.compute(key, partial(search_paths, plan, first), seconds, "Draw the paths")
     for column, search in zip(st.columns(3), found, strict=True):
         with column:
             show.chart(charts.path_chart(search, found), f"The path of {SEARCHES[search].title.lower()}")
     beam, widened = found["beam"].apart, found["widened"].apart
-    text = (
-        f"At one step, the beam's sets differ by {number(beam, 1)} stocks on average, and widening's by "
-        f"{number(widened, 1)}"
+    verdict = ": the beam crowds together, while widening spreads out" if widened > 1.25 * beam else ""
+    show.sentence(
+        f"Among {counted(len(plan.panel.assets), 'stock')}, the beam's sets at one step differ by {number(beam, 1)} "
+        f"stocks on average, and widening's by {number(widened, 1)}{verdict}."
     )
-    if widened > 1.25 * beam:
-        show.sentence(f"{text}: the beam crowds together, while widening spreads out.")
-    else:
-        few = len(plan.panel.assets) < 100
-        show.sentence(
-            f"{text}." + " So few stocks leave little room to spread out: try 500, at the top of the page." * few
-        )
     show.note(
         "Each dot is a set of stocks that the search kept, joined to the set that it grew from. The bold line leads to "
         f"the winner. Sets are scored on a validation part of {counted(plan.settings.validation, 'return')}."

@@ -61,7 +61,7 @@ def _asked(usual: float) -> tuple[float, float]:
         beta = controls.amount(
             "tracking/beta",
             "Fixed beta",
-            given.get("beta"),
+            given.get("beta", 1.0),
             lambda value: given.update(beta=value),
             step=0.05,
             empty="1",

@@ -16,7 +16,8 @@ from .. import controls, state, work
 from ..sidebar import origin
 
 BUNDLED_STOCKS = 8
-_LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}
+LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}
+LARGE_MARKET_STOCKS = 30
 _STOCKS = "constraints.max_assets"
 
 
@@ -29,8 +30,11 @@ def draw() -> None:
         with st.container(width=175):
             controls.choice("tracking.model", "Weight model", MODELS)
         for label, part in {"Index": _index, "Windows": _windows, "Tuning": _tuning}.items():
-            with st.popover(label):
-                part()
+            # A box that is drawn while its popover is shut misses its value, and opens empty.
+            box = st.popover(label, key=f"tracking/popover/{label}", on_change="rerun")
+            if box.open:
+                with box:
+                    part()
         _other_market()
 
 
@@ -38,7 +42,7 @@ def _stocks() -> None:
     """The sidebar has a box for the same setting, so this one has a key of its own."""
     off = "This search uses all the stocks." if state.get("tracking.search") == "none" else None
     edit = controls.bound("tracking/stocks", state.get(_STOCKS), lambda count: state.put(_STOCKS, count))
-    st.number_input("Stocks", value=None, step=1, placeholder="Any", **edit, **controls.described(_STOCKS, off))
+    st.number_input("Most stocks", value=None, step=1, placeholder="Any", **edit, **controls.described(_STOCKS, off))
 
 
 def _other_market() -> None:
@@ -49,10 +53,12 @@ def _other_market() -> None:
         for path, value in settings.items():
             state.put(path, value)
 
-    if origin.current() == "synthetic" and state.get("data.synthetic").get("stocks") == _LARGE_MARKET["stocks"]:
-        controls.button("20 US stocks", lambda: switch("us-stocks", {_STOCKS: BUNDLED_STOCKS, "tracking.step": 20}))
+    if origin.current() == "synthetic" and state.get("data.synthetic").get("stocks") == LARGE_MARKET["stocks"]:
+        controls.button(
+            "Back to 20 US stocks", lambda: switch("us-stocks", {_STOCKS: BUNDLED_STOCKS, "tracking.step": 20})
+        )
     else:
-        large = {"data.synthetic": _LARGE_MARKET, "data.assets": None, _STOCKS: 30, "tracking.step": 60}
+        large = {"data.synthetic": LARGE_MARKET, "data.assets": None, _STOCKS: LARGE_MARKET_STOCKS, "tracking.step": 60}
         about = "Follows the index of a synthetic market with 30 of its 500 stocks."
         controls.button("Try 500 stocks", lambda: switch("synthetic", large), help=about)
 

@@ -262,6 +262,8 @@ def test_impossible_requests_say_what_is_needed():
     returns, index = market(17)
     with pytest.raises(ConstraintError, match=r"500% a year, is out of reach.*means from"):
         fit(returns, index, model="temv", annual_mean=5.0)
+    with pytest.raises(ConstraintError, match="no weight is free"):
+        fit(returns, index, {"max_assets": 4, "max_weight": 0.25}, model="mv")
     with pytest.raises(ConstraintError, match="fully invested"):
         fit(returns, index, {"budget": (0.5, 0.8)})
     with pytest.raises(DataError, match="does not move"):

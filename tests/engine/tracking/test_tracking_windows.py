@@ -111,6 +111,7 @@ def test_a_delisted_stock_passes_its_weight_on_and_is_no_zero_return(prices, tra
     own = (returns[first.index] @ first).fillna(returns[first.index[1:]] @ first[1:] / first[1:].sum())
     assert result.to_json()["windows"][0]["out_of_sample_mse"] == pytest.approx(((own - returns["INDEX"]) ** 2).mean())
     assert not weights["A"][1:].any()
+    assert any("require a position in 1 stock (A)" in text for text in result.warnings)
     assert any("sold at its last price" in text for text in result.warnings)
 
 
