@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint bench
+.PHONY: install run test test-install lint bench
 
 install: .venv/installed
 
@@ -16,6 +16,9 @@ run: install
 
 test: install
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+test-install: install
+	$(BIN)/python -m pytest tests/install/test_installed.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -39,8 +39,7 @@ class Server:
 
 @contextmanager
 def serve(script: Path = ROOT / "app.py") -> Iterator[Server]:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     flags = [f"--server.port={port}", "--server.headless=true"]
     process = subprocess.Popen(
         [sys.executable, "-m", "streamlit", "run", script, *flags], cwd=ROOT, stdout=subprocess.DEVNULL
@@ -53,6 +52,11 @@ def serve(script: Path = ROOT / "app.py") -> Iterator[Server]:
         process.wait()
 
 
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
 def wait_for_port(port: int, process: "subprocess.Popen[bytes]") -> None:
     for _ in range(1200):
         with socket.socket() as probe:
@@ -61,7 +65,7 @@ def wait_for_port(port: int, process: "subprocess.Popen[bytes]") -> None:
         if process.poll() is not None:
             break
         time.sleep(0.1)
-    raise RuntimeError("The dashboard did not start.")
+    raise RuntimeError(f"Nothing listens on port {port}.")
 
 
 @contextmanager

@@ -9,6 +9,9 @@ from ...arrays import Floats
 from .guesses import Log, quoted
 from .limits import MOST_ASSETS, MOST_CELLS, check_count
 
+# Vendors keep prices in single precision, so one price comes with different digits after its seventh.
+_SAME = 1e-6
+
 
 def join(parts: list[tuple[str, pd.DataFrame]], log: Log) -> pd.DataFrame:
     """Each part comes with the name of its source. An asset may be in several, if they agree where they overlap."""
@@ -26,7 +29,7 @@ def join(parts: list[tuple[str, pd.DataFrame]], log: Log) -> pd.DataFrame:
                 columns[name], sources[name] = values, source
                 continue
             earlier = columns[name]
-            if (clash := np.abs(earlier - values) > 1e-12 * np.abs(values)).any():
+            if (clash := np.abs(earlier - values) > _SAME * np.abs(values)).any():
                 at = int(clash.argmax())
                 raise log.error(
                     f"duplicate values for {quoted(name)} on {dates[at]:%Y-%m-%d} disagree: {earlier[at]:.12g} in "

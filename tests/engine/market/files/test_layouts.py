@@ -174,3 +174,9 @@ def test_one_asset_in_two_files_must_agree(held):
 def test_prices_and_returns_do_not_mix():
     with pytest.raises(DataError, match=r"A.csv holds prices, but B.csv returns"):
         read_prices(files(A="Date,A\n" + rows("{d},{a}"), B="Date,B\n" + rows("{d},-0.0{n}")))
+
+
+def test_files_that_write_one_price_to_different_digits_agree():
+    first = DataFile("a.csv", b"Date,Index,A\n2024-01-15,1462.420044,1\n2024-01-16,1459.369995,2\n2024-01-17,1466,3\n")
+    second = DataFile("b.csv", b"Date,Index,B\n2024-01-15,1462.42,4\n2024-01-16,1459.37,5\n2024-01-17,1466,6\n")
+    assert read_prices([first, second]).assets == ("Index", "A", "B")

@@ -1,0 +1,74 @@
+"""Installs the project in a clean environment, and uses it from outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from importlib.metadata import PathDistribution
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+from benchmarks.dashboard import CHROMIUM, Visitor, browser, free_port, wait_for_port
+
+ROOT = Path(__file__).resolve().parents[2]
+CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"STREAMLIT_SERVER_HEADLESS": "1"}
+RACE = 'kind = "optimizers"\ndata = { start = "2022-01-01" }\noptimizer = { evaluations = 200 }\nrace = { seeds = 2 }'
+
+
+def call(folder, *command):
+    done = subprocess.run(command, cwd=folder, env=CLEAN, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("elsewhere")
+    call(folder, sys.executable, "-m", "venv", "env")
+    call(folder, "env/bin/pip", "wheel", "--no-deps", ROOT)
+    (folder / "race.toml").write_text(RACE)
+    return folder
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, folder):
+    call(folder, "env/bin/pip", "uninstall", "--yes", "frontier-lab")
+    source = next(folder.glob("*.whl")) if request.param == "wheel" else f"git+{ROOT.as_uri()}"
+    call(folder, "env/bin/pip", "install", "--no-compile", source)
+    return folder
+
+
+def test_the_wheel_has_one_top_level_name_and_exactly_the_listed_requirements(folder):
+    wheel = zipfile.Path(next(folder.glob("*.whl")))
+    info, package = sorted(wheel.iterdir(), key=lambda entry: entry.name, reverse=True)
+    assert package.name == "frontier_lab"
+    needed = {Requirement(line) for line in PathDistribution(info).requires if "extra ==" not in line}
+    assert needed == {Requirement(line) for line in (ROOT / "requirements.txt").read_text().split()}
+
+
+def test_the_command_runs_a_study_in_two_processes(installed):
+    result = json.loads(call(installed, "env/bin/frontier-lab", "run", "race.toml", "--workers", "2"))
+    assert [len(entry["runs"]) for entry in result["entries"]] == [2, 2, 2]
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_the_command_serves_the_dashboard_with_its_theme_data_lessons_and_long_jobs(installed):
+    port = free_port()
+    server = subprocess.Popen(["env/bin/frontier-lab", "--port", str(port)], cwd=installed, env=CLEAN)
+    try:
+        wait_for_port(port, server)
+        with browser() as chromium:
+            assert Visitor(chromium, f"http://127.0.0.1:{port}/Learn").traces()
+            visitor = Visitor(chromium, f"http://127.0.0.1:{port}/")
+            assert visitor.page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"
+            visitor.click("Optimizer")
+            visitor.type("Points on the frontier", 1000)
+            visitor.choose("Risk measure", "Mean absolute deviation")
+            visitor.page.get_by_role("button", name="Run").click()
+            visitor.page.get_by_text("1,000 of 1,000 points proven optimal").wait_for()
+    finally:
+        server.kill()
+        server.wait()

@@ -1,0 +1,47 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import engine
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.M | re.S)
+    found = {page.name: pattern.findall(page.read_text(encoding="utf-8")) for page in PAGES}
+    return [pytest.param(text, id=f"{name}-{i}") for name, texts in found.items() for i, text in enumerate(texts)]
+
+
+@pytest.mark.parametrize("script", blocks("python"))
+def test_a_python_example_runs_and_prints(script, capsys):
+    exec(script, {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("text", blocks("toml"))
+def test_a_study_example_has_only_valid_keys(text):
+    plain = {"kind": "frontier"} | tomllib.loads(text)
+    assert engine.Study.parse(plain).kind == plain["kind"]
+
+
+@pytest.mark.parametrize("file", sorted((ROOT / "assets" / "studies").glob("*.toml")), ids=lambda file: file.name)
+def test_an_example_study_runs(file):
+    assert json.loads(json.dumps(engine.run(file).to_json(), allow_nan=False))["assets"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    assert [name for name in engine.__all__ if f"`{name}`" not in text] == []
