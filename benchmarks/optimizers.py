@@ -58,14 +58,22 @@ def accuracy(number: int) -> Iterator[list[object]]:
         ]
 
 
-def scipy_risk(problem: Problem, target: float, seed: int, **options: object) -> float:
-    """Vectorised, on normalised weights, with a penalty only as steep as exactness needs. No polish, no early stop."""
+def scipy_risk(problem: Problem, target: float, seed: int, blend: bool = False, **options: object) -> float:
+    """Vectorised, on normalised weights, with no polish and no early stop.
+
+    The target is met by a mild exact penalty, or by blending in the best asset as our repair does.
+    """
     mean, covariance = problem.estimates.mean, problem.estimates.covariance
     steepness, least, spent = 10 * problem.risk_scale / problem.mean_spread, np.inf, 0
 
     def cost(columns: Floats) -> Floats:
         nonlocal least, spent
         weights = columns / columns.sum(axis=0)
+        if blend:
+            means = mean @ weights
+            share = np.maximum(target - means, 0) / np.maximum(mean.max() - means, 1e-300)
+            weights *= 1 - share
+            weights[mean.argmax()] += share
         risks, short = np.sqrt((weights * (covariance @ weights)).sum(axis=0)), np.maximum(target - mean @ weights, 0)
         least, spent = risks.min(where=short <= 1e-10, initial=least), spent + len(risks)
         return np.asarray(risks + steepness * short)
@@ -89,14 +97,15 @@ def against_scipy(number: int) -> Iterator[list[object]]:
         solver = optimizer_for(problem, OptimizerSettings(name="de", seed=seed, evaluations=EVALUATIONS))
         return [point.risk for batch in batches for point in solver.least_risk(batch)]
 
-    def theirs(**options: object) -> Callable[[int], list[float]]:
-        return lambda seed: [scipy_risk(problem, target, seed, **options) for target in targets]
+    def theirs(blend: bool, **options: object) -> Callable[[int], list[float]]:
+        return lambda seed: [scipy_risk(problem, target, seed, blend, **options) for target in targets]
 
     rivals: dict[str, Callable[[int], list[float]]] = {
         "Our DE": lambda seed: ours([targets], seed),
         "Our DE, a point at a time": lambda seed: ours(np.split(targets, len(targets)), seed),
-        "SciPy, its default best1bin": theirs(),
-        "SciPy, rand1bin at F = CR = 0.6": theirs(strategy="rand1bin", mutation=0.6, recombination=0.6),
+        "SciPy best1bin, penalty": theirs(False),
+        "SciPy best1bin, blend": theirs(True),
+        "SciPy rand1bin at F = CR = 0.6, blend": theirs(True, strategy="rand1bin", mutation=0.6, recombination=0.6),
     }
     first = None
     for title, solve in rivals.items():

@@ -25,6 +25,10 @@ def test_a_visitor_watches_a_race_adopts_a_tuning_and_stops_a_long_run(visit):
     assert page.get_by_label("Evaluations a point", exact=True).first.input_value() == "110"
     assert "The best trade of error against time" in visitor.text()
 
+    visitor.click("Tuning")
+    assert page.get_by_label("Population", exact=True).first.input_value() == "10"
+    visitor.click("Tuning")
+
     visitor.type("Evaluations a point", 5_000_000)
     page.get_by_text("Run", exact=True).click()
     page.get_by_text("Run 1 of 24").wait_for()

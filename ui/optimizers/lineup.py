@@ -39,10 +39,13 @@ def draw() -> None:
         heuristics.budget()
     with points:
         _count_again("frontier.points", "Points")
-    with more, st.popover("Tuning", icon=":material/tune:", width="stretch"):
+    # A box that is drawn while its popover is shut misses its value, and opens empty.
+    box = more.popover("Tuning", icon=":material/tune:", width="stretch", key="race/tuning", on_change="rerun")
+    if box.open:
         names = [entry if isinstance(entry, str) else entry["name"] for entry in entered]
-        heuristics.tuning([name for name in names if name in HEURISTICS], columns=3)
-        _count_again("optimizer.seed", "Seed of the seeds")
+        with box:
+            heuristics.tuning([name for name in names if name in HEURISTICS], columns=3)
+            _count_again("optimizer.seed", "Seed of the seeds")
 
 
 def _count_again(path: str, label: str) -> None:

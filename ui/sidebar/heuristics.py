@@ -12,7 +12,7 @@ from .. import controls, show, state
 
 _WIDGETS: dict[str, Callable[..., object]] = {
     "population": partial(controls.count, label="Population", step=10),
-    "tolerance": partial(controls.number, label="Tolerance", step=0.001, empty="Spend the whole budget"),
+    "tolerance": partial(controls.number, label="Tolerance", step=0.001, empty="Off"),
     "tracing": partial(controls.choice, label="Trace the frontier by", options=TRACING),
     "constraint_handling": partial(controls.choice, label="Meet the limits by", options=CONSTRAINT_HANDLING),
     "penalty_epsilon": partial(controls.number, label="Penalty ε", step=0.0001),

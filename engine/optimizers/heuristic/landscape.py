@@ -55,8 +55,8 @@ class Landscape:
         """Moves one weight in 3n up or down, by 0.001 to 0.1, in place."""
         if self.settings.kick:
             count = self.rng.binomial(weights.size, 1 / (3 * weights.shape[-1]))
-            sizes = 10 ** self.rng.uniform(-3, -1, count) * np.where(self.rng.random(count) < 0.5, -1, 1)
-            weights.flat[self.rng.integers(weights.size, size=count)] += sizes
+            place, size, sign = self.rng.random((3, count))
+            weights.flat[(place * weights.size).astype(np.intp)] += np.copysign(10 ** (2 * size - 3), sign - 0.5)
         return weights
 
     def visit(self, weights: Floats) -> Visit:
@@ -84,20 +84,22 @@ class Landscape:
         feasible = violations <= TOLERANCE / 10
         costs = self.goal.cost(problem, means, risks)
         self.evaluations += len(flat)
-        self.feasible += int(feasible.sum())
+        self.feasible += int(np.count_nonzero(feasible))
         self._remember(weights, np.where(feasible, costs, np.inf))
         penalties = np.where(feasible, 0, violations / self.settings.penalty_epsilon)
         return Visit(weights, means, risks, penalties, costs + penalties)
 
     def _remember(self, weights: Floats, costs: Floats) -> None:
         leaders, lowest = costs.argmin(axis=1), costs.min(axis=1)
-        better = np.flatnonzero(lowest < self._best_costs[self.active])
-        self._best_costs[self.active[better]] = lowest[better]
-        self.best[self.active[better]] = weights[better, leaders[better]]
+        if (better := lowest < self._best_costs[self.active]).any():
+            self._best_costs[self.active[better]] = lowest[better]
+            self.best[self.active[better]] = weights[better, leaders[better]]
 
 
 def risks_of(problem: Problem, weights: Floats) -> Floats:
     """The risks of portfolios by assets, in bounded memory."""
     periods = len(problem.estimates.require_scenarios()) if problem.risk.needs_scenarios else 1
     step = max(_MOST_RETURNS // periods, 16)
+    if len(weights) <= step:
+        return problem.risk_of(weights)
     return np.concatenate([problem.risk_of(weights[at : at + step]) for at in range(0, len(weights), step)])

@@ -38,7 +38,7 @@ class PSO(Search):
 
     def _neighbours_best(self) -> Floats:
         if self.settings.neighbourhood == "global":
-            return pick(self.members, self.costs.argmin(axis=1)[:, None])
+            return self.leaders[:, None]
         ring = (np.arange(self.size)[:, None] + np.arange(-1, 2)) % self.size
         return pick(self.members, ring[np.arange(self.size), self.costs[:, ring].argmin(axis=2)])
 

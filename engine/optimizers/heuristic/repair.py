@@ -34,6 +34,7 @@ class Repair:
         self.problem = problem
         self.limits = limits = within(problem.limits, REACH)
         self.anchor = _anchor(problem, highest_target)
+        self._anchor_mean = problem.mean_of(self.anchor)
         self._only_box = not len(limits.rows) and limits.max_gross == np.inf
         # The sums that are limited: the budget, each group, the gross exposure and the mean.
         self._least = np.concatenate([limits.budget[:1], limits.row_lower, [-np.inf, -np.inf]])
@@ -48,7 +49,7 @@ class Repair:
             if targets.max() == -np.inf:
                 return weights
             shortfall = targets - self.problem.mean_of(weights)
-            return self._blend(weights, shortfall[None], (targets - self.problem.mean_of(self.anchor))[None])
+            return self._blend(weights, shortfall[None], (targets - self._anchor_mean)[None])
         least = np.tile(self._least, (len(weights), 1))
         least[:, -1] = targets / self.problem.mean_spread
         weights = self._meet(weights, lower, upper, least)

@@ -54,6 +54,11 @@ class Search(ABC):
     def step(self, number: int) -> None:
         """Evaluates `size` portfolios for each row. `number` runs from 1 to `steps`."""
 
+    @property
+    def leaders(self) -> Floats:
+        """Each row's member with the least cost."""
+        return np.asarray(self.members[np.arange(len(self.members)), self.costs.argmin(axis=1)])
+
     def select(self, trials: Floats) -> Bools:
         """Each trial replaces its member if it is no worse. Returns which ones were strictly better."""
         visit = self.landscape.visit(trials)
@@ -79,11 +84,11 @@ def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int
     started, seconds, tolerance = time.thread_time(), 0.0, landscape.settings.tolerance
     size = min(size, budget)
     search = algorithm(landscape, size, budget // size - 1)
-    shown = [search.members, search.tried, search.members[:, 0]]
+    shown = [search.members, search.tried, search.leaders]
     for number in range(search.steps + 1):
         if number:
             search.step(number)
-        now = [search.members, search.tried, pick(search.members, search.costs.argmin(axis=1)[:, None])[:, 0]]
+        now = [search.members, search.tried, search.leaders]
         shown = [_updated(whole, part, landscape.active) for whole, part in zip(shown, now, strict=True)]
         if tolerance is not None and not (apart := np.ptp(search.members, axis=1).max(axis=1) > tolerance).all():
             search.keep(apart)
