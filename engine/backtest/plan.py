@@ -11,6 +11,8 @@ from ..problem import Constraints, RiskMeasure, RiskSettings
 from ..tracking.settings import TrackingSettings
 from .settings import OWN_KEYS, TABLES, BacktestSettings, Strategy
 
+OWN_MEANS = {"black_litterman": "black_litterman", "treynor_black": "historical"}
+"""The methods that do not follow the chosen estimator of means."""
 _READ_BY = {"views": "black_litterman", "annual_means": "typed"}
 
 
@@ -49,8 +51,7 @@ def _own_estimates(method: str, shared: EstimateSettings, own: dict[str, object]
     """Typed means and views that the study has for other strategies do not bind this one."""
     if not RULES[method].uses_history:  # Its estimates only say what it promised, and must never stop it.
         return own | {"mean": "historical", "covariance": "sample", "views": (), "annual_means": {}}
-    forced = {"black_litterman": "black_litterman", "treynor_black": "historical"}.get(method)
-    mean = forced or own.get("mean", shared.mean)
+    mean = OWN_MEANS.get(method) or own.get("mean", shared.mean)
     unused: dict[str, object] = {key: () if key == "views" else {} for key, user in _READ_BY.items() if mean != user}
     return own | unused | {"mean": mean}
 

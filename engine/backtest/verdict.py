@@ -108,10 +108,10 @@ def _compared(chances: Sequence[Chance], baseline: Outcome) -> str:
     sure = [chance for chance in chances if chance.significant]
     if not sure:
         return f"No Sharpe ratio differs from that of {baseline.name} by more than luck could explain."
-    sides = {"better": [c.name for c in sure if c.sharpe_difference > 0]}
-    sides["worse"] = [c.name for c in sure if c.sharpe_difference < 0]
-    told = "; ".join(f"{listing(names)} did {side}" for side, names in sides.items() if names)
-    return f"Against the Sharpe ratio of {baseline.name}, {told}, by more than luck explains at the 5% level."
+    sides = {"higher": [c.name for c in sure if c.sharpe_difference > 0]}
+    sides["lower"] = [c.name for c in sure if c.sharpe_difference < 0]
+    told = ", and ".join(f"{listing(names)} had a {side} Sharpe ratio" for side, names in sides.items() if names)
+    return f"{told} than {baseline.name}, by more than luck explains at the 5% level."
 
 
 def _deflated(best: Chance, trials: int) -> str:

@@ -13,11 +13,12 @@ from engine.wording import counted
 from .. import controls, show, state, work
 from ..charts import backtest as charts
 from ..text import number, per_cent
+from .settings import logarithmic
 
 
 def draw(contest: Contest) -> None:
     capital = state.get("backtest.capital")
-    log = st.session_state.get("backtest/log", True) and not any(outcome.ruined for outcome in contest.strategies)
+    log = logarithmic() and not any(outcome.ruined for outcome in contest.strategies)
     show.chart(charts.growth(contest, capital, log), "Growth")
     best = max(contest.strategies, key=lambda outcome: outcome.path.wealth[-1])
     grew = "ended at" if len(contest.strategies) == 1 else "ended highest, at"

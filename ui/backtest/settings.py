@@ -16,6 +16,13 @@ REFIT_TITLES = {each: schedule_title(each) for each in REFITS} | {"never": "Neve
 REBALANCE_TITLES = {each: schedule_title(each) for each in REBALANCES}
 
 
+_LOG = "backtest/log"
+
+
+def logarithmic() -> bool:
+    return state.kept(_LOG, True)
+
+
 def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         with st.container(width=235):
@@ -27,8 +34,10 @@ def draw() -> None:
         with st.container(width=145):
             controls.per_cent("backtest.cost", "Trading cost", step=0.05)
         st.toggle("Edit strategies", key="backtest/editing", persist_state="session")
-        with st.popover("More"):
-            _more()
+        box = st.popover("More", key="backtest/more", on_change="rerun")
+        if box.open:
+            with box:
+                _more()
     if st.session_state["backtest/editing"]:
         with st.container(border=True):
             strategies.draw(LOOKBACKS, REFIT_TITLES, REBALANCE_TITLES)
@@ -68,12 +77,13 @@ def _more() -> None:
         controls.per_cent("backtest.tracking_limit", "Tracking error limit", empty="No limit", off=off)
         controls.count("backtest.lag", "Lag (periods)")
         controls.choice("backtest.min_history", "A new listing needs", {None: "The whole lookback", **LOOKBACKS})
+        scale = controls.bound("backtest/log box", logarithmic(), lambda on: st.session_state.update({_LOG: on}))
+        st.toggle("Log scale", help="Equal growth then looks equal.", **scale)
     with costs:
         controls.number("backtest.capital", "Starting sum", step=1000)
-        controls.number("backtest.fixed_cost", "Cost of each trade", step=1)
+        controls.number("backtest.fixed_cost", "Fixed cost of a trade", step=1)
         controls.per_cent("backtest.annual_short_fee", "Yearly fee on shorts", step=0.25)
         controls.per_cent("backtest.max_turnover", "Turnover cap", step=5, empty="No cap")
         controls.switch("backtest.cost_aware", "Cost-aware objective")
         controls.per_cent("backtest.annual_hurdle", "Sortino's yearly hurdle", empty="The risk-free rate")
         controls.number("backtest.risk_aversion", "Aversion to variance", step=1)
-        st.toggle("Log scale", True, key="backtest/log", persist_state="session", help="Equal growth looks equal.")

@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.allocation import RULES
+from engine.backtest.plan import OWN_MEANS
 from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
 from engine.errors import InputError
 from engine.estimates.covariances import COVARIANCES
@@ -73,7 +74,8 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
             {"auto": "Automatic", **OPTIMIZERS},
             None if solves else "This method is a formula.",
         )
-        edit.choice("estimates.mean", "Its means", MEANS, unread)
+        own_means = "This method has means of its own." if edit.strategy["method"] in OWN_MEANS else None
+        edit.choice("estimates.mean", "Its means", MEANS, unread or own_means)
         edit.choice("estimates.covariance", "Its covariance", COVARIANCES, unread)
         edit.choice("lookback", "Its lookback", lookbacks, unread)
         edit.choice("refit", "Its refit", refits)

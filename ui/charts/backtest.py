@@ -18,7 +18,7 @@ from engine.backtest.verdict import Verdict
 
 from ..text import chart_text, number, per_cent
 from .returns import days
-from .style import BENCHMARK, EQUAL_WEIGHT, RED, SERIES, Trace, axis, dots, figure, line, rule
+from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Trace, axis, dots, figure, line, rule
 from .weights import weight_area
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
@@ -62,7 +62,8 @@ def growth(contest: Contest, capital: float, log: bool) -> go.Figure:
     failed = [(outcome, fit.row - outcome.start) for outcome in contest.strategies for fit in outcome.failures]
     if failed:
         x, y = days(contest.dates)[[row for _, row in failed]], [capital * one.path.wealth[row] for one, row in failed]
-        traces.append(dots(x, y, "No solution: holdings kept", RED, 8, "x", hoverinfo="name"))
+        cross = {"color": "#1A1A1A", "size": 11, "symbol": "x", "line": {"color": "#FFFFFF", "width": 1}}
+        traces.append(dots(x, y, "No solution: holdings kept", None, hoverinfo="name", marker=cross))
     wealth = np.concatenate([outcome.path.wealth for outcome in contest.outcomes])
     spread = wealth.max() / wealth[wealth > 0].min()
     scale = {"type": "log"} | ({"dtick": "D2"} if 10 < spread < 1e3 else {}) if log else {}

@@ -28,9 +28,12 @@ _ORIGINS = {
 
 
 def draw(loaded: Loaded) -> None:
-    with st.popover("Views and capitalisations", icon=":material/edit:", width="stretch"):
-        editor("views", loaded.assets, state.get("estimates.views"), partial(state.put, "estimates.views"))
-        capitalisations(loaded.assets)
+    label = "Views and capitalisations"
+    box = st.popover(label, icon=":material/edit:", width="stretch", key="views/open", on_change="rerun")
+    if box.open:
+        with box:
+            editor("views", loaded.assets, state.get("estimates.views"), partial(state.put, "estimates.views"))
+            capitalisations(loaded.assets)
     offer_equal("sidebar")
 
 

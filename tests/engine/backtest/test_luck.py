@@ -36,7 +36,7 @@ def test_a_large_planted_difference_is_found_and_told():
     assert planted.significant
     assert twin.p_value == 1
     assert np.isnan(baseline.p_value)
-    assert "A did better" in result.contest.luck.sentence
+    assert "A had a higher Sharpe ratio than B" in result.contest.luck.sentence
     assert baseline.deflated_sharpe < baseline.probabilistic_sharpe
 
 
