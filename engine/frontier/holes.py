@@ -29,14 +29,16 @@ def joined(frontier: Frontier) -> Bools:
         steps = max(math.ceil((high.mean - low.mean) / mean_step), 2)
         line = np.linspace([low.mean, low.risk], [high.mean, high.risk], steps + 1)[1:-1]
 
-        def covered(mean: float, risk: float, point: Portfolio | None) -> bool:
-            return point is not None and point.mean <= mean + mean_step / 2 and point.risk <= risk + risk_step
-
-        return all(
-            covered(mean, risk, search.on_sets_of(mean, [low, high], thorough=False))
-            or covered(mean, risk, search.on_sets_of(mean, [low, high], thorough=True))
-            for mean, risk in line
-        )
+        sets = [high, low]
+        for mean, risk in line:
+            probes = (search.on_sets_of(mean, sets, thorough) for thorough in (False, True))
+            near = (
+                each for each in probes if each and each.mean <= mean + mean_step / 2 and each.risk <= risk + risk_step
+            )
+            if not (found := next(near, None)):
+                return False
+            sets = [high, found]
+        return True
 
     pairs = (sorted(pair, key=lambda point: point.mean) for pair in pairwise(points))
     return np.array([bridged(low, high) for low, high in pairs])

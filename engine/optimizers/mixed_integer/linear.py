@@ -78,7 +78,7 @@ def _minimise_quantile(model: Model, risk: VaR) -> None:
     others = returns[worst[: 3 * beyond + 100]]
     excess = np.array([np.partition(_greatest(model, others - own), beyond)[beyond] for own in returns])
     var = _variables(model, losses[worst[beyond : beyond + 1]], 1, -np.inf)
-    excepted = _variables(model, 1.0 * np.isin(np.arange(periods), worst[:beyond]), 0, binary=True)
+    excepted = _variables(model, np.isin(np.arange(periods), worst[:beyond]).astype(float), 0, binary=True)
     _at_least_zero(model, periods, (model.legs, returns), (var, 1), (excepted[:, None], np.maximum(excess, 0)[:, None]))
     add_sparse_rows(model.highs, 0, beyond, excepted[None], np.ones((1, periods)))
 

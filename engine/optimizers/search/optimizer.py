@@ -117,7 +117,7 @@ class LocalSearch(Optimizer):
         for point in points:
             search.start_from(self.problem.polytope.legs(point.vector))
         if thorough:
-            search.improve()
+            search.improve(depth=1)
         return next(iter(self._checked(search)), None)
 
     def _solve(self, targets: Floats, progress: Progress) -> Floats:
@@ -207,7 +207,8 @@ class LocalSearch(Optimizer):
         limits, sizes = self.problem.limits, np.abs(relaxed[np.abs(relaxed) > 1e-9])
         small = int(np.count_nonzero(sizes < limits.min_holding))
         choices = max(math.comb(len(sizes), min(limits.max_assets, len(sizes))), 2**small)
-        nodes = self._solver.effort.nodes
+        # Among a few assets a longer proof is sure to end soon.
+        nodes = self._solver.effort.nodes * (10 if len(relaxed) <= 12 else 1)
         if not search.leaders or choices > 10 * nodes:
             return -np.inf
         return branch_and_bound(search, self.problem.polytope.legs(relaxed), nodes)
@@ -221,10 +222,8 @@ class LocalSearch(Optimizer):
                 f"{self.problem.risk.label} keeps falling as long and short positions grow, and nothing limits their "
                 "size. Bound the weights, or use a longer history."
             )
-        within = [self._holdings.on(search.sides_of(each)) for each in legs]
-        weights = np.array(
-            [each.weights(np.clip(x, each.lower, each.upper)) for each, x in zip(within, legs, strict=True)]
-        )
+        sides, each = np.array([search.sides_of(row) for row in legs]), np.arange(len(self.problem.assets))
+        weights = np.clip(self.problem.polytope.weights(legs), *(span[sides, each] for span in self._holdings.spans))
         return [point for point in check(self.problem, weights) if point]
 
     def _points(self, targets: Floats, bounds: Floats) -> list[Portfolio]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Floats
 from ...problem import Objective, Portfolio, Problem, check
 from ...problem.holdings import Holdings
 from ...progress import Progress, portion
@@ -26,6 +27,15 @@ def peak(
         return float(objective.score(point.mean, point.risk))
 
     points = list(known)
+
+    def visit(targets: Floats, start: float, end: float) -> None:
+        """Searches at the targets, but for those where even the convex frontier is no better than the best so far."""
+        if relaxed:
+            best = max(map(score, points))
+            targets = targets[[score(point) > best for point in relaxed.least_risk(targets)]]
+        if len(targets):
+            points.extend(search.least_risk(targets, portion(progress, start, end)))
+
     if relaxed and (ideal := _convex_peak(relaxed, objective)):
         # Where a known risk is below zero the ratio has no peak, whatever the climb says.
         allowed = check(problem, ideal.vector[None])[0]
@@ -41,7 +51,7 @@ def peak(
         else:
             return None
     if len(known) < _GRID:
-        points += search.least_risk(np.linspace(low, high, _GRID)[1:], portion(progress, 0.1, 0.6))
+        visit(np.linspace(low, high, _GRID)[1:], 0.1, 0.6)
     step = (high - low) / max(len(known), _GRID)
     for done in range(2):
         if relaxed:
@@ -52,7 +62,7 @@ def peak(
         if not (relaxed and done):
             step /= 3
             around = max(points, key=score).mean + step * np.array([-2, -1, 0, 1, 2])
-            points += search.least_risk(around.clip(low), portion(progress, 0.6 + 0.2 * done, 0.8 + 0.2 * done))
+            visit(around.clip(low), 0.6 + 0.2 * done, 0.8 + 0.2 * done)
     return replace(max(points, key=score), status="feasible", gap=None)
 
 

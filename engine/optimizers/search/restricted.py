@@ -90,7 +90,7 @@ class Restricted(ABC):
         return found
 
     def reduced_costs(self, found: Found) -> Floats:
-        return found.slope - found.multipliers @ self.rows
+        return np.asarray(found.slope - found.multipliers @ self.rows)
 
     def bound(self, within: Polytope, target: float, found: Found) -> float:
         """For a convex measure, a lower bound on the risk within this polytope, by weak duality."""

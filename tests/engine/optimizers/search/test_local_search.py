@@ -63,6 +63,15 @@ def test_swaps_alone_find_the_optimum_among_many_assets_and_report_the_convex_ga
     assert (point.status, point.gap) == ("feasible", pytest.approx(1 - convex / point.risk))
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_gross_cap_with_room_to_spare_leaves_every_point_proven(seed):
+    # With room under the cap, a solver may hold an asset long and short at once.
+    constraints = Constraints(min_weight=-1.0, max_gross=1.75, min_holding=0.3)
+    problem = Problem(sample(seed, 8), engine.MaxDrawdown(), constraints)
+    points = optimizer_for(problem).least_risk(np.linspace(0, problem.top[0], 6))
+    assert {point.status for point in points} == {"optimal"}
+
+
 def test_the_best_utility_and_ratio_equal_enumeration():
     estimates, constraints = sample(3, 7), Constraints(max_assets=2)
     frontier = trace_frontier(Problem(estimates, constraints=constraints), 2, risk_aversion=30.0)
