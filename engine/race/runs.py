@@ -63,7 +63,7 @@ def run_all(
     course: Course, jobs: Sequence[OptimizerSettings], progress: Progress, workers: Workers, trails: bool = True
 ) -> list[Run]:
     """A run for each of the settings. In this process, a run can also be stopped between its generations."""
-    watch = progress if workers.count <= 1 else silent
+    watch = progress if workers.in_process else silent
     return workers.map(_job, (course, watch, len(jobs), trails), list(enumerate(jobs)), progress, "Run")
 
 
