@@ -166,6 +166,11 @@ def section(label: str, key: str, *, expanded: bool = False) -> Any:
     return st.expander(label, **edit)
 
 
+def popover(label: str, key: str, **more: Any) -> Any:
+    """Draw its content only `if popover.open`: a bound widget that is drawn while it is shut would open empty."""
+    return st.popover(label, key=f"popover/{key}", on_change="rerun", **more)
+
+
 def percentages(values: Sequence[Any]) -> "pd.Series[float]":
     """Fractions for a grid's column in per cent; a lifted limit is an empty cell."""
     return pd.Series([round(100 * x, 10) if isinstance(x, int | float) else None for x in values], dtype=float)

@@ -80,8 +80,7 @@ def _menu(title: str) -> Any:
     st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
     with st.container(key="menu", horizontal=True, gap="xsmall", vertical_alignment="center"):
         for name, target in PAGES.items():
-            if (ROOT / target.script).exists():
-                st.page_link(target.script, label=name)
+            st.page_link(target.script, label=name)
         st.space("stretch")
         st.toggle(
             "Projector", key="projector", persist_state="session", help="Larger type and lines, for a lecture hall."

@@ -109,7 +109,8 @@ def solve_points(
         means = problem.estimates.mean
         greatest = max(float(means.max()), least.mean + (float(np.ptp(means)) or problem.mean_scale))
         solver.warn(
-            f"Nothing limits the mean, so the frontier has no end. It is traced up to {percent(greatest, 3)} a period."
+            f"Nothing limits the mean, so the frontier has no end. It is traced up to {percent(greatest, 3)} "
+            f"{_span(problem)}."
         )
     if greatest - least.mean <= 1e-8 * problem.mean_scale or asked.points == 1:
         return least, [least]
@@ -128,7 +129,11 @@ def _reachable(problem: Problem, least: Portfolio, targets: Floats) -> Floats:
     greatest = problem.top[0]
     if targets.max() > greatest + 1e-7 * problem.mean_scale:
         raise ConstraintError(
-            f"A target mean of {targets.max():.8g} a period is out of reach. Efficient portfolios have means from "
-            f"{least.mean:.8g} to {greatest:.8g} a period ({percent(least.mean)} to {percent(greatest)})."
+            f"A target mean of {targets.max():.8g} is out of reach. Efficient portfolios have means from "
+            f"{least.mean:.8g} to {greatest:.8g} {_span(problem)} ({percent(least.mean)} to {percent(greatest)})."
         )
     return np.minimum(targets, greatest)
+
+
+def _span(problem: Problem) -> str:
+    return "a period" if problem.estimates.sequential else "over the horizon"

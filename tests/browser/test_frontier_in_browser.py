@@ -37,8 +37,8 @@ def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_lin
     visitor.type("Cap, each (%)", 40)
     visitor.page.get_by_text("CVaR 95% (in a day)").wait_for()
     assert max(max(band["y"]) for band in visitor.traces(1).values()) == pytest.approx(0.4)
-    click_point(visitor, "Promised", 12)
-    assert "Point 13 promised" in visitor.text()
+    click_point(visitor, "Promised", 35)
+    assert "Point 36 promised" in visitor.text()
 
     other = visit("?" + visitor.page.url.partition("?")[2])
     assert other.traces()["Promised"] == visitor.traces()["Promised"]

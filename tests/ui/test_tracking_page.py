@@ -26,7 +26,7 @@ def test_a_fund_stands_beside_the_searches():
 
 
 def test_the_settings_behind_the_buttons_show_their_values():
-    opened = {f"tracking/popover/{label}": True for label in ("Index", "Windows", "Tuning")}
+    opened = {f"popover/tracking/{label}": True for label in ("Index", "Windows", "Tuning")}
     app = open_page(PAGE, SHORT | {"tracking.index_weights": {"KO": 1.0, "PEP": 1.0}}, every_tab=False, **opened)
     shown = {box.label: box.value for box in [*app.number_input, *app.selectbox]}
     assert (shown["Training returns"], shown["Width"], shown["The index is"]) == (200, 5, "typed")

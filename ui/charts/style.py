@@ -72,7 +72,7 @@ def axis(title: str | None = None, ticks: str | None = None, **more: Any) -> dic
     """`ticks` is a d3 format; "%" stands for per cent with as many decimals as the range needs."""
     described: dict[str, Any] = {"automargin": True, "tickfont": {"size": 13}}
     if title:
-        described["title"] = {"text": title, "font": {"size": 14}, "standoff": 8}
+        described["title"] = {"text": title, "font": {"size": 14}, "standoff": 16}
     if ticks:
         described |= {"tickformat": ",.3~%", "hoverformat": ",.2%"} if ticks == "%" else {"tickformat": ticks}
     return described | more

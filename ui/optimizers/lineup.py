@@ -39,8 +39,8 @@ def draw() -> None:
         heuristics.budget()
     with points:
         _count_again("frontier.points", "Points")
-    # A box that is drawn while its popover is shut misses its value, and opens empty.
-    box = more.popover("Tuning", icon=":material/tune:", width="stretch", key="race/tuning", on_change="rerun")
+    with more:
+        box = controls.popover("Tuning", "race/tuning", icon=":material/tune:", width="stretch")
     if box.open:
         names = [entry if isinstance(entry, str) else entry["name"] for entry in entered]
         with box:

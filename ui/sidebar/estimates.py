@@ -12,13 +12,14 @@ from .loaded import Loaded
 
 
 def draw(loaded: Loaded) -> None:
-    mean = controls.choice("estimates.mean", "Means", MEANS, off=loaded.no_history, then=_swap_inputs)
+    fixed = "Tracking fits the returns themselves." if state.kind() == "tracking" else loaded.no_history
+    mean = controls.choice("estimates.mean", "Means", MEANS, off=fixed, then=_swap_inputs)
     if mean == "typed":
         with st.popover("Type the means", icon=":material/edit:", width="stretch"):
             _typed_means(loaded)
     if mean == "black_litterman":
         views.draw(loaded)
-    covariance = controls.choice("estimates.covariance", "Covariance", COVARIANCES, off=loaded.no_history)
+    covariance = controls.choice("estimates.covariance", "Covariance", COVARIANCES, off=fixed)
     if "exponential" in (mean, covariance):
         controls.number("estimates.decay", "Decay", step=0.01)
     if covariance == "factors":

@@ -8,6 +8,8 @@ from .loaded import Loaded
 
 def draw(loaded: Loaded) -> None:
     off = loaded.no_history if state.get("risk.measure") == "volatility" else None
+    if state.kind() == "tracking":
+        off = "On this page the weight model says what counts as risk."
     measure = controls.choice("risk.measure", "Risk measure", MEASURES, off=off, then=_swap_aversion)
     used = RiskSettings(measure=measure).keys_used
     if "confidence" in used:

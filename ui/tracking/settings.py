@@ -30,8 +30,7 @@ def draw() -> None:
         with st.container(width=175):
             controls.choice("tracking.model", "Weight model", MODELS)
         for label, part in {"Index": _index, "Windows": _windows, "Tuning": _tuning}.items():
-            # A box that is drawn while its popover is shut misses its value, and opens empty.
-            box = st.popover(label, key=f"tracking/popover/{label}", on_change="rerun")
+            box = controls.popover(label, f"tracking/{label}")
             if box.open:
                 with box:
                     part()
