@@ -32,6 +32,8 @@ def draw() -> None:
 
 def _assets(typed: dict[str, Any]) -> None:
     def store(rows: pd.DataFrame) -> None:
+        if rows[rows["Asset"].isin(typed["assets"])].isna().any(axis=None):
+            return  # A cell that is being retyped must not cost its asset its correlations.
         rows = rows.dropna()
         names, before = rows["Asset"].tolist(), {name: i for i, name in enumerate(typed["assets"])}
         # With as many rows as before, a new name is a renaming, and keeps its correlations.

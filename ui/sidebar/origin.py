@@ -62,7 +62,7 @@ def draw() -> None:
         if not waits and origin != current():
             switch(origin)
 
-    about = f"{DATASETS[chosen].description} Examples for teaching, not current prices." if chosen in DATASETS else ""
+    about = DATASETS[chosen].description if chosen in DATASETS else ""
     st.selectbox(
         "Data",
         list(titles),
@@ -77,7 +77,10 @@ def draw() -> None:
     elif chosen == "assumptions":
         assumptions.draw()
     elif chosen == "synthetic":
+        st.caption("Invented prices: no such stocks exist.")
         _synthetic()
+    else:
+        st.caption("Examples for teaching, not current prices.")
 
 
 def _tickers() -> None:
