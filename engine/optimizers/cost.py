@@ -23,7 +23,7 @@ def seconds_per_point(
         return convex
     searched = convex + _search(risk, constraints, periods, assets, most if limited else None)
     if settings.name == "auto" and ShortQuantile.suits(risk, periods, assets):
-        return searched + 3e-4 * periods * assets
+        return searched + 1.5e-4 * periods * assets
     if settings.name != "exact":
         return searched
     # The search proves nearly every point of a small problem, and the rest take most of their time limit.
@@ -37,7 +37,7 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
     free = min(assets, 4 * assets**0.5) if long_only else assets
     size = 1 + (min(most or assets, free) / 20) ** 2
     if isinstance(risk, Volatility | Semideviation):
-        return (0.02 if assets > 40 or not long_only else 0.004) * size * (1 + risk.needs_scenarios * periods / 1000)
+        return (0.02 if assets > 40 or not long_only else 0.01) * size * (1 + risk.needs_scenarios * periods / 1000)
     if isinstance(risk, LinearMeasure):
         slow = risk.centred or (risk.needs_path and risk.cap(max(periods, 1)) < 1)
         return (0.02 + periods * (1.2e-4 if slow else 1.5e-5)) * size * min(assets / 25, 1.5)

@@ -104,6 +104,13 @@ class LocalSearch(Optimizer):
             return self._guides[0].least_risk(targets, progress)
         rising, places = np.unique(np.minimum(targets, self.problem.top[0]), return_inverse=True)
         points = self._points(rising, self._solve(rising, progress))
+        if isinstance(risk := self.problem.risk, CornishFisherMeasure):
+            weights, names = (
+                np.array([point.vector for point in points]),
+                ["some of the portfolios found"] * len(points),
+            )
+            for text in risk.clipping(weights, names, self.problem.estimates):
+                self.warn(text)
         return [points[place] for place in places]
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
