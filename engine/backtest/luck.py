@@ -10,7 +10,7 @@ from ..arrays import Floats
 
 LEVEL = 0.05
 LEAST_RETURNS = 12
-_CELLS_AT_ONCE = 500_000
+_CELLS_AT_ONCE = 50_000
 _NORMAL = NormalDist()
 
 
