@@ -21,6 +21,8 @@ class Slider:
     step: float
     percent: bool = False
     """Whether it is a fraction that people read in per cent."""
+    buttons: bool = False
+    """Whether it is moved by − and + buttons, one step at a time."""
 
     def read(self, given: Value) -> Value:
         whole = isinstance(self.step, int)

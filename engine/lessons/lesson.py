@@ -40,7 +40,7 @@ def checked(experiment: str, given: Mapping[str, Value]) -> dict[str, Value]:
         try:
             values[name] = controls[name].read(value)
         except StudyError as error:
-            raise StudyError(f'{name} cannot be "{str(value)[:40]}": {error}') from error
+            raise StudyError(f'The control {name} cannot be "{str(value)[:40]}": {error}') from error
     return values
 
 
@@ -63,6 +63,7 @@ class Part(Settings):
     question: str = Field(description="The page's heading.")
     experiment: Annotated[str, one_of(EXPERIMENTS)]
     start: dict[str, Value] = Field({}, description="Where the controls start, if not where the experiment has them.")
+    hide: tuple[str, ...] = Field((), description="The controls that students cannot see or move.")
     summary: str = Field(description="The sentence under the chart.")
     text: str = Field(description="Markdown, with formulas between dollar signs.")
     terms: tuple[str, ...] = Field((), description="The glossary's terms to list with it.")
@@ -70,7 +71,10 @@ class Part(Settings):
 
     def opening(self) -> dict[str, Value]:
         """Every control's value, before a student changes any."""
-        firsts = {name: control.first for name, control in controls_of(self.experiment).items()}
+        firsts: dict[str, Value] = {name: control.first for name, control in controls_of(self.experiment).items()}
+        for name in (*self.hide, *self.start, *self.exercise.change):
+            if name not in firsts:
+                raise StudyError(f'The lesson\'s file names "{name}", which is no control. {suggestion(name, firsts)}')
         return checked(self.experiment, firsts | self.start)
 
 

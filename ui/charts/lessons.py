@@ -44,7 +44,9 @@ def lesson_figure(plot: Plot) -> go.Figure:
     if plot.x.kind == "hidden":
         y["scaleanchor"] = "x"
         traces = [trace | {"hoverinfo": "skip"} for trace in traces]
-    chart = figure(traces, x, y, title=chart_text(plot.title), height=_HEIGHT, hovermode="closest", showlegend=True)
+    x["showgrid"] = plot.x.kind in ("percent", "number") and not plot.x.ticks
+    margin = {"l": 10 if plot.y.kind == "hidden" else 66, "r": 10, "t": 38, "b": 10}
+    chart = figure(traces, x, y, title=chart_text(plot.title), height=_HEIGHT, hovermode="closest", margin=margin)
     chart.layout.legend.traceorder = "normal"
     return chart
 

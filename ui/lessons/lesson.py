@@ -21,12 +21,20 @@ from .place import Place
 from .trial import Trial
 from .wording import filled
 
+# Streamlit clips the top of a tall formula.
+_STYLE = "<style>.katex-display { padding: 0.3em 0; }</style>"
+
 
 def draw(course: Course, here: Place) -> None:
     lesson = course.lessons[here.lesson]
     part = lesson.parts[here.part]
     changes = here.changes(part)
     now = Trial(part.experiment, part.opening() | changes)
+
+    def move(values: Mapping[str, Value]) -> None:
+        changes.update(values)
+        here.turns += 1
+
     st.title(literal(part.question), anchor=False)
     show.report().title = lesson.title
     show.report().parts.append(Sentence(part.question))
@@ -34,7 +42,9 @@ def draw(course: Course, here: Place) -> None:
     charts, panel = st.columns([3, 1], gap="medium")
     with panel:
         for name, control in controls_of(part.experiment).items():
-            _control(f"{here.lesson}/{here.part}/{name}", control, now.values[name], partial(changes.__setitem__, name))
+            if name not in part.hide:
+                key = f"{here.lesson}/{here.part}/{name}"
+                _control(key, control, now.values[name], partial(changes.__setitem__, name))
         st.button("Reset", icon=":material/restart_alt:", type="tertiary", on_click=changes.clear, disabled=not changes)
         _full_page(now.finding)
     with charts:
@@ -47,11 +57,12 @@ def draw(course: Course, here: Place) -> None:
     text.markdown(filled(part.text, now.words))
     with side:
         with st.container(border=True), show.errors():
-            exercise.draw(part.exercise, now, changes.update)
+            exercise.draw(part.exercise, now, move)
         if part.terms:
             with st.expander("Words in this lesson"), show.errors():
                 glossary.definitions({term: define(term) for term in part.terms})
     _onward(course, here)
+    st.html(_STYLE)
     _describe(now)
 
 
@@ -80,13 +91,17 @@ def _control(key: str, control: Control, value: Value, store: Callable[[Value], 
         kind(round(scale * float(each), 6)) for each in (control.least, control.most, control.step, value)
     )
     moved = controls.bound(key, shown, lambda now: store(control.read(now / scale)))
+    if control.buttons:
+        label = control.label + " (%)" * control.percent
+        st.number_input(label, least, most, step=step, help=about, **moved)
+        return
     st.slider(control.label, least, most, step=step, format="%g%%" if control.percent else "%g", help=about, **moved)
 
 
 def _full_page(finding: Finding) -> None:
     title = next(title for title, page in shell.PAGES.items() if page.kind == finding.study.kind)
-    about = "The same data and settings, with every control. They replace the settings that you have there."
-    if st.button(f"Open on the {title} page", icon=":material/open_in_full:", help=about):
+    about = "The same data and settings on the full page. They replace the settings that you have there."
+    if st.button(f"Open in {title}", icon=":material/open_in_full:", help=about):
         state.uploads().update({file.name: file for file in finding.files})
         shell.open_study(title, finding.study)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from engine.errors import InputError
+from engine.errors import InputError, StudyError
 from engine.lessons.controls import Value
 from engine.lessons.lesson import GLOSSARY, Course, Part, checked
 from engine.wording import counted, suggestion
@@ -23,9 +23,12 @@ class Place:
     """The controls that the student has set, in each part and its experiment."""
     address: dict[str, str] = field(default_factory=dict)
     """The query as it was last written."""
+    turns: int = 0
+    """How often the student has asked for something new at the top of the page."""
 
     def go(self, lesson: str, part: int = 0) -> None:
         self.lesson, self.part = lesson, part
+        self.turns += 1
 
     def changes(self, part: Part) -> dict[str, Value]:
         return self.moved.setdefault((self.lesson, self.part, part.experiment), {})
@@ -65,10 +68,18 @@ def _follow(course: Course, here: Place, query: Mapping[str, str]) -> list[str]:
     changes.clear()
     for key in (key for key in query if key not in ("lesson", "part", "study", "files")):
         try:
+            if key in parts[here.part].hide:
+                raise StudyError(f"The control {key} is fixed in this lesson.")
             changes |= checked(parts[here.part].experiment, {key: query[key]})
         except InputError as error:
             complaints.append(f"Part of the link is left out, and the lesson's own value stands. {error}")
     return complaints
+
+
+def _scroll_up(here: Place) -> None:
+    """Streamlit keeps the scroll position. The script runs only when its text changes, so once for each turn."""
+    script = f"<script>document.querySelector('[data-testid=stMain]').scrollTo(0, 0); /* {here.turns} */</script>"
+    st.html(script, unsafe_allow_javascript=True)
 
 
 def contents(course: Course, here: Place) -> None:
@@ -79,3 +90,4 @@ def contents(course: Course, here: Place) -> None:
     with st.sidebar:
         st.subheader("Lessons", anchor=False)
         st.radio("Lessons", list(titles), format_func=titles.__getitem__, label_visibility="collapsed", **chosen)
+        _scroll_up(here)

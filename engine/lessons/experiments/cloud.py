@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..controls import Slider
-from ..finding import Fact, Finding
+from ..finding import Fact, Finding, share
 from ..markets import COMPANIES, frontier_of, study_of, us_stocks
 from ..plane import each_asset, placed, plane, sharpe
 
@@ -30,6 +30,6 @@ def run(stocks: int, tries: int) -> Finding:
     facts = {
         "best": Fact(greatest),
         "best_random": Fact(ratios.max()),
-        "reached": Fact(ratios.max() / greatest, 0, percent=True),
+        "reached": share(ratios.max() / greatest),
     }
     return Finding([plane("Random portfolios and the frontier", series)], facts, study)

@@ -37,5 +37,5 @@ def run(stocks: int, years: str) -> Finding:
         "removed": share(1 - 1 / stocks, 0),
     }
     held = [estimates.assets[i] for i in np.flatnonzero(picks[(stocks - 1) * _PICKS])]
-    x, y = Axis("Stocks held", "number", (0.5, total + 0.5)), Axis("Volatility (a year)", span=(0, 0.55))
+    x, y = Axis("Stocks held", "number", (0.5, total + 0.5)), Axis("Volatility (a year)")
     return Finding([Plot("Risk against the number of stocks", x, y, series)], facts, study_of(us_stocks(years, held)))

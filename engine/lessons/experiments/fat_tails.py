@@ -28,7 +28,7 @@ def run(asset: str, confidence: float) -> Finding:
     series = [
         Series("Real days", middles[counts > 0], counts[counts > 0], "sky", "bars"),
         Series("If they were normal", middles[expected > 0.01], expected[expected > 0.01], "blue"),
-        Series("VaR", [-seen.var] * 2, height, "orange", "dashed"),
+        Series("VaR", [-seen.var] * 2, height, "green", "dashed"),
         Series("CVaR", [-seen.cvar] * 2, height, "red", "dashed"),
     ]
     facts = {

@@ -1,5 +1,6 @@
 """The best-ratio portfolio of the years on which it is tested, against that of the years before."""
 
+from ...study import load_market
 from ..contests import backtest, growth, wealth
 from ..controls import Slider
 from ..finding import Fact, Finding
@@ -18,7 +19,9 @@ def run(start: int, years: int) -> Finding:
         best = frontier_of(study_of(data, frontier={"points": 2})).max_ratio
         assert best is not None
         strategies.append({"name": name, "method": "fixed", "weights": best.weights[best.weights > 0].to_dict()})
-    study = study_of(tested, "backtest", backtest={"strategies": strategies, "rebalance": "every_period"})
+    first_day = load_market(study_of(tested)).history().start.date()
+    terms = {"strategies": strategies, "start": first_day, "refit": "never", "rebalance": "every_period"}
+    study = study_of(tested, "backtest", backtest=terms)
     equal, honest, peeking = backtest(study)
     series = [
         wealth("Peeking: fitted to these years", peeking, "red"),

@@ -14,19 +14,19 @@ CONTROLS = {
     "years": Slider("Years in the backtest", "The winner is chosen on these; four more follow.", 3, 1, 10, 1),
     "seed": SEED,
 }
-_STOCKS, _LATER, _DRAWN = 60, 4, 50
+_STOCKS, _LATER, _DRAWN, _WEEKS = 60, 4, 40, 52
 
 
 def run(tries: int, years: int, seed: int) -> Finding:
-    data = {**synthetic(years + _LATER, seed, _STOCKS), "frequency": "monthly"}
+    data = {**synthetic(years + _LATER, seed, _STOCKS), "frequency": "weekly"}
     history = load_market(study_of(data)).history()
     order = np.random.default_rng(seed).random((tries, _STOCKS)).argsort(axis=1)
     weights = np.where(order % 2, 2, -2) / _STOCKS
-    returns, cut = weights @ history.returns.to_numpy().T, 12 * years
-    before, after = (part.mean(axis=1) / part.std(axis=1, ddof=1) * 12**0.5 for part in np.hsplit(returns, [cut]))
+    returns, cut = weights @ history.returns.to_numpy().T, _WEEKS * years
+    before, after = (part.mean(axis=1) / part.std(axis=1, ddof=1) * _WEEKS**0.5 for part in np.hsplit(returns, [cut]))
     winner = int(before.argmax())
     wealth = np.cumprod(np.pad(1 + returns, ((0, 0), (1, 0)), constant_values=1), axis=1)
-    time = np.arange(wealth.shape[1]) / 12
+    time = np.arange(wealth.shape[1]) / _WEEKS
     paths = [
         bundle("Some of the others", [(time, row) for row in wealth[:_DRAWN]]),
         Series("The winner", time[: cut + 1], wealth[winner, : cut + 1]),
@@ -48,7 +48,7 @@ def run(tries: int, years: int, seed: int) -> Finding:
         "backtest",
         estimates={"risk_free": 0},
         constraints={"min_weight": -1, "budget": [0, 0]},
-        backtest=terms | {"rebalance": "every_period"},
+        backtest=terms | {"start": history.start.date(), "refit": "never", "rebalance": "every_period"},
     )
     plots = [
         Plot("Random strategies", Axis("Years", "number"), Axis("Growth of 1", "number"), paths),

@@ -5,7 +5,7 @@ import numpy as np
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..markets import YEARS, company, risk_free_slider, sample_of, study_of, us_stocks
 
-CONTROLS = {"stock": company("MSFT"), "years": YEARS, "rate": risk_free_slider(0.06)}
+CONTROLS = {"stock": company("UNH"), "years": YEARS, "rate": risk_free_slider(0.06)}
 
 
 def run(stock: str, years: str, rate: float) -> Finding:

@@ -50,7 +50,7 @@ def run(years: int, seed: int) -> Finding:
     backtest = {"lookback": f"{years}y", "refit": "yearly", "strategies": strategies}
     study = study_of({**synthetic(years + 20, seed), "frequency": "monthly"}, "backtest", backtest=backtest)
     x, y = Axis(kind="number", ticks=list(_RULES)), Axis("True Sharpe ratio", "number")
-    return Finding([Plot("Optimisers against 1/N", x, y, series)], facts, study)
+    return Finding([Plot("Optimizers against 1/N", x, y, series)], facts, study)
 
 
 def _weights(estimates: Estimates, method: str = "max_ratio") -> Floats:

@@ -12,9 +12,9 @@ from ..markets import RISK_FREE, study_of, us_stocks
 
 CONTROLS = {
     "kind": Menu("Option", tooltip("contract.type"), "put", {"put": "Put", "call": "Call"}),
-    "strike": Slider("Strike", define("Strike"), 100, 80, 120, 5),
-    "volatility": Slider("Implied volatility", define("Implied volatility"), 0.2, 0.1, 0.6, 0.02, percent=True),
-    "years": Slider("Years to expiry", tooltip("contract.expiry"), 1, 0.5, 3, 0.25),
+    "strike": Slider("Strike", define("Strike"), 100, 90, 110, 2),
+    "volatility": Slider("Implied volatility", define("Implied volatility"), 0.2, 0.12, 0.6, 0.02, percent=True),
+    "years": Slider("Years to expiry", tooltip("contract.expiry"), 1, 0.25, 3, 0.25),
 }
 
 
@@ -36,5 +36,5 @@ def run(kind: str, strike: int, volatility: float, years: float) -> Finding:
     contract = {"name": kind.title(), "underlying": "SP500", "type": kind, "strike": f"{strike}%"}
     scenarios = {"contracts": [contract | {"expiry": years, "volatility": volatility}]}
     study = study_of(us_stocks(assets=["SP500"]), "options", risk={"measure": "cvar"}, scenarios=scenarios)
-    x, y = Axis("Price of the underlying (100 today)", "number"), Axis("Value of the option", "number", (-2, 60))
+    x, y = Axis("Price of the underlying (100 today)", "number"), Axis("Value of the option", "number", (-2, 62))
     return Finding([Plot("Payoff and price", x, y, series)], facts, study)

@@ -37,7 +37,7 @@ def run(strike: float, volatility: float) -> Finding:
         "mean_alone": share(alone.mean),
         "mean": share(covered.mean),
         "worst": share(-covered.worst),
-        "helps": share(np.mean(covered.returns > alone.returns), 0),
+        "helps": share(float(np.mean(covered.returns > alone.returns)), 0),
     }
     x, y = Axis("Simulated years, from the worst to the best"), Axis("Return (a year)", span=(-0.4, 0.6))
     return Finding([Plot("A year with and without a put", x, y, series)], facts, study)

@@ -12,7 +12,7 @@ from ..plane import bundle, yearly
 _STEPS = 20
 CONTROLS = {
     "method": Menu("Method", tooltip("optimizer.name"), "de", {"de": "DE", "pso": "PSO"}),
-    "step": Slider("Step", "Click the handle, then press the arrow keys to go one step at a time.", 1, 0, _STEPS, 1),
+    "step": Slider("Step", "Press + for the next step. Step 0 is the random start.", 2, 0, _STEPS, 1, buttons=True),
     "population": Slider("Population", tooltip("optimizer.population"), 8, 4, 30, 1),
     "seed": SEED,
 }
@@ -34,21 +34,21 @@ def run(method: str, step: int, population: int, seed: int) -> Finding:
         Series("Edges", outline[:, 0], outline[:, 1], "grey", "thin", [*_STOCKS, ""]),
         Series("Optimum", optimum[:, 0], optimum[:, 1], "red", "star"),
         bundle("Moves tried", moves, "orange"),
-        Series("Before", before[:, 0], before[:, 1], "orange", "cloud"),
+        Series("Before", before[:, 0], before[:, 1], "orange", "dots"),
         Series("Now", now.weights @ CORNERS[:, 0], now.weights @ CORNERS[:, 1], "blue", "dots"),
     ]
     bests = np.array([yearly(estimates, frame.generation.best[0])[0] for frame in search.frames])
     least = float(yearly(estimates, search.optimum.vector)[0])
     typical = [np.mean(yearly(estimates, frame.weights)[0]) for frame in search.frames[: step + 1]]
     progress = [
-        Series("Average", np.arange(step + 1), typical, "sky", "dots"),
+        Series("Average", np.arange(step + 1), typical, "purple", "dots"),
         Series("Best so far", np.arange(step + 1), bests[: step + 1]),
         Series("Optimum", [0, _STEPS], [least, least], "red", "dashed"),
     ]
     facts = {
         "best": share(bests[step], 2),
         "least": share(least, 2),
-        "average": share(typical[-1], 2),
+        "average": share(float(typical[-1]), 2),
         "tried": Fact(now.generation.evaluations, 0),
     }
     across, up = Axis(kind="hidden", span=(-0.1, 1.1)), Axis(kind="hidden", span=(-0.08, 0.95))

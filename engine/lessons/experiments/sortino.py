@@ -21,7 +21,8 @@ def run(lean: float, mean: float) -> Finding:
     normal = against_normal(np.linspace(-1, 1, _MONTHS))[0]
     bent = np.expm1(lean * normal / normal.std()) if lean else normal
     moves = (bent - bent.mean()) / bent.std(ddof=1) * _VOLATILITY / 12**0.5
-    returns = dict(zip(_FUNDS, (mean / 12 + moves, mean / 12 - moves), strict=True))
+    rng = np.random.default_rng(0)
+    returns = dict(zip(_FUNDS, (mean / 12 + moves, mean / 12 - rng.permutation(moves)), strict=True))
     yardstick = Yardstick(np.zeros(_MONTHS), None, 12)
     gains, losses = (yardstick.measure(np.cumprod([1, *(1 + fund)])) for fund in returns.values())
     edges = mean / 12 + np.arange(-0.405, 0.41, 0.01)

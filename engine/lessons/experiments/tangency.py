@@ -32,20 +32,21 @@ def run(aversion: float, rate: float) -> Finding:
     risky = trace_frontier(Problem(estimates))
     assert own is not None and risky.max_ratio is not None
     tangent, utility = risky.max_ratio.vector, own.mean - aversion * own.risk**2 / 2
-    risks = np.linspace(0, 0.24, 49)
+    widest = max(0.21, own.risk + 0.02)
+    risks = np.linspace(0, widest, 49)
     others = [(risks, utility + step + aversion * risks**2 / 2) for step in (-0.015, 0.015)]
     series = [
-        bundle("Better and worse", others),
+        bundle("Better and worse curves", others),
         Series("Your indifference curve", risks, utility + aversion * risks**2 / 2, "red", "dashed"),
         placed("Without cash", estimates, risky.weights),
-        placed("With cash", estimates, np.outer([0, 4], tangent), "orange"),
+        placed("With cash", estimates, np.outer([0, 4], tangent), "green"),
         each_asset(estimates),
-        placed("Tangency", estimates, tangent, "orange", "star"),
+        placed("Tangency", estimates, tangent, "green", "star"),
         placed("You", estimates, own.vector, "red", "ring"),
     ]
     names = [*estimates.assets, "Cash"]
     bars = [
-        Series("Tangency", names, [*tangent, 0], "orange", "bars"),
+        Series("Tangency", names, [*tangent, 0], "green", "bars"),
         Series("You", names, [*own.vector, 1 - own.net], "red", "bars"),
     ]
     facts = {
@@ -55,4 +56,8 @@ def run(aversion: float, rate: float) -> Finding:
         "sharpe": Fact(float(sharpe(estimates, tangent))),
     }
     weights = Plot("What you hold", Axis(kind="names"), Axis("Weight"), bars)
-    return Finding([plane("The best that you can reach", series, (0, 0.24), (0, 0.13)), weights], facts, study)
+    return Finding(
+        [plane("The best that you can reach", series, (0, widest), (0, max(0.12, own.mean + 0.01))), weights],
+        facts,
+        study,
+    )

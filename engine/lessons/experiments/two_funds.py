@@ -26,13 +26,13 @@ def run(blend: float, target: float) -> Finding:
         placed("The formula", estimates, closed_form(estimates, np.linspace(0, 0.42, 85))),
         each_asset(estimates),
         placed("Fund A", estimates, first, "green", "diamond"),
-        placed("Fund B", estimates, second, "orange", "square"),
+        placed("Fund B", estimates, second, "purple", "square"),
         placed("Your blend", estimates, blended, "red", "ring"),
     ]
     bars = [
         Series("Fund A", estimates.assets, first, "green", "bars"),
         Series("Your blend", estimates.assets, blended, "red", "bars"),
-        Series("Fund B", estimates.assets, second, "orange", "bars"),
+        Series("Fund B", estimates.assets, second, "purple", "bars"),
     ]
     facts = {
         "mean": share(mean),

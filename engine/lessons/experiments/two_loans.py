@@ -31,6 +31,6 @@ def run(weight: float, confidence: float, loss: float) -> Finding:
     ]
     facts = {"var": share(var[-1]), "cvar": share(cvar[-1]), "var_alone": share(var[0]), "cvar_alone": share(cvar[0])}
     file = invented("lesson-two-loans.csv", loans)
-    study = study_of({"files": [file.name]}, risk={"measure": "var", "confidence": confidence})
+    study = study_of({"files": [file.name]}, risk={"measure": "var", "confidence": confidence}, frontier={"points": 2})
     plot = Plot("Risk as the money is spread", Axis("Weight in loan B"), Axis("Loss (below zero, a gain)"), series)
     return Finding([plot], facts, study, [file])

@@ -1,0 +1,40 @@
+import pytest
+
+from engine.lessons.lesson import FOLDER, read_course
+
+LESSONS = read_course(FOLDER).lessons
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_each_lesson_opens_cold_with_its_question_and_chart_in_view(visit, name):
+    parts = LESSONS[name].parts
+    visitor = visit(f"Learn?lesson={name}&part={len(parts)}")
+    box = visitor.page.locator(".js-plotly-plot").first.bounding_box()
+    assert box["y"] + box["height"] <= 768 and visitor.traces()
+    assert parts[-1].question in visitor.text() and not visitor.errors()
+    visitor.page.locator(".katex-display").first.wait_for()
+    assert not visitor.page.locator(".katex-error").count()
+
+
+def test_a_moved_control_travels_in_the_link_and_to_the_full_page(visit):
+    teacher = visit("Learn")
+    with teacher.redrawing():
+        teacher.page.get_by_role("slider").first.press("ArrowLeft")
+    teacher.page.wait_for_url("**rho=0.15")
+    student = visit(teacher.page.url.rpartition("/")[2])
+    assert student.traces()["Every mix"] == teacher.traces()["Every mix"]
+    least = student.traces()["Least risk"]["x"]
+    student.click("Open in Frontier")
+    student.page.get_by_text("Which mixes are efficient").wait_for()
+    student.page.wait_for_function("document.querySelectorAll('.js-plotly-plot .main-svg').length > 3")
+    assert student.traces()["Least risk"]["x"] == pytest.approx(least)
+
+
+def test_the_next_lesson_starts_at_its_top_and_a_reveal_does_not_scroll(visit):
+    visitor = visit("Learn")
+    scrolled = "document.querySelector('[data-testid=stMain]').scrollTop"
+    visitor.click("Reveal")
+    visitor.page.get_by_text("The answer is 5.0%").wait_for()
+    assert visitor.page.evaluate(scrolled) > 0
+    visitor.click("Next: Diversification")
+    visitor.page.wait_for_function(f"{scrolled} === 0", timeout=10_000)
