@@ -24,7 +24,12 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     first = known[0]
     if first.mean < risk_free - rounding and problem.convex:
         first = optimizer.least_risk(np.array([risk_free]))[0]
-    points = [first, *(point for point in known[1:] if point.mean > first.mean)]
+    higher = [point for point in known[1:] if point.mean > first.mean]
+    # A solver leaves crumbs of risky assets beside cash, whose ratio is rounding and whose gain is no free lunch.
+    crumbs = rounding + 100 * abs(first.risk)
+    if problem.convex and abs(first.risk) <= riskless and abs(first.mean - risk_free) <= crumbs:
+        first = replace(first, mean=risk_free, risk=0.0)
+    points = [first, *higher]
     objective = BestRatio(risk_free)
     free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
     best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)

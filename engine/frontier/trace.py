@@ -89,8 +89,22 @@ def trace_frontier(
     known = [least, *solved]
     ratio = max_ratio(solver, known, portion(progress, 0.9, 0.95))
     utility = None if risk_aversion is None else max_utility(solver, risk_aversion, known, portion(progress, 0.95, 1))
-    warnings = (*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *solver.warnings)
-    return Frontier(problem, tuple(solved), least, ratio, utility, solver.method, warnings)
+    warnings = (*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *_too_few_returns(problem))
+    return Frontier(problem, tuple(solved), least, ratio, utility, solver.method, (*warnings, *solver.warnings))
+
+
+def _too_few_returns(problem: Problem) -> list[str]:
+    """With no more returns than assets, a risk is fitted to noise unless it comes from a shrunk covariance."""
+    scenarios, assets = problem.estimates.scenarios, len(problem.assets)
+    if scenarios is None or (count := len(scenarios)) > assets:
+        return []
+    if problem.risk.needs_scenarios:
+        remedy = "No shrunk covariance helps this measure: use more returns, or fewer assets."
+    elif np.linalg.matrix_rank(problem.estimates.covariance[:count, :count], hermitian=True) < count:
+        remedy = "Use more returns, or the Ledoit-Wolf covariance."
+    else:
+        return []
+    return [f"{problem.risk.label} is understated, since {assets:,} assets are fitted to {count:,} returns. {remedy}"]
 
 
 def solve_points(

@@ -29,25 +29,30 @@ def climb(
         above = point.risk - other.risk - _slope(other) * (point.mean - other.mean)
         return above <= 1e-12 * max(abs(point.risk), 0.1 * problem.risk_scale)
 
+    def score(point: Portfolio) -> float:
+        return float(objective.score(point.mean, point.risk))
+
     top, step = problem.top[0], problem.mean_spread
+    rounding = 1e-9 * max(step, problem.mean_scale)
     points = sorted(known, key=lambda point: point.mean)
-    points = points[:1] + [point for point in points[1:] if point.mean > points[0].mean + 1e-9 * step]
+    points = points[:1] + [point for point in points[1:] if point.mean > points[0].mean + rounding]
     for doubling in range(_MOST_DOUBLINGS):
-        if (len(points) > 1 and rise(points[-1]) <= 0) or points[-1].mean >= top - 1e-9 * step:
+        if (len(points) > 1 and rise(points[-1]) <= 0) or points[-1].mean >= top - rounding:
             break
         points.append(solve(top if top < np.inf else points[-1].mean + step * 2**doubling))
     else:
         return None
     turn = next((i for i, point in enumerate(points) if i and rise(point) <= 0), None)
     if turn is None:
-        return points[-1]
+        # An end without a slope only seems to rise.
+        return points[-1] if points[-1].slope is not None else _unproven(max(points, key=score))
     low, high = points[turn - 1], points[turn]
     for attempt in range(_MOST_STEPS):
         width = high.mean - low.mean
         if rise(high) == 0 or (on_tangent(high, low) and rise(high, _slope(low)) >= 0):
             return high
         if rise(low) < 0 or (on_tangent(low, high) and rise(low, _slope(high)) <= 0) or width <= 1e-11 * step:
-            return low
+            return max(low, high, key=score)
         if on_tangent(low, high):
             low = replace(low, slope=high.slope)
         elif on_tangent(high, low):
@@ -58,8 +63,11 @@ def climb(
         choices = (corner, secant, width / 2) if attempt % 2 == 0 else (secant, corner, width / 2)
         point = solve(low.mean + next(distance for distance in choices if 0 < distance < width))
         low, high = (point, high) if rise(point) > 0 else (low, point)
-    better = max(low, high, key=lambda point: float(objective.score(point.mean, point.risk)))
-    return replace(better, status="feasible", gap=None)
+    return _unproven(max(low, high, key=score))
+
+
+def _unproven(point: Portfolio) -> Portfolio:
+    return replace(point, status="feasible", gap=None)
 
 
 def _slope(point: Portfolio) -> float:

@@ -1,6 +1,7 @@
 """The exact optimizer for convex problems: a fast path, its proof, and a fallback where the proof fails."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +26,10 @@ def fast_program(problem: Problem) -> Program | None:
     if isinstance(problem.risk, Semideviation):
         return SemivarianceProgram(problem, problem.risk)
     return LinearProgram(problem, problem.risk) if isinstance(problem.risk, LinearMeasure) else None
+
+
+def _doubted(points: Sequence[Portfolio | None]) -> list[int]:
+    return [i for i, point in enumerate(points) if point is None or point.status != "optimal"]
 
 
 class ConvexOptimizer(Optimizer):
@@ -81,7 +86,11 @@ class ConvexOptimizer(Optimizer):
                 "Some long-short mix earns a return at no added risk, and nothing limits its size, so there is no "
                 "frontier. Bound the weights, drop an asset that copies others, or use a longer history."
             )
-        return flat_end
+        if flat_end.status == "optimal" or first.status != "optimal":
+            return flat_end
+        # The first answer's proof covers every portfolio of the same risk.
+        proven = check(self.problem, flat_end.vector[None], bounds=np.array([first.risk]))[0]
+        return replace(proven, slope=flat_end.slope) if proven and proven.status == "optimal" else first
 
     def _at(self, target: float) -> Portfolio:
         return self._solve(np.array([target]), silent)[0]
@@ -91,7 +100,12 @@ class ConvexOptimizer(Optimizer):
         points: list[Portfolio | None] = [None] * len(targets)
         if self._fast:
             points = self._checked(self._fast, reachable, progress)
-        if doubted := [i for i, point in enumerate(points) if point is None or point.status != "optimal"]:
+            # At the greatest mean rounding can leave no portfolio allowed. A hair below, a bound still holds for it.
+            if at_end := [i for i in _doubted(points) if reachable[i] == self.problem.top[0]]:
+                eased = reachable[at_end] - 1e-10 * np.maximum(np.abs(reachable[at_end]), self.problem.mean_scale)
+                for i, point in zip(at_end, self._checked(self._fast, eased, silent), strict=True):
+                    points[i] = point or points[i]
+        if doubted := _doubted(points):
             for i, second in zip(doubted, self._checked(self._general, reachable[doubted], progress), strict=True):
                 at_top = check(self.problem, self.problem.top[1][None]) if reachable[i] == self.problem.top[0] else []
                 answers = [point for point in (second, points[i], *at_top) if point is not None]

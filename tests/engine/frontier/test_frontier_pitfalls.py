@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 from engine import Constraints, CVaR, InputError, MaxDrawdown, Problem, estimate, trace_frontier
-from engine.estimates import Estimates
+from engine.estimates import Estimates, EstimateSettings
 from engine.frontier.rounding import rounded
 from engine.market.market import Market
 from engine.optimizers.exact.active_set import VarianceProgram
+from engine.optimizers.exact.convex import ConvexOptimizer
 from engine.problem import RiskSettings
 from tests.plain_models import CONVEX_MEASURES, estimates_of, random_returns
 
@@ -211,3 +212,47 @@ def test_dearer_borrowing_moves_a_leveraged_investor_to_the_tangency_of_that_rat
 def test_a_tail_that_can_be_pushed_down_without_end_is_refused():
     with pytest.raises(InputError, match="Bound the weights"):
         trace_frontier(Problem(estimates_of(returns(10, 30)), CVaR(), FREE))
+
+
+@pytest.mark.parametrize("measure", ["volatility", "semideviation"])
+def test_cash_beside_a_very_safe_fund_is_no_free_lunch(measure):
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        values = np.column_stack([rng.normal(1e-4, 2e-5, 120), rng.normal(1e-3, 1e-2, (120, 2))])
+        problem = Problem(estimates_of(values), RiskSettings(measure=measure).build(), Constraints(budget=(0, 1)))
+        best = trace_frontier(problem, 5).max_ratio
+        fund = np.array([1.0, 0, 0])
+        assert best.net == pytest.approx(1)
+        assert best.mean / best.risk >= problem.mean_of(fund) / problem.risk_of(fund) * (1 - 1e-7)
+
+
+def test_means_equal_but_for_rounding_make_the_least_risk_the_best_ratio():
+    for seed in range(20):
+        values = returns(30, 6, seed)
+        estimates = estimate(market_of(values - values.mean(axis=0) + 1e-3))
+        frontier = trace_frontier(Problem(estimates, constraints=Constraints(min_weight=-0.2, max_gross=2)))
+        assert frontier.max_ratio.status == "optimal"
+        assert frontier.max_ratio.risk == pytest.approx(frontier.min_risk.risk, rel=1e-7)
+
+
+def test_a_failure_at_the_greatest_mean_does_not_pass_that_end_off_as_the_least_risk(monkeypatch):
+    solved = ConvexOptimizer._checked
+
+    def failing_at_the_top(self, program, targets, progress):
+        points = solved(self, program, targets, progress)
+        return [None if target > 0.2 - 1e-9 else point for point, target in zip(points, targets, strict=True)]
+
+    covariance = np.diag([0.0, 0.0, 0.09])
+    problem = Problem(Estimates(("A", "B", "C"), np.array([0.01, 0.02, 0.2]), covariance))
+    monkeypatch.setattr(ConvexOptimizer, "_checked", failing_at_the_top)
+    assert trace_frontier(problem, 1).min_risk.risk < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("measure", "covariance", "warned"),
+    [("volatility", "auto", False), ("volatility", "sample", True), ("mad", "auto", True)],
+)
+def test_an_unshrunk_risk_on_too_few_returns_is_warned_of(measure, covariance, warned):
+    estimates = estimate(market_of(returns(8, 12)), EstimateSettings(covariance=covariance))
+    frontier = trace_frontier(Problem(estimates, RiskSettings(measure=measure).build()), 3)
+    assert any("12 assets are fitted to 8 returns" in text for text in frontier.warnings) == warned
