@@ -1,5 +1,6 @@
 """A table's numbers under its assets' names and its dates, each still tied to its row in the file."""
 
+import re
 from dataclasses import dataclass
 from itertools import combinations, permutations
 
@@ -160,6 +161,10 @@ def _ask_if_bars(values: Floats, columns: list[Column], log: Log) -> None:
         swaps = [np.count_nonzero(np.diff(sample[:, a] > sample[:, b])) for a, b in combinations(between, 2)]
         enough = len(sample) / 4 if any(column.heading for column in columns) else 0
         if swaps and max(swaps) >= enough and np.median(sample[:, high]) < 1.1 * np.median(sample[:, low]):
+            # Over a few dates, assets that start at one price fence each other in by chance.
+            if len(sample) < 30 and all(re.fullmatch(r"[A-Z.^=-]{1,5}|.*\d.*", each.heading) for each in columns):
+                log.warn("the columns were read as assets, though they could be one asset's open, high, low and close.")
+                return
             raise log.question(
                 "price_column",
                 (column.label for column in columns),

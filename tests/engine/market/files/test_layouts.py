@@ -180,3 +180,10 @@ def test_files_that_write_one_price_to_different_digits_agree():
     first = DataFile("a.csv", b"Date,Index,A\n2024-01-15,1462.420044,1\n2024-01-16,1459.369995,2\n2024-01-17,1466,3\n")
     second = DataFile("b.csv", b"Date,Index,B\n2024-01-15,1462.42,4\n2024-01-16,1459.37,5\n2024-01-17,1466,6\n")
     assert read_prices([first, second]).assets == ("Index", "A", "B")
+
+
+def test_a_few_dates_of_tickers_that_happen_to_look_like_bars_are_assets(read):
+    body = "".join(f"2024-01-{10 + n},{100 + n % 2},103,99,{101 - n % 2}\n" for n in range(10))
+    table = read("Date,XLB,XLE,S01,S02\n" + body)
+    assert table.assets == ("XLB", "XLE", "S01", "S02")
+    assert "could be one asset's open" in table.warnings[0]
