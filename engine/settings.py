@@ -23,9 +23,10 @@ T = TypeVar("T")
 
 Number = Annotated[float, Strict()]
 Count = Annotated[int, Strict()]
+LIFTED = BeforeValidator(lambda value: None if value == "none" else value)
 Bound = Annotated[
     Number | None,
-    BeforeValidator(lambda value: None if value == "none" else value),
+    LIFTED,
     PlainSerializer(lambda value: "none" if value is None else value, when_used="json"),
 ]
 """A limit that "none" lifts."""
@@ -82,7 +83,9 @@ def _explained(validate: Callable[[], T]) -> T:
     except ValidationError as error:
         faults: dict[str, str] = {}
         for fault in error.errors():
-            faults.setdefault(_place(fault), _fault(fault))
+            # pydantic calls a list too short when its only items are at fault.
+            if fault["type"] != "too_short" or not any(place.startswith(f"{_place(fault)}[") for place in faults):
+                faults.setdefault(_place(fault), _fault(fault))
         sentences = [f"{place}: {text}" if place else text[0].upper() + text[1:] for place, text in faults.items()]
         raise StudyError("\n".join(sentences[:5])) from error
 

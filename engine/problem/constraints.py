@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ..arrays import Floats, Ints
 from ..errors import StudyError
-from ..settings import Bound, Count, Settings
+from ..settings import LIFTED, Bound, Count, Settings
 from ..wording import suggestion
 
 TOLERANCE = 1e-8
@@ -33,8 +33,10 @@ class Constraints(Settings):
     bounds: dict[str, tuple[Bound, Bound]] = Field({}, description="An asset's own limits, in place of those for all.")
     groups: tuple[Group, ...] = Field((), description="Limits on the summed weight of several assets.")
     max_gross: Bound = Field(None, description="The most that long and short positions may add up to, ignoring signs.")
-    max_assets: Annotated[Count, Field(ge=1)] | None = Field(None, description="The most assets that may be held.")
-    min_holding: Annotated[float, Field(ge=0, strict=True)] | None = Field(
+    max_assets: Annotated[Annotated[Count, Field(ge=1)] | None, LIFTED] = Field(
+        None, description="The most assets that may be held."
+    )
+    min_holding: Annotated[Annotated[float, Field(ge=0, strict=True)] | None, LIFTED] = Field(
         None, description="An asset is either not held at all, or held at least this much."
     )
 

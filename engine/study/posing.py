@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from ..arrays import Floats
-from ..estimates import EstimateSettings, estimate_history
+from ..estimates import Estimates, EstimateSettings, estimate_history
 from ..estimates.rates import mean_risk_free
 from ..frontier.afterwards import Afterwards
 from ..market.assumptions import Assumptions
@@ -57,7 +57,7 @@ def pose(study: Study, source: Source, progress: Progress = silent) -> Posed:
 def _per_period(study: Study, source: Source) -> Posed:
     risk, split = study.risk.build(), study.frontier.split
     if isinstance(source.data, Assumptions) and split is None:
-        problem = Problem(source.estimate(study.estimates), risk, study.constraints)
+        problem = Problem(_assumed(study, source), risk, study.constraints)
         return Posed(problem, None, None, None if study.data.frequency else "a period")
     market = source.market("An out-of-sample split")
     history, later = market.history(), None
@@ -68,6 +68,17 @@ def _per_period(study: Study, source: Source) -> Posed:
     problem = Problem(estimates, risk, study.constraints)
     afterwards = None if later is None else Afterwards.of(problem, later, mean_risk_free(rate, market, later))
     return Posed(problem, history, afterwards)
+
+
+def _assumed(study: Study, source: Source) -> Estimates:
+    estimates = source.estimate(study.estimates)
+    if study.data.frequency or not (estimates.risk_free or estimates.borrowing_spread):
+        return estimates
+    caution = (
+        "The assumptions name no period, so a whole year's interest is set against their means. If they are weekly "
+        "or monthly, say so (data.frequency)."
+    )
+    return replace(estimates, warnings=(*estimates.warnings, caution))
 
 
 def _simulated(study: Study, source: Source, per_period: Posed, progress: Progress) -> Posed:

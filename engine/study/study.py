@@ -40,6 +40,22 @@ class Study(Settings):
         named = [self.estimates.risk_free, *self.backtest.other_columns, *self.scenarios.other_columns]
         return tuple(dict.fromkeys(name for name in named if isinstance(name, str)))
 
+    @property
+    def unused_tables(self) -> list[str]:
+        """The tables that have settings of their own, though this kind of study does not read them."""
+        frontier = {"estimates", "risk", "frontier", *(["scenarios"] if self.scenarios.simulate else [])}
+        used = {
+            "frontier": frontier,
+            "optimizers": frontier | {"race"},
+            "options": frontier | {"scenarios"},
+            "backtest": {"estimates", "risk", "backtest", "tracking"},
+            "tracking": {"tracking"},
+        }[self.kind] | {"version", "kind", "data", "constraints", "optimizer"}
+        unused = [name for name in self.plain() if name not in used]
+        if "scenarios" in used and self.kind != "options" and self.scenarios.contracts:
+            unused.append("scenarios.contracts")
+        return unused
+
     def plain(self) -> dict[str, Any]:
         return {"version": self.version, **super().plain()}
 

@@ -110,3 +110,27 @@ def test_inspect_prints_what_was_read_and_takes_the_readers_options(tmp_path, ca
 def test_only_the_classroom_flag_opens_the_server_to_the_network():
     assert not [flag for flag in command(8600, None) if "address" in flag.lower()]
     assert "--server.address=0.0.0.0" in command(None, "teacher.local")
+
+
+def test_none_lifts_the_limits_on_holdings(run):
+    study = 'kind = "frontier"\n[data]\nfiles = ["prices.csv"]\n'
+    lifted, _ = run(study + '[constraints]\nmax_assets = "none"\nmin_holding = "none"')
+    assert lifted["points"] == run(study)[0]["points"]
+
+
+def test_tables_that_the_kind_does_not_read_are_named(run):
+    study = 'kind = "frontier"\n[data]\nfiles = ["prices.csv"]\n'
+    assert "leaves out the settings in [backtest]." in run(study + "[backtest]\ncost = 0.01")[1]
+    assert "leaves out" not in run(study + "[frontier]\npoints = 3")[1]
+
+
+def test_a_yearly_rate_against_assumptions_of_no_period_is_warned_of(run):
+    data = {"assumptions": {"assets": ["A"], "mean": [0.1], "sd": [0.2], "correlation": [[1]]}}
+    study = {"kind": "frontier", "data": data, "estimates": {"risk_free": 0.02}}
+    assert "name no period" in run(json.dumps(study))[1]
+    assert "name no period" not in run(json.dumps(study | {"data": data | {"frequency": "yearly"}}))[1]
+
+
+def test_a_faulty_item_does_not_make_its_list_too_short(run):
+    code, message = run('kind = "frontier"\n[frontier]\ntargets = ["high"]')
+    assert (code, "targets[1]" in message, "at least 1 item" in message) == (2, True, False)
