@@ -5,12 +5,15 @@ import json
 import sys
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 from .errors import InputError
 from .market.files import DataFile, ReadOptions, read_prices
 from .serve import serve
-from .study import run
+from .study import Study, run
 from .study.data import DataSettings
+from .study.file import read_study
+from .wording import listing
 
 
 class _Reporter:
@@ -48,6 +51,12 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _warn_of_unused(study: Study) -> None:
+    """This concerns the file and not the result, which stays the same as a page's."""
+    if unused := [f"[{name}]" for name in study.unused_tables]:
+        print(f'Warning: A study of kind "{study.kind}" leaves out the settings in {listing(unused)}.', file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(arguments)
     if given.command is None:
@@ -55,7 +64,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if given.command == "run":
             where = {name: getattr(given, name) for name in ("workers", "scheduler", "checkpoint")}
-            output = run(given.study, **where, progress=_Reporter()).to_json()
+            study = read_study(given.study)
+            _warn_of_unused(study)
+            output = run(study, folder=Path(given.study).parent, **where, progress=_Reporter()).to_json()
         else:
             options = DataSettings.parse({"read": {name: getattr(given, name) for name in ReadOptions.model_fields}})
             output = read_prices([DataFile.open(path) for path in given.files], options.read).summary()

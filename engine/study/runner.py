@@ -14,7 +14,6 @@ from ..optimizers.registry import import_solver
 from ..parallel.checkpoint import Checkpoint
 from ..parallel.cluster import connect
 from ..progress import Progress, silent
-from ..wording import listing
 from ..workers import Workers
 from .file import read_study
 from .result import Result
@@ -43,11 +42,7 @@ def run(
     kept = None if checkpoint is None else Checkpoint(Path(checkpoint), study.model_dump_json() + source.digest)
     # The matrices are small, so more threads only add waiting, and would change the last digits with the machine.
     with threadpool_limits(1), connect(scheduler) if scheduler else nullcontext() as client:
-        result = run_on(study, source, progress, Workers(workers, client, kept))
-    if not (unused := study.unused_tables):
-        return result
-    caution = f'A study of kind "{study.kind}" leaves out the settings in {listing(f"[{name}]" for name in unused)}.'
-    return replace(result, warnings=(*result.warnings, caution))
+        return run_on(study, source, progress, Workers(workers, client, kept))
 
 
 def load_market(study: Study, *, folder: str | Path | None = None) -> Market:
