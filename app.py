@@ -9,9 +9,9 @@ from ui.frontier import details, overlays, overview, rules
 with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
     result = work.run(state.study(), FrontierResult)
     overview.draw(result)
-    parts = {
-        "The chosen portfolio": details.portfolio,
-        "Its weights and tail": details.weights_and_tail,
+    parts = {"Growth afterwards": details.afterwards} if result.posed.afterwards else {}
+    parts |= {
+        "Weights and risk": details.portfolio,
         "My own portfolio": overlays.own_portfolio,
         "Every point": details.every_point,
         "Estimates": details.estimates,

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import resource
 import subprocess
 import sys
 import time
@@ -32,6 +33,14 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
         answer = work()
         times.append(time.perf_counter() - started)
     return min(times), answer
+
+
+def peak_megabytes() -> float:
+    """This process's peak resident memory. The portable figure starts from its parent's, so Linux's own comes first."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def ask_rival(module: str, question: object, seconds: float) -> Any:

@@ -1,7 +1,6 @@
 """Times 50-point frontiers on 1,260 days of real stocks beside the rivals, and checks that the answers agree."""
 
 import os
-import resource
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -15,7 +14,7 @@ import engine
 from engine.frontier import Frontier
 from engine.market.market import Market
 
-from .common import ask_rival, print_table, reference_folder, timed
+from .common import ask_rival, peak_megabytes, print_table, reference_folder, timed
 from .rival_frontiers import RIVALS
 
 CAP = 60
@@ -80,16 +79,16 @@ def rows() -> Iterator[list[str]]:
             ]
 
 
-def peak_megabytes() -> float:
+def memory_needed() -> float:
     trace(stocks(450), "cvar")
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return peak_megabytes()
 
 
 def main() -> None:
     heading = ["Measure", "Stocks", "Frontier Lab (s)", *(f"{name} (s)" for name in RIVALS)]
     print_table([*heading, "Against the fastest", "Target", "Largest difference in risk"], rows())
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        print(f"The 450-stock CVaR frontier's process peaks at {fresh.submit(peak_megabytes).result():.0f} MB.")
+        print(f"The 450-stock CVaR frontier's process peaks at {fresh.submit(memory_needed).result():.0f} MB.")
 
 
 if __name__ == "__main__":

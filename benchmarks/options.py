@@ -1,8 +1,6 @@
 """Simulated scenarios with options, and a frontier of at most six holdings: python -m benchmarks.options"""
 
 import multiprocessing
-import resource
-import sys
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +9,6 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from benchmarks.common import print_table, reference_folder, timed
 from engine import Constraints, CVaR, EstimateSettings, OptimizerSettings, Problem, trace_frontier
 from engine.arrays import Floats
 from engine.frontier import Frontier
@@ -21,6 +18,8 @@ from engine.scenarios.book import Book, simulate
 from engine.scenarios.limits import with_options
 from engine.scenarios.settings import ScenarioSettings
 from engine.scenarios.steps import METHODS
+
+from .common import peak_megabytes, print_table, reference_folder, timed
 
 POINTS, HOLDINGS = 20, 6
 INDICES = {
@@ -73,16 +72,16 @@ def compare_with_normals(market: Market) -> None:
     print_table(["Method", "Fit, simulate and price (s)", "Sobol normals alone (s)", "Ratio (at most 3)"], rows)
 
 
-def peak_megabytes(count: int) -> float:
+def memory_needed(count: int) -> float:
     """Of a whole process that simulates and traces the frontier."""
     trace_frontier(problem_of(simulated(weekly_market(), SETTINGS.changed(count=count))), POINTS)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return peak_megabytes()
 
 
 def measure_memory() -> None:
     count = 10 * SETTINGS.count
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        peak = pool.apply(peak_megabytes, (count,))
+        peak = pool.apply(memory_needed, (count,))
     print_table(["Scenarios", "Peak memory (MB, under 1,000)"], [[f"{count:,}", f"{peak:.0f}"]])
 
 

@@ -13,6 +13,8 @@ import pandas as pd
 
 from engine.market.files import DataFile, read_prices
 
+from .common import peak_megabytes
+
 ASSETS, DAYS, ROUNDS = 500, 2520, 5
 MOST_TIMES_PANDAS, MOST_GROWTH = 3, 12
 
@@ -38,18 +40,12 @@ def best_times(*jobs: Callable[[], object]) -> list[float]:
     return list(seconds.min(axis=0))
 
 
-def peak_megabytes(content: bytes) -> float:
+def memory_needed(content: bytes) -> float:
     """What loading adds to a new process's peak resident memory, which counts Arrow's buffers too."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "prices.csv")
         path.write_bytes(content)
         return float(subprocess.check_output([sys.executable, "-m", "benchmarks.reading", str(path)]))
-
-
-def high_water_mark() -> float:
-    """In MB. Linux only: the portable figure starts from the parent process's peak."""
-    status = Path("/proc/self/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1000
 
 
 def report(what: str, ours: float, theirs: float, unit: str, most: float | None = None) -> bool:
@@ -77,15 +73,13 @@ def main() -> int:
         report("Ten times the rows, time", tenfold, ours, "s", MOST_GROWTH),
     ]
     if sys.platform == "linux":
-        met.append(
-            report("Ten times the rows, memory", peak_megabytes(large), peak_megabytes(small), "MB", MOST_GROWTH)
-        )
+        met.append(report("Ten times the rows, memory", memory_needed(large), memory_needed(small), "MB", MOST_GROWTH))
     return 0 if all(met) else 1
 
 
 if __name__ == "__main__":
     if len(sys.argv) == 1:
         sys.exit(main())
-    before = high_water_mark()
+    before = peak_megabytes()
     load(Path(sys.argv[1]).read_bytes())
-    print(high_water_mark() - before)
+    print(peak_megabytes() - before)

@@ -8,16 +8,20 @@ from .dashboard import Visitor, browser, serve
 _WATCH = """() => {
   document.addEventListener("keydown", () => { window.pressed = performance.now(); }, true);
   new MutationObserver(changes => {
-    const counts = change => change.attributeName === "data-test-script-state"
-      || change.target.closest?.(".js-plotly-plot");
-    if (changes.some(counts)) window.drawn = performance.now();
+    if (changes.some(change => change.target.closest?.(".js-plotly-plot"))) window.drawn = performance.now();
   }).observe(document, {subtree: true, childList: true, attributes: true});
 }"""
 
 
 def redraw(visitor: Visitor, cap: float) -> float:
-    visitor.type("Cap, each (%)", cap)
-    visitor.page.wait_for_function("performance.now() - window.drawn > 700", polling=100)
+    box = visitor.page.get_by_role("spinbutton", name="Cap, each (%)")
+    box.fill(str(cap))
+    visitor.page.wait_for_timeout(300)
+    box.press("Enter")
+    # Looking at the page costs it time, so look seldom.
+    visitor.page.wait_for_function(
+        "window.drawn > window.pressed && performance.now() - window.drawn > 900", polling=500
+    )
     return float(visitor.page.evaluate("window.drawn - window.pressed"))
 
 

@@ -1,7 +1,5 @@
 """Two workers against one on a large race; and each kind of study at its usual size and at ten times that."""
 
-import resource
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -9,7 +7,7 @@ from typing import Any
 
 import engine
 
-from .common import ROOT, print_table, timed
+from .common import ROOT, peak_megabytes, print_table, timed
 
 
 def example(kind: str, **changes: dict[str, Any]) -> engine.Study:
@@ -48,7 +46,7 @@ def pairs() -> Iterator[tuple[str, str, engine.Study, engine.Study]]:
 def measure(study: engine.Study) -> tuple[float, float]:
     """In a process of its own: the run's seconds, and the process's peak megabytes."""
     seconds = min(engine.run(study).seconds for _ in range(2))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds, peak_megabytes()
 
 
 def growth() -> Iterator[list[str]]:

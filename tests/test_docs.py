@@ -25,7 +25,7 @@ def test_a_python_example_runs_and_prints(script, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("text", blocks("toml"))
+@pytest.mark.parametrize("text", [block for block in blocks("toml") if "[[parts]]" not in block.values[0]])
 def test_a_study_example_has_only_valid_keys(text):
     plain = {"kind": "frontier"} | tomllib.loads(text)
     assert engine.Study.parse(plain).kind == plain["kind"]

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ..arrays import Floats
 from ..errors import ConstraintError
@@ -29,9 +29,16 @@ class FrontierSettings(Settings):
     risk_aversion: Annotated[Number, Field(gt=0)] | None = Field(
         None, description="How much mean you would give up to shed risk; it picks the best-utility portfolio."
     )
-    split: Annotated[Number, Field(gt=0, lt=1)] | date | None = Field(
+    split: Number | date | None = Field(
         None, description="The last date, or the share of the returns, used to estimate; the rest tests the result."
     )
+
+    @field_validator("split")
+    @classmethod
+    def _a_share_or_a_date(cls, split: float | date | None) -> float | date | None:
+        if isinstance(split, float) and not 0 < split < 1:
+            raise ValueError(f'{split:g} is neither a share between 0 and 1 nor a date such as "2019-12-31".')
+        return split
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,7 +66,8 @@ def _cause(culprits: list[_Limit], alone: Limits) -> str:
     budget = [limit for limit in culprits if limit.name.endswith("invested")]
     others = listing([limit.stated for limit in culprits if limit not in budget], most=8)
     if len(budget) == 1 and others:
-        reached = percent(round(_mend(budget[0], alone), 6))
+        total = _mend(budget[0], alone)
+        reached = percent(round(total, 6)) if abs(total - budget[0].value) > 1e-3 else percent(round(total, 9), 9)
         verb = "reach only" if budget[0].loosens < 0 else "need"
         text = f"{others} {verb} {reached}, against {budget[0].stated}"
     else:

@@ -37,7 +37,7 @@ def growth_chart(
         for name, (wealth, colour) in series.items()
     ]
     y = axis("Growth of 1" + " (log scale)" * log, ",~g", **({"type": "log", "dtick": "D2"} if log else {}))
-    return figure(traces, axis(type="date"), y, title=title, height=height, hovermode="x unified")
+    return figure(traces, axis(type="date"), y, title=title, height=height, hovermode="x unified", legend_rows=1)
 
 
 def histogram(returns: Floats, name: str, colour: str, edges: Floats | None = None, **more: object) -> Trace:

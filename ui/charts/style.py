@@ -36,12 +36,14 @@ def figure(
     *,
     title: str | None = None,
     height: int = HEIGHT,
+    legend_rows: int | None = None,
     frames: Sequence[dict[str, Any]] | None = None,
     **layout: Any,
 ) -> go.Figure:
     """A figure from plain dicts. Plotly's validation takes longer than most studies, so it is skipped.
 
     So write nested dicts in full, never `marker_color`. Tests validate the figures instead.
+    Plotly draws a chart again each time that its margins prove too small. With `legend_rows`, they start large enough.
     """
     shared = {
         "template": {"layout": {}},
@@ -54,6 +56,8 @@ def figure(
         "xaxis": x or {},
         "yaxis": y or {},
     }
+    if legend_rows is not None:
+        shared |= _room(x or {}, y or {}, height, 34 if title else 10, legend_rows)
     if title:
         shared["title"] = {
             "text": title,
@@ -66,6 +70,13 @@ def figure(
         }
     plain = {"data": [{"type": "scatter", **trace} for trace in traces], "layout": shared | layout}
     return go.Figure(plain | ({"frames": frames} if frames else {}), _validate=False)
+
+
+def _room(x: dict[str, Any], y: dict[str, Any], height: int, top: int, legend_rows: int) -> dict[str, Any]:
+    ticks = 58 if "title" in x else 34
+    bottom = ticks + (21 * legend_rows + 22 if legend_rows else 0)
+    legend = {"orientation": "h", "x": 0, "y": -ticks / (height - top - bottom), "yanchor": "top", "font": {"size": 13}}
+    return {"margin": {"l": 78 if "title" in y else 52, "r": 18, "t": top + 2, "b": bottom}, "legend": legend}
 
 
 def axis(title: str | None = None, ticks: str | None = None, **more: Any) -> dict[str, Any]:

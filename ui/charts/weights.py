@@ -80,6 +80,7 @@ def weight_area(
         height=height,
         hovermode="x unified",
         barmode="relative",
+        margin={"l": 78, "r": 96, "t": 36 if title else 12, "b": 66 if "title" in x_axis else 34},
         shapes=[] if marked is None or lone else [rule(x=marked, colour="#222222", dash="dash")],
         legend={"traceorder": "reversed", "font": {"size": 12}, "tracegroupgap": 0},
     )
@@ -99,4 +100,4 @@ def weight_bars(assets: Sequence[str], series: Mapping[str, Floats], title: str 
         }
         for (name, values), colour in zip(series.items(), (BLUE, ORANGE, GREY), strict=False)
     ]
-    return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified")
+    return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified", legend_rows=1)

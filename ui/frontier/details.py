@@ -12,7 +12,7 @@ from engine.problem import Portfolio
 from engine.problem.linear import CVaR
 from engine.problem.nonconvex import VaR
 from engine.study.kinds.frontier import FrontierResult
-from engine.wording import percent
+from engine.wording import listing, percent
 
 from .. import orders, show, state, work
 from ..charts.returns import growth_chart, tail_histogram
@@ -32,13 +32,14 @@ def portfolio(result: FrontierResult) -> None:
         f"{name}: {np.count_nonzero(holdings['Weight'])} held, {per_cent(chosen.net)} net and {per_cent(chosen.gross)} "
         f"gross, with {ratio} of excess return for each unit of risk. It is {_status(chosen).lower()}."
     )
+    shares = {title: holdings[title].to_numpy() for title in ("Weight", "Share of risk")}
     left, right = st.columns(2)
     with left:
-        shares = {title: holdings[title].to_numpy() for title in ("Weight", "Share of risk")}
         show.chart(weight_bars(result.assets, shares, "What it holds, and where its risk comes from"), "Holdings")
-        show.download(holdings, "Weights", "Weights as CSV")
     with right:
-        (_growth if result.posed.afterwards else _tail)(result, name, chosen)
+        _tail(result, chosen)
+    held = holdings[holdings["Weight"] != 0].sort_values("Weight", ascending=False)
+    show.table(held, f"Weights of {name}", {"Weight": ".2%", "Share of risk": ".1%"})
 
 
 def _status(point: Portfolio) -> str:
@@ -56,34 +57,27 @@ def _holdings(result: FrontierResult, chosen: Portfolio) -> pd.DataFrame:
     )
 
 
-def _growth(result: FrontierResult, name: str, chosen: Portfolio) -> None:
+def afterwards(result: FrontierResult) -> None:
+    name, chosen = choosing.chosen(result.frontier)
     later = result.posed.afterwards
     assert later is not None
     series = {name: (later.growth(chosen.vector), ORANGE)}
     series["1/N"] = (later.growth(landmarks.equal_weights(later.problem)), EQUAL_WEIGHT)
     if (index := later.history.benchmark) is not None:
         series[f"{index.name} (benchmark)"] = (growth(later.history, np.asarray(index, dtype=np.float64)), BENCHMARK)
-    show.chart(growth_chart(series, "Afterwards, at constant weights and without costs"), "Growth out of sample")
+    show.chart(growth_chart(series, "After the split, at constant weights and without costs"), "Growth out of sample")
+    ends = listing(f"{number(wealth.dropna().iloc[-1])} in {label}" for label, (wealth, _) in series.items())
+    show.sentence(f"From {later.history.start:%Y-%m-%d} to {later.history.dates[-1]:%Y-%m-%d}, 1 became {ends}.")
 
 
-def _tail(result: FrontierResult, name: str, chosen: Portfolio, title: str = "Distribution of returns") -> None:
+def _tail(result: FrontierResult, chosen: Portfolio) -> None:
     estimates, confidence = result.frontier.problem.estimates, state.get("risk.confidence")
     if estimates.scenarios is None:
         show.note("Assumptions have no history, so there is no distribution of returns to draw.")
         return
     returns = estimates.returns_of(chosen.vector)
     var, cvar = (float(measure(confidence).of_returns(returns)) for measure in (VaR, CVaR))
-    show.chart(tail_histogram(returns, var, cvar, percent(confidence), result.posed.units().period), title)
-
-
-def weights_and_tail(result: FrontierResult) -> None:
-    name, chosen = choosing.chosen(result.frontier)
-    left, right = st.columns([2, 3])
-    with left:
-        holdings = _holdings(result, chosen).query("Weight != 0").sort_values("Weight", ascending=False)
-        show.table(holdings, f"Weights of {name}", {"Weight": ".2%", "Share of risk": ".1%"})
-    with right:
-        _tail(result, name, chosen, "The tail")
+    show.chart(tail_histogram(returns, var, cvar, percent(confidence), result.posed.units().period), "The tail")
 
 
 def every_point(result: FrontierResult) -> None:

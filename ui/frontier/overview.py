@@ -17,7 +17,7 @@ from ..charts.weights import top_holdings
 from ..text import duration, per_cent
 from . import choosing, overlays
 
-_HEIGHT = 490
+_HEIGHT = 510
 _SIDES = {"Least risk": "middle left", "Best ratio": "top left", "Best utility": "middle left"}
 _LINE = "Capital allocation line"
 _SYMBOLS = {"Least risk": ("diamond", 12), "Best ratio": ("star", 16), "Best utility": ("triangle-up", 13)}
@@ -27,11 +27,11 @@ def draw(result: FrontierResult) -> None:
     frontier, units = result.frontier, result.posed.units()
     name, portfolio = choosing.chosen(frontier)
     extras, remarks = overlays.traces(result)
-    left, right = st.columns([5, 3])
+    left, right = st.columns([3, 2])
     with left:
         traces = [*extras, *_frontiers(result), *_landmarks(result), *_chosen(result, portfolio)]
         show.chart(
-            plane(traces, units, _HEIGHT, beyond=("Hindsight", _LINE)),
+            plane(traces, units, _HEIGHT, beyond=("Hindsight", _LINE), legend_rows=2),
             "The efficient frontier",
             on_click=choosing.on_click,
         )

@@ -80,7 +80,7 @@ def draw() -> None:
         st.caption("Invented prices: no such stocks exist.")
         _synthetic()
     else:
-        st.caption("Examples for teaching, not current prices.")
+        st.caption("For teaching: not current prices.")
 
 
 def _tickers() -> None:

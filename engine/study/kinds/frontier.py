@@ -51,6 +51,11 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
     )
     warnings, hindsight = list(frontier.warnings), None
     if later := posed.afterwards:
+        if study.estimates.mean in ("typed", "black_litterman"):
+            warnings.append(
+                "Means, views or capitalisations given today were not known at the split. They may be hindsight, and "
+                "flatter what came afterwards."
+            )
         warnings += [f"After the split: {text}" for text in later.problem.risk.warnings(later.problem.estimates)]
         try:
             points = min(asked.points, _HINDSIGHT_POINTS)

@@ -81,6 +81,7 @@ def test_tickers_come_from_yahoo_and_an_unknown_one_is_a_warning(run, monkeypatc
         ('kind = "frontier"\n[data]\nstart = 2015', "is no date"),
         ('kind = "frontier"\n[data.read]\ndecimals = "comma"', 'Did you mean "decimal"'),
         ('kind = "frontier"\n[frontier]\nsplit = 1980-01-01', "each side needs"),
+        ('kind = "frontier"\n[frontier]\nsplit = 0', "neither a share"),
     ],
 )
 def test_a_mistake_exits_with_2_and_names_its_cause(run, text, message):
