@@ -36,7 +36,7 @@ def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_lin
     visitor.choose("Risk measure", "CVaR")
     visitor.type("Cap, each (%)", 40)
     visitor.page.get_by_text("CVaR 95% (in a day)").wait_for()
-    assert max(max(band["y"]) for band in visitor.traces(1).values()) == pytest.approx(0.4)
+    assert max(max(band["y"]) for name, band in visitor.traces(1).items() if name != "Names") == pytest.approx(0.4)
     click_point(visitor, "Promised", 35)
     assert "Point 36 promised" in visitor.text()
 

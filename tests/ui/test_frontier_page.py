@@ -55,7 +55,7 @@ def test_a_pinned_frontier_is_scored_in_the_present_measure():
 def test_an_own_portfolio_is_placed_against_the_frontier():
     app = open_page(changes=SHORT, **{"own portfolio": {"KO": 1.0}})
     assets = trace(app, "Assets")
-    assert trace(app, "Mine").x[0] == pytest.approx(assets.x[list(assets.text).index("KO")])
+    assert trace(app, "Mine").x[0] == pytest.approx(assets.x[list(assets.hovertext).index("KO")])
     assert "The frontier has at least that mean at a risk of" in sentences(app)
 
 
@@ -81,7 +81,7 @@ def test_yahoo_tickers_load_and_an_unknown_one_is_named(monkeypatch, tmp_path):
         yahoo.add(ticker, yahoo_stand_in.random_walk("2020-01-01", "2020-12-31", seed))
     app = open_page(changes={"data.tickers": ["AAA"], "data.end": "2020-12-31"})
     app.text_area("data.tickers").set_value("aaa, bbb nope")
-    assert list(trace(rerun(app), "Assets").text) == ["AAA", "BBB"]
+    assert list(trace(rerun(app), "Assets").hovertext) == ["AAA", "BBB"]
     assert "NOPE" in sentences(app)
 
 
@@ -110,7 +110,7 @@ def test_a_broken_file_leaves_the_loaded_data_in_use():
     upload(rerun(app), "good.csv", prices(["A", "B"]))
     upload(app, "good.csv", prices(["A", "B"]) + b"2020-06-01,1,2\n")
     assert "good.csv" in errors(app)[0]
-    assert list(trace(app, "Assets").text) == ["A", "B"]
+    assert list(trace(app, "Assets").hovertext) == ["A", "B"]
 
 
 def test_a_file_of_the_same_name_never_gets_anothers_result():

@@ -82,14 +82,16 @@ def named_spots(
 ) -> Trace:
     """Dots with their names beside them, while those are few enough to read."""
     few = len(names) <= _MOST_LABELS
+    texts, sides = [chart_text(text) for text in names], _label_sides(risks, means) if few else [None] * len(names)
     labelled = {
         "mode": "markers+text" if few else "markers",
-        "text": [chart_text(text) for text in names],
-        "textposition": _label_sides(risks, means) if few else "top center",
+        "hovertext": texts,
+        "text": [text if side else "" for text, side in zip(texts, sides, strict=True)],
+        "textposition": [side or "top center" for side in sides],
         "textfont": {"size": 11, "color": GREY},
         "cliponaxis": False,
         "unselected": {"marker": {"opacity": 1}, "textfont": {"color": GREY}},
-        "hovertemplate": f"<b>%{{text}}</b><br>{_HOVER}<extra></extra>",
+        "hovertemplate": f"<b>%{{hovertext}}</b><br>{_HOVER}<extra></extra>",
     }
     return dots(units.risk(risks), units.mean(means), name, colours, 8 if few else 5, **(labelled | more))
 
@@ -99,17 +101,19 @@ def asset_spots(assets: Sequence[str], means: Floats, risks: Floats, units: Unit
     return named_spots(assets, means, risks, units, "Assets", colours, showlegend=False)
 
 
-def _label_sides(x: Floats, y: Floats) -> list[str]:
-    """For each label, the side on which it covers the fewest dots and earlier labels."""
-    # In label widths and heights, on a chart that holds about 16 by 26 of them.
-    at = np.column_stack([16 * x / (np.ptp(x) or 1), 26 * y / (np.ptp(y) or 1)])
+def _label_sides(x: Floats, y: Floats) -> list[str | None]:
+    """For each label, the side on which it covers the least of the dots and earlier labels; None in a crowd."""
+    # In label widths and heights, on a chart that holds about 13 by 24 of them.
+    at = np.column_stack([13 * x / (np.ptp(x) or 1), 24 * y / (np.ptp(y) or 1)])
     offsets = {"middle right": (0.7, 0), "top center": (0, 0.9), "bottom center": (0, -0.9), "middle left": (-0.7, 0)}
-    taken, sides = at, []
+    taken, sides = at, list[str | None]()
     for own, centre in enumerate(at):
         overlap = np.maximum(1 - np.abs(centre + np.array(list(offsets.values()))[:, None] - taken), 0).prod(axis=2)
         overlap[:, own] = 0
-        sides.append(list(offsets)[int(overlap.sum(axis=1).argmin())])
-        taken = np.vstack([taken, centre + offsets[sides[-1]]])
+        side = list(offsets)[int(overlap.sum(axis=1).argmin())]
+        free = overlap.sum(axis=1).min() < 0.08 or len(at) <= 10
+        sides.append(side if free else None)
+        taken = np.vstack([taken, centre + offsets[side]]) if free else taken
     return sides
 
 

@@ -1,17 +1,19 @@
 """Weights: stacked along a frontier or through time, and as bars for one portfolio."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats, Ints
 
 from ..text import chart_text, per_cent
-from .style import BLUE, FAINT, GREY, HEIGHT, MOST_NAMED, ORANGE, Trace, asset_colours, axis, figure, rule
+from .style import BLUE, GREY, HEIGHT, MOST_NAMED, ORANGE, Trace, asset_colours, axis, figure, rule
 
 _VISIBLE = 5e-5
+_INK, _CASH = "#111111", "#C9CDD3"
 
 
 def largest(weights: Floats, most: int = MOST_NAMED) -> tuple[Ints, Ints]:
@@ -38,52 +40,67 @@ def weight_area(
     *,
     marked: Any = None,
     steps: bool = False,
+    names_on_bands: bool = False,
     title: str | None = None,
     height: int = HEIGHT,
 ) -> go.Figure:
-    """Rows of weights stacked over x: long positions up, short ones down. `steps` draws no blends between rows."""
-    named, rest = largest(weights)
-    named = np.sort(named)
-    cash = 1 - weights.sum(axis=1, keepdims=True)
-    bands = [
-        (chart_text(assets[i]), colour, weights[:, [i]]) for i, colour in zip(named, asset_colours(named), strict=True)
-    ]
-    bands += [("Other", GREY, weights[:, rest]), ("Cash", FAINT, cash)]
+    """Rows of weights stacked over x: long positions up, short ones down. `steps` draws no blends between rows.
+
+    `names_on_bands` takes the legend's place, for an x of numbers. A band too thin for its name has it in the hover.
+    """
     lone = len(weights) == 1
-    traces: list[Trace] = []
-    for name, colour, band in bands:
-        listed = False
-        for side, part in (("long", np.maximum(band, 0).sum(axis=1)), ("short", np.minimum(band, 0).sum(axis=1))):
-            if np.abs(part).max() <= _VISIBLE:
-                continue
-            shape = (
-                {"type": "bar", "marker": {"color": colour}}
-                if lone
-                else {
-                    "mode": "lines",
-                    "stackgroup": side,
-                    "fillcolor": colour,
-                    "line": {"width": 0, "color": colour, "shape": "hv" if steps else "linear"},
-                }
-            )
-            hover = "%{y:.1%}" + (" short" if side == "short" else "")
-            traces.append(
-                {"x": x, "y": part, "name": name, "legendgroup": name, "showlegend": not listed, "hovertemplate": hover}
-                | shape
-            )
-            listed = True
+    traces = [{"x": x} | band for band in _bands(weights, assets, lone, steps)]
+    legend = lone or not names_on_bands
     return figure(
-        traces,
-        x_axis,
+        traces if legend else [*traces, _band_names(np.asarray(x), traces)],
+        x_axis | ({} if legend else {"range": [min(x), max(x)]}),
         axis("Weight", "%"),
         title=title,
         height=height,
         hovermode="x unified",
         barmode="relative",
-        margin={"l": 78, "r": 96, "t": 36 if title else 12, "b": 66 if "title" in x_axis else 34},
-        shapes=[] if marked is None or lone else [rule(x=marked, colour="#222222", dash="dash")],
+        margin={"l": 78, "r": 96 if legend else 18, "t": 36 if title else 12, "b": 66 if "title" in x_axis else 34},
+        shapes=[] if marked is None or lone else [rule(x=marked, colour=_INK, dash="dash")],
+        showlegend=legend,
         legend={"traceorder": "reversed", "font": {"size": 12}, "tracegroupgap": 0},
     )
+
+
+def _bands(weights: Floats, assets: Sequence[str], lone: bool, steps: bool) -> Iterator[Trace]:
+    named, rest = largest(weights)
+    named = np.sort(named)
+    colours = asset_colours(named)
+    bands = [(chart_text(assets[i]), colour, weights[:, [i]]) for i, colour in zip(named, colours, strict=True)]
+    bands += [("Other", GREY, weights[:, rest]), ("Cash", _CASH, 1 - weights.sum(axis=1, keepdims=True))]
+    for name, colour, band in bands:
+        sides = {"long": np.maximum(band, 0).sum(axis=1), "short": np.minimum(band, 0).sum(axis=1)}
+        drawn = [(side, part) for side, part in sides.items() if np.abs(part).max() > _VISIBLE]
+        for number, (side, part) in enumerate(drawn):
+            edge = {"width": 0, "color": colour, "shape": "hv" if steps else "linear"}
+            area: Trace = {"mode": "lines", "stackgroup": side, "fillcolor": colour, "line": edge}
+            listed = {"name": name, "legendgroup": name, "showlegend": number == 0}
+            hover = {"hovertemplate": "%{y:.1%}" + " short" * (side == "short")}
+            yield {"y": part} | listed | hover | ({"type": "bar", "marker": {"color": colour}} if lone else area)
+
+
+def _band_names(x: Floats, bands: Sequence[Trace]) -> Trace:
+    """Each name goes where its band leaves the most room for it, if that is enough."""
+    across = np.linspace(x.min(), x.max(), 41)
+    stacked, edges = {"long": 0 * across, "short": 0 * across}, []
+    for band in bands:
+        before = stacked[band["stackgroup"]]
+        stacked[band["stackgroup"]] = after = before + np.interp(across, x, band["y"])
+        edges.append((np.minimum(before, after), np.maximum(before, after)))
+    enough = 0.022 * (stacked["long"].max() - stacked["short"].min())
+    placed = []
+    for band, (low, high) in zip(bands, edges, strict=True):
+        floor, ceiling = sliding_window_view(low, 5).max(axis=1), sliding_window_view(high, 5).min(axis=1)
+        at = int((ceiling - floor).argmax())
+        if ceiling[at] - floor[at] > enough:
+            placed.append((across[at + 2], (floor[at] + ceiling[at]) / 2, band["name"]))
+    spots = {key: [spot[i] for spot in placed] for i, key in enumerate(("x", "y", "text"))}
+    style = {"mode": "text", "textfont": {"color": _INK, "size": 12}, "cliponaxis": False, "hoverinfo": "skip"}
+    return {"name": "Names"} | spots | style
 
 
 def weight_bars(assets: Sequence[str], series: Mapping[str, Floats], title: str | None = None) -> go.Figure:

@@ -18,7 +18,7 @@ from ..text import duration, per_cent
 from . import choosing, overlays
 
 _HEIGHT = 510
-_SIDES = {"Least risk": "middle left", "Best ratio": "top left", "Best utility": "middle left"}
+_SIDES = {"Least risk": "bottom left", "Best ratio": "top left", "Best utility": "middle left"}
 _LINE = "Capital allocation line"
 _SYMBOLS = {"Least risk": ("diamond", 12), "Best ratio": ("star", 16), "Best utility": ("triangle-up", 13)}
 
@@ -36,7 +36,8 @@ def draw(result: FrontierResult) -> None:
             on_click=choosing.on_click,
         )
     with right:
-        show.chart(frontier_weights(frontier, units, portfolio.mean, height=_HEIGHT), "Weights along the frontier")
+        area = frontier_weights(frontier, units, portfolio.mean, _HEIGHT, names_on_bands=True)
+        show.chart(area, "Weights along the frontier")
     show.sentence(_sentence(result, name, portfolio))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         choosing.picker(frontier, units)
@@ -50,7 +51,8 @@ def _frontiers(result: FrontierResult) -> Iterator[Trace]:
     yield frontier_curve(frontier, units, "Promised" if later else "Frontier", legendrank=1)
     if later:
         means, risks = landmarks.scored(later.problem, frontier.weights)
-        yield path(means, risks, units, "Afterwards", ORANGE, links=links(frontier), width=3, legendrank=2)
+        landed = path(means, risks, units, "Afterwards", ORANGE, links=links(frontier), width=3, legendrank=2)
+        yield landed | ({"mode": "lines"} if len(means) > 2 and links(frontier).all() else {})
     if result.hindsight:
         yield frontier_curve(
             result.hindsight, units, "Hindsight", GREY, width=1.5, dash="dash", mode="lines", legendrank=3
