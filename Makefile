@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NAME = frontiers
 
 .PHONY: install run test test-install lint bench
 
@@ -32,4 +33,4 @@ lint: install
 	@touch $@
 
 bench: install .venv-rivals/installed
-	$(BIN)/python -m benchmarks.frontiers
+	$(BIN)/python -m benchmarks.$(NAME)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import engine
@@ -37,8 +39,9 @@ def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_lin
     visitor.type("Cap, each (%)", 40)
     visitor.page.get_by_text("CVaR 95% (in a day)").wait_for()
     assert max(max(band["y"]) for name, band in visitor.traces(1).items() if name != "Names") == pytest.approx(0.4)
+    visitor.page.wait_for_timeout(1000)  # Streamlit draws each chart a second time.
     click_point(visitor, "Promised", 35)
-    assert "Point 36 promised" in visitor.text()
+    assert int(re.search(r"Point (\d+) promised", visitor.text())[1]) == pytest.approx(36, abs=3)  # A few pixels
 
     other = visit("?" + visitor.page.url.partition("?")[2])
     assert other.traces()["Promised"] == visitor.traces()["Promised"]

@@ -28,14 +28,17 @@ def plane(
     traces = list(traces)
     x, y = axis(units.risk_label, "%", showgrid=True), axis(units.mean_label, "%")
     if beyond:
-        x["range"], y["range"] = (_range(traces, beyond, key, room) for key, room in (("x", 0.14), ("y", 0.06)))
+        x["range"], y["range"] = (_range(traces, beyond, key, room) for key, room in (("x", 0.2), ("y", 0.06)))
     return figure(traces, x, y, height=height, hovermode="closest", **layout)
 
 
 def _range(traces: Sequence[Trace], beyond: Collection[str], key: str, room_below: float) -> list[float]:
-    """Of the other traces, it takes in only the first point."""
-    values = np.concatenate([np.asarray(t[key], dtype=float)[: 1 if t["name"] in beyond else None] for t in traces])
+    """Of the other traces it takes in only the first point, and that only where it is near."""
+    values = np.concatenate([np.asarray(trace[key], dtype=float) for trace in traces if trace["name"] not in beyond])
     least, most = float(np.nanmin(values)), float(np.nanmax(values))
+    firsts = [float(trace[key][0]) for trace in traces if trace["name"] in beyond]
+    near = [first for first in firsts if abs(first - (least + most) / 2) <= 1.1 * (most - least)]
+    least, most = min([least, *near]), max([most, *near])
     span = most - least or abs(most) or 0.01
     return [least - (0.01 if least == 0 else room_below) * span, most + 0.08 * span]
 
