@@ -17,8 +17,8 @@ from engine.market.market import Market
 from .common import ask_rival, peak_megabytes, print_table, reference_folder, timed
 from .rival_frontiers import RIVALS
 
-CAP = 60
-IMPORTS = 10
+CAP = 40
+IMPORTS = 6
 """Seconds that a rival may spend before its clock starts."""
 TARGETS = {
     ("volatility", 20): 5,

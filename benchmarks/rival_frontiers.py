@@ -12,19 +12,26 @@ POINTS = 50
 
 def pyportfolioopt() -> Callable[[pd.DataFrame, str], Any]:
     from pypfopt import EfficientCVaR, EfficientFrontier
+    from pypfopt.exceptions import OptimizationError
 
     def trace(returns: pd.DataFrame, measure: str) -> Any:
         # In its own units, a year, which also suits its solver's tolerances.
         mean = 252 * returns.mean()
 
-        def model() -> Any:
-            return EfficientCVaR(mean, returns) if measure == "cvar" else EfficientFrontier(mean, 252 * returns.cov())
+        def model(solver: str | None = None) -> Any:
+            if measure == "cvar":
+                return EfficientCVaR(mean, returns, solver=solver)
+            return EfficientFrontier(mean, 252 * returns.cov(), solver=solver)
 
         first = model()
         first.min_cvar() if measure == "cvar" else first.min_volatility()
         weights, reused = [first.weights], model()
-        for target in np.linspace(first.weights @ mean, mean.max() - 1e-6, POINTS)[1:]:
-            reused.efficient_return(float(target))
+        for target in np.linspace(first.weights @ mean, mean.max() - 1e-4, POINTS)[1:]:
+            try:
+                reused.efficient_return(float(target))
+            except OptimizationError:  # Its default solver, the quicker one, can give up near the greatest mean.
+                reused = model("CLARABEL")
+                reused.efficient_return(float(target))
             weights.append(reused.weights)
         return weights
 

@@ -6,6 +6,8 @@ value) or ("error", exception) go back on stdout.
 
 import os
 import pickle
+import signal
+import sys
 import time
 import traceback
 
@@ -13,8 +15,10 @@ from .errors import InputError
 
 
 def serve() -> None:
-    if hasattr(os, "nice"):
+    if sys.platform != "win32":
         os.nice(10)  # Quick redraws come first.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly with the parent.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     with os.fdopen(os.dup(1), "wb") as parent, os.fdopen(0, "rb") as jobs:
         os.dup2(2, 1)  # Whatever a solver prints must stay out of the messages.
         last = 0.0
