@@ -38,9 +38,9 @@ class Server:
 
 
 @contextmanager
-def serve(script: Path = ROOT / "app.py") -> Iterator[Server]:
+def serve(script: Path = ROOT / "app.py", *more: str) -> Iterator[Server]:
     port = free_port()
-    flags = [f"--server.port={port}", "--server.headless=true"]
+    flags = [f"--server.port={port}", "--server.headless=true", *more]
     process = subprocess.Popen(
         [sys.executable, "-m", "streamlit", "run", script, *flags], cwd=ROOT, stdout=subprocess.DEVNULL
     )

@@ -26,15 +26,25 @@ def redraw(visitor: Visitor, cap: float) -> float:
 
 
 def main() -> None:
-    with serve() as ours, serve(ROOT / "benchmarks" / "bare" / "page.py") as bare, browser() as chromium:
-        visitors = [Visitor(chromium, server.address) for server in (ours, bare)]
+    page = ROOT / "benchmarks" / "bare" / "page.py"
+    with (
+        serve() as ours,
+        serve(page) as tuned,
+        serve(page, "--runner.postScriptGC=true") as plain,
+        browser() as chromium,
+    ):
+        visitors = [Visitor(chromium, server.address) for server in (ours, tuned, plain)]
         for visitor in visitors:
             visitor.page.evaluate(_WATCH)
-        # Each cap is new, so no result comes from the cache. The first two rounds warm both servers up.
+        # Each cap is new, so no result comes from the cache. The first two rounds warm the servers up.
         rounds = [[redraw(visitor, cap) for visitor in visitors] for cap in range(15, 49, 2)][2:]
-    frontier, floor = (statistics.median(times) for times in zip(*rounds, strict=True))
-    row = [f"{frontier:.0f}", f"{floor:.0f}", f"{frontier / floor:.2f}×", "2×"]
-    print_table(["Frontier page (ms)", "Bare page (ms)", "Ratio", "Target"], [row])
+    frontier, *floors = (statistics.median(times) for times in zip(*rounds, strict=True))
+    settings = ["Our server settings", "Streamlit's default, a full garbage collection after each run"]
+    rows = [
+        [setting, f"{frontier:.0f}", f"{floor:.0f}", f"{frontier / floor:.1f}×", "2×"]
+        for setting, floor in zip(settings, floors, strict=True)
+    ]
+    print_table(["The bare page has", "Frontier page (ms)", "Bare page (ms)", "Ratio", "Target"], rows)
 
 
 if __name__ == "__main__":
