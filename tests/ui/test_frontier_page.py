@@ -75,6 +75,14 @@ def test_another_origin_starts_clean_and_a_return_restores_the_settings():
     assert tables(rerun(app))["Frontier"]["Weight of KO"].min() == pytest.approx(0.2)
 
 
+def test_uploaded_assumptions_are_not_taken_for_yearly_ones():
+    app = open_page(every_tab=False)
+    app.selectbox("origin").set_value("assumptions")
+    table = b"asset,mean,sd,A,B\nA,0.002,0.03,1,0.2\nB,0.003,0.04,0.2,1\n"
+    rerun(app).file_uploader("upload/data.assumptions").set_value(("weekly.csv", table, "text/csv"))
+    assert charts(rerun(app))[FRONTIER].layout.yaxis.title.text == "Mean return (a period)"
+
+
 def test_yahoo_tickers_load_and_an_unknown_one_is_named(monkeypatch, tmp_path):
     yahoo = yahoo_stand_in.install(monkeypatch, tmp_path)
     for seed, ticker in enumerate(["AAA", "BBB"]):

@@ -26,8 +26,14 @@ def draw() -> None:
             _assets(typed)
             _correlations(typed)
     else:
-        controls.button("Type them instead", lambda: state.put("data.assumptions", EXAMPLE))
-    files.side_table("Or upload a table", "data.assumptions", read_assumptions)
+        controls.button("Type them instead", _type_instead)
+    files.side_table("Or upload a table", "data.assumptions", read_assumptions, ("data.frequency", "data.assets"))
+
+
+def _type_instead() -> None:
+    state.put("data.assumptions", EXAMPLE)
+    state.put("data.frequency", "yearly")
+    state.clear("data.assets")
 
 
 def _assets(typed: dict[str, Any]) -> None:

@@ -87,8 +87,11 @@ def _options(given: dict[str, Any], store: Callable[[dict[str, Any]], None]) -> 
             box.text_input(value=None, **common)
 
 
-def side_table(label: str, path: str, check: Callable[[DataFile], object]) -> None:
-    """An upload box for the small table that `path` names. One that `check` cannot read changes nothing."""
+def side_table(label: str, path: str, check: Callable[[DataFile], object], outdates: Sequence[str] = ()) -> None:
+    """An upload box for the small table that `path` names. One that `check` cannot read changes nothing.
+
+    `outdates` are the settings that described the table before it.
+    """
     key = f"upload/{path}"
 
     def uploaded() -> None:
@@ -102,6 +105,8 @@ def side_table(label: str, path: str, check: Callable[[DataFile], object]) -> No
             st.session_state[f"{key}/error"] = error
         else:
             state.uploads()[file.name] = file
+            if state.get(path) != file.name:
+                state.clear(*outdates)
             state.put(path, file.name)
 
     st.file_uploader(label, key=key, on_change=uploaded, **controls.described(path))
