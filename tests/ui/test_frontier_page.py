@@ -52,6 +52,14 @@ def test_a_pinned_frontier_is_scored_in_the_present_measure():
     assert own.x[0] < pinned.x[0] < 0.05
 
 
+def test_the_allocation_rules_and_the_cloud_lie_on_or_behind_the_frontier():
+    app = open_page(changes=SHORT, every_tab=False, overlays=["Random cloud", "Allocation rules"])
+    rules, least = trace(app, "Rules (hover for names)"), trace(app, "Promised").x[0]
+    assert "Risk parity" in rules.hovertext
+    assert min(trace(app, "Random").x) > least
+    assert rules.x[list(rules.hovertext).index("Risk parity")] > least
+
+
 def test_an_own_portfolio_is_placed_against_the_frontier():
     app = open_page(changes=SHORT, **{"own portfolio": {"KO": 1.0}})
     assets = trace(app, "Assets")

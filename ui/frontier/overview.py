@@ -36,7 +36,7 @@ def draw(result: FrontierResult) -> None:
             on_click=choosing.on_click,
         )
     with right:
-        area = frontier_weights(frontier, units, portfolio.mean, _HEIGHT, names_on_bands=True)
+        area = frontier_weights(frontier, units, portfolio.mean, _HEIGHT, names_on_bands=frontier.problem.limits.convex)
         show.chart(area, "Weights along the frontier")
     show.sentence(_sentence(result, name, portfolio))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):

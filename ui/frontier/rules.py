@@ -25,8 +25,9 @@ def points(result: FrontierResult) -> RulePoints:
 def trace(result: FrontierResult) -> Trace:
     found = points(result).portfolios
     means, risks = (np.array([getattr(point, figure) for point in found.values()]) for figure in ("mean", "risk"))
-    spots = named_spots(list(found), means, risks, result.posed.units(), "Allocation rules", PURPLE)
-    return spots | {"marker": {"symbol": "hexagon", "size": 11, "color": PURPLE}, "textfont": {"color": PURPLE}}
+    spots = named_spots(list(found), means, risks, result.posed.units(), "Rules (hover for names)", PURPLE)
+    # The rules lie too close together for labels.
+    return spots | {"mode": "markers", "marker": {"symbol": "hexagon", "size": 13, "color": PURPLE, "opacity": 0.85}}
 
 
 def table(result: FrontierResult) -> None:

@@ -24,7 +24,9 @@ def draw(loaded: Loaded) -> None:
         controls.per_cent("constraints.max_weight", "Cap, each", step=5, empty="No cap")
     in_use = sum(bool(state.get(f"constraints.{key}")) for key in ("max_assets", "min_holding", "bounds", "groups"))
     in_use += (list(state.get("constraints.budget")) != [1, 1]) + isinstance(state.get("constraints.max_gross"), float)
-    box = controls.section("More constraints" + f" ({in_use} in use)" * bool(in_use), "constraints")
+    box = controls.section("More constraints", "constraints")
+    if in_use and not box.open:
+        st.caption(f"{in_use} of these {'is' if in_use == 1 else 'are'} in use.")
     if box.open:
         with box, show.errors():
             controls.count("constraints.max_assets", "Most assets held", empty="Any number")
