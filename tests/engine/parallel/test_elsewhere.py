@@ -94,7 +94,7 @@ def test_an_unreachable_scheduler_is_named(address):
 
 
 def test_ctrl_c_stops_cleanly_and_the_same_command_goes_on_from_the_finished_jobs(tmp_path):
-    race = study("optimizers", race={"seeds": 20}, optimizer={"evaluations": 3000})
+    race = study("optimizers", race={"seeds": 20}, optimizer={"evaluations": 5000})
     (tmp_path / "race.toml").write_text(study_toml(race))
     command = [
         sys.executable,
