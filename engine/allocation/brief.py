@@ -60,6 +60,8 @@ class Brief:
         return self.checked(weights)
 
     def in_proportion(self, scores: Floats) -> Portfolio:
+        if not self.invested:
+            self.notes.append("The rule shares out the budget, which is zero, so it has nothing to invest.")
         return self.allowed(self.invested * scores / scores.sum())
 
 

@@ -22,9 +22,11 @@ def fixed(brief: Brief) -> Portfolio:
     total = float(weights.sum())
     wanted = float(np.clip(total, *brief.problem.limits.budget))
     if abs(total - wanted) > 1e-9 and total * wanted > 0:
+        absent = [name for name, weight in brief.rule.weights.items() if weight and name not in brief.problem.assets]
+        cause = f" while there is no price for {listing(absent)}" if absent else ""
         brief.notes.append(
-            f"The fixed weights add up to {percent(total)}, so they are scaled to the budget of {percent(wanted)}. "
-            "To hold cash or to borrow, widen the budget."
+            f"The fixed weights add up to {percent(total)}{cause}, so they are scaled to the budget of "
+            f"{percent(wanted)}. To hold cash or to borrow, widen the budget."
         )
         weights *= wanted / total
     return brief.allowed(weights)
@@ -93,7 +95,10 @@ def treynor_black(brief: Brief) -> Portfolio:
     sample, assets = brief.require_sample("Treynor-Black"), brief.problem.assets
     model = sample.market_model("Treynor-Black")
     if brief.benchmark not in assets:
-        raise StudyError("Treynor-Black holds the benchmark, which has no prices for these dates.")
+        raise StudyError(
+            "Treynor-Black holds the benchmark, which needs prices from the start of the lookback to the trade. "
+            "Choose other dates, or a shorter lookback."
+        )
     alpha, passive = model.alpha, assets.index(brief.benchmark)
     if typed := brief.rule.annual_alphas:
         alpha = np.array([typed.get(name, 0.0) for name in assets]) / sample.periods_per_year

@@ -82,7 +82,7 @@ def run_contest(
         warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
     if market.benchmark is not None and index is None:
         warnings.append(f"{market.benchmark} has no prices for some of the backtest, so nothing is compared with it.")
-    warnings += [*timeline.comings_and_goings(start), *_hindsight(plans, market_caps)]
+    warnings += [*timeline.comings_and_goings(start), *timeline.gaps(start), *_hindsight(plans, market_caps)]
     warnings += _unread(terms, plans) + _troubles(strategies)
     dates, yearly = timeline.dates[start:], timeline.periods_per_year
     columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
@@ -139,6 +139,12 @@ def _unread(terms: Terms, plans: Sequence[Plan]) -> list[str]:
         if getattr(terms.estimates, key) and not any(getattr(plan.terms.estimates, key) for plan in plans):
             idle = [plan.name for plan in plans]
         texts += [f"{what}, so they are left out of {listing(idle)}."] * bool(idle)
+    for key in ("index_weights", "fund"):
+        idle = [plan.name for plan in plans if plan.rule.method == "track_index" and getattr(plan.terms.tracking, key)]
+        texts += [
+            f"In a backtest a tracker follows the benchmark and may buy every asset, so tracking.{key} is left out "
+            f"of {listing(idle)}."
+        ] * bool(idle)
     return texts
 
 

@@ -20,7 +20,7 @@ from ..market.history import LEAST_RETURNS
 from ..problem import Limits, Problem
 from ..problem.quadratic import Volatility
 from ..progress import Progress, silent
-from ..wording import counted, suggestion
+from ..wording import counted, listing, suggestion
 from .plan import Plan
 from .schedule import window_start
 from .timeline import Timeline
@@ -76,6 +76,8 @@ class Fitter:
             raise StudyError("This method needs a benchmark. Choose one.")
         if terms.backtest.tracking_limit is not None and self.timeline.benchmark is None:
             raise StudyError("A limit on tracking error needs a benchmark. Choose one.")
+        if plan.rule.method == "track_index" and not self._limits.budget[0] <= 1 <= self._limits.budget[1]:
+            raise ConstraintError("An index tracker is fully invested. Give it a budget of 100%.")
         _require_known("There is a weight for", plan.rule.weights, names)
         _require_known("There is an alpha for", plan.rule.annual_alphas, names)
         _require_known("A mean is typed for", terms.estimates.annual_means, names)
@@ -145,6 +147,9 @@ class Fitter:
             notes.append("Over a tenth of the lookback lies before the first price, so the fit uses what there is.")
         if self.plan.uses_history and common - first > 0.1 * (sight - first):
             notes.append("A late listing cuts over a tenth from the history that the fit learns from.")
+        required = np.flatnonzero((self._limits.lower > 0) | (self._limits.upper < 0))
+        if len(at) < count and (excused := [self._names[i] for i in np.setdiff1d(required, at)]):
+            notes.append(f"The limits require a position in {listing(excused)}, which is left out for lack of prices.")
         return common, at
 
     def _sample(self, first: int, sight: int, at: Ints) -> Sample | None:

@@ -9,10 +9,12 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..errors import DataError
 from ..estimates import per_period, risk_free_returns
-from ..market.frequency import LONGEST_STEP, Frequency
+from ..market.frequency import LONGEST_STEP, Frequency, steps_in_days
 from ..market.history import align
 from ..market.market import Market
-from ..wording import listing
+from ..wording import listing, percent
+
+_NOTICEABLE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,17 @@ class Timeline:
             text.format(listing(self.assets[i] for i in np.flatnonzero(members)))
             for text, members in groups.items()
             if members.any()
+        ]
+
+    def gaps(self, start: int) -> list[str]:
+        """Years are counted in periods, so long stretches without a date, as in a suspension, make them too few."""
+        steps = steps_in_days(self.dates[start:])
+        share = float(steps[steps > 3 * LONGEST_STEP[self.frequency]].sum() / steps.sum())
+        if share < _NOTICEABLE:
+            return []
+        return [
+            f"Gaps in the common dates take up {percent(share, 2)} of the backtest's time, yet each counts as one "
+            "period, so the yearly figures are exaggerated. Drop the assets that lack prices there."
         ]
 
 

@@ -1,6 +1,7 @@
 """A study's constraints, once contracts are among the assets."""
 
 from ..problem import Constraints, Group
+from ..wording import listing, percent
 from .settings import ScenarioSettings
 
 CAP_NAME = "All options (max_options)"
@@ -13,6 +14,18 @@ def with_options(constraints: Constraints, settings: ScenarioSettings) -> Constr
     capped = names and settings.max_options is not None
     cap = [Group(name=CAP_NAME, assets=names, max=settings.max_options)] if capped else []
     return constraints.changed(bounds=bounds | constraints.bounds, groups=(*constraints.groups, *cap))
+
+
+def overruled(constraints: Constraints, settings: ScenarioSettings) -> list[str]:
+    """Warns of contracts whose own bounds promise more than the cap on them all allows."""
+    names, cap = {contract.name for contract in settings.contracts}, settings.max_options
+    wider = [name for name, (_, most) in constraints.bounds.items() if name in names and (most or 0) > (cap or 0)]
+    if cap is None or not wider:
+        return []
+    return [
+        f"The bounds of {listing(wider)} reach past the cap of {percent(cap)} on all the contracts together, which "
+        "still holds. To lift it, raise scenarios.max_options."
+    ]
 
 
 def without_options(constraints: Constraints, settings: ScenarioSettings) -> Constraints:

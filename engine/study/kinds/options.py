@@ -12,7 +12,7 @@ from ...problem import Problem
 from ...progress import Progress, portion
 from ...scenarios.book import Book, simulate
 from ...scenarios.cautions import cautions
-from ...scenarios.limits import with_options, without_options
+from ...scenarios.limits import overruled, with_options, without_options
 from ...units import Units
 from ...wording import counted, percent
 from ...workers import Workers
@@ -68,7 +68,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> O
     problem = Problem(book.estimates, study.risk.build(), with_options(study.constraints, settings))
     frontier = _trace(study, problem, study.frontier.targets, portion(progress, 0.1, 0.5))
     without: Frontier | None = frontier
-    warnings = list(frontier.warnings)
+    warnings = [*frontier.warnings, *overruled(study.constraints, settings)]
     if study.frontier.split is not None:
         warnings.append(
             "Options have no history to be tested on, so the out-of-sample split is left out and all the dates "

@@ -231,6 +231,7 @@ def test_a_promise_is_the_fits_estimate_and_is_set_beside_what_came():
         ({"method": "hrp", "constraints": {"max_weight": 0.1}}, {}, ConstraintError, "50%"),
         ({"method": "hrp", "weights": {"A": 1}}, {}, StudyError, "only with"),
         ({"method": "fixed", "weights": {"Z": 1}}, {}, StudyError, "no asset here"),
+        ({"method": "track_index", "constraints": {"budget": [0.5, 0.5]}}, {}, ConstraintError, "fully invested"),
         ({"method": "target_return"}, {}, StudyError, "annual_target"),
         ({"method": "black_litterman"}, {}, StudyError, 'market_caps = "equal"'),
         ({"method": "hrp"}, {"start": "2020-01-06"}, DataError, "no history to learn from"),
@@ -249,3 +250,37 @@ def test_views_that_no_strategy_reads_are_not_dropped_in_silence():
     tables = {"estimates": {"views": [{"assets": "A", "annual_return": 0.3}]}}
     (warning,) = backtest(random_market(), {"method": "min_risk"}, lookback=100, tables=tables).warnings
     assert "Views count only with Black-Litterman" in warning
+
+
+@pytest.mark.parametrize("tracking", [{"index_weights": "equal"}, {"fund": "A"}])
+def test_what_only_a_tracking_study_reads_is_not_dropped_in_silence(tracking):
+    (warning,) = backtest(random_market(), {"method": "track_index", "tracking": tracking}, lookback=100).warnings
+    assert f"tracking.{next(iter(tracking))} is left out of Track the index" in warning
+
+
+def test_a_long_suspension_is_said_to_exaggerate_the_yearly_figures():
+    market = with_gap(random_market(301), "B", slice(151, 250))
+    # 100 of the 300 weekdays pass in one step.
+    assert any("take up 33% of the backtest's time" in text for text in backtest(market, EQUAL, **AT_ONCE).warnings)
+    assert not any("exaggerated" in text for text in backtest(market, EQUAL, start="2021-01-04").warnings)
+
+
+def test_a_weight_or_a_floor_that_a_late_listing_cannot_have_is_named():
+    market = with_gap(random_market(), "A", slice(200))
+    floored = EQUAL | {"constraints": {"bounds": {"A": [0.1, 1]}}}
+    warnings = " ".join(backtest(market, fixed(A=0.4, B=0.6), floored, lookback=100).warnings)
+    assert "add up to 60% while there is no price for A" in warnings
+    assert "1/N: The limits require a position in A" in warnings
+
+
+def test_treynor_black_says_that_a_young_benchmark_needs_a_shorter_lookback():
+    market = with_gap(random_market(), "M", slice(200))
+    with pytest.raises(StudyError, match="a shorter lookback"):
+        backtest(market, {"method": "treynor_black"}, lookback=300)
+    assert path_of(market, {"method": "treynor_black"}, lookback=50, start="2021-03-01").weights.any()
+
+
+def test_a_formula_says_that_a_budget_of_zero_leaves_it_in_cash():
+    neutral = EQUAL | {"constraints": {"min_weight": -1.0, "budget": [0.0, 0.0]}}
+    (warning,) = backtest(PAIR, neutral, **AT_ONCE).warnings
+    assert "nothing to invest" in warning

@@ -66,6 +66,13 @@ def test_options_have_a_cap_of_their_own(cap, most):
     assert result_of(scenarios={"max_options": cap}).frontier.weights[:, 5:].sum(axis=1).max() == pytest.approx(most)
 
 
+@pytest.mark.parametrize(("cap", "most"), [(0.1, 0.1), (0.3, 0.3), ("none", 0.3)])
+def test_bounds_that_the_cap_overrules_are_named(cap, most):
+    result = result_of(scenarios={"max_options": cap}, constraints={"bounds": {"Call": [0.0, 0.3]}})
+    assert result.frontier.weights[-1, 6] == pytest.approx(most)
+    assert any("The bounds of Call reach past the cap of 10%" in text for text in result.warnings) == (most < 0.3)
+
+
 @pytest.mark.parametrize("measure", MEASURES)
 def test_every_measure_works_or_says_that_it_needs_a_path(measure):
     tables = {"risk": {"measure": measure}, "scenarios": {"count": 256}, "optimizer": {"evaluations": 1000}}
