@@ -44,5 +44,5 @@ def _replica(task: Task, fitter: Fitter, index_weights: Floats) -> Fit | None:
         return None
     fitter = Fitter(fitter.loss, replace(fitter.limits, max_assets=few))
     fit = largest(fitter, index_weights)
-    fit = fit and settle(fitter, fit)
+    fit = fit and settle(fitter, fit, set())
     return fit if fit and fit.loss < _REPLICA else None

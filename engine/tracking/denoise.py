@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..problem import Constraints
+from ..errors import SolverError
 from .loss import Loss
 from .models import model_loss
-from .sets import Fitter
+from .sets import RIDGE
 
 _RIDGE = 0.05
 """Of each stock's own squared error. It spreads the index's weights where there are too few returns to fix them."""
@@ -21,6 +21,7 @@ _HALF_LIFE = 0.75
 """Of the training part's length."""
 _POOLING = 1 / 3
 """How far the logarithm of each stock's residual variance moves toward the mean of them all."""
+_MOST_PIVOTS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +53,30 @@ def infer_index(returns: Floats, benchmark: Floats) -> Index:
 
 def _regress(errors: Floats) -> tuple[Floats, float]:
     """The long-only weights with the least squared error, under a ridge, and that error."""
-    moments, count = errors.T @ errors, errors.shape[1]
-    limits = Constraints().on(tuple(map(str, range(count))))
-    fit = Fitter(Loss(moments + _RIDGE * np.diag(np.diag(moments))), limits).fit(np.arange(count))
-    weights = fit.spread(count) if fit else np.full(count, 1 / count)
+    moments = errors.T @ errors
+    ridged = moments / Loss(moments).typical()
+    np.fill_diagonal(ridged, (1 + _RIDGE) * np.diag(ridged) + RIDGE)
+    weights = _least_long_only(ridged)
     return weights, float(weights @ moments @ weights)
+
+
+def _least_long_only(matrix: Floats) -> Floats:
+    """The least w′Mw over weights from 0 that sum to 1, for a positive definite M, by block principal pivoting.
+
+    They are in proportion to the x ≥ 0 with Mx ≥ 1, and equality wherever x > 0. An active-set solver changes one stock
+    at a time, which is slow for hundreds. Here all that break a condition change sides at once; but only the last of
+    them where that has stopped helping, which cannot cycle (Júdice and Pires, 1994).
+    """
+    held, fewest, patience = np.ones(len(matrix), dtype=bool), len(matrix) + 1, 0
+    for _ in range(_MOST_PIVOTS):
+        x = np.zeros(len(matrix))
+        x[held] = np.linalg.solve(matrix[held][:, held], np.ones(held.sum()))
+        wrong = np.flatnonzero(np.where(held, x < 0, matrix @ x < 1 - 1e-9))
+        if not len(wrong):
+            return np.asarray(x / x.sum())
+        fewest, patience = (len(wrong), 3) if len(wrong) < fewest else (fewest, patience - 1)
+        held[wrong if patience > 0 else wrong[-1]] ^= True
+    raise SolverError("The index's weights could not be inferred from these returns. Choose another search.")
 
 
 def denoised_loss(model: str, returns: Floats, index: Index, shrinkage: float) -> Loss:

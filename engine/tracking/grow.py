@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import Progress, silent
+from .climb import free_steps
 from .diversity import Extensions, most_unlike
 from .loss import Loss
 from .screen import Screen
@@ -57,7 +58,12 @@ class Growth:
         """Every set that was ever kept, the best first. A kept set stays until it is beaten."""
         most = self.fitter.limits.max_assets
         fresh = kept = self._best_of(self._first(start), [])
-        trail, seen = list(kept), {node.fit.key for node in kept}
+        trail = list(kept)
+        if self.width == 1 and self.validation is None:
+            for fit in free_steps(self.fitter, kept[0].fit):
+                trail.append(self._node(fit, trail[-1]))
+            fresh = kept = trail[-1:]
+        seen = {node.fit.key for node in trail}
         while fresh:
             progress(len(fresh[0].fit.members) / most, "Adding stocks")
             offers: dict[frozenset[int], Node] = {}

@@ -20,10 +20,10 @@ AT_A_MEAN = ("temv", "mv")
 def model_loss(model: str, returns: Floats, benchmark: Floats, emphasis: Floats | None = None) -> Loss:
     """A model's loss over these periods. `emphasis` sums to 1, and says how much each period counts."""
     emphasis = np.full(len(returns), 1 / len(returns)) if emphasis is None else emphasis
-    errors = returns if model in OWN_VARIANCE else returns - benchmark[:, None]
+    errors = returns.copy() if model in OWN_VARIANCE else returns - benchmark[:, None]
     if model in ("tev", "temv", *OWN_VARIANCE):
-        errors = errors - emphasis @ errors
-    errors = errors * np.sqrt(emphasis)[:, None]
+        errors -= emphasis @ errors
+    errors *= np.sqrt(emphasis)[:, None]
     if model == "downside":
         return Loss(np.zeros((returns.shape[1],) * 2), errors)
     return Loss(errors.T @ errors)

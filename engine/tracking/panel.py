@@ -73,11 +73,16 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
     history = align(index.to_frame(), None, market.frequency)
     dates = history.dates.insert(0, history.start)
     names = [*assets, *filter(None, [fund])]
-    prices = pd.concat([market.column(name) for name in names], axis=1).loc[dates]
+    if fund:
+        market.column(fund)  # Raises where there is none.
+    prices = market.table.loc[dates, names]
     if (prices <= 0).any(axis=None):
         align(prices.loc[:, [(prices <= 0).any().idxmax()]])  # Raises, with the name and the date.
     moves = history.returns.to_numpy()[:, 0]
-    returns, priced = _bridged(prices, np.asarray(index.loc[dates], dtype=np.float64)), prices.notna().to_numpy()
+    returns, priced = (
+        _bridged(prices.to_numpy(), np.asarray(index.loc[dates], dtype=np.float64)),
+        prices.notna().to_numpy(),
+    )
     if market.unknown_moves is not None:
         counts = market.unknown_moves.cumsum().loc[dates].diff().iloc[1:]
         unknown = counts[names].to_numpy() > 0
@@ -101,9 +106,12 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
     )
 
 
-def _bridged(prices: pd.DataFrame, index: Floats) -> Floats:
-    relative = prices.div(index, axis=0).ffill(limit_area="inside")
-    levels = prices.fillna(relative.mul(index, axis=0)).to_numpy()
+def _bridged(prices: Floats, index: Floats) -> Floats:
+    """Returns, where a missing price between two others is the last one, moved as the index has since."""
+    known, rows = ~np.isnan(prices), np.arange(len(prices))[:, None]
+    latest = np.maximum.accumulate(known * rows)
+    levels = np.take_along_axis(prices, latest, axis=0) * (index[:, None] / index[latest])
+    levels[rows > latest[-1]] = np.nan
     return np.asarray(levels[1:] / levels[:-1] - 1)
 
 

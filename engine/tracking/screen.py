@@ -4,6 +4,7 @@ Let a stock j enter with weight t, while the members make room for it in the bes
 2·slope_j·t + curvature_j·t². That is exact while no bound is met, so only the most promising need a bounded solve.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +17,7 @@ class Screen:
     def __init__(self, fitter: Fitter, fit: Fit) -> None:
         self.fitter, self.fit = fitter, fit
         loss, members, size = fitter.loss, fit.members, len(fit.members)
-        self._across, self._own = loss.quadratic[members], np.diag(loss.quadratic)
+        self._across, self._own = loss.quadratic[members], loss.quadratic.diagonal()
         if loss.behind is not None:
             falling = loss.behind[loss.behind[:, members] @ fit.weights < 0]
             self._across = self._across + falling[:, members].T @ falling
@@ -24,17 +25,17 @@ class Screen:
         self._gradient = fit.weights @ self._across
         self._slope = self._gradient + fit.multipliers @ fitter.rows
         # The optimality conditions of the members' weights, under the limits that are equalities.
-        fixed = fitter.rows[fitter.row_lower == fitter.row_upper]
-        borders = np.vstack([self._across, fixed])
+        borders = np.concatenate([self._across, fitter.fixed_rows])
         system = np.zeros((len(borders),) * 2)
-        system[:, :size], system[:size, size:] = borders[:, members], fixed[:, members].T
-        system.flat[:: len(system) + 1] += np.where(np.arange(len(system)) < size, RIDGE, -1e-3 * RIDGE)
+        system[:, :size] = borders.take(members, axis=1)
+        system[:size, size:] = system[size:, :size].T
+        system.flat[:: len(system) + 1] += [RIDGE] * size + [-1e-3 * RIDGE] * len(fitter.fixed_rows)
         inverse = np.linalg.inv(system)
         solved = inverse @ borders
         self._room = solved[:size]
         """Members by stocks: what each member gives up for a unit of each newcomer."""
         self._curvature = np.maximum(self._own - np.einsum("ij,ij->j", borders, solved), RIDGE)
-        self._freedom = np.maximum(np.diag(inverse)[:size], 1e-6)
+        self._freedom = np.maximum(inverse.diagonal()[:size], 1e-6)
 
     @cached_property
     def _entries(self) -> tuple[Floats, Floats]:
@@ -58,26 +59,42 @@ class Screen:
         own = self._entries[0][self.candidates]
         return self.fit.weights[:, None] - self._room[:, self.candidates] * own, own
 
-    def swaps(self, most: int) -> list[tuple[int, int]]:
+    def swaps(self, most: int) -> Iterator[tuple[int, int]]:
         """Pairs of a member's place in the set and a newcomer, whose swap promises a lower loss."""
-        weights, freedom = self.fit.weights[:, None], self._freedom[:, None]
-        slope, curvature = self._slope - self._room * weights / freedom, self._curvature + self._room**2 / freedom
-        refitted = weights**2 / freedom + self._enter(slope, curvature)[1]
-        # Where bounds hold the members still, the better guide is a newcomer that takes over the leaver's weight.
-        members = self.fit.members
-        apart = self._own[members, None] + self._own - 2 * self._across
-        handed = 2 * weights * (self._gradient - self._gradient[members, None]) + weights**2 * apart
-        if (held := self.fitter.loss.held) is not None:
-            selling = np.abs(held[members, None]) - np.abs(weights - held[members, None])
-            handed += self.fitter.loss.charge * (selling + np.abs(weights - held) - np.abs(held))
-            refitted += self.fitter.loss.charge * (selling + np.abs(weights))
-        pairs: list[tuple[int, int]] = []
-        for change in (refitted, handed):
+        members, offered = self.fit.members, set()
+        for guide in (self._refitted, self._handed_over):
+            change = guide()
             change[:, members] = change[self.fitter.required[members]] = np.inf
             flat = change.ravel()
-            best = np.flatnonzero(flat < 0)
-            pairs += [divmod(int(at), self.fitter.count) for at in best[np.argsort(flat[best])[:most]]]
-        return list(dict.fromkeys(pairs))
+            helpful = (flat < 0).nonzero()[0]
+            for at in helpful[flat[helpful].argsort()[:most]].tolist():
+                if at not in offered:
+                    offered.add(at)
+                    yield divmod(at, self.fitter.count)
+
+    def _refitted(self) -> Floats:
+        """Leavers by newcomers: the change in the loss when the other members adjust in the best way."""
+        weights, freedom = self.fit.weights[:, None], self._freedom[:, None]
+        shift = self._room / freedom
+        entering = self._enter(self._slope - shift * weights, self._curvature + shift * self._room)[1]
+        change: Floats = weights**2 / freedom + entering
+        if (held := self.fitter.loss.held) is not None:
+            change += self.fitter.loss.charge * (self._selling(held) + np.abs(weights))
+        return change
+
+    def _handed_over(self) -> Floats:
+        """The same when the newcomer takes over the leaver's weight, which suits members that bounds hold still."""
+        weights, members = self.fit.weights[:, None], self.fit.members
+        apart = self._own[members, None] + self._own - 2 * self._across
+        change = 2 * weights * (self._gradient - self._gradient[members, None]) + weights**2 * apart
+        if (held := self.fitter.loss.held) is not None:
+            change += self.fitter.loss.charge * (self._selling(held) + np.abs(weights - held) - np.abs(held))
+        return change
+
+    def _selling(self, held: Floats) -> Floats:
+        """How much more is traded if a member leaves, as a column."""
+        before = held[self.fit.members]
+        return (np.abs(before) - np.abs(self.fit.weights - before))[:, None]
 
     def _enter(self, slope: Floats, curvature: Floats) -> tuple[Floats, Floats]:
         """Each newcomer's best allowed weight, and the change in the loss."""

@@ -1,6 +1,7 @@
 """The best weights on one set of stocks: a small quadratic program, solved by DAQP."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import daqp
 import numpy as np
@@ -13,7 +14,8 @@ RIDGE = 1e-9
 """Added to a loss of size 1, so that copies of a stock leave it with a single optimum."""
 PERFECT = 1e-13
 """A loss of size 1 cannot be told from zero below this."""
-_DUST = 1e-7
+DUST = 1e-7
+"""A smaller weight is rounding, and its stock leaves the set."""
 _EQUALITY = 5
 _NO_BOUND = 1e30
 
@@ -28,7 +30,7 @@ class Fit:
     multipliers: Floats
     """Of the budget and the further rows: half the loss's slope plus multipliers @ rows is zero in a free weight."""
 
-    @property
+    @cached_property
     def key(self) -> frozenset[int]:
         return frozenset(self.members.tolist())
 
@@ -54,20 +56,22 @@ class Fitter:
         self.count = len(limits.lower)
         self.rows = np.vstack([np.ones(self.count), limits.rows])
         self.row_lower, self.row_upper = np.append(1.0, limits.row_lower), np.append(1.0, limits.row_upper)
+        self.fixed_rows = self.rows[self.row_lower == self.row_upper]
         self.required = (limits.lower > 0) | (limits.upper < 0)
         self._required_count = int(self.required.sum())
 
     def fit(self, members: Ints) -> Fit | None:
         """The best weights on these stocks, or None where the limits allow none."""
         limits = self.limits
-        if not len(members) or self.required[members].sum() < self._required_count:
+        required = self.required[members]
+        if not len(members) or np.count_nonzero(required) < self._required_count:
             return None
         loss, lower, upper = self.loss.subset(members), limits.lower[members], limits.upper[members]
         found = self._least(loss, members, lower, upper)
         if found is None:
             return None
         size = np.abs(found[0])
-        if not (kept := (size > _DUST) | self.required[members]).all():
+        if not (kept := (size > DUST) | required).all():
             return self.fit(members[kept])
         if size.min() < limits.min_holding or size.sum() > limits.max_gross:
             # Once each stock's side is fixed, both of these limits are linear.
@@ -76,7 +80,7 @@ class Fitter:
             upper = np.where(long, upper, np.minimum(upper, -limits.min_holding))
             if (lower > upper).any() or not (found := self._least(loss, members, lower, upper, np.sign(found[0]))):
                 return None
-            if not (kept := (np.abs(found[0]) > _DUST) | self.required[members]).all():
+            if not (kept := (np.abs(found[0]) > DUST) | required).all():
                 return self.fit(members[kept])
         value = float(loss.value(found[0]))
         if self.loss.held is not None and loss.held is not None:
@@ -86,7 +90,7 @@ class Fitter:
     def _least(
         self, loss: Loss, members: Ints, lower: Floats, upper: Floats, sides: Floats | None = None
     ) -> tuple[Floats, Floats] | None:
-        rows, least, most = self.rows[:, members], self.row_lower, self.row_upper
+        rows, least, most = self.rows.take(members, axis=1), self.row_lower, self.row_upper
         if sides is not None:
             rows = np.vstack([rows, sides])
             least, most = np.append(least, -np.inf), np.append(most, self.limits.max_gross)

@@ -14,15 +14,16 @@ _TRIED = 6
 _SHAKES = 12
 
 
-def settle(fitter: Fitter, fit: Fit) -> Fit:
-    """A set that no promising addition, swap or removal improves."""
-    while better := next((moved for moved in map(fitter.fit, _moves(fitter, fit)) if _improves(moved, fit)), None):
-        fit = better
+def settle(fitter: Fitter, fit: Fit, passed: set[frozenset[int]]) -> Fit:
+    """A set that no promising addition, swap or removal improves.
+
+    It adds the sets on its way to `passed`, and stops at one that is there already, from which the way is known.
+    """
+    while fit.key not in passed:
+        passed.add(fit.key)
+        moves = filter(None, map(fitter.fit, _moves(fitter, fit)))
+        fit = next((moved for moved in moves if beats(moved.loss, fit.loss)), fit)
     return fit
-
-
-def _improves(moved: Fit | None, fit: Fit) -> bool:
-    return moved is not None and beats(moved.loss, fit.loss)
 
 
 def _moves(fitter: Fitter, fit: Fit) -> Iterable[Ints]:
@@ -30,7 +31,7 @@ def _moves(fitter: Fitter, fit: Fit) -> Iterable[Ints]:
     if len(members) < limits.max_assets:
         yield from (np.append(members, newcomer) for newcomer in screen.candidates[:_TRIED])
     for place, newcomer in screen.swaps(_TRIED):
-        yield np.append(np.delete(members, place), newcomer)
+        yield np.concatenate([members[:place], members[place + 1 :], [newcomer]])
     for place in np.flatnonzero(np.abs(fit.weights) <= limits.min_holding + 1e-9)[:_TRIED]:
         yield np.delete(members, place)
 
@@ -44,17 +45,18 @@ def largest(fitter: Fitter, weights: Floats) -> Fit | None:
 
 def best_set(fitter: Fitter, starts: list[Fit], seed: int, progress: Progress = silent) -> Fit:
     """Settles each start. Then it replaces a few of the best set's stocks at random and settles again, many times."""
-    best = min((settle(fitter, start) for start in starts), key=lambda fit: fit.loss)
+    passed: set[frozenset[int]] = set()
+    best = min((settle(fitter, start, passed) for start in starts), key=lambda fit: fit.loss)
     rng = np.random.default_rng(seed)
     for shake in range(_SHAKES):
         progress(shake / _SHAKES, "Swapping stocks")
         free = np.flatnonzero(~fitter.required[best.members])
-        outside = np.setdiff1d(np.arange(fitter.count), best.members)
+        outside = np.delete(np.arange(fitter.count), best.members)
         count = min(max(2, len(free) // 8), len(free), len(outside))
         if not count or not beats(0.0, best.loss):
             break
         staying = np.delete(best.members, rng.choice(free, count, replace=False))
         shaken = fitter.fit(np.append(staying, rng.choice(outside, count, replace=False)))
-        if shaken and _improves(settled := settle(fitter, shaken), best):
+        if shaken and beats((settled := settle(fitter, shaken, passed)).loss, best.loss):
             best = settled
     return best

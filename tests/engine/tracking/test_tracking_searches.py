@@ -275,3 +275,36 @@ def test_impossible_requests_say_what_is_needed():
     with pytest.raises(StudyError, match="max_assets"):
         limits = Constraints(max_assets=3).on(names(8))
         track(returns, index, limits, TrackingSettings(search="none"), OptimizerSettings(), 252)
+
+
+@pytest.mark.parametrize(
+    "bounds", [{}, {"min_weight": -1.0}, {"bounds": {f"A{i}": (0.0, 0.12) for i in range(0, 14, 2)}}]
+)
+def test_each_set_of_a_long_climb_has_the_weights_that_a_solver_gives_it(bounds):
+    returns, index = market(7, periods=40, stocks=14)
+    limits = Constraints.parse(bounds).on(names(14))
+    trail = fit(returns, index, bounds, search="hill_climbing").trail
+    assert len(trail) > 6
+    for node in trail:
+        at = node.fit.members
+        best = plain("mse", returns, index, at, limits.upper[at], limits.lower[at])
+        assert loss("mse", returns, index, node.fit.spread(14)) == pytest.approx(best, rel=1e-5)
+        assert node.score / trail[0].score == pytest.approx(
+            best / loss("mse", returns, index, trail[0].fit.spread(14)), rel=1e-5
+        )
+
+
+@pytest.mark.parametrize(("periods", "stocks"), [(200, 10), (15, 40)])
+def test_the_inferred_weights_of_an_index_are_its_long_only_ridge_regression(periods, stocks):
+    returns = random_returns(np.random.default_rng(8), periods, stocks)
+    index = returns[:, :4] @ [0.6, 0.4, 0.3, -0.3]
+    inferred = infer_index(returns, index)
+    errors = returns - index[:, None]
+    if not np.array_equal(inferred.restated, index):
+        grown = np.cumprod(np.vstack([np.ones(stocks), (1 + returns) / (1 + index[:, None])]), axis=0)
+        errors = errors * grown[:-1] / grown[-1]
+    w = cp.Variable(stocks, nonneg=True)
+    ridge = 0.05 * (errors**2).sum(axis=0) @ cp.square(w)
+    cp.Problem(cp.Minimize(1e4 * (cp.sum_squares(errors @ w) + ridge)), [cp.sum(w) == 1]).solve(cp.CLARABEL)
+    assert not inferred.weights.all()
+    assert inferred.weights == pytest.approx(w.value, abs=1e-5)
