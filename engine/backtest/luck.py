@@ -10,7 +10,8 @@ from ..arrays import Floats
 
 LEVEL = 0.05
 LEAST_RETURNS = 12
-_CELLS_AT_ONCE = 50_000
+_CELLS_AT_ONCE = 200_000
+"""Draws by periods: few enough for the cache, yet enough that a long history is not read again for every few draws."""
 _NORMAL = NormalDist()
 
 

@@ -68,9 +68,17 @@ class _Walk:
         )
         lent, borrowed = self._rates()
         delistings = set((timeline.last + 1).tolist())
-        for row in range(start, end + 1):
-            if row > start:
-                self._grow(row, lent[row] if self.cash >= 0 else borrowed[row])
+        # A band is watched on every date, and a fee on short positions may turn cash into a loan on any.
+        watchful = self.given.rebalance == "band" or self.costs.short_fee
+        eventful = {*refits, *delistings, *np.flatnonzero(scheduled).tolist(), end}
+        before = start
+        for row in (row for row in range(start, end + 1) if watchful or row in eventful):
+            interest = lent if self.cash >= 0 else borrowed
+            if row > before + 1:
+                self._drift(slice(before + 1, row), interest)
+            if row > start and self.wealth > 0:
+                self._grow(row, float(interest[row]))
+            before = row
             if row in delistings and self.wealth > 0:
                 self._sell(row, timeline.last < row)
             if row < end and self.wealth > 0 and self._decides_to_trade(row, row in refits, scheduled[row]):
@@ -82,12 +90,23 @@ class _Walk:
         self.path.wealth[0] = 1.0
         return replace(self.path, fits=tuple(self.fits), capped=self.capped)
 
-    def _rates(self) -> tuple[list[float], list[float]]:
+    def _rates(self) -> tuple[Floats, Floats]:
         estimates = self.plan.terms.estimates
         lent = borrowed = self.timeline.interest(estimates.risk_free, self.start)
         if estimates.borrowing_rate is not None:
             borrowed = np.maximum(lent, per_period(estimates.borrowing_rate, self.timeline.periods_per_year))
-        return lent.tolist(), borrowed.tolist()
+        return lent, borrowed
+
+    def _drift(self, rows: slice, interest: Floats) -> None:
+        """Through dates on which nothing is traded or paid, all at once."""
+        positions = self.positions * np.cumprod(1 + self.timeline.returns[rows], axis=0)
+        cash = self.cash * np.cumprod(1 + interest[rows])
+        wealth = cash + positions.sum(axis=1)
+        alive, first = np.flatnonzero(np.minimum.accumulate(wealth) > 0), rows.start - self.start
+        self.path.wealth[first + alive] = wealth[alive]
+        self.path.weights[first + alive] = positions[alive] / wealth[alive, None]
+        self.positions, self.cash = positions[-1], float(cash[-1])
+        self.wealth = float(wealth[-1]) if len(alive) == len(wealth) else 0.0
 
     def _grow(self, row: int, interest: float) -> None:
         if fee := self.costs.of_holding(self.positions):

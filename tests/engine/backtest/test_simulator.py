@@ -284,3 +284,10 @@ def test_a_formula_says_that_a_budget_of_zero_leaves_it_in_cash():
     neutral = EQUAL | {"constraints": {"min_weight": -1.0, "budget": [0.0, 0.0]}}
     (warning,) = backtest(PAIR, neutral, **AT_ONCE).warnings
     assert "nothing to invest" in warning
+
+
+def test_a_recovery_before_the_next_trade_does_not_undo_ruin():
+    market = market_of({"A": [100, 90, 40, 100, 120, 130], "B": [100] * 6})
+    path = path_of(market, fixed(A=2.0, B=-1.0), **AT_ONCE)
+    assert path.wealth == pytest.approx([1, 0.8, 0, 0, 0, 0])
+    assert not path.weights[2:].any()
