@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimates import per_period
-from ..market.frequency import LONGEST_STEP, Frequency
+from ..market.frequency import Frequency
 from ..market.market import Market
 from ..progress import Progress, portion, silent
 from ..wording import listing
@@ -80,8 +80,7 @@ def run_contest(
     luck = judge(strategies, index if index and baseline == len(plans) else strategies[baseline], terms.backtest)
     if terms.backtest.start not in (None, timeline.dates[start].date()):
         warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
-    if market.benchmark is not None and index is None:
-        warnings.append(f"{market.benchmark} has no prices for some of the backtest, so nothing is compared with it.")
+    warnings += _benchmark_gaps(timeline, start)
     warnings += [*timeline.comings_and_goings(start), *timeline.gaps(start), *_hindsight(plans, market_caps)]
     warnings += _unread(terms, plans) + _troubles(strategies)
     dates, yearly = timeline.dates[start:], timeline.periods_per_year
@@ -100,14 +99,10 @@ def outcomes(
 
 
 def _yardstick(timeline: Timeline, terms: Terms, start: int) -> Yardstick:
-    yearly, hurdle, index = timeline.periods_per_year, terms.backtest.annual_hurdle, timeline.benchmark
-    # A holiday of the benchmark's may fall on either end.
-    slack = pd.Timedelta(days=LONGEST_STEP["daily"])
-    listed = timeline.dates[timeline.first[-1] : timeline.last[-1] + 1]
-    covered = len(listed) and listed[0] <= timeline.dates[start] + slack and listed[-1] >= timeline.dates[-1] - slack
+    yearly, hurdle = timeline.periods_per_year, terms.backtest.annual_hurdle
     return Yardstick(
         timeline.interest(terms.estimates.risk_free, start)[start + 1 :],
-        index[start + 1 :] if index is not None and covered else None,
+        timeline.benchmark_from(start),
         yearly,
         terms.risk.confidence,
         None if hurdle is None else per_period(hurdle, yearly),
@@ -124,6 +119,18 @@ def _benchmark(timeline: Timeline, terms: Terms, start: int) -> Outcome | None:
     path = Path(wealth, np.broadcast_to(only * 1.0, (len(wealth), len(only))), 0 * wealth, 0 * wealth)
     name = free_name(str(timeline.market.benchmark), terms.backtest.names)
     return Outcome(name, timeline.dates[start:], start, path, yardstick, terms.risk.build())
+
+
+def _benchmark_gaps(timeline: Timeline, start: int) -> list[str]:
+    name, returns = timeline.market.benchmark, timeline.benchmark_from(start)
+    if name is not None and returns is None:
+        return [f"{name} has no prices for some of the backtest, so nothing is compared with it."]
+    if returns is None or not (missing := int(np.isnan(returns).sum())):
+        return []
+    return [
+        f"{name} has no price on {missing:,} of the backtest's {len(returns) + 1:,} dates. Its last price stands "
+        "there, which blurs its own volatility and ratios; alpha, beta and tracking error leave those periods out."
+    ]
 
 
 def _unread(terms: Terms, plans: Sequence[Plan]) -> list[str]:

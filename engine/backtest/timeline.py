@@ -80,6 +80,17 @@ class Timeline:
             earned[start + 1 :] = per_period(rate, self.periods_per_year)
         return earned
 
+    def benchmark_from(self, start: int) -> Floats | None:
+        """Its returns after `start`; None where, but for a holiday, it lacks a price there or on the last date."""
+        if self.market.benchmark is None or self.benchmark is None:
+            return None
+        priced = self.dates[self.market.column(self.market.benchmark).loc[self.dates].notna()]
+        if priced.empty:
+            return None
+        bought = priced[max(int(priced.searchsorted(self.dates[start], "right")) - 1, 0)]
+        stale = max(abs(self.dates[start] - bought), self.dates[-1] - priced[-1])
+        return self.benchmark[start + 1 :] if stale.days <= LONGEST_STEP["daily"] else None
+
     def comings_and_goings(self, start: int) -> list[str]:
         """Which assets are not there throughout."""
         first, last, end = self.first[:-1], self.last[:-1], len(self.dates) - 1

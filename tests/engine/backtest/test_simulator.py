@@ -291,3 +291,18 @@ def test_a_recovery_before_the_next_trade_does_not_undo_ruin():
     path = path_of(market, fixed(A=2.0, B=-1.0), **AT_ONCE)
     assert path.wealth == pytest.approx([1, 0.8, 0, 0, 0, 0])
     assert not path.weights[2:].any()
+
+
+def test_a_benchmark_is_not_credited_with_moves_from_before_the_first_trade():
+    result = backtest(with_gap(random_market(), "M", slice(70, 130)), EQUAL, lookback=100)
+    assert result.contest.benchmark is None
+    assert result.warnings == ("M has no prices for some of the backtest, so nothing is compared with it.",)
+
+
+def test_gaps_in_the_benchmark_lose_no_move_and_are_counted():
+    market = random_market()
+    result = backtest(with_gap(market, "M", slice(170, 230)), EQUAL, lookback=100)
+    assert result.contest.benchmark.path.wealth[-1] == pytest.approx(
+        market.table["M"].iloc[-1] / market.table["M"].iloc[100]
+    )
+    assert "M has no price on 60 of the backtest's 300 dates" in result.warnings[0]
