@@ -3,6 +3,8 @@
 import time
 from statistics import median
 
+from plotly.io import to_json
+
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.lesson import EXPERIMENTS, conduct, controls_of
 from ui.charts.lessons import lesson_figure
@@ -16,7 +18,7 @@ def ends(control: Control) -> list[Value]:
 def milliseconds(experiment: str, **values: Value) -> float:
     started = time.process_time()
     for plot in conduct(experiment, **values).plots:
-        lesson_figure(plot).to_json()
+        to_json(lesson_figure(plot), validate=False)
     return 1000 * (time.process_time() - started)
 
 

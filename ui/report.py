@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
-import plotly.graph_objects as go
+
+from .charts.style import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,7 @@ class Table:
 @dataclass(frozen=True, eq=False)
 class Chart:
     title: str
-    figure: go.Figure
+    figure: Figure
 
 
 @dataclass(frozen=True)

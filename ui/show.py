@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from engine.errors import InputError
 
 from . import state
-from .charts.style import enlarged
+from .charts.style import Figure, enlarged
+from .charts.wire import Ready
 from .exports.csv import csv_bytes
 from .report import Chart, Report, Sentence, Table
 from .text import literal
@@ -44,7 +44,7 @@ def errors() -> Iterator[None]:
         )
 
 
-def chart(figure: go.Figure, title: str, *, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
+def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
     """`title` is unique on the page; it heads the chart in reports and for screen readers.
 
     `on_click` gets the clicked point: its `curve_number`, `point_index`, `x`, `y` and any `customdata`.
@@ -52,15 +52,16 @@ def chart(figure: go.Figure, title: str, *, on_click: Callable[[dict[str, Any]],
     report().parts.append(Chart(title, figure))
     key = f"chart/{title}"
     shown = enlarged(figure) if st.session_state.get("projector") else figure
+    common: dict[str, Any] = {"key": key, "theme": None, "config": _TOOLS, "alt": title}
 
     def clicked() -> None:
         if on_click and (points := st.session_state[key]["selection"]["points"]):
             on_click(points[0])
 
     if on_click is None:
-        st.plotly_chart(shown, key=key, config=_TOOLS, alt=title)
+        st.plotly_chart(Ready(shown), **common)
     else:
-        st.plotly_chart(shown, key=key, config=_TOOLS, alt=title, on_select=clicked, selection_mode="points")
+        st.plotly_chart(Ready(shown, clickable=True), on_select=clicked, selection_mode="points", **common)
 
 
 def table(

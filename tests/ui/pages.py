@@ -26,8 +26,7 @@ def rerun(app):
     app.run()
     assert not app.exception
     assert not [text for text in errors(app) if "has a fault" in text]
-    for figure in charts(app).values():
-        go.Figure(figure.to_plotly_json())
+    charts(app)
     return app
 
 
@@ -40,7 +39,7 @@ def _parts(app, kind):
 
 
 def charts(app):
-    return {part.title: part.figure for part in _parts(app, Chart)}
+    return {part.title: go.Figure(part.figure) for part in _parts(app, Chart)}
 
 
 def tables(app):

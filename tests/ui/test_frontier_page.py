@@ -1,4 +1,5 @@
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 
 import engine
@@ -70,7 +71,7 @@ def test_an_own_portfolio_is_placed_against_the_frontier():
 def test_short_positions_stack_downward_and_each_side_adds_up():
     weights = np.array([[0.5, 0.5, 0.0], [1.5, -0.3, -0.2]])
     stacks = {"long": 0, "short": 0}
-    for band in weight_area(np.arange(2), weights, "ABC", {}).data:
+    for band in go.Figure(weight_area(np.arange(2), weights, "ABC", {})).data:
         stacks[band.stackgroup] += np.array(band.y)
     assert (stacks["long"], stacks["short"]) == (pytest.approx([1, 1.5]), pytest.approx([0, -0.5]))
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.backtest.contest import Contest
@@ -18,7 +17,7 @@ from engine.backtest.verdict import Verdict
 
 from ..text import chart_text, number, per_cent
 from .returns import days
-from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Trace, axis, dots, figure, line, rule
+from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Figure, Trace, axis, dots, figure, line, rule
 from .weights import weight_area
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
@@ -51,11 +50,11 @@ def _lines(contest: Contest, values: Mapping[Outcome, Floats], hover: str, width
     ]
 
 
-def _through_time(traces: Sequence[Trace], y: dict[str, Any], title: str | None, **layout: Any) -> go.Figure:
+def _through_time(traces: Sequence[Trace], y: dict[str, Any], title: str | None, **layout: Any) -> Figure:
     return figure(traces, axis(type="date", hoverformat="%Y-%m-%d"), y, title=title, hovermode="x unified", **layout)
 
 
-def growth(contest: Contest, capital: float, log: bool) -> go.Figure:
+def growth(contest: Contest, capital: float, log: bool) -> Figure:
     """Fits without a solution are crosses."""
     money = ",.0f" if capital >= 1000 else ",.2f"
     traces = _lines(contest, {outcome: capital * outcome.path.wealth for outcome in contest.outcomes}, money, 2)
@@ -71,12 +70,12 @@ def growth(contest: Contest, capital: float, log: bool) -> go.Figure:
     return _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT)
 
 
-def drawdowns(contest: Contest) -> go.Figure:
+def drawdowns(contest: Contest) -> Figure:
     traces = _lines(contest, {outcome: -outcome.drawdowns for outcome in contest.outcomes}, ".1%", 1.3)
     return _through_time(traces, axis(None, "%"), "The fall from the highest wealth so far")
 
 
-def rolling(contest: Contest, periods: int, span: str) -> tuple[go.Figure, go.Figure]:
+def rolling(contest: Contest, periods: int, span: str) -> tuple[Figure, Figure]:
     """The volatility, and the Sharpe ratio."""
     tables = {outcome: outcome.rolling(periods) for outcome in contest.outcomes}
 
@@ -97,7 +96,7 @@ def year_labels(contest: Contest, years: pd.Index) -> list[str]:
     return [f"{year}{' (part)' * (year in partial)}" for year in years]
 
 
-def yearly_bars(contest: Contest, column: str, title: str) -> go.Figure:
+def yearly_bars(contest: Contest, column: str, title: str) -> Figure:
     """A column of `Outcome.by_year`."""
     traces = []
     for outcome, colour in _coloured(contest):
@@ -108,13 +107,13 @@ def yearly_bars(contest: Contest, column: str, title: str) -> go.Figure:
     return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified")
 
 
-def costs_paid(contest: Contest, capital: float) -> go.Figure:
+def costs_paid(contest: Contest, capital: float) -> Figure:
     paid = {outcome: capital * outcome.path.costs.cumsum() for outcome in contest.outcomes}
     traces = _lines(contest, paid, ",.2f")[: len(contest.strategies)]
     return _through_time(traces, axis(None, ",.6~r", rangemode="nonnegative"), "Costs paid so far")
 
 
-def weights_through_time(contest: Contest, outcome: Outcome) -> go.Figure:
+def weights_through_time(contest: Contest, outcome: Outcome) -> Figure:
     count = len(contest.dates)
     fitted = [fit.row - outcome.start for fit in outcome.path.fits]
     rows = np.unique([*range(0, count, -(-count // _MOST_ROWS)), *fitted[:: len(fitted) // _MOST_ROWS + 1], count - 1])
@@ -124,7 +123,7 @@ def weights_through_time(contest: Contest, outcome: Outcome) -> go.Figure:
     return weight_area(days(contest.dates)[rows], weights, contest.columns, x_axis, steps=True, title=title, height=380)
 
 
-def promises(contest: Contest) -> go.Figure:
+def promises(contest: Contest) -> Figure:
     """From each strategy's promise, a ring, to what came, a dot."""
     traces = []
     for outcome, colour in _coloured(contest):
@@ -138,7 +137,7 @@ def promises(contest: Contest) -> go.Figure:
     return figure(traces, x_axis, y_axis, title="Promised (rings) and realised (dots)", height=400)
 
 
-def differences(verdict: Verdict) -> go.Figure:
+def differences(verdict: Verdict) -> Figure:
     traces = []
     for chance, colour in zip(verdict.strategies, cycle(_COLOURS)):
         if np.isfinite(chance.p_value):
@@ -162,7 +161,7 @@ def differences(verdict: Verdict) -> go.Figure:
     )
 
 
-def sensitivity_map(cells: Sequence[Cell], measure: str, title: str) -> go.Figure:
+def sensitivity_map(cells: Sequence[Cell], measure: str, title: str) -> Figure:
     """Blue is better."""
     lookbacks, schedules = (list(dict.fromkeys(getattr(c, key) for c in cells)) for key in ("lookback", "schedule"))
     values = np.array([cell.measures[measure] for cell in cells]).reshape(len(lookbacks), len(schedules))

@@ -4,19 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.describe import against_normal, normal_shares
 
 from ..text import chart_text
 from .returns import days, histogram
-from .style import BENCHMARK, BLUE, GREY, ORANGE, RED, asset_colours, axis, dots, figure, line
+from .style import BENCHMARK, BLUE, GREY, ORANGE, RED, Figure, asset_colours, axis, dots, figure, line
 
 _MOST_DATES = 1500
 
 
-def lines_by_asset(table: pd.DataFrame, assets: Sequence[str], y: dict[str, object], height: int) -> go.Figure:
+def lines_by_asset(table: pd.DataFrame, assets: Sequence[str], y: dict[str, object], height: int) -> Figure:
     """A line for each column. One that is no asset is the benchmark."""
     thinned = table.iloc[np.unique(np.linspace(0, len(table) - 1, _MOST_DATES).round().astype(int))]
     held = [name for name in table.columns if name in assets]
@@ -35,7 +34,7 @@ def lines_by_asset(table: pd.DataFrame, assets: Sequence[str], y: dict[str, obje
     return figure(traces, axis(type="date"), y, height=height, hovermode="closest", showlegend=True)
 
 
-def timeline(spans: pd.DataFrame, jumps: pd.DataFrame, names: Sequence[str]) -> go.Figure:
+def timeline(spans: pd.DataFrame, jumps: pd.DataFrame, names: Sequence[str]) -> Figure:
     """A bar for each stretch with prices, and a cross on each suspicious jump."""
     spans, jumps = spans[spans["asset"].isin(names)], jumps[jumps["asset"].isin(names)]
     x = np.column_stack([days(pd.Index(spans["first"])), days(pd.Index(spans["last"])), np.full(len(spans), np.nan)])
@@ -49,21 +48,21 @@ def timeline(spans: pd.DataFrame, jumps: pd.DataFrame, names: Sequence[str]) -> 
     return figure(traces, axis(type="date"), y, height=110 + 19 * len(names))
 
 
-def beside_normal(returns: Floats, span: str) -> go.Figure:
+def beside_normal(returns: Floats, span: str) -> Figure:
     edges = np.histogram_bin_edges(returns, min(max(len(returns) // 8, 10), 90))
     normal = line((edges[1:] + edges[:-1]) / 2, normal_shares(returns, edges), "Normal", ORANGE)
     traces = [histogram(returns, "Observed", BLUE, edges), normal]
     return figure(traces, axis(f"Return ({span})", "%"), axis("Share of periods", "%"), title="Histogram")
 
 
-def quantile_plot(returns: Floats) -> go.Figure:
+def quantile_plot(returns: Floats) -> Figure:
     expected, observed = against_normal(returns)
     ends = expected[[0, -1]]
     traces = [dots(expected, observed, "Observed", BLUE, 5), line(ends, ends, "Normal", ORANGE)]
     return figure(traces, axis("If normal", "%"), axis("Observed", "%"), title="Q-Q plot")
 
 
-def correlation_map(correlation: pd.DataFrame) -> go.Figure:
+def correlation_map(correlation: pd.DataFrame) -> Figure:
     names = [chart_text(name) for name in correlation.columns]
     cells = {
         "type": "heatmap",

@@ -5,7 +5,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.arrays import Bools, Floats
 from engine.frontier import Frontier
@@ -13,7 +12,7 @@ from engine.frontier.holes import joined
 from engine.units import Units
 
 from ..text import chart_text
-from .style import BLUE, GREY, MAIN_HEIGHT, Trace, asset_colours, axis, dots, figure, line
+from .style import BLUE, GREY, MAIN_HEIGHT, Figure, Trace, asset_colours, axis, dots, figure, line
 from .weights import top_holdings, weight_area
 
 _HOVER = "Mean %{y:.2%}, risk %{x:.2%}"
@@ -23,7 +22,7 @@ _LINKS: "WeakKeyDictionary[Frontier, Bools]" = WeakKeyDictionary()
 
 def plane(
     traces: Iterable[Trace], units: Units, height: int = MAIN_HEIGHT, beyond: Collection[str] = (), **layout: Any
-) -> go.Figure:
+) -> Figure:
     """Traces named in `beyond` may run off the chart, so that they do not squeeze the others."""
     traces = list(traces)
     x, y = axis(units.risk_label, "%", showgrid=True), axis(units.mean_label, "%")
@@ -122,7 +121,7 @@ def _label_sides(x: Floats, y: Floats) -> list[str | None]:
 
 def frontier_weights(
     frontier: Frontier, units: Units, marked: float | None = None, height: int = MAIN_HEIGHT, **options: Any
-) -> go.Figure:
+) -> Figure:
     """The weight area plot, by mean. `marked` is a mean for one period."""
     order = np.argsort(frontier.means, kind="stable")
     return weight_area(

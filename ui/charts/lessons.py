@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.lessons.finding import Axis, Plot, Series
@@ -14,7 +13,7 @@ from engine.units import Units
 from ..text import chart_text
 from . import style
 from .frontier import named_spots
-from .style import GREY, Trace, axis, dots, figure, line, translucent
+from .style import GREY, Figure, Trace, axis, dots, figure, line, translucent
 
 _HEIGHT, _FEW = 440, 4
 _LINES = {"line": (3, "solid"), "thin": (1.2, "solid"), "dashed": (2, "dash")}
@@ -36,7 +35,7 @@ _AXES: dict[str, dict[str, Any]] = {
 }
 
 
-def lesson_figure(plot: Plot) -> go.Figure:
+def lesson_figure(plot: Plot) -> Figure:
     traces = [_trace(series) for series in plot.series]
     for place, area in enumerate(trace for trace in traces if "fillcolor" in trace):
         area["fill"] = "tonexty" if place else "tozeroy"
@@ -47,7 +46,7 @@ def lesson_figure(plot: Plot) -> go.Figure:
     x["showgrid"] = plot.x.kind in ("percent", "number") and not plot.x.ticks
     margin = {"l": 10 if plot.y.kind == "hidden" else 66, "r": 10, "t": 38, "b": 10}
     chart = figure(traces, x, y, title=chart_text(plot.title), height=_HEIGHT, hovermode="closest", margin=margin)
-    chart.layout.legend.traceorder = "normal"
+    chart["layout"]["legend"]["traceorder"] = "normal"
     return chart
 
 

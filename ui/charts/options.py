@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.scenarios.outcomes import Outcomes
@@ -11,7 +10,7 @@ from engine.wording import percent
 
 from ..text import chart_text, per_cent
 from .returns import histogram
-from .style import axis, dots, figure, line, rule, translucent
+from .style import Figure, axis, dots, figure, line, rule, translucent
 
 Compared = Mapping[str, tuple[Outcomes, str]]
 """Each portfolio's name, with its outcomes and its colour."""
@@ -19,7 +18,7 @@ Compared = Mapping[str, tuple[Outcomes, str]]
 _MOST_DOTS = 2048
 
 
-def distributions(compared: Compared, span: str) -> go.Figure:
+def distributions(compared: Compared, span: str) -> Figure:
     """Histograms on the same bins, with VaR dotted and CVaR dashed. The last bin takes the best half per cent too."""
     every = np.concatenate([outcomes.returns for outcomes, _ in compared.values()])
     top = float(np.quantile(every, 0.995))
@@ -36,7 +35,7 @@ def distributions(compared: Compared, span: str) -> go.Figure:
     return figure(traces, x, y, title="How its returns are spread", barmode="overlay", shapes=rules, legend=legend)
 
 
-def against_index(compared: Compared, index: Floats, name: str, span: str) -> go.Figure:
+def against_index(compared: Compared, index: Floats, name: str, span: str) -> Figure:
     """A dot for each scenario."""
     hover = f"{chart_text(name)} %{{x:.1%}}, portfolio %{{y:.1%}}"
     traces = [

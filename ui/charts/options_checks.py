@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from engine.scenarios.checks import Fan, Lagged
 
 from ..text import chart_text, number
-from .style import BLUE, FAINT, ORANGE, axis, dots, figure, line, translucent
+from .style import BLUE, FAINT, ORANGE, Figure, axis, dots, figure, line, translucent
 
 
-def lag_plot(lagged: Lagged, what: str, period: str, ticks: str, colour: str) -> go.Figure:
+def lag_plot(lagged: Lagged, what: str, period: str, ticks: str, colour: str) -> Figure:
     cloud = dots(
         lagged.before, lagged.after, what, translucent(colour, 0.6), 5, hovertemplate="%{x}, then %{y}<extra></extra>"
     )
@@ -22,7 +21,7 @@ def lag_plot(lagged: Lagged, what: str, period: str, ticks: str, colour: str) ->
     )
 
 
-def fan_chart(fan: Fan, name: str, period: str) -> go.Figure:
+def fan_chart(fan: Fan, name: str, period: str) -> Figure:
     steps = np.arange(fan.quantiles.shape[1])
     lowest, low, median, high, highest = fan.quantiles
     traces = []
@@ -37,7 +36,7 @@ def fan_chart(fan: Fan, name: str, period: str) -> go.Figure:
     return figure(traces, axis(f"{period.title()}s from today"), axis(chart_text(name), ",~g"), hovermode="x unified")
 
 
-def sampling_chart(errors: pd.DataFrame) -> go.Figure:
+def sampling_chart(errors: pd.DataFrame) -> Figure:
     counts = errors.index.to_numpy()
     traces = [
         line(counts, errors[key].to_numpy(), name, colour, 3, mode="lines+markers", hovertemplate="%{y:.3%}")

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.optimizers import OPTIMIZERS
@@ -15,7 +14,7 @@ from engine.units import Units
 
 from ..text import chart_text
 from .frontier import path, plane
-from .style import GREY, SERIES, Trace, axis, dots, figure, line, translucent
+from .style import GREY, SERIES, Figure, Trace, axis, dots, figure, line, translucent
 
 _TITLES = list(dict.fromkeys(each.title for each in [*HEURISTICS.values(), *OPTIMIZERS.values()]))
 _SYMBOLS = ("circle-open", "diamond", "x-thin-open", "cross-thin-open", "square-open", "triangle-up")
@@ -68,7 +67,7 @@ def reference_curve(race: Race, units: Units) -> Trace:
     return path(means, course.risks, units, course.label, GREY, links=links, width=3)
 
 
-def frontiers(race: Race, units: Units) -> go.Figure:
+def frontiers(race: Race, units: Units) -> Figure:
     """Each optimizer's typical run over the reference."""
     traces = [reference_curve(race, units)]
     for place, entry in enumerate(race.entries):
@@ -86,7 +85,7 @@ def _marks(means: Floats, risks: Floats, units: Units, title: str, place: int, r
     return trace | {"hovertemplate": "Mean %{y:.2%}, risk %{x:.3%}"}
 
 
-def gaps_along(race: Race, units: Units) -> go.Figure:
+def gaps_along(race: Race, units: Units) -> Figure:
     order = np.argsort(race.course.targets)
     if len(order) > 2 and all(entry.point_gaps[:, order[-1]].max() < PROVEN for entry in race.entries):
         order = order[:-1]  # The greatest mean leaves nothing to choose, and its gap of zero would squash the rest.
@@ -98,7 +97,7 @@ def gaps_along(race: Race, units: Units) -> go.Figure:
     return figure(traces, axis(f"Target mean ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
 
 
-def convergence(race: Race, by_seconds: bool) -> go.Figure:
+def convergence(race: Race, by_seconds: bool) -> Figure:
     traces: list[Trace] = []
     for entry in race.entries:
         if band := entry.convergence("seconds" if by_seconds else "evaluations"):
@@ -110,7 +109,7 @@ def convergence(race: Race, by_seconds: bool) -> go.Figure:
     )
 
 
-def final_gaps(race: Race) -> go.Figure:
+def final_gaps(race: Race) -> Figure:
     traces = [
         {
             "type": "box",
@@ -128,7 +127,7 @@ def final_gaps(race: Race) -> go.Figure:
     return figure(traces, x | {"showgrid": True}, y, height=80 + 42 * len(traces), showlegend=False)
 
 
-def landings(race: Race, later: Later, units: Units) -> go.Figure:
+def landings(race: Race, later: Later, units: Units) -> Figure:
     label = race.course.label
     promised: Trace = reference_curve(race, units) | {"name": f"{label}, as promised"}
     promised["line"] = {"color": GREY, "dash": "dot", "width": 2}

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.race.replay import Frame
@@ -12,13 +11,13 @@ from engine.race.triangle import CORNERS, TriangleSearch
 from engine.units import Units
 
 from ..text import chart_text, per_cent
-from .style import GREY, RED, Trace, axis, dots, figure, line
+from .style import GREY, RED, Figure, Trace, axis, dots, figure, line
 
 _HEIGHT = 540
 _MOST_DOTS = 1_000
 
 
-def closing_in(frames: Sequence[Frame], reference: Trace, units: Units, title: str, colour: str) -> go.Figure:
+def closing_in(frames: Sequence[Frame], reference: Trace, units: Units, title: str, colour: str) -> Figure:
     """In the plane of risk and mean."""
     places = [np.column_stack([units.risk(frame.risks), units.mean(frame.means)]) for frame in frames]
     seen = np.vstack(
@@ -31,7 +30,7 @@ def closing_in(frames: Sequence[Frame], reference: Trace, units: Units, title: s
     return _animated([reference], frames, places, title, colour, x, y)
 
 
-def on_triangle(search: TriangleSearch, units: Units, title: str, colour: str) -> go.Figure:
+def on_triangle(search: TriangleSearch, units: Units, title: str, colour: str) -> Figure:
     """Over the contours of the risk, on the triangle of weights."""
     triangle = search.triangle
     rings = [
@@ -75,7 +74,7 @@ def _animated(
     colour: str,
     x: dict[str, Any],
     y: dict[str, Any],
-) -> go.Figure:
+) -> Figure:
     every = -(-len(places[0]) // _MOST_DOTS)
     steps: list[dict[str, Any]] = []
     for frame, place in zip(frames, places, strict=True):

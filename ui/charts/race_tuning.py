@@ -1,17 +1,16 @@
 """A tuning map as a heat map whose cells can be clicked."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.race.grids import Axis, Grid
 
-from .style import axis, figure
+from .style import Figure, axis, figure
 
 _PALE_IS_BEST = [[0, "#F4FAD2"], [0.35, "#8FD3BE"], [0.7, "#2C8FBF"], [1, "#1F3A84"]]
 
 
-def heat_map(grid: Grid, values: Floats, title: str, texts: list[str], adopted: tuple[int, int] | None) -> go.Figure:
+def heat_map(grid: Grid, values: Floats, title: str, texts: list[str], adopted: tuple[int, int] | None) -> Figure:
     """Coloured by the logarithm. A click gives its cell's place, row after row, as `point_index`."""
     logs = np.log10(values)
     shades = (logs - logs.min()) / (np.ptp(logs) or 1)

@@ -4,16 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 
 from ..text import chart_text, per_cent
-from .style import BLUE, HEIGHT, ORANGE, RED, Trace, axis, figure, line, rule
+from .style import BLUE, HEIGHT, ORANGE, RED, Figure, Trace, axis, figure, line, rule
 
 
 def days(index: pd.Index) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
-    """Dates as milliseconds, which travel in binary. The axis needs `type="date"`."""
+    """Dates as milliseconds, which Plotly need not parse. The axis needs `type="date"`."""
     return index.to_numpy().astype("datetime64[ms]").astype(np.float64)
 
 
@@ -23,7 +22,7 @@ def growth_chart(
     *,
     log: bool = False,
     height: int = HEIGHT,
-) -> go.Figure:
+) -> Figure:
     """Each name's wealth by date, in its colour."""
     traces = [
         line(
@@ -47,7 +46,7 @@ def histogram(returns: Floats, name: str, colour: str, edges: Floats | None = No
     return bars | {"name": name, "marker": {"color": colour}, "hovertemplate": "%{y:.1%} near %{x:.2%}"} | more
 
 
-def tail_histogram(returns: Floats, var: float, cvar: float, confidence: str, span: str) -> go.Figure:
+def tail_histogram(returns: Floats, var: float, cvar: float, confidence: str, span: str) -> Figure:
     """The distribution, with the losses that VaR and CVaR name."""
     marks = [
         (f"VaR {confidence}: {per_cent(var, 2)}", var, ORANGE),

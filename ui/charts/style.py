@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any
 
-import plotly.graph_objects as go
-
 Trace = dict[str, Any]
+Figure = dict[str, Any]
+"""As Plotly's JSON has it: "data", "layout" and perhaps "frames"."""
 
 # Okabe and Ito's colour-blind-safe set.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
@@ -27,6 +27,9 @@ EQUAL_WEIGHT, BENCHMARK = GREEN, GREY
 MOST_NAMED = 12
 """Past this many assets, a chart folds the small ones into "Other"."""
 MAIN_HEIGHT, HEIGHT = 440, 340
+_TEXT = "#31333F"
+"""The style sheet turns text of this colour into the theme's own."""
+_CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(134,142,153,0.2)"
 
 
 def figure(
@@ -39,37 +42,33 @@ def figure(
     legend_rows: int | None = None,
     frames: Sequence[dict[str, Any]] | None = None,
     **layout: Any,
-) -> go.Figure:
-    """A figure from plain dicts. Plotly's validation takes longer than most studies, so it is skipped.
+) -> Figure:
+    """Plotly's validation takes longer than most studies, so tests do it instead. Write nested dicts in full.
 
-    So write nested dicts in full, never `marker_color`. Tests validate the figures instead.
     Plotly draws a chart again each time that its margins prove too small. With `legend_rows`, they start large enough.
     """
-    shared = {
-        "template": {"layout": {}},
+    shared: dict[str, Any] = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 34 if title else 10, "b": 10},
         "colorway": SERIES,
-        "font": {"size": 13},
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+        "font": {"size": 13, "color": _TEXT, "family": '"Source Sans", system-ui, sans-serif'},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 13}},
-        "hoverlabel": {"namelength": -1, "align": "left"},
-        "xaxis": x or {},
+        "hoverlabel": {"namelength": -1, "align": "left", "bgcolor": "#262730", "font": {"color": "#FAFAFA"}},
+        "modebar": {"bgcolor": _CLEAR, "color": GREY, "activecolor": BLUE},
+        "xaxis": {"showgrid": False, "zeroline": False, "spikecolor": GREY, "spikethickness": -1} | (x or {}),
         "yaxis": y or {},
     }
     if legend_rows is not None:
         shared |= _room(x or {}, y or {}, height, 34 if title else 10, legend_rows)
     if title:
-        shared["title"] = {
-            "text": title,
-            "font": {"size": 15},
-            "x": 0,
-            "xanchor": "left",
-            "y": 1,
-            "yanchor": "top",
-            "pad": {"t": 8},
-        }
-    plain = {"data": [{"type": "scatter", **trace} for trace in traces], "layout": shared | layout}
-    return go.Figure(plain | ({"frames": frames} if frames else {}), _validate=False)
+        corner = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}}
+        shared["title"] = {"text": title, "font": {"size": 15, "weight": 600}} | corner
+    shared |= layout
+    shared["margin"] = {"pad": 8} | shared["margin"]
+    described = {"data": [{"type": "scatter", **trace} for trace in traces], "layout": shared}
+    return described | ({"frames": frames} if frames else {})
 
 
 def _room(x: dict[str, Any], y: dict[str, Any], height: int, top: int, legend_rows: int) -> dict[str, Any]:
@@ -81,7 +80,12 @@ def _room(x: dict[str, Any], y: dict[str, Any], height: int, top: int, legend_ro
 
 def axis(title: str | None = None, ticks: str | None = None, **more: Any) -> dict[str, Any]:
     """`ticks` is a d3 format; "%" stands for per cent with as many decimals as the range needs."""
-    described: dict[str, Any] = {"automargin": True, "tickfont": {"size": 13}}
+    described: dict[str, Any] = {
+        "automargin": True,
+        "tickfont": {"size": 13},
+        "gridcolor": _GRID,
+        "zerolinecolor": FAINT,
+    }
     if title:
         described["title"] = {"text": title, "font": {"size": 14}, "standoff": 16}
     if ticks:
@@ -131,9 +135,9 @@ def asset_colours(positions: Iterable[int]) -> list[str]:
     return [_ASSET_COLOURS[slot] for slot in taken]
 
 
-def enlarged(chart: go.Figure) -> go.Figure:
+def enlarged(chart: Figure) -> Figure:
     """A copy with larger type, lines and markers, for a projector."""
-    plain = deepcopy(chart.to_plotly_json())
+    plain = deepcopy(chart)
 
     def grow(node: object, parent: str = "") -> None:
         for key, value in node.items() if isinstance(node, dict) else ():
@@ -146,4 +150,4 @@ def enlarged(chart: go.Figure) -> go.Figure:
             grow(item, parent)
 
     grow(plain)
-    return go.Figure(plain, _validate=False)
+    return plain

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from engine.arrays import Floats
 
@@ -18,6 +17,7 @@ from .style import (
     GREY,
     ORANGE,
     PURPLE,
+    Figure,
     Trace,
     asset_colours,
     axis,
@@ -47,7 +47,7 @@ def _marked(parts: Parts) -> dict[str, Any]:
     }
 
 
-def against_index(levels: pd.DataFrame, parts: Parts, index: str, fund: str | None) -> go.Figure:
+def against_index(levels: pd.DataFrame, parts: Parts, index: str, fund: str | None) -> Figure:
     looks = {"index": (index, BENCHMARK, 2.0), "fund": (fund, PURPLE, 1.5), "portfolio": ("Portfolio", BLUE, 2.5)}
     traces = [
         line(days(levels.index), levels[key].to_numpy(), chart_text(name), colour, width, hovertemplate="%{y:.3f}")
@@ -58,7 +58,7 @@ def against_index(levels: pd.DataFrame, parts: Parts, index: str, fund: str | No
     return figure(traces, axis(type="date"), y, height=MAIN_HEIGHT, **_marked(parts))
 
 
-def period_returns(returns: pd.DataFrame, parts: Parts, index: str, title: str) -> go.Figure:
+def period_returns(returns: pd.DataFrame, parts: Parts, index: str, title: str) -> Figure:
     x = days(returns.index)
     traces = [
         line(x, returns["index"].to_numpy(), chart_text(index), BENCHMARK, 1),
@@ -68,14 +68,14 @@ def period_returns(returns: pd.DataFrame, parts: Parts, index: str, title: str) 
     return figure(traces, axis(type="date"), axis("Return", "%"), title=title, **_marked(parts))
 
 
-def cumulative_difference(returns: pd.DataFrame, parts: Parts) -> go.Figure:
+def cumulative_difference(returns: pd.DataFrame, parts: Parts) -> Figure:
     lead = (returns["portfolio"] - returns["index"]).cumsum().to_numpy()
     trace = line(days(returns.index), lead, "Lead", BLUE, fill="tozeroy", fillcolor=translucent(BLUE, 0.15))
     y = axis("Lead over the index", "%")
     return figure([trace], axis(type="date"), y, title="The differences, added up", **_marked(parts))
 
 
-def held_now(assets: Sequence[str], weights: Floats) -> go.Figure:
+def held_now(assets: Sequence[str], weights: Floats) -> Figure:
     named, rest = largest(weights, 60)
     labels = [chart_text(assets[i]) for i in named] + [f"Other ({len(rest)})"] * bool(len(rest))
     colours = asset_colours(named) if len(named) <= 20 else [BLUE] * len(named) + [GREY]
@@ -87,7 +87,7 @@ def held_now(assets: Sequence[str], weights: Floats) -> go.Figure:
     return figure([bars | hover], axis("Weight", "%", showgrid=True), y, height=MAIN_HEIGHT, bargap=0.25)
 
 
-def holdings_map(assets: Sequence[str], weights: Floats, dates: pd.DatetimeIndex, chosen: pd.Timestamp) -> go.Figure:
+def holdings_map(assets: Sequence[str], weights: Floats, dates: pd.DatetimeIndex, chosen: pd.Timestamp) -> Figure:
     """Stocks by windows, with the stocks that weigh most over all the windows on top."""
     held = np.flatnonzero(weights.any(axis=0))
     rows = held[np.argsort(-np.abs(weights[:, held]).mean(axis=0), kind="stable")][:_MOST_ROWS]
@@ -113,7 +113,7 @@ def holdings_map(assets: Sequence[str], weights: Floats, dates: pd.DatetimeIndex
     )
 
 
-def turnover_bars(dates: pd.DatetimeIndex, turnovers: Floats) -> go.Figure:
+def turnover_bars(dates: pd.DatetimeIndex, turnovers: Floats) -> Figure:
     bars = {"type": "bar", "x": days(dates), "y": turnovers, "name": "Turnover", "marker": {"color": ORANGE}}
     y = axis("Share of the portfolio replaced", "%")
     return figure([bars], axis("Day of purchase", type="date"), y, title="Turnover at each refit")

@@ -1,19 +1,18 @@
 """Roll's frontiers and Jorion's ellipse, with the ordinary frontier and the index."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.tracking.frontiers import ActiveSpace, Curve
 from engine.units import Units
 
 from ..text import number, per_cent
 from .frontier import plane, spot
-from .style import BENCHMARK, BLUE, GREEN, ORANGE, PURPLE, RED, Trace, line, translucent
+from .style import BENCHMARK, BLUE, GREEN, ORANGE, PURPLE, RED, Figure, Trace, line, translucent
 
 
 def tracking_frontiers(
     space: ActiveSpace, error: float, beta: float, tracker: Curve, index: str, units: Units
-) -> go.Figure:
+) -> Figure:
     """`error` is the ellipse's tracking error, for one period."""
 
     def drawn(curve: Curve, name: str, colour: str, width: float = 2.5, dash: str = "solid") -> Trace:

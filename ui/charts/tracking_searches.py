@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from textwrap import wrap
 
-import plotly.graph_objects as go
-
 from engine.tracking.compare import Trial
 from engine.tracking.paths import Path, Stop
 from engine.tracking.settings import SEARCHES
 
 from ..text import chart_text
-from .style import BLUE, GREEN, ORANGE, PURPLE, Trace, axis, dots, figure, line, rule, translucent
+from .style import BLUE, GREEN, ORANGE, PURPLE, Figure, Trace, axis, dots, figure, line, rule, translucent
 
 COLOURS = {"hill_climbing": GREEN, "beam": ORANGE, "widened": PURPLE}
 _ERROR = "Tracking error (a year)"
@@ -20,7 +18,7 @@ def _dotted(x: list[int], y: list[float], name: str, colour: str, dash: str = "s
     return line(x, y, name, colour, 2.5, dash, mode="lines+markers", marker={"size": 7, "color": colour})
 
 
-def error_by_size(trials: Mapping[int, Trial], chosen: int) -> go.Figure:
+def error_by_size(trials: Mapping[int, Trial], chosen: int) -> Figure:
     sizes, each = list(trials), trials.values()
     traces = [
         _dotted(sizes, [one.in_sample.annual_tracking_error for one in each], "In sample", BLUE),
@@ -30,7 +28,7 @@ def error_by_size(trials: Mapping[int, Trial], chosen: int) -> go.Figure:
     return figure(traces, x, y, hovermode="x unified", shapes=[rule(x=chosen)])
 
 
-def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[go.Figure, go.Figure]:
+def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[Figure, Figure]:
     errors, stocks = [], []
     for search in dict.fromkeys(search for search, _ in trials):
         own = {width: trial for (name, width), trial in trials.items() if name == search}
@@ -47,7 +45,7 @@ def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[
     )
 
 
-def path_chart(search: str, paths: Mapping[str, Path]) -> go.Figure:
+def path_chart(search: str, paths: Mapping[str, Path]) -> Figure:
     """One search's kept sets, on axes that suit all of `paths`. The winner's line of descent is bold."""
     path, colour = paths[search], COLOURS[search]
     stops, descent = path.stops, [path.stops[path.winner]]

@@ -1,17 +1,16 @@
 """Black-Litterman's means before and after the views."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from engine.estimates import Blend
 
 from ..text import chart_text
-from .style import BLUE, GREY, axis, figure
+from .style import BLUE, GREY, Figure, axis, figure
 
 _MOST_SHOWN = 30
 
 
-def prior_against_posterior(blend: Blend) -> go.Figure:
+def prior_against_posterior(blend: Blend) -> Figure:
     """Assets that a view names are bold. Of many assets, those and the ones that moved most are shown."""
     named = np.array([name in blend.viewed for name in blend.assets])
     shown = np.sort(np.lexsort((-np.abs(blend.posterior - blend.prior), ~named))[:_MOST_SHOWN])

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats, Ints
 
 from ..text import chart_text, per_cent
-from .style import BLUE, GREY, HEIGHT, MOST_NAMED, ORANGE, Trace, asset_colours, axis, figure, rule
+from .style import BLUE, GREY, HEIGHT, MOST_NAMED, ORANGE, Figure, Trace, asset_colours, axis, figure, rule
 
 _VISIBLE = 5e-5
 _INK, _CASH = "#111111", "#C9CDD3"
@@ -43,7 +42,7 @@ def weight_area(
     names_on_bands: bool = False,
     title: str | None = None,
     height: int = HEIGHT,
-) -> go.Figure:
+) -> Figure:
     """Rows of weights stacked over x: long positions up, short ones down. `steps` draws no blends between rows.
 
     `names_on_bands` takes the legend's place, for an x of numbers. A band too thin for its name has it in the hover.
@@ -103,7 +102,7 @@ def _band_names(x: Floats, bands: Sequence[Trace]) -> Trace:
     return {"name": "Names"} | spots | style
 
 
-def weight_bars(assets: Sequence[str], series: Mapping[str, Floats], title: str | None = None) -> go.Figure:
+def weight_bars(assets: Sequence[str], series: Mapping[str, Floats], title: str | None = None) -> Figure:
     """Side-by-side shares of the largest holdings. The first series decides which those are."""
     named, rest = largest(next(iter(series.values())))
     labels = [chart_text(assets[i]) for i in named] + [f"Other ({len(rest)})"] * bool(len(rest))

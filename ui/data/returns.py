@@ -4,7 +4,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.describe import clustered_correlation, describe, growth_of_one, rolling_volatility, with_benchmark
+from engine.describe import (
+    against_normal,
+    clustered_correlation,
+    describe,
+    growth_of_one,
+    rolling_volatility,
+    with_benchmark,
+)
 from engine.market.market import Market
 from engine.problem.quadratic import Volatility
 from engine.units import Units
@@ -79,10 +86,10 @@ def distribution(market: Market) -> None:
     with left:
         show.chart(charts.beside_normal(returns, period), "Histogram")
     with right:
-        show.chart(quantiles := charts.quantile_plot(returns), "Q-Q plot")
+        show.chart(charts.quantile_plot(returns), "Q-Q plot")
     show.sentence(
         f"The worst return of {name} {period} was {per_cent(returns.min())}. Among as many normal returns, the worst "
-        f"would be about {per_cent(quantiles.data[0].x[0])}."
+        f"would be about {per_cent(against_normal(returns)[0][0])}."
     )
 
 

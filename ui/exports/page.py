@@ -37,10 +37,8 @@ def _part(part: Table | Chart | Sentence) -> str:
         return f'<p class="{"warning" * part.warning}">{escape(part.text)}</p>'
     heading = f"<h2>{escape(part.title)}</h2>"
     if isinstance(part, Chart):
-        figure = part.figure.to_plotly_json()
-        figure["layout"] |= {"template": plotly.io.templates["plotly_white"].to_plotly_json()}
         options = {"include_plotlyjs": False, "full_html": False, "validate": False, "auto_play": False}
-        drawn: str = plotly.io.to_html(figure, config={"displaylogo": False}, **options)
+        drawn: str = plotly.io.to_html(part.figure, config={"displaylogo": False}, **options)
         return heading + drawn
     columns = [
         [_cell(cell, part.formats.get(str(name))) for cell in cells.tolist()] for name, cells in part.frame.items()

@@ -56,16 +56,16 @@ def _write(book: Any, sheet: Any, table: Table) -> None:
 
 def _numbers(chart: Chart) -> Table:
     """A row for each point of each series, in the axes' own units."""
-    layout = chart.figure.layout
+    layout = chart.figure["layout"]
     rows = []
-    for trace in chart.figure.data:
-        x, y = getattr(trace, "x", None), getattr(trace, "y", None)
+    for trace in chart.figure["data"]:
+        x, y = trace.get("x"), trace.get("y")
         if x is None or y is None or not len(x):
             continue
-        if layout.xaxis.type == "date" and np.asarray(x).dtype.kind == "f":
+        if layout["xaxis"].get("type") == "date" and np.asarray(x).dtype.kind == "f":
             x = pd.to_datetime(np.asarray(x), unit="ms")
-        points = {"Series": trace.name or "", "x": x, "y": y}
-        if (z := getattr(trace, "z", None)) is not None:
+        points = {"Series": trace.get("name", ""), "x": x, "y": y}
+        if (z := trace.get("z")) is not None:
             points |= {"x": np.tile(x, len(y)), "y": np.repeat(y, len(x)), "Value": np.ravel(z)}
         if len(points["x"]) == len(points["y"]) == len(points.get("Value", points["x"])):
             rows.append(pd.DataFrame(points).dropna(subset=["x", "y"]))
@@ -74,5 +74,7 @@ def _numbers(chart: Chart) -> Table:
         if rows
         else pd.DataFrame()
     )
-    titles = {key: f"{key}: {html.unescape(text)}" for key in "xy" if (text := layout[f"{key}axis"].title.text)}
+    titles = {
+        key: f"{key}: {html.unescape(title['text'])}" for key in "xy" if (title := layout[f"{key}axis"].get("title"))
+    }
     return Table(chart.title, frame.rename(columns=titles))

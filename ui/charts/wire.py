@@ -1,0 +1,21 @@
+"""A figure on its way to the browser."""
+
+import plotly.graph_objects as go
+
+from .style import Figure
+
+
+class Ready(go.Figure):  # type: ignore[misc]
+    """Gets a figure past Streamlit without validation or a copy, in a form that Plotly draws only once.
+
+    Streamlit hands Plotly each figure and then a copy of it. Plotly skips the copy only if it has the same
+    `datarevision`, the same `clickmode`, no template (so no Streamlit theme) and no binary arrays. With orjson, lists
+    cost little.
+    """
+
+    def __init__(self, figure: Figure, clickable: bool = False) -> None:
+        settled = {"datarevision": 0} | ({"clickmode": "event+select"} if clickable else {})
+        self._figure = figure | {"layout": figure["layout"] | settled}
+
+    def to_dict(self) -> Figure:
+        return self._figure
