@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import SolverError
 from ..optimizers import Optimizer
 from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
 from ..progress import Progress, silent
@@ -32,7 +33,12 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     points = [first, *higher]
     objective = BestRatio(risk_free)
     free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
-    best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)
+    try:
+        best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)
+    except SolverError as error:
+        # The climb may go far beyond the points asked for, and its failure there must not cost them.
+        optimizer.warn(f"No best-ratio portfolio was found. {error}")
+        return None
     if (free_lunch and problem.convex) or (best is not None and best.risk <= riskless):
         optimizer.warn(
             f"Some portfolio beats the risk-free rate with a {problem.risk.label} of zero or less, so the ratio of "

@@ -15,6 +15,9 @@ from ..wording import suggestion
 TOLERANCE = 1e-8
 """By how much weights may miss a limit. A smaller weight counts as not held."""
 
+_ENDLESS = 1e4
+"""A limit this far out counts as lifted: people write 1e9 for "none", and at such weights rounding fails the check."""
+
 
 class Group(Settings):
     name: str
@@ -63,14 +66,17 @@ class Constraints(Settings):
             members,
             spans[:, 0],
             spans[:, 1],
-            np.inf if self.max_gross is None else self.max_gross,
+            _span(None, self.max_gross)[1],
             min(self.max_assets or len(assets), len(assets)),
             self.min_holding or 0.0,
         )
 
 
 def _span(least: float | None, most: float | None) -> tuple[float, float]:
-    return -np.inf if least is None else least, np.inf if most is None else most
+    return (
+        -np.inf if least is None or least <= -_ENDLESS else least,
+        np.inf if most is None or most >= _ENDLESS else most,
+    )
 
 
 @dataclass(frozen=True, eq=False)

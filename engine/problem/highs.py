@@ -44,6 +44,18 @@ def linear_program(
     return model
 
 
+def run_model(model: Any) -> str:
+    """Solves, and gives the name of the status."""
+    model.run()
+    status: str = model.getModelStatus().name
+    if status == "kNotset":
+        # HiGHS refuses to start where other code, such as cvxpy in a notebook, left it with another count of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+        model.run()
+        status = model.getModelStatus().name
+    return status
+
+
 def unsolved(status: str) -> SolverError:
     return SolverError(f"HiGHS ended with the status {status.removeprefix('k')}. Check the limits for extreme values.")
 

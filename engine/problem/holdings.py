@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from .constraints import TOLERANCE, Limits
-from .highs import INFEASIBLE, OPTIMAL, add_sparse_rows, add_variables, linear_program, unsolved
+from .highs import INFEASIBLE, OPTIMAL, add_sparse_rows, add_variables, linear_program, run_model, unsolved
 from .polytope import Polytope
 
 OUT, LONG, SHORT, UNDECIDED = range(4)
@@ -140,8 +140,7 @@ class Holdings:
         self._rank_like_assets(model, binaries, direction[: self.polytope.assets])
         model.setOptionValue("mip_max_nodes", 200_000)
         model.setOptionValue("mip_heuristic_run_feasibility_jump", False)
-        model.run()
-        status = model.getModelStatus().name
+        status = run_model(model)
         if status not in (OPTIMAL, INFEASIBLE):
             raise unsolved(status)
         return self.sides_in(np.array(model.getSolution().col_value), binaries) if status == OPTIMAL else None

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..estimates import Estimates
 from .constraints import Limits
-from .highs import INFEASIBLE, OPTIMAL, linear_program, unsolved
+from .highs import INFEASIBLE, OPTIMAL, linear_program, run_model, unsolved
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +113,7 @@ class Polytope:
             return float(direction @ legs), legs
         cost = -direction / (np.abs(direction).max() or 1)
         model = linear_program(cost, self.lower, self.upper, self.rows, self.row_lower, self.row_upper)
-        model.run()
-        status = model.getModelStatus().name
+        status = run_model(model)
         if status == OPTIMAL:
             legs = np.array(model.getSolution().col_value)
             return float(direction @ legs), legs

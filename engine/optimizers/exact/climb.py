@@ -8,6 +8,7 @@ import numpy as np
 from ...problem import Objective, Portfolio, Problem
 
 _MOST_DOUBLINGS = 14
+_LEVEL_DOUBLINGS = 7
 _MOST_STEPS = 100
 
 
@@ -41,7 +42,10 @@ def climb(
             break
         points.append(solve(top if top < np.inf else points[-1].mean + step * 2**doubling))
     else:
-        return None
+        # Along a straight frontier the objective can be level, and rounding in the slopes passes for a rise.
+        last = score(points[-1])
+        level = (point for point in points[1:-_LEVEL_DOUBLINGS] if score(point) >= last - 1e-6 * abs(last))
+        return next(map(_unproven, level), None)
     turn = next((i for i, point in enumerate(points) if i and rise(point) <= 0), None)
     if turn is None:
         # An end without a slope only seems to rise.

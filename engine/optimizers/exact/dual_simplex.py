@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...problem import Problem
-from ...problem.highs import OPTIMAL, empty_model, packed
+from ...problem.highs import OPTIMAL, empty_model, packed, run_model
 from ...problem.linear import LinearMeasure
 from ...progress import Progress
 from .program import Answers, Program
@@ -66,8 +66,7 @@ class LinearProgram(Program):
 
     def _solve_one(self) -> tuple[Floats, Floats, Floats] | None:
         while True:
-            self._model.run()
-            if self._model.getModelStatus().name != OPTIMAL:
+            if run_model(self._model) != OPTIMAL:
                 self._model.clearSolver()
                 return None
             solution = self._model.getSolution()

@@ -191,7 +191,7 @@ class Heuristic(Optimizer):
 
     def _warn_of_clipping(self, points: list[Portfolio]) -> None:
         risk, estimates = self.problem.risk, self.problem.estimates
-        if isinstance(risk, CornishFisherMeasure) and not risk.warnings(estimates):
+        if isinstance(risk, CornishFisherMeasure) and not risk.cautions(estimates):
             weights = np.array([point.vector for point in points])
             for text in risk.clipping(weights, ["some of the portfolios found"] * len(points), estimates):
                 self.warn(text)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...problem.highs import OPTIMAL, add_sparse_rows, add_variables, unsolved
+from ...problem.highs import OPTIMAL, add_sparse_rows, add_variables, run_model, unsolved
 from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR
 from .model import Model, Outcome
@@ -23,8 +23,7 @@ def solve_linear(model: Model, seconds: float = np.inf, nodes: int = 2**31 - 1) 
     for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
         highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     highs.setSolution(len(model.values), np.arange(len(model.values), dtype=np.int32), model.values)
-    highs.run()
-    status = highs.getModelStatus().name
+    status = run_model(highs)
     if status not in (OPTIMAL, "kTimeLimit", "kSolutionLimit"):
         raise unsolved(status)
     solution = highs.getSolution()

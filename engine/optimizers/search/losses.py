@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...problem import Problem
-from ...problem.highs import OPTIMAL, empty_model, packed
+from ...problem.highs import OPTIMAL, empty_model, packed, run_model
 from ...problem.linear import LinearMeasure
 from ...problem.polytope import Polytope
 from .restricted import REACH, Effort, Found, Restricted
@@ -59,8 +59,7 @@ class Losses(Restricted):
     def _run(self, at: Ints, within: Polytope, target: float, cutoff: float) -> Found | None:
         """Solves, and adds the losses that the answer brings into the tail, until there are none."""
         while True:
-            self._model.run()
-            if self._model.getModelStatus().name != OPTIMAL:
+            if run_model(self._model) != OPTIMAL:
                 self.failures += 1
                 self._clear()
                 return None

@@ -224,13 +224,15 @@ class LocalSearch(Optimizer):
         if not search.leaders:
             return []
         legs = np.array([found.legs for found in search.leaders])
-        if np.abs(legs[0]).max() > 0.99 * REACH:
+        polytope = self.problem.polytope
+        endless = np.where(legs[0] > 0, polytope.upper, -polytope.lower) > REACH
+        if (np.abs(legs[0][endless]) > 0.99 * REACH).any():
             raise SolverError(
-                f"{self.problem.risk.label} keeps falling as long and short positions grow, and nothing limits their "
-                "size. Bound the weights, or use a longer history."
+                f"The search ran into positions of {REACH:,.0f} times the capital, and goes no further. Bound the "
+                "weights below that, drop an asset that copies others, or use a longer history."
             )
         sides, each = np.array([search.sides_of(row) for row in legs]), np.arange(len(self.problem.assets))
-        weights = np.clip(self.problem.polytope.weights(legs), *(span[sides, each] for span in self._holdings.spans))
+        weights = np.clip(polytope.weights(legs), *(span[sides, each] for span in self._holdings.spans))
         return [point for point in check(self.problem, weights) if point]
 
     def _points(self, targets: Floats, bounds: Floats) -> list[Portfolio]:

@@ -43,16 +43,23 @@ def peak(
             return replace(allowed, status=ideal.status, gap=ideal.gap)
         points += search.least_risk(np.array([ideal.mean]), portion(progress, 0, 0.1))
     low, high = known[0].mean, problem.top[0]
+    ladder = low + problem.mean_spread * 2.0 ** np.arange(-3, _MOST_DOUBLINGS)
     if high == np.inf:
-        for doubling in range(_MOST_DOUBLINGS):
-            points += search.least_risk(np.array([high := low + problem.mean_spread * 2**doubling]))
-            if score(points[-1]) < max(map(score, points)):
+        beyond_known = 2 * max(point.mean for point in known) - low
+        for high in np.unique(np.maximum(ladder[ladder >= low + problem.mean_spread], beyond_known)):
+            best = max(map(score, points))
+            points += search.least_risk(np.array([high]))
+            if score(points[-1]) <= best + 1e-9 * abs(best):
                 break
         else:
             return None
     if len(known) < _GRID:
         visit(np.linspace(low, high, _GRID)[1:], 0.1, 0.6)
     step = (high - low) / max(len(known), _GRID)
+    if step > problem.mean_spread / 4:
+        # Leverage stretches the frontier, and an even grid steps over its start, where the peak mostly is.
+        visit(ladder[ladder < low + 2 * step], 0.6, 0.6)
+        step = min(step, max(max(points, key=score).mean - low, problem.mean_spread / 4))
     for done in range(2):
         if relaxed:
             sets = {(point.vector != 0).tobytes(): point for point in sorted(points, key=score)}

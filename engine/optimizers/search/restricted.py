@@ -12,7 +12,7 @@ from ..exact.active_set import VarianceProgram
 from ..exact.program import FEW_LEGS
 
 REACH = 1e3
-"""The size to which a search holds a leg without a bound. An answer that gets there has no optimum."""
+"""The size to which a search holds a leg that may be larger. An answer that gets there is no optimum."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,17 +2,21 @@
 
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
 
 from engine import Constraints, CVaR, InputError, MaxDrawdown, Problem, estimate, trace_frontier
+from engine.errors import SolverError
 from engine.estimates import Estimates, EstimateSettings
 from engine.frontier.rounding import rounded
 from engine.market.market import Market
+from engine.optimizers import optimizer_for
 from engine.optimizers.exact.active_set import VarianceProgram
+from engine.optimizers.exact.climb import climb
 from engine.optimizers.exact.convex import ConvexOptimizer
-from engine.problem import RiskSettings
+from engine.problem import BestRatio, RiskSettings
 from tests.plain_models import CONVEX_MEASURES, estimates_of, random_returns
 
 FREE = Constraints(min_weight=None, max_weight=None)
@@ -256,3 +260,58 @@ def test_an_unshrunk_risk_on_too_few_returns_is_warned_of(measure, covariance, w
     estimates = estimate(market_of(returns(8, 12)), EstimateSettings(covariance=covariance))
     frontier = trace_frontier(Problem(estimates, RiskSettings(measure=measure).build()), 3)
     assert any("12 assets are fitted to 8 returns" in text for text in frontier.warnings) == warned
+
+
+@pytest.mark.parametrize("size", [99_999.0, 1e30])
+@pytest.mark.parametrize("measure", ["volatility", "cdar"])
+def test_a_huge_bound_stands_for_none(measure, size):
+    problem = Problem(estimates_of(returns()), RiskSettings(measure=measure).build(), FREE)
+    huge = Constraints(min_weight=-size, max_weight=size, max_gross=size)
+    assert trace_frontier(replace(problem, constraints=huge), 4).risks == pytest.approx(
+        trace_frontier(problem, 4).risks
+    )
+
+
+def test_a_level_ratio_is_not_taken_for_one_that_rises_without_end():
+    """With no limit at all the frontier is a ray from cash, and slopes a hair too low must not lead along it."""
+    problem = Problem(pair(0.2, risk_free=0.02), constraints=FREE.changed(budget=(None, None)))
+    solver = optimizer_for(problem)
+
+    def solve(target):
+        point = solver.least_risk(np.array([target]))[0]
+        return replace(point, slope=point.slope * (1 - 1e-8))
+
+    best = climb(problem, BestRatio(0.02), [solver.min_risk()], solve)
+    excess = problem.estimates.mean - 0.02
+    assert ((best.mean - 0.02) / best.risk) ** 2 == pytest.approx(
+        excess @ np.linalg.solve(problem.estimates.covariance, excess)
+    )
+
+
+def test_a_failure_in_seeking_the_best_ratio_keeps_the_frontier_and_is_told(monkeypatch):
+    def failing(*_):
+        raise SolverError("Too far out.")
+
+    monkeypatch.setattr(ConvexOptimizer, "best", failing)
+    frontier = trace_frontier(Problem(pair(0.0)), 3)
+    assert frontier.means == pytest.approx([0.055, 0.0775, 0.1])
+    assert (frontier.max_ratio, frontier.warnings) == (None, ("No best-ratio portfolio was found. Too far out.",))
+
+
+def test_other_code_that_has_used_highs_with_more_threads_stops_nothing():
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.setOptionValue("output_flag", False)
+    other.setOptionValue("threads", 2)
+    other.addVar(0, 1)
+    other.run()
+    group = {"name": "Risky", "assets": ["B"], "max": 0.5}
+    assert trace_frontier(Problem(pair(0.0), constraints=Constraints(groups=[group]))).means[-1] == pytest.approx(0.075)
+
+
+@pytest.mark.parametrize("measure", ["cvar", "modified_var"])
+def test_a_confidence_given_as_the_size_of_the_tail_is_warned_of(measure):
+    estimates = estimates_of(returns())
+    assert (
+        "For the worst 5%, give 0.95" in RiskSettings(measure=measure, confidence=0.05).build().warnings(estimates)[0]
+    )

@@ -161,3 +161,22 @@ def test_it_matches_the_published_optima_for_eurostoxx48(reference):
     problem = Problem(estimates, constraints=Constraints(max_assets=5, min_holding=0.01))
     frontier = trace_frontier(problem, targets=[0.00485417357, 0.006667468181])
     assert frontier.risks**2 == pytest.approx([0.00023008, 0.00031173], rel=1e-3)
+
+
+def test_a_wide_bound_that_is_reached_is_no_runaway():
+    estimates = Estimates(tuple("ABC"), np.array([0.05, 0.08, 0.1]), np.diag([0.01, 0.04, 0.09]))
+    constraints = Constraints(min_weight=-999.0, max_weight=999.0, max_assets=2)
+    assert trace_frontier(Problem(estimates, constraints=constraints), 3).weights[-1] == pytest.approx([-998, 0, 999])
+
+
+@pytest.mark.parametrize(
+    "limits", [{"min_weight": -100.0, "max_weight": 100.0}, {"max_weight": None, "budget": (None, None)}]
+)
+@pytest.mark.parametrize("seed", range(4))
+def test_leverage_does_not_hide_the_best_ratio_of_two_holdings(limits, seed):
+    rng = np.random.default_rng(seed)
+    mean, sd = rng.uniform(0.03, 0.12, 4), rng.uniform(0.1, 0.4, 4)
+    problem = Problem(Estimates(tuple("ABCD"), mean, np.diag(sd**2)), constraints=Constraints(max_assets=2, **limits))
+    best = trace_frontier(problem, 3).max_ratio
+    # The squared Sharpe ratios of uncorrelated assets add up.
+    assert (best.mean / best.risk) ** 2 == pytest.approx(np.sort((mean / sd) ** 2)[-2:].sum())
