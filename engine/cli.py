@@ -11,7 +11,6 @@ from .errors import InputError
 from .market.files import DataFile, ReadOptions, read_prices
 from .serve import serve
 from .study import Study, run
-from .study.data import DataSettings
 from .study.file import read_study
 from .wording import listing
 
@@ -68,8 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _warn_of_unused(study)
             output = run(study, folder=Path(given.study).parent, **where, progress=_Reporter()).to_json()
         else:
-            options = DataSettings.parse({"read": {name: getattr(given, name) for name in ReadOptions.model_fields}})
-            output = read_prices([DataFile.open(path) for path in given.files], options.read).summary()
+            options = ReadOptions.parse({name: getattr(given, name) for name in ReadOptions.model_fields})
+            output = read_prices([DataFile.open(path) for path in given.files], options).summary()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .arrays import Floats
+from .estimates.sample import single_periods
 from .market.history import History
 from .market.market import Market
 from .problem.linear import CVaR
@@ -49,7 +50,7 @@ def describe(market: Market, confidence: float = 0.95) -> pd.DataFrame:
 
 def _betas(returns: Floats, benchmark: "pd.Series[float] | None") -> Floats:
     index = np.full(returns.shape[1], np.nan) if benchmark is None else np.asarray(benchmark, dtype=np.float64)
-    known = ~np.isnan(index) & ~np.isnan(np.append(0, index[:-1]))  # The return after a gap spans several periods.
+    known = single_periods(index)
     if known.sum() < 3 or np.ptp(index[known]) == 0:
         return np.full(len(returns), np.nan)
     moves = index[known] - index[known].mean()

@@ -1,5 +1,6 @@
 """The base of every table in a study file: frozen, validated, and with errors that a person can act on."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, Self, TypeVar
@@ -21,9 +22,27 @@ from .wording import suggestion
 
 T = TypeVar("T")
 
+_WANTED = {
+    "model_type": "should be a table of keys and values",
+    "tuple_type": "should be a list in square brackets",
+    **dict.fromkeys(
+        ["date_type", "date_from_datetime_parsing", "date_from_datetime_inexact"],
+        'should be a date such as "2012-01-31"',
+    ),
+}
+"""Plainer words for some of pydantic's faults."""
+
 Number = Annotated[float, Strict()]
 Count = Annotated[int, Strict()]
-LIFTED = BeforeValidator(lambda value: None if value == "none" else value)
+
+
+def _lifted(value: object) -> object:
+    if value in (math.inf, -math.inf) or (isinstance(value, str) and value != "none"):
+        raise ValueError(f'should be a number, or "none" for no limit, but it is {str(value)[:60]!r}.')
+    return None if value == "none" else value
+
+
+LIFTED = BeforeValidator(_lifted)
 Bound = Annotated[
     Number | None,
     LIFTED,
@@ -60,8 +79,17 @@ class Settings(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, Mapping) else ():
             if key not in cls.model_fields:
-                raise ValueError(f'there is no key "{key}". {suggestion(str(key), cls.model_fields)}')
+                raise ValueError(f'there is no key "{key}". {cls._hint(str(key))}')
         return given
+
+    @classmethod
+    def _hint(cls, key: str) -> str:
+        tables = [
+            f"[{name}]"
+            for name, field in cls.model_fields.items()
+            if isinstance(field.default, Settings) and key in type(field.default).model_fields
+        ]
+        return f"It belongs under {' or '.join(tables)}." if tables else suggestion(key, cls.model_fields)
 
     @classmethod
     def parse(cls, given: object) -> Self:
@@ -102,8 +130,6 @@ def _fault(fault: ErrorDetails) -> str:
         return str(fault["ctx"]["error"])
     if fault["type"] == "missing":
         return "this is required."
-    if fault["type"] == "extra_forbidden":
-        return "there is no such key."
-    wanted = "should be a table of keys and values" if fault["type"] == "model_type" else fault["msg"]
-    wanted = wanted.removeprefix("Input ").replace("tuple", "list").replace("Tuple", "The list")
+    wanted = _WANTED.get(fault["type"], fault["msg"]).removeprefix("Input ").replace(" after validation", "")
+    wanted = wanted.replace("tuple", "list").replace("Tuple", "The list")
     return f"{wanted}, but it is {str(fault['input'])[:60]!r}."

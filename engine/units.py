@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from .arrays import Floats
+from .market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR
 from .problem import RiskMeasure
 
 Value = TypeVar("Value", float, Floats)
 
-_PERIOD_NAMES = {365: "day", 252: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+_PERIOD_NAMES = {365: "day"} | {count: PERIOD_NAMES[frequency] for frequency, count in PERIODS_PER_YEAR.items()}
 
 
 @dataclass(frozen=True)

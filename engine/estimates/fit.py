@@ -1,10 +1,11 @@
 """From a market to estimates, by the estimators that a study names."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..arrays import Floats
 from ..errors import StudyError
@@ -36,6 +37,14 @@ class EstimateSettings(Settings):
     factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
     annual_means: dict[str, Number] = Field({}, description="Your own yearly mean for each asset.")
     views: tuple[View, ...] = Field((), max_length=200, description="What you expect, for Black-Litterman.")
+
+    @field_validator("risk_free", "borrowing_rate", mode="before")
+    @classmethod
+    def _a_fraction(cls, rate: object) -> object:
+        quoted = isinstance(rate, str) and re.fullmatch(r"-?\d*\.\d+|-?[\d.,]+ ?%", rate)
+        if quoted or (isinstance(rate, int | float) and rate > 1):
+            raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
+        return rate
 
     @model_validator(mode="after")
     def _typed_means_are_used(self) -> Self:

@@ -1,7 +1,7 @@
 """A market known only by its means, deviations and correlations."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,9 @@ class Assumptions:
     correlation: Floats
     name: str = "The assumptions"
     notes: tuple[str, ...] = ()
+    """What was read or assumed."""
+    warnings: tuple[str, ...] = ()
+    """What may make a result wrong."""
 
     def __post_init__(self) -> None:
         if fault := self._fault_in_shape() or self._fault_in_values():
@@ -44,7 +47,10 @@ class Assumptions:
         for what, bad in [
             ("mean is missing", ~np.isfinite(self.mean)),
             ("deviation is missing or below zero", ~(np.isfinite(self.sd) & (self.sd >= 0))),
-            ("correlation with itself is not 1", ~(np.abs(np.diag(rho) - 1) <= _ROUNDING)),
+            (
+                "correlation with itself is not 1. Give correlations, not covariances",
+                ~(np.abs(np.diag(rho) - 1) <= _ROUNDING),
+            ),
         ]:
             if bad.any():
                 return f"for {listing(np.array(self.assets)[bad])}, the {what}."
@@ -77,7 +83,8 @@ class Assumptions:
     def digest(self) -> str:
         """A hash of the whole content."""
         numbers = np.concatenate([self.mean, self.sd, self.correlation.ravel()])
-        return hashlib.sha256(repr((self.assets, self.name, self.notes)).encode() + numbers.tobytes()).hexdigest()
+        described = (self.assets, self.name, self.notes, self.warnings)
+        return hashlib.sha256(repr(described).encode() + numbers.tobytes()).hexdigest()
 
     def select(self, assets: tuple[str, ...]) -> "Assumptions":
         """The same assumptions for some of the assets, in the order given."""
@@ -85,4 +92,5 @@ class Assumptions:
             if name not in self.assets:
                 raise DataError(f'{self.name}: there is no asset "{name}". {suggestion(name, self.assets)}')
         at = np.array([self.assets.index(name) for name in assets], dtype=np.intp)
-        return Assumptions(assets, self.mean[at], self.sd[at], self.correlation[np.ix_(at, at)], self.name, self.notes)
+        correlation = self.correlation[np.ix_(at, at)]
+        return replace(self, assets=assets, mean=self.mean[at], sd=self.sd[at], correlation=correlation)

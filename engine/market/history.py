@@ -110,7 +110,10 @@ def align(
     common = pd.DatetimeIndex(prices.index if complete.all() else prices.index[complete])
     warnings = [] if complete.all() else [*map(str, limiters(prices)), *_gap_warnings(prices, common)]
     if common.empty:
-        advice = " ".join(warnings) or "Give their prices on the same dates, such as each month's last day."
+        known = ~np.isnan(values)
+        overlap = known.argmax(axis=0).max() < len(known) - 1 - known[::-1].argmax(axis=0).max()
+        same_dates = "Give their prices on the same dates, such as each month's last day."
+        advice = same_dates if overlap or not warnings else " ".join(warnings)
         raise DataError(f"There is no date on which {listing(prices.columns)} all have a price. {advice}")
     native = detect_frequency(common)
     frequency = frequency or native

@@ -5,6 +5,7 @@ and gives a tidy frame whose `asset` column names the column of prices.
 """
 
 import calendar
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -141,6 +142,19 @@ def jump_warnings(market: Market) -> list[str]:
     return [
         f"{counted(len(named), 'large move')} may be real, or may come from a bad split adjustment: {listing(named)}. "
         "Nothing was changed. Check against another source, and drop an asset whose prices are wrong."
+    ]
+
+
+def rate_warnings(market: Market, names: Iterable[str]) -> list[str]:
+    """For columns that must be in per cent a year, and are so small that they may be in another unit."""
+    # A table of returns often has the bill's return for each period, which for a month stays below 2%.
+    small = 0.2 if market.unknown_moves is None else 2.0
+    sizes = {name: market.table[name].abs().max() for name in names if name in market.table.columns}
+    return [
+        f'"{name}" is read as per cent a year, so it never passes {size:.3g}% a year. If it holds fractions, or the '
+        "return over each period, convert it."
+        for name, size in sizes.items()
+        if 0 < size < small
     ]
 
 

@@ -12,7 +12,7 @@ from ..market.bundled import DATASETS
 from ..market.files import ReadOptions
 from ..market.frequency import Frequency
 from ..settings import Count, Number, Settings, one_of
-from ..wording import listing, suggestion
+from ..wording import listing
 
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 Origin = Literal["dataset", "tickers", "files", "assumptions"]
@@ -70,14 +70,6 @@ class DataSettings(Settings):
         """Every file that these settings name."""
         side = [self.assumptions, None if self.market_caps in ("yahoo", "equal") else self.market_caps, self.sectors]
         return (*(self.files or ()), *(name for name in side if isinstance(name, str)))
-
-    @field_validator("read", mode="before")
-    @classmethod
-    def _known_options(cls, given: object) -> object:
-        for key in given if isinstance(given, dict) else ():
-            if key not in ReadOptions.model_fields:
-                raise ValueError(f'there is no key "{key}". {suggestion(str(key), ReadOptions.model_fields)}')
-        return given
 
     @field_validator("start", "end", mode="before")
     @classmethod

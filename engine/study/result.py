@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ class Result(ABC):
     """The order of all weights."""
     periods_per_year: float
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What was assumed or converted in reading the data."""
     seconds: float = 0.0
     """The wall time of estimating, solving and checking."""
 
@@ -23,7 +25,7 @@ class Result(ABC):
 
     def to_json(self) -> dict[str, Any]:
         """Strict JSON values: what is not finite is None."""
-        common = {name: getattr(self, name) for name in ("assets", "periods_per_year", "warnings", "seconds")}
+        common = {field.name: getattr(self, field.name) for field in fields(Result)}
         return {name: _strict(value) for name, value in (common | self.details()).items()}
 
 

@@ -65,7 +65,7 @@ def run_on(study: Study, source: Source, progress: Progress = silent, workers: W
     started = time.perf_counter()
     result: Result = kind.run(study, source, progress, workers or Workers())
     warnings = tuple(dict.fromkeys([*source.warnings, *result.warnings]))
-    return replace(result, warnings=warnings, seconds=time.perf_counter() - started)
+    return replace(result, warnings=warnings, notes=source.data.notes, seconds=time.perf_counter() - started)
 
 
 def expected_seconds(study: Study, source: Source) -> float:

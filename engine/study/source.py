@@ -3,21 +3,32 @@
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TypeVar
 
 from ..errors import DataError, StudyError
 from ..estimates import Estimates, EstimateSettings, estimate
 from ..market import yahoo
 from ..market.assumptions import Assumptions
 from ..market.bundled import load_dataset
-from ..market.files import DataFile, read_amounts, read_assumptions, read_groups, read_prices
+from ..market.files import (
+    AmbiguousFile,
+    DataFile,
+    ReadOptions,
+    read_amounts,
+    read_assumptions,
+    read_groups,
+    read_prices,
+)
 from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
-from ..market.quality import jump_warnings
+from ..market.quality import jump_warnings, rate_warnings
 from ..market.synthetic import synthetic_market
 from ..progress import Progress, silent
 from ..wording import listing
 from .data import DataSettings, SyntheticSettings
+
+T = TypeVar("T")
 
 Files = Callable[[str], DataFile]
 """Finds a file by the name that a study gives it: on disk for the command line, among uploads for a page."""
@@ -86,7 +97,7 @@ def narrow(
     if isinstance(whole, Assumptions):
         chosen = whole.select(settings.assets) if settings.assets else whole
         periods = PERIODS_PER_YEAR[settings.frequency] if settings.frequency else 1
-        return Source(chosen, _market_caps(settings, chosen.assets, files), assumed_periods=periods)
+        return Source(chosen, _market_caps(settings, chosen.assets, files), chosen.warnings, periods)
     market = replace(whole, frequency=settings.frequency)
     if settings.benchmark == "none":
         market = replace(market, benchmark=None)
@@ -99,9 +110,23 @@ def narrow(
     market = market.select(settings.assets or [name for name in market.assets if name not in no_assets])
     market = market.between(settings.start, settings.end)
     if settings.sectors:
-        market = replace(market, sectors=read_groups(files(settings.sectors)))
+        market = replace(market, sectors=_side_table(partial(read_groups, files(settings.sectors)), settings.read))
     jumps = [] if settings.origin == "dataset" else jump_warnings(market)
-    return Source(market, _market_caps(settings, market.assets, files), (*market.warnings, *jumps))
+    warnings = (*market.warnings, *jumps, *rate_warnings(whole, other_columns))
+    return Source(market, _market_caps(settings, market.assets, files), warnings)
+
+
+def _side_table(read: Callable[[ReadOptions], T], given: ReadOptions) -> T:
+    """The reading options describe the prices, so a side table takes only those that answer a question of its own."""
+    options = ReadOptions()
+    while True:
+        try:
+            return read(options)
+        except AmbiguousFile as question:
+            answer = getattr(given, question.option)
+            if answer not in question.choices or getattr(options, question.option) is not None:
+                raise
+            options = options.changed(**{question.option: answer})
 
 
 def _market_caps(settings: DataSettings, assets: tuple[str, ...], files: Files) -> dict[str, float] | None:
@@ -112,7 +137,7 @@ def _market_caps(settings: DataSettings, assets: tuple[str, ...], files: Files) 
         return dict.fromkeys(assets, 1.0)
     if given == "yahoo":
         return yahoo.fetch_market_caps(assets, currency=settings.currency)
-    caps = read_amounts(files(given), "capitalisation")
+    caps = _side_table(partial(read_amounts, files(given), "capitalisation"), settings.read)
     if bad := [name for name, cap in caps.items() if cap <= 0]:
         raise DataError(f"{given}: the capitalisation of {listing(bad)} is not above zero.")
     return caps

@@ -34,8 +34,9 @@ def read_assumptions(file: DataFile, options: ReadOptions | None = None) -> Assu
     unsigned = ~numbers.percent[:, :2].any(axis=0)
     if np.any(unsigned) and _in_percent(values[:, 1], bool(np.all(unsigned)), any(map(says_percent, labels[:2])), log):
         values[:, :2] = np.where(unsigned, hundredths(values[:, :2]), values[:, :2])
-    notes = (*(guess.sentence for guess in log.guesses), *log.notes, *log.warnings)
-    return Assumptions(tuple(names), values[:, 0], values[:, 1], _completed(values[:, 2:]), file.name, notes)
+    notes = (*(guess.sentence for guess in log.guesses), *log.notes)
+    correlation = _completed(values[:, 2:])
+    return Assumptions(tuple(names), values[:, 0], values[:, 1], correlation, file.name, notes, tuple(log.warnings))
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -58,7 +58,21 @@ def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, l
         )
     if not signed.any() and not said and not any(map(_may_be_returns, series)):
         raise log.question("values", _KINDS, "the numbers are in per cent, but move slowly, as interest rates do.")
+    if _are_running_totals(series):
+        raise log.error(
+            "each number stays near the one before, as a cumulative return or an interest rate does, and a return "
+            "over one period does not. Turn cumulative returns into levels (100 × (1 + r)); if these are returns over "
+            'one period, set the reading option "values" to "returns".'
+        )
     return "returns"
+
+
+def _are_running_totals(series: list[Floats]) -> bool:
+    """The steps between unrelated returns scatter √2 times as widely as the returns; those of a total, far less."""
+    moving = [values for values in series if len(values) >= 2 * _ENOUGH_VALUES and values.std() > 0]
+    shares = [np.diff(values).std() / values.std() for values in moving]
+    from_zero = not any(values[0] for values in series)
+    return bool(shares and np.median(shares) < (0.85 if from_zero else 0.4))
 
 
 def _first_values(column: Floats) -> Floats:

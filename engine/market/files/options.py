@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
+
+from ...settings import Settings
 
 Kind = Literal["prices", "returns"]
 Unit = Literal["fraction", "percent", "factor"]
@@ -12,10 +14,8 @@ Separator = Literal["comma", "semicolon", "tab", "pipe", "space"]
 Layout = Literal["wide", "long", "single"]
 
 
-class ReadOptions(BaseModel):
+class ReadOptions(Settings):
     """Whatever is left unset is worked out from each file. Whatever is set holds for all the files."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     values: Kind | None = Field(
         default=None, title="Values", description="Whether the numbers are prices, or returns over each period."

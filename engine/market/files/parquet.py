@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -42,7 +43,7 @@ def _grid(content: bytes, log: Log) -> Grid:
     for batch in file.iter_batches(batch_size=max(_BATCH_CELLS // max(len(order), 1), 500)):
         rows, size = rows + batch.num_rows, size + sum(map(_size, batch.columns))
         check_bytes(log.file, size, MOST_BINARY_BYTES)
-        by_column = pa.concat_arrays([_as_text(batch.column(at)) for at in order])
+        by_column = pa.concat_arrays([_as_text(batch.column(at), schema.field(at)) for at in order])
         parts.append(by_column.take(np.arange(len(by_column)).reshape(len(order), -1).T.ravel()))
     kinds = [schema.types[at] for at in order]
     numeric = [pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind) for kind in kinds]
@@ -59,7 +60,20 @@ def _size(column: Any) -> int:
     return int(pc.sum(pc.binary_length(column.dictionary.cast(pa.string())).take(column.indices)).as_py() or 0)
 
 
-def _as_text(column: Any) -> Texts:
+def _period_frequency(field: Any) -> str | None:
+    """pandas stores periods as counts since 1970, which would pass for Excel's days."""
+    if isinstance(field.type, pa.BaseExtensionType):
+        name, about = field.type.extension_name.encode(), field.type.__arrow_ext_serialize__()
+    else:
+        name, about = ((field.metadata or {}).get(b"ARROW:extension:" + key) for key in (b"name", b"metadata"))
+    frequency = re.search(rb'"freq": ?"([\w-]+)"', about or b"")
+    return frequency[1].decode() if frequency and name == b"pandas.period" else None
+
+
+def _as_text(column: Any, field: Any) -> Texts:
+    if frequency := _period_frequency(field):
+        counts = column.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
+        column = pa.array(pd.PeriodIndex.from_ordinals(counts, freq=frequency).end_time)
     if pa.types.is_timestamp(column.type) and column.type.tz:
         column = pc.local_timestamp(column)
     return column.cast(pa.string()).fill_null("")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...errors import DataError
 from ...wording import counted, listing, suggestion
-from ..frequency import PERIODS_PER_YEAR, detect_frequency, steps_in_days
+from ..frequency import LONGEST_STEP, PERIODS_PER_YEAR, detect_frequency, period_ends, steps_in_days
 from .guesses import Log, quoted
 from .joining import join
 from .limits import LEAST_DATES, MOST_CELLS, check_count
@@ -47,6 +47,7 @@ def read_prices(
     if len(kinds) > 1:
         raise DataError(f"{kinds['prices']} holds prices, but {kinds['returns']} returns. Use files of one kind.")
     kind = next(iter(kinds))
+    values = _on_shared_month_ends(values, others, whole)
     if kind == "returns" and others:
         values = _on_the_assets_dates(values, others)
     if len(values) < (least := LEAST_DATES - (kind == "returns")):
@@ -67,6 +68,22 @@ def read_prices(
         tuple(dict.fromkeys(note for log in logs for note in log.notes)),
         tuple(dict.fromkeys(warning for log in logs for warning in log.warnings)),
     )
+
+
+def _on_shared_month_ends(values: pd.DataFrame, others: tuple[str, ...], log: Log) -> pd.DataFrame:
+    """One source dates a month by its last trading day and another by its last day, which would lose that month."""
+    assets = values.drop(columns=list(others)).dropna(how="all") if others else values
+    dates = pd.DatetimeIndex(assets.index)
+    months = dates.to_period("M")
+    if assets.count().max() > months.nunique() or (assets.groupby(months).count() > 1).any(axis=None):
+        return values
+    ends = period_ends(dates, "monthly")[months.factorize()[0]]
+    shared = ends.where((ends - dates).days <= LONGEST_STEP["daily"], dates)
+    if shared.equals(dates):
+        return values
+    log.note("the assets' dates for a month differ by a few days, so all were put on the last of them.")
+    merged = assets.groupby(shared).first()
+    return pd.concat([merged, values[list(others)].dropna(how="all")], axis=1, sort=True)[values.columns]
 
 
 def _on_the_assets_dates(values: pd.DataFrame, others: tuple[str, ...]) -> pd.DataFrame:

@@ -82,6 +82,11 @@ def test_tickers_come_from_yahoo_and_an_unknown_one_is_a_warning(run, monkeypatc
         ('kind = "frontier"\n[data.read]\ndecimals = "comma"', 'Did you mean "decimal"'),
         ('kind = "frontier"\n[frontier]\nsplit = 1980-01-01', "each side needs"),
         ('kind = "frontier"\n[frontier]\nsplit = 0', "neither a share"),
+        ('kind = "frontier"\nmax_weight = 0.2', "It belongs under [constraints]"),
+        ('kind = "frontier"\n[constraints]\nmax_weight = inf', 'or "none" for no limit'),
+        ('kind = "frontier"\n[data]\nstart = "01/02/2015"', 'should be a date such as "2012-01-31"'),
+        ('kind = "frontier"\n[estimates]\nrisk_free = 3', "For 3%, give 0.03"),
+        ('kind = "frontier"\n[estimates]\nrisk_free = "3%"', "For 3%, give 0.03"),
     ],
 )
 def test_a_mistake_exits_with_2_and_names_its_cause(run, text, message):
@@ -135,3 +140,35 @@ def test_a_yearly_rate_against_assumptions_of_no_period_is_warned_of(run):
 def test_a_faulty_item_does_not_make_its_list_too_short(run):
     code, message = run('kind = "frontier"\n[frontier]\ntargets = ["high"]')
     assert (code, "targets[1]" in message, "at least 1 item" in message) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("values", "rate", "warned"),
+    [
+        ((100, 101, 99), 0.03, True),
+        ((100, 101, 99), 0.4, False),
+        ((-0.04, 0.06, -0.03), 0.4, True),
+        ((-0.04, 0.06, -0.03), 3, False),
+    ],
+)
+def test_a_column_of_rates_that_may_be_fractions_or_monthly_is_warned_of(run, tmp_path, values, rate, warned):
+    rows = [f"2020-0{month}-28,{value},{rate}" for month, value in enumerate(values, 1)]
+    (tmp_path / "rates.csv").write_text("\n".join(["Date,A,RF", *rows]))
+    _, told = run('kind = "frontier"\n[data]\nfiles = ["rates.csv"]\n[estimates]\nrisk_free = "RF"')
+    assert ('"RF" is read as per cent a year' in told) == warned
+
+
+def test_a_result_says_what_was_assumed_and_doubted_in_reading(run, tmp_path):
+    (tmp_path / "table.csv").write_text("asset;mean;sd;A;B\nA;5,125;10,125;1;0\nB;8,125;20,125;0;1\n")
+    result, told = run('kind = "frontier"\n[data]\nassumptions = "table.csv"')
+    assert "taken as per cent" in " ".join(result["notes"])
+    assert "a decimal mark or a thousands mark" in told
+
+
+def test_a_question_about_the_capitalisations_can_be_answered(run, tmp_path):
+    (tmp_path / "caps.csv").write_text('asset,cap\nA,"3,000"\nB,"1,000"\n')
+    study = 'kind = "frontier"\n[estimates]\nmean = "black_litterman"\n'
+    study += '[data]\nfiles = ["prices.csv"]\nbenchmark = "M"\nmarket_caps = "caps.csv"\n'
+    assert 'Set the reading option "decimal"' in run(study)[1]
+    result, _ = run(study + 'read = { decimal = "point", separator = "comma", table = 1 }')
+    assert result["max_ratio"]["weights"] == pytest.approx([0.75, 0.25])

@@ -157,3 +157,9 @@ def test_a_wrong_option_is_refused(options):
 def test_a_question_survives_the_way_back_from_a_worker():
     question = pickle.loads(pickle.dumps(AmbiguousFile("Which?", "unit", ["fraction", "percent"])))
     assert (str(question), question.option, question.choices) == ("Which?", "unit", ("fraction", "percent"))
+
+
+@pytest.mark.parametrize(("period", "days"), [("D", ["01-15", "01-16", "01-17"]), ("M", ["01-31", "02-29", "03-31"])])
+def test_a_period_in_parquet_is_its_last_day(period, days, read, held):
+    frame = pd.DataFrame({"A": [1.5, 1.6, 1.7]}, pd.period_range("2024-01-15", periods=3, freq=period))
+    assert list(held(read(frame.to_parquet()))["A"]) == [f"2024-{day}" for day in days]

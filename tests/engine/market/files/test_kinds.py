@@ -107,3 +107,32 @@ def test_every_guess_can_be_set_and_is_then_no_guess(read):
     }
     assert all(guess.sentence in guessed.market().notes for guess in guessed.guesses)
     assert (told.checksum, told.guesses) == (guessed.checksum, ())
+
+
+def test_cumulative_returns_are_not_taken_for_each_periods(read):
+    levels = (1 + returns() - returns().mean()).cumprod()
+    text = (levels / levels.iloc[0] - 1).to_csv()
+    with pytest.raises(DataError, match="cumulative"):
+        read(text)
+    assert read(text, values="returns").kind == "returns"
+
+
+def test_returns_that_open_with_a_row_of_zeros_are_returns(read):
+    assert read(returns().shift(fill_value=0).to_csv()).kind == "returns"
+
+
+@pytest.mark.parametrize("as_prices", [True, False])
+def test_a_months_last_day_and_its_last_trading_day_are_one_date(as_prices, read):
+    moves = returns("ME", 0.05)
+    written = 100 * (1 + moves).cumprod() if as_prices else moves
+    table = pd.concat([written["A"], written["B"].set_axis(returns("BME").index)], axis=1, sort=True)
+    history = read(table.to_csv()).market().history()
+    assert history.returns.to_numpy() == pytest.approx(moves.to_numpy()[int(as_prices) :])
+    assert not history.warnings
+
+
+def test_a_months_first_day_and_its_last_stay_apart(read):
+    prices = 100 * (1 + returns("ME")).cumprod()
+    table = pd.concat([prices["A"], prices["B"].set_axis(returns("MS").index)], axis=1, sort=True)
+    with pytest.raises(DataError, match="Give their prices on the same dates"):
+        read(table.to_csv()).market().history()
