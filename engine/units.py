@@ -39,6 +39,10 @@ class Units:
     def risk(self, per_period: Value) -> Value:
         return self.deviation(per_period) if self.measure.scales_with_time else per_period
 
+    def ratio(self, excess: float, risk: float) -> float | None:
+        """Excess return for each unit of risk, as both are shown; None without a risk."""
+        return self.mean(excess) / self.risk(risk) if risk > 1e-9 else None
+
     @property
     def mean_span(self) -> str:
         return self.span or "a year"

@@ -7,6 +7,7 @@ import streamlit as st
 from engine.study.kinds.options import OptionsResult
 from ui import shell, show, state, work
 from ui.options import checks, contracts, overview, portfolio
+from ui.sidebar.loaded import chosen_market
 
 OPENING = {
     "data.assets": ["AAPL", "BAC", "CVX", "GE", "JNJ", "JPM", "KO", "PFE", "WMT", "XOM", "SP500"],
@@ -28,8 +29,8 @@ TABS = {
 }
 
 with shell.page("Options", OPENING | contracts.opening()):
-    top, middle, bottom = st.container(), st.container(), st.container()
-    market = contracts.market_in_use()
+    top, middle, bottom = st.container(key="options-top"), st.container(), st.container()
+    market = chosen_market()
     with top, show.errors():
         contracts.suit_examples(market)
     with middle:

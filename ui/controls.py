@@ -1,23 +1,34 @@
 """Widgets that each edit one setting of the study, by its path. The tooltip is the setting's own description.
 
-Each takes `off`: a reason why the setting cannot apply now, which disables it.
+Each takes `off`: a reason why the setting cannot apply now, which disables it. `place` tells a page's own widget
+from the sidebar's for the same setting.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from datetime import date
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from . import state
+from .messages import LABELS
 from .text import literal
 
 
 def bound(key: str, shown: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """The arguments that make any widget show a value, and hand each edit to `store`."""
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
+    # On another page the browser makes the widget anew, and it is empty unless its value is set again.
+    pages: dict[str, str] = state.kept("pages of widgets", {})
+    if key not in st.session_state or st.session_state[key] != shown or pages.get(key) != state.title():
+        st.session_state[key], pages[key] = shown, state.title()
     return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def viewed(name: str, first: Any, allowed: Collection[Any] | None = None, place: str = "") -> dict[str, Any]:
+    """The same for one of `state.view`'s choices. `place` tells apart the widgets of several tabs."""
+    return bound(f"view/{name}/{place}", state.view(name, first, allowed), partial(state.set_view, name))
 
 
 def described(path: str, off: str | None = None, more: str = "") -> dict[str, Any]:
@@ -26,8 +37,14 @@ def described(path: str, off: str | None = None, more: str = "") -> dict[str, An
     return {"help": literal(text), "disabled": off is not None}
 
 
-def _setting(path: str, off: str | None, more: str = "") -> dict[str, Any]:
-    return bound(path, state.get(path), lambda value: state.put(path, value)) | described(path, off, more)
+def _setting(path: str, label: str, off: str | None, place: str = "") -> dict[str, Any]:
+    LABELS[path] = label
+    return bound(place + path, state.get(path), partial(state.put, path)) | described(path, off)
+
+
+def titles_of(options: Mapping[Any, Any]) -> dict[Any, str]:
+    """`options` maps each value to its title, or to anything with a title."""
+    return {value: item if isinstance(item, str) else item.title for value, item in options.items()}
 
 
 def choice(
@@ -37,6 +54,7 @@ def choice(
     *,
     off: str | None = None,
     then: Callable[[Any, Any], None] | None = None,
+    place: str = "",
 ) -> Any:
     """`options` maps each value to its title, or to anything with a title and a description.
 
@@ -48,8 +66,8 @@ def choice(
         if then:
             then(current, values[text])
 
-    current = state.get(path)
-    titles = {value: item if isinstance(item, str) else item.title for value, item in options.items()}
+    LABELS[path] = label
+    current, titles = state.get(path), titles_of(options)
     titles.setdefault(current, str(current))
     more = getattr(options.get(current), "description", "")
     # A selectbox takes None for "nothing chosen", so the options go by their text.
@@ -58,47 +76,36 @@ def choice(
         label,
         list(values),
         format_func=lambda text: titles[values[text]],
-        **bound(path, str(current), store),
+        **bound(place + path, str(current), store),
         **described(path, off, more and f"{titles[current]}: {more}"),
     )
     return current
 
 
-def choices(path: str, label: str, options: Mapping[Any, Any], *, off: str | None = None) -> list[Any]:
-    current = list(state.get(path) or ())
-    titles = {value: item if isinstance(item, str) else item.title for value, item in options.items()}
-    st.multiselect(
-        label,
-        list(dict.fromkeys([*titles, *current])),
-        format_func=lambda value: titles.get(value, str(value)),
-        **bound(path, current, lambda values: state.put(path, values)),
-        **described(path, off),
-    )
-    return current
-
-
 def switch(path: str, label: str, *, off: str | None = None) -> bool:
-    return st.toggle(label, **_setting(path, off))
+    return st.toggle(label, **_setting(path, label, off))
 
 
-def words(path: str, label: str, *, off: str | None = None) -> str | None:
+def words(path: str, label: str, *, off: str | None = None, place: str = "") -> str | None:
     """A text; empty stands for None."""
-    edit = bound(path, str(state.get(path) or ""), lambda text: state.put(path, text.strip() or None))
+    edit = bound(place + path, str(state.get(path) or ""), lambda text: state.put(path, text.strip() or None))
     return st.text_input(label, **edit, **described(path, off)) or None
 
 
-def count(path: str, label: str, *, step: int = 1, empty: str | None = None, off: str | None = None) -> int | None:
+def count(
+    path: str, label: str, *, step: int = 1, empty: str | None = None, off: str | None = None, place: str = ""
+) -> int | None:
     """A whole number. `empty` is what an empty box means, where it may be left so. The study checks the range."""
-    value: int | None = st.number_input(label, value=None, step=step, placeholder=empty, **_setting(path, off))
+    edit = _setting(path, label, off, place)
+    value: int | None = st.number_input(label, value=None, step=step, placeholder=empty, **edit)
     return value
 
 
 def number(
     path: str, label: str, *, step: float = 0.1, empty: str | None = None, off: str | None = None, scale: float = 1
 ) -> float | None:
-    def store(value: float | None) -> None:
-        state.put(path, value)
-
+    LABELS[path] = label.replace(" (%)", ", as a fraction")
+    store = partial(state.put, path)
     return amount(path, label, state.get(path), store, step=step, empty=empty, scale=scale, **described(path, off))
 
 
@@ -126,6 +133,31 @@ def amount(
     edit = bound(key, shown, lambda typed: store(None if typed is None else round(typed / scale, 12)))
     st.number_input(label, value=None, step=float(step), format="%g", placeholder=empty, **edit, **more)
     return fraction
+
+
+def day(key: str, label: str, value: str | None, store: Callable[[str | None], None], **more: Any) -> None:
+    """A date box. Dates are ISO texts, as in a study."""
+    edit = bound(key, date.fromisoformat(value) if value else None, lambda chosen: store(chosen and chosen.isoformat()))
+    st.date_input(label, None, date.min, date.max, format="YYYY-MM-DD", **edit, **more)
+
+
+def amounts(
+    key: str,
+    title: str,
+    assets: Iterable[str],
+    given: Mapping[str, float],
+    store: Callable[[dict[str, float]], None],
+    scale: float = 100,
+) -> None:
+    """A grid with a number for each asset, by default a fraction shown in per cent. Empty cells are left out."""
+
+    def edited(rows: pd.DataFrame) -> None:
+        store({name: round(cell / scale, 12) for name, cell in rows.dropna().itertuples(index=False)})
+
+    names = list(dict.fromkeys([*assets, *given]))
+    cells = pd.Series([round(scale * given[name], 10) if name in given else None for name in names], dtype=float)
+    frame = pd.DataFrame({"Asset": names, title: cells})
+    grid(key, frame, edited, disabled=["Asset"], width=360, height="auto" if len(names) <= 7 else 280)
 
 
 def grid(key: str, frame: pd.DataFrame, store: Callable[[pd.DataFrame], None], **options: Any) -> None:
@@ -182,6 +214,6 @@ def fraction(cell: float | None) -> float | None:
 
 
 def button(label: str, action: Callable[[], None], **more: Any) -> None:
-    """A quiet button that acts before the page is drawn again."""
-    more.setdefault("type", "tertiary")
+    """A button that acts before the page is drawn again. It is a quiet one where an icon marks it as a button."""
+    more.setdefault("type", "tertiary" if "icon" in more else "secondary")
     st.button(label, on_click=action, **more)

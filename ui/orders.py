@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from engine.allocation import Costs, Orders, plan_orders
+from engine.allocation.orders import last_prices
 from engine.arrays import Floats
 from engine.market.market import Market
 from engine.wording import counted
 
-from . import controls, state
-from . import show as page
-from .text import number, per_cent
+from . import controls, show, state
+from .text import number
 
 _TERMS = {
     "cash": ("Cash to invest", 10_000.0, 1000.0, "Added to what you hold already; below zero, it is taken out."),
@@ -32,31 +32,32 @@ _COLUMNS = {
 }
 
 
-def show(assets: Sequence[str], weights: Floats, market: Market | None, key: str) -> None:
+def draw(assets: Sequence[str], weights: Floats, market: Market | None, key: str) -> None:
     """`key` is unique on the page. The sum, fees and holdings are the visitor's own, and last across pages."""
     terms = _terms(key)
-    quotes = _last_prices(assets, market)
+    quotes = last_prices(assets, market)
     left, right = st.columns([2, 3])
     with left:
         prices, held, lots = _holdings(assets, quotes, terms["lot"], key).T
         if market is not None:
-            page.note(
+            show.note(
                 f"Prices start as the last in the data, of {market.table.index[-1]:%Y-%m-%d}. They may be old, "
                 "adjusted or mere index levels: type today's before you trade."
             )
-    with right, page.errors():
+    with right, show.errors():
         orders = plan_orders(
             assets, weights, prices, terms["cash"], held, lots, Costs(terms["fee"] / 100, terms["fixed"])
         )
-        page.sentence(_sentence(orders))
+        show.sentence(_sentence(orders))
         table = orders.table()
-        sides = {
-            "Asset": table.index,
-            "Order": np.array(["Sell", "None", "Buy"])[np.sign(table["order"]).astype(int) + 1],
-        }
+        sides = {"Asset": table.index, "Order": list(map(_side, table["order"], table["shares_after"]))}
         table[["order", "order_value"]] = table[["order", "order_value"]].abs()
         frame = pd.DataFrame(sides | {title: table[name].to_numpy() for name, (title, _) in _COLUMNS.items()})
-        page.table(frame, f"Orders ({key})", dict(_COLUMNS.values()))
+        show.table(frame, f"Orders ({key})", dict(_COLUMNS.values()))
+
+
+def _side(order: float, held_after: float) -> str:
+    return "Buy" if order > 0 else "No order" if order == 0 else "Sell short" if held_after < 0 else "Sell"
 
 
 def _terms(key: str) -> dict[str, float]:
@@ -70,14 +71,6 @@ def _terms(key: str) -> dict[str, float]:
             least = None if name == "cash" else 0.0
             controls.amount(f"orders/{key}/{name}", label, terms[name], store, step=step, help=about, min_value=least)
     return terms
-
-
-def _last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[float]":
-    """Unknown for what is no column of prices, or has had no price for a week."""
-    if market is None:
-        return pd.Series(np.nan, index=list(assets))
-    recent = market.table.loc[market.table.index[-1] - pd.Timedelta(days=7) :]
-    return recent.ffill().iloc[-1].reindex(list(assets)).round(6)
 
 
 def _holdings(assets: Sequence[str], quotes: "pd.Series[float]", lot: float, key: str) -> Floats:
@@ -96,7 +89,7 @@ def _holdings(assets: Sequence[str], quotes: "pd.Series[float]", lot: float, key
     )
     cells["Price"] = cells["Price"].fillna(quotes.reset_index(drop=True))
     frame = pd.concat([pd.DataFrame({"Asset": list(assets)}), cells], axis=1)
-    controls.grid(f"orders/{key}/grid", frame, store, disabled=["Asset"], height=390)
+    controls.grid(f"orders/{key}/grid", frame, store, disabled=["Asset"], height="auto")
     return cells.fillna({"Shares held": 0.0, "Lot": lot}).to_numpy()
 
 
@@ -105,5 +98,5 @@ def _sentence(orders: Orders) -> str:
     cash = f"{number(abs(orders.cash_left))} {'left in cash' if orders.cash_left >= 0 else 'borrowed'}"
     return (
         f"{counted(placed, 'order')}, with {number(orders.fees.sum())} in fees and {cash}. "
-        f"No weight misses its target by more than {per_cent(orders.largest_miss, 2)}."
+        f"No weight misses its target by more than {number(100 * orders.largest_miss)} percentage points."
     )

@@ -29,10 +29,20 @@ class Sentence:
     warning: bool = False
 
 
+@dataclass(frozen=True)
+class Section:
+    """The start of a tab's parts."""
+
+    title: str
+
+
+Part = Table | Chart | Sentence | Section
+
+
 @dataclass
 class Report:
     title: str
-    parts: list[Table | Chart | Sentence] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
     settings: str = ""
     """The study, as a file's text."""
     credit: str = ""

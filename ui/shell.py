@@ -9,11 +9,13 @@ from typing import Any
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
+from engine.errors import InputError
 from engine.study import Study
 
 from . import show, sidebar, state
 from .report import Report
 from .sharing import link, menu
+from .sidebar import views
 from .text import literal
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -52,7 +54,7 @@ def open_study(title: str, study: Study) -> None:
 def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]:
     """Wraps a page's script. `opening` gives, by path, the settings that it has until the visitor changes them."""
     st.set_page_config(f"{title} · Frontier Lab", str(ROOT / "assets" / "icon.svg"), "wide")
-    state.begin(PAGES[title].kind, {**_OPENING, **(opening or {})})
+    state.begin(title, PAGES[title].kind, {**_OPENING, **(opening or {})})
     st.session_state["report"] = Report(title)
     complaint = link.follow()
     if (arriving := st.session_state.get("arriving study")) is not None:
@@ -66,12 +68,21 @@ def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]
         with st.sidebar, show.errors():
             sidebar.draw()
         link.publish()
-        show.warnings(link.other_files())
+        show.warnings([*link.other_files(), *_set_aside()])
+        if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
+            views.offer_equal()
     with show.errors():
         yield
     if share.open:
         with share, show.errors():
             menu.draw(PAGES[title].has_study)
+
+
+def _set_aside() -> list[str]:
+    try:
+        return state.study_and_remarks()[1]
+    except InputError:  # The page shows it.
+        return []
 
 
 def _menu(title: str) -> Any:
@@ -87,7 +98,7 @@ def _menu(title: str) -> Any:
         )
         share = st.popover("Share", icon=":material/share:", type="tertiary", key="sharing", on_change="rerun")
     if st.session_state["projector"]:
-        st.html("<style>[data-testid='stMain'] :is(p, li, label, .katex) { font-size: 1.25rem; }</style>")
+        st.html(ROOT / "assets" / "projector.css")
     if PAGES[title].has_study:
         st.title(PAGES[title].question, anchor=False)
     return share

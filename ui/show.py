@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
@@ -15,10 +15,12 @@ from . import state
 from .charts.style import Figure, enlarged
 from .charts.wire import Ready
 from .exports.csv import csv_bytes
-from .report import Chart, Report, Sentence, Table
+from .messages import for_page
+from .report import Chart, Report, Section, Sentence, Table
 from .text import literal
 from .work import Waiting
 
+_FEW_COLUMNS = 6
 _TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 
 
@@ -34,7 +36,7 @@ def errors() -> Iterator[None]:
     except Waiting:
         return
     except InputError as error:
-        st.error(literal(error), icon=":material/error:")
+        st.error(for_page(error), icon=":material/error:")
     except Exception as error:
         logging.getLogger("frontier_lab").exception("A page failed")
         st.error(
@@ -81,7 +83,9 @@ def table(
             columns[name] = st.column_config.DateColumn(format="YYYY-MM-DD", **more)
         else:
             columns[name] = st.column_config.Column(**more)
-    st.dataframe(shown, column_config=columns, hide_index=True, placeholder="–", key=f"table/{title}")
+    # Stretched, a few columns would put each figure nearer the next heading than its own.
+    width: Literal["content", "stretch"] = "content" if len(columns) <= _FEW_COLUMNS else "stretch"
+    st.dataframe(shown, width, column_config=columns, hide_index=True, placeholder="–", key=f"table/{title}")
     download(frame, title)
 
 
@@ -118,13 +122,14 @@ def warnings(texts: Iterable[str]) -> None:
     """All in one box."""
     if texts := list(dict.fromkeys(texts)):
         report().parts.extend(Sentence(text, warning=True) for text in texts)
-        st.warning("\n\n".join(map(literal, texts)), icon=":material/warning:")
+        st.warning("\n\n".join(map(for_page, texts)), icon=":material/warning:")
 
 
 def tabs(parts: Mapping[str, Callable[[], None]]) -> None:
     """Draws only the open tab, unless the page is being exported. A mistake in one tab stays in it."""
     key = f"tabs/{report().title}"
-    for tab, draw in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.values(), strict=True):
+    for tab, (title, draw) in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.items(), strict=True):
         if tab.open or st.session_state.get("sharing"):
+            report().parts.append(Section(title))
             with tab, errors():
                 draw()

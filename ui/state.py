@@ -4,7 +4,7 @@ A setting has a path, "table.key", and a plain value as in a JSON study file. Ch
 valid study, so that a mistake loses nothing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from engine.errors import DataError
 from engine.market.files import DataFile
 from engine.study import Study
+from engine.study.confining import confined
 
 T = TypeVar("T")
 
@@ -22,6 +23,16 @@ def kept(name: str, first: T) -> T:
     """A value that lasts as long as the visit."""
     value: T = st.session_state.setdefault(name, first)
     return value
+
+
+def view(name: str, first: T, allowed: Collection[Any] | None = None) -> T:
+    """A choice of what to look at, which is no setting of the study. One that is not `allowed` gives way to `first`."""
+    value: T = kept("views", dict[str, Any]()).get(name, first)
+    return value if allowed is None or value in allowed else first
+
+
+def set_view(name: str, value: object) -> None:
+    kept("views", dict[str, Any]())[name] = value
 
 
 def _changes() -> dict[str, Any]:
@@ -38,21 +49,30 @@ def _defaults() -> dict[str, Any]:
     return _flat(Study(kind="frontier"))
 
 
-def begin(page_kind: str, opening: Mapping[str, Any]) -> None:
-    st.session_state["page"] = (page_kind, dict(opening))
+def begin(page_title: str, page_kind: str, opening: Mapping[str, Any]) -> None:
+    st.session_state.update({"title": page_title, "kind": page_kind, "opening": dict(opening)})
+
+
+def suit(opening: Mapping[str, Any]) -> None:
+    """Changes what the page opens with, for settings that depend on the data."""
+    st.session_state["opening"].update(opening)
+
+
+def title() -> str:
+    return str(st.session_state["title"])
 
 
 def kind() -> str:
-    return str(st.session_state["page"][0])
+    return str(st.session_state["kind"])
 
 
 def _opening() -> dict[str, Any]:
-    return {**_defaults(), **st.session_state["page"][1]}
+    return {**_defaults(), **st.session_state["opening"]}
 
 
 def get(path: str) -> Any:
     """The setting's present value. Treat it as read-only."""
-    for layer in (_changes(), st.session_state["page"][1]):
+    for layer in (_changes(), st.session_state["opening"]):
         if path in layer:
             return layer[path]
     return _defaults()[path]
@@ -90,14 +110,26 @@ def is_opening() -> bool:
 
 def table(name: str) -> dict[str, Any]:
     """One table of the study, as plain values."""
-    given = {**st.session_state["page"][1], **_changes()}
+    given = {**st.session_state["opening"], **_changes()}
     return {path.partition(".")[2]: value for path, value in given.items() if path.partition(".")[0] == name}
 
 
 def study() -> Study:
     """The settings as a Study of the page's kind, or a StudyError that says why they make none."""
+    return study_and_remarks()[0]
+
+
+def study_and_remarks() -> tuple[Study, list[str]]:
+    """Settings for assets that are not in use stay with the visitor, but out of the study. The remarks say which."""
     tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}
-    return Study.parse({"kind": kind(), **tables})
+    whole = Study.parse({"kind": kind(), **tables})
+    in_use = st.session_state.get("assets in use")
+    return (whole, []) if in_use is None else confined(whole, *in_use)
+
+
+def use_assets(chosen: Collection[str], every: Collection[str]) -> None:
+    """The assets in use, and all the columns that the data have. Both are empty while there are no data."""
+    st.session_state["assets in use"] = (chosen, every) if every else None
 
 
 def field(path: str) -> FieldInfo:

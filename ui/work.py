@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from engine.errors import InputError
 from engine.market.assumptions import Assumptions
 from engine.market.market import Market
 from engine.study import Result, Study
@@ -28,6 +29,7 @@ _QUICK = 1.0
 _PATIENCE = 6.0
 """Seconds after which work that was forecast to be quick gives up, and waits for the Run button."""
 _YAHOO_LIFE = 900
+_FAILED = "failed download"
 
 
 class Waiting(Exception):
@@ -46,24 +48,40 @@ def whole_data(settings: DataSettings, other_columns: tuple[str, ...] = ()) -> M
         return SHARED.compute(key, lambda: fetch(settings, state.find_upload, other_columns))
     used |= {"start", "end", "benchmark", "currency"}
     asked = ("yahoo", settings.model_dump_json(include=used), other_columns, time.time() // _YAHOO_LIFE)
-    # A download that a passing failure cut short is this visitor's alone, until they ask again.
-    if (flawed := st.session_state.get("partial download")) and flawed[0] == asked:
-        return flawed[1]  # type: ignore[no-any-return]
+    # A download that failed, wholly or in part, is this visitor's alone. It is not tried again until they ask.
+    failed, outcome = st.session_state.get(_FAILED, (None, None))
+    if failed != asked:
+        forget_download()
+        try:
+            download = partial(_download, settings, other_columns)
+            outcome = SHARED.compute(asked, download, lambda data: not getattr(data, "partial", False))
+        except InputError as error:
+            outcome = error
+        if isinstance(outcome, InputError) or getattr(outcome, "partial", False):
+            st.session_state[_FAILED] = (asked, outcome)
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome  # type: ignore[no-any-return]
+
+
+def _download(settings: DataSettings, other_columns: tuple[str, ...]) -> Market | Assumptions:
     bar = st.empty()
 
-    def download() -> Market | Assumptions:
-        def progress(share: float, doing: str) -> None:
-            bar.progress(share, literal(doing))
+    def progress(share: float, doing: str) -> None:
+        bar.progress(share, literal(doing))
 
-        try:
-            return fetch(settings, state.find_upload, other_columns, progress)
-        finally:
-            bar.empty()
+    try:
+        return fetch(settings, state.find_upload, other_columns, progress)
+    finally:
+        bar.empty()
 
-    market = SHARED.compute(asked, download, lambda data: not getattr(data, "partial", False))
-    if getattr(market, "partial", False):
-        st.session_state["partial download"] = (asked, market)
-    return market
+
+def download_failed() -> bool:
+    return _FAILED in st.session_state and bool(state.get("data.tickers"))
+
+
+def forget_download() -> None:
+    st.session_state.pop(_FAILED, None)
 
 
 def _digests(settings: DataSettings) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats
 from ..errors import DataError, StudyError
+from ..market.market import Market
 from ..wording import listing
 from .costs import Costs
 
@@ -60,6 +61,14 @@ class Orders:
         return pd.DataFrame(columns, index=list(self.assets)).iloc[used]
 
 
+def last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[float]":
+    """Unknown for what is no column of prices, or has had no price for a week."""
+    if market is None:
+        return pd.Series(np.nan, index=list(assets))
+    recent = market.table.loc[market.table.index[-1] - pd.Timedelta(days=7) :]
+    return recent.ffill().iloc[-1].reindex(list(assets)).round(6)
+
+
 def plan_orders(
     assets: Sequence[str],
     weights: ArrayLike,
@@ -88,7 +97,8 @@ def plan_orders(
     prices, lots = np.where(used, prices, 1.0), np.where(used, lots, 1.0)
     wealth = costs.wealth_after(held * prices, float(cash + held @ prices), targets)
     if not 0 < wealth < 1e15:
-        raise StudyError("After the fees there is nothing to invest, or the sum is no real one. Change the sum.")
+        fault = "After the fees there is nothing to invest" if wealth <= 0 else "No market could fill such orders"
+        raise StudyError(f"{fault}. Change the sum.")
     shares = _Search(targets, prices, held, lots, cash, wealth, costs).run()
     fees = costs.of_trades(shares * prices, 0.0)
     return Orders(tuple(assets), prices, targets, held, shares, fees, float(cash - shares @ prices - fees.sum()))

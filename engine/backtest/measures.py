@@ -36,7 +36,7 @@ MEASURES: dict[str, Measure] = {
     "modified_var": Measure("Modified VaR", "VaR from the mean, deviation, skewness and kurtosis.", False),
     "modified_cvar": Measure("Modified CVaR", "CVaR from the mean, deviation, skewness and kurtosis.", False),
     "annual_alpha": Measure("Alpha a year", "Jensen's alpha: the return that the benchmark does not explain."),
-    "beta": Measure("Beta", "How far it moves for each move of the benchmark.", False, "ratio"),
+    "beta": Measure("Beta", "How far a portfolio moves, on average, when the benchmark moves by 1.", False, "ratio"),
     "annual_residual_sd": Measure("Residual deviation a year", "The volatility that the benchmark leaves.", False),
     "annual_treynor": Measure("Treynor ratio", "Yearly return above cash for each unit of beta."),
     "annual_tracking_error": Measure("Tracking error a year", "The volatility of the lead over the benchmark.", False),

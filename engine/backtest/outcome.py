@@ -57,6 +57,12 @@ class Outcome:
     def drawdowns(self) -> Floats:
         return drawdowns(self.path.wealth)
 
+    @property
+    def exposure(self) -> tuple[float, float]:
+        """Net and gross, on average over the dates before any ruin."""
+        held = self.path.weights[self.path.wealth > 0]
+        return float(held.sum(axis=1).mean()), float(np.abs(held).sum(axis=1).mean())
+
     def date_of(self, fit: Fit) -> pd.Timestamp:
         return self.dates[fit.row - self.start]
 

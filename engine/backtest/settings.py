@@ -66,7 +66,7 @@ class Strategy(RuleSettings):
 class SensitivitySettings(Settings):
     strategy: str | None = Field(None, description="The strategy to vary; unset, the first that learns from history.")
     lookbacks: tuple[Lookback, ...] = Field(
-        ("6m", "1y", "2y", "3y", "5y"), min_length=1, max_length=20, description="The lookbacks to try."
+        ("3m", "6m", "1y", "2y", "3y"), min_length=1, max_length=20, description="The lookbacks to try."
     )
     schedules: tuple[Refit, ...] = Field(
         ("never", "yearly", "quarterly", "monthly"),

@@ -103,7 +103,7 @@ def blend(sample: Sample, covariance: Floats) -> Blend:
 
 
 def market_weights(assets: Sequence[str], caps: Mapping[str, float] | None) -> Floats:
-    remedy = 'Give them in a file or a grid, fetch them from Yahoo, or use equal ones (market_caps = "equal").'
+    remedy = 'Give them in a file or a grid, fetch them from Yahoo, or use equal ones (data.market_caps = "equal").'
     if not caps:
         raise StudyError(f"There are no capitalisations, which Black-Litterman starts from. {remedy}")
     if missing := [name for name in assets if name not in caps]:

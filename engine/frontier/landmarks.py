@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..errors import StudyError
 from ..market.history import History
 from ..optimizers import optimizer_for
-from ..problem import Problem
+from ..problem import Portfolio, Problem
 from ..problem.constraints import TOLERANCE
 from ..wording import listing
 from .trace import Frontier
@@ -95,3 +95,15 @@ def as_shares(amounts: Mapping[str, float]) -> dict[str, float]:
     if total <= 0:
         raise StudyError(f"The holdings sum to {total:g}, so they have no weights. Type the weights instead.")
     return {name: amount / total for name, amount in amounts.items() if amount}
+
+
+def allocation_line(problem: Problem, tangency: Portfolio) -> tuple[Floats, Floats]:
+    """The means and risks of its ends. It passes the tangency only where borrowing costs the risk-free rate."""
+    risk_free, reach = problem.estimates.risk_free, np.array([0, 1 if problem.estimates.borrowing_spread else 1.4])
+    return risk_free + reach * (tangency.mean - risk_free), reach * tangency.risk
+
+
+def risk_shares(problem: Problem, portfolio: Portfolio) -> Floats:
+    """Each asset's share of the portfolio's risk; NaN where it has none."""
+    parts = problem.risk.contributions(portfolio.vector, problem.estimates)
+    return parts / portfolio.risk if abs(portfolio.risk) > 1e-9 else np.full(len(parts), np.nan)

@@ -96,6 +96,7 @@ def trace_frontier(
     known = [least, *solved]
     ratio = max_ratio(solver, known, portion(progress, 0.9, 0.95))
     utility = None if risk_aversion is None else max_utility(solver, risk_aversion, known, portion(progress, 0.95, 1))
+    least = _least_risky(least, [point for point in (ratio, utility) if point])
     warnings = (*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *_too_few_returns(problem))
     return Frontier(problem, tuple(solved), least, ratio, utility, solver.method, (*warnings, *solver.warnings))
 

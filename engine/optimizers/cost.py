@@ -21,7 +21,11 @@ def seconds_per_point(
     convex = _convex(risk, constraints, periods, assets)
     if risk.convex and not limited:
         return convex
-    searched = convex + _search(risk, constraints, periods, assets, most if limited else None)
+    search = _search(risk, constraints, periods, assets, most if limited else None)
+    if risk.convex and _long_only(constraints) and not constraints.min_holding:
+        # Only points whose convex answer holds too many assets need the search.
+        search *= min(0.8 * assets**0.5 / most, 1) ** 2
+    searched = convex + search
     if settings.name == "auto" and ShortQuantile.suits(risk, periods, assets):
         return searched + 1.5e-4 * periods * assets
     if settings.name != "exact":
@@ -31,9 +35,13 @@ def seconds_per_point(
     return searched + unproven * settings.seconds
 
 
+def _long_only(constraints: Constraints) -> bool:
+    return constraints.min_weight is not None and constraints.min_weight >= 0
+
+
 def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: int, most: int | None) -> float:
     """`most` is the count of assets that may be held, where holdings are limited at all."""
-    long_only = constraints.min_weight is not None and constraints.min_weight >= 0
+    long_only = _long_only(constraints)
     free = min(assets, 4 * assets**0.5) if long_only else assets
     size = 1 + (min(most or assets, free) / 20) ** 2
     if isinstance(risk, Volatility | Semideviation):
@@ -47,7 +55,7 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
 
 def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: int) -> float:
     # The work grows with the count of weights that are off their bounds.
-    if constraints.min_weight is not None and constraints.min_weight >= 0:
+    if _long_only(constraints):
         free = min(assets, 4 * assets**0.5)
     else:
         free = assets if constraints.max_gross is None else min(assets, 12 * assets**0.5)

@@ -121,7 +121,7 @@ def _limits(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[_Limi
         yield _Limit("the least holding", holding, -1, lambda old, x: replace(old, min_holding=max(x, 0)), stated)
     if (count := constraints.max_assets) is not None and count < len(assets):
         stated = f"at most {counted(count, 'holding')}"
-        yield _Limit("the most holdings", count, 1, _with_most_holdings, stated, whole=True)
+        yield _Limit("the most assets held", count, 1, _with_most_holdings, stated, whole=True)
     for side, loosens, word, relation in sides:
         if (value := (constraints.min_weight, constraints.max_weight)[side]) is not None:
             stated = f"{counted(int(shared.sum()), 'asset')} at {relation.removeprefix('at ')} {percent(value)} each"

@@ -79,6 +79,13 @@ class Entry:
         low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
         return Band(x, low, median, high)
 
+    def evaluations_to(self, gap: float) -> float | None:
+        """For each target, until the median run is within this gap; None if it never is."""
+        band = self.convergence("evaluations")
+        if band is None or band.median[-1] > gap:
+            return None
+        return float(band.x[band.median <= gap][0]) / len(self.course.targets)
+
     def to_json(self) -> dict[str, Any]:
         bands = {"evaluations": self.convergence("evaluations"), "seconds": self.convergence("seconds")}
         runs = [

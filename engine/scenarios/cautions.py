@@ -25,6 +25,7 @@ def cautions(book: Book, frontier: Frontier, fresh: Problem) -> list[str]:
     return [
         *(text for option in book.options for text in _odd_terms(option)),
         *(text for option in options for text in _rare_payoff(book, option)),
+        *_cheap(book, options),
         *_wandering_volatility(book, options),
         *_thin_tail(frontier.problem),
         *_fitted_noise(frontier.problem, fresh, weights),
@@ -56,6 +57,15 @@ def _rare_payoff(book: Book, option: Option) -> Iterator[str]:
         yield (
             f'The result rests on a few scenarios: "{option.name}" {pays} of the {len(values):,}. '
             "Use more scenarios, or a strike nearer the money."
+        )
+
+
+def _cheap(book: Book, held: list[Option]) -> Iterator[str]:
+    simulated = book.simulation.yearly_volatility
+    if cheap := [each.name for each in held if each.volatility < 0.85 * simulated(each.contract.underlying)]:
+        yield (
+            f"The implied volatility of {listing(cheap)} is well below that of the scenarios, so the model sees a "
+            "bargain that a market would hardly offer. Check the volatility, or choose other dates."
         )
 
 

@@ -18,6 +18,7 @@ def example_contract(market: Market, kind: Literal["put", "call"], strike: str =
     contract = {"name": name, "underlying": underlying, "type": kind, "strike": strike}
     if underlying == "SP500" and "VIX" in market.table.columns and market.column("VIX").count() >= 250:
         return Contract.parse(contract | {"volatility": "VIX", "dividend_yield": _INDEX_YIELD})
-    history = market.select([underlying]).history()
-    past = np.log1p(history.returns.to_numpy()).std(ddof=1) * history.periods_per_year**0.5
+    # On the dates that all the assets share, as in a simulation: other dates would price it too low or too high.
+    history = market.select(list(dict.fromkeys([*market.assets, underlying]))).history()
+    past = np.log1p(history.returns[underlying].to_numpy()).std(ddof=1) * history.periods_per_year**0.5
     return Contract.parse(contract | {"volatility": float(np.clip(round(past, 2), 0.01, MOST_VOLATILITY))})

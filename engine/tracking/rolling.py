@@ -18,7 +18,7 @@ from ..workers import Workers
 from .fit import Tracker, fit_tracker
 from .panel import MOST_MISSING, Panel
 from .scores import Scores
-from .settings import TrackingSettings
+from .settings import GROWING, TrackingSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +170,19 @@ class Rolled:
     def seconds(self) -> float:
         """The mean time of one fit."""
         return float(np.mean([window.seconds for window in self.windows]))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Windows by stocks."""
+        return np.array([window.weights for window in self.windows])
+
+    def parts(self, window: Window) -> list[tuple[str, pd.Timestamp, pd.Timestamp]]:
+        """The name, first date and last date of each part that the window has."""
+        settings, dates = self.plan.settings, self.plan.panel.dates
+        fitted = window.bought - (settings.validation if settings.search in GROWING else 0)
+        ends = [window.first, fitted, window.bought, window.last]
+        spans = zip(("Training", "Validation", "Test"), ends, ends[1:], strict=False)
+        return [(name, dates[start], dates[end]) for name, start, end in spans if end > start]
 
     def returns(self, window: Window) -> pd.DataFrame:
         """The portfolio's, the index's and any fund's returns through a window's training and test parts."""

@@ -96,3 +96,32 @@ def test_each_page_opens_cold_on_a_chart_that_is_in_view(visit, title):
     box = visitor.page.locator(".js-plotly-plot").first.bounding_box()
     assert box["y"] + box["height"] <= 768
     assert not visitor.errors()
+
+
+def test_the_sidebar_shows_its_values_on_every_page_that_a_visitor_goes_to(visit):
+    visitor = visit()
+    visitor.type("Cap, each (%)", 30)
+    for page in ("Data", "Backtest", "Data", "Frontier"):
+        with visitor.redrawing():
+            visitor.page.get_by_role("link", name=page, exact=True).click()
+        shown = [
+            visitor.page.get_by_role("spinbutton", name=f"{side}, each (%)").input_value() for side in ("Floor", "Cap")
+        ]
+        assert shown == ["0", "30"]
+
+
+def test_a_chart_takes_the_themes_text_colour_and_plotly_draws_it_only_once(visit):
+    visitor = visit(theme="dark")
+    colour, fill = visitor.page.locator(".xtitle").first.evaluate(
+        "text => [getComputedStyle(text.closest('.stPlotlyChart')).color, getComputedStyle(text).fill]"
+    )
+    assert fill == colour
+    assert min(map(int, re.findall(r"\d+", fill)[:3])) > 200
+    # What Streamlit does after each first draw.
+    assert visitor.page.locator(".js-plotly-plot").first.evaluate(
+        """async chart => {
+            const before = chart.calcdata, copy = JSON.parse(JSON.stringify({data: chart.data, layout: chart.layout}));
+            await Plotly.react(chart, copy.data, copy.layout);
+            return chart.calcdata === before;
+        }"""
+    )

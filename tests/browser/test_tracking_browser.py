@@ -13,4 +13,4 @@ def test_changing_the_number_of_stocks_changes_the_holdings(visit):
     assert abs(sum(holdings(visitor).values()) - 1) < 1e-6
     assert "With 3 of 20 stocks" in visitor.text()
     visitor.click("Windows")
-    assert visitor.page.get_by_role("spinbutton", name="Training returns").input_value() == "500"
+    assert visitor.page.get_by_role("spinbutton", name="Periods of training").input_value() == "500"

@@ -153,3 +153,57 @@ def test_the_data_page_lists_the_false_jumps_in_the_sp500(reference):
     jumps = {(row.Asset, f"{row.Date:%Y-%m-%d}") for row in tables(app)["Suspicious jumps"].itertuples()}
     assert {("DHR", "2016-07-05"), ("UA", "2016-03-23")} <= jumps
     assert "LOW" in set(tables(app)["Coverage by asset"]["Asset"])
+
+
+def test_an_asset_can_be_left_out_of_its_group_and_come_back():
+    tech = {"name": "Tech", "assets": ["AAPL", "AMD", "MSFT"], "max": 0.25}
+    app = open_page(changes=SHORT | {"constraints.groups": [tech], "data.assets": ["AAPL", "MSFT", "KO"]})
+    assert not errors(app) and not app.warning
+    assert tables(app)["Frontier"]["Weight of KO"].min() >= 0.75 - 1e-9
+    assert app.session_state["changes"]["constraints.groups"] == [tech]
+
+
+@pytest.mark.parametrize(
+    ("changes", "remark"),
+    [
+        ({"constraints.bounds": {"AMD": [0.1, 0.2]}}, "The limits on AMD cannot be met"),
+        ({"constraints.groups": [{"name": "Chips", "assets": ["AMD"], "min": 0.1}]}, "The limits on Chips cannot"),
+        ({"constraints.groups": [{"name": "Tech", "assets": ["APPL", "MSFT"], "max": 0.1}]}, "have no APPL"),
+        (
+            {
+                "estimates.mean": "black_litterman",
+                "data.market_caps": "equal",
+                "estimates.views": [{"assets": ["AMD"], "annual_return": 0.1}],
+            },
+            "The views on AMD are set aside",
+        ),
+    ],
+)
+def test_a_setting_that_is_lost_with_an_asset_gets_a_warning(changes, remark):
+    app = open_page(changes=SHORT | changes | {"data.assets": ["AAPL", "MSFT", "KO"]}, every_tab=False)
+    assert remark in sentences(app)
+    assert FRONTIER in charts(app)
+
+
+def test_an_asset_keeps_its_colour_when_others_are_left_out():
+    def colour(assets):
+        spots = trace(open_page(changes=SHORT | {"data.assets": assets}, every_tab=False), "Assets")
+        return dict(zip(spots.hovertext, spots.marker.color, strict=True))["KO"]
+
+    assert colour(None) == colour(["KO", "XOM"])
+
+
+def test_a_mistake_names_its_control_and_no_key():
+    app = open_page(changes=SHORT | {"risk.measure": "cvar", "risk.confidence": 1.2}, every_tab=False)
+    assert errors(app)[0].startswith("Confidence, as a fraction: should be less than 1")
+
+
+def test_a_failed_download_is_tried_again_only_when_the_visitor_asks(monkeypatch, tmp_path):
+    yahoo = yahoo_stand_in.install(monkeypatch, tmp_path)
+    yahoo.add("LATER", yahoo_stand_in.random_walk("2020-01-01", "2020-12-31", 1))
+    yahoo.outage = yahoo_stand_in.OFFLINE
+    app = open_page(changes={"data.tickers": ["LATER"]}, every_tab=False)
+    yahoo.outage = None
+    assert errors(rerun(app))
+    button(app, "Download again").click()
+    assert FRONTIER in charts(rerun(app))

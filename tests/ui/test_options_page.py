@@ -1,6 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from engine.market.files import DataFile
 from tests.ui.pages import charts, errors, open_page, rerun, sentences, tables
 
 PAGE = "pages/Options.py"
@@ -43,3 +45,22 @@ def test_the_frontier_page_can_simulate_a_year():
     app.toggle(key="simulate").set_value(True)
     assert not errors(rerun(app))
     assert charts(app)["The efficient frontier"].layout.yaxis.title.text == "Mean return (over 52 weeks)"
+
+
+def test_the_examples_suit_daily_prices_with_a_late_listing():
+    shocks = np.random.default_rng(0).normal(size=(700, 2)) * np.repeat([0.005, 0.02], 350)[:, None]
+    prices = pd.DataFrame(np.exp(shocks.cumsum(axis=0)), pd.bdate_range("2020-01-01", periods=700), ["Old", "New"])
+    prices.iloc[:350, 1] = np.nan
+    file = DataFile("own.csv", prices.to_csv(index_label="Date").encode())
+    own = {"data.files": [file.name], "scenarios.count": 256, "frontier.points": 3}
+    own |= dict.fromkeys(["data.assets", "data.start", "data.end", "data.frequency"])
+    app = open_page("pages/Options.py", own, every_tab=False, uploads={file.name: file})
+    assert tables(app)["Contracts"]["Implied volatility"].tolist() == pytest.approx([0.02 * 252**0.5] * 4, rel=0.1)
+    assert "over 252 days" in sentences(app)
+    assert "bargain" not in sentences(app)
+
+
+def test_a_contract_priced_far_below_the_scenarios_volatility_gets_a_warning():
+    put = {"name": "Gift", "underlying": "SP500", "type": "put", "strike": "atmf", "volatility": 0.04}
+    app = open_page("pages/Options.py", {"scenarios.contracts": [put], "frontier.points": 3}, every_tab=False)
+    assert "The implied volatility of Gift is well below" in sentences(app)

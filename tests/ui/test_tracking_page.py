@@ -29,7 +29,7 @@ def test_the_settings_behind_the_buttons_show_their_values():
     opened = {f"popover/tracking/{label}": True for label in ("Index", "Windows", "Tuning")}
     app = open_page(PAGE, SHORT | {"tracking.index_weights": {"KO": 1.0, "PEP": 1.0}}, every_tab=False, **opened)
     shown = {box.label: box.value for box in [*app.number_input, *app.selectbox]}
-    assert (shown["Training returns"], shown["Width"], shown["The index is"]) == (200, 5, "typed")
+    assert (shown["Periods of training"], shown["Width"], shown["The index is"]) == (200, 5, "typed")
 
 
 def test_the_large_synthetic_market_is_one_click_away():
@@ -64,3 +64,9 @@ def test_what_is_needed_takes_the_place_of_the_chart(changes, message):
     app = open_page(PAGE, SHORT | changes)
     assert message in errors(app)[0]
     assert not charts(app)
+
+
+def test_without_an_index_the_page_offers_a_choice_of_one_at_once():
+    app = open_page("pages/Tracking.py", {"data.benchmark": "none"}, every_tab=False)
+    assert "needs an index" in errors(app)[0] and "data.benchmark" not in errors(app)[0]
+    assert "AAPL" in app.selectbox("tracking/data.benchmark").options

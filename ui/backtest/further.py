@@ -120,4 +120,4 @@ def orders(contest: Contest) -> None:
     weights = work.compute(("latest", work.key_of(study), plan.name), job, seconds, "Fit it")
     show.note(f"The target is what {outcome.name} would choose on {contest.dates[-1]:%Y-%m-%d}, starting afresh.")
     count = len(contest.assets) + bool(weights[-1])
-    panel.show(contest.columns[:count], weights[:count], market, outcome.name)
+    panel.draw(contest.columns[:count], weights[:count], market, outcome.name)

@@ -13,12 +13,11 @@ from engine.wording import counted
 from .. import controls, show, state, work
 from ..charts import backtest as charts
 from ..text import number, per_cent
-from .settings import logarithmic
 
 
 def draw(contest: Contest) -> None:
     capital = state.get("backtest.capital")
-    log = logarithmic() and not any(outcome.ruined for outcome in contest.strategies)
+    log = state.view("log scale", True) and not any(outcome.ruined for outcome in contest.strategies)
     show.chart(charts.growth(contest, capital, log), "Growth")
     best = max(contest.strategies, key=lambda outcome: outcome.path.wealth[-1])
     grew = "ended at" if len(contest.strategies) == 1 else "ended highest, at"
@@ -42,12 +41,8 @@ def caveats(study: Study) -> None:
 def pick(contest: Contest, key: str) -> Outcome:
     """A menu of the strategies. The choice is shared by the tabs."""
     named = {outcome.name: outcome for outcome in contest.strategies}
-    chosen = named.get(st.session_state.get("backtest/picked", ""), contest.strategies[-1])
-    edit = controls.bound(
-        f"backtest/pick/{key}", chosen.name, lambda name: st.session_state.update({"backtest/picked": name})
-    )
-    st.selectbox("Strategy", list(named), width=260, **edit)
-    return chosen
+    edit = controls.viewed("strategy", contest.strategies[-1].name, named, key)
+    return named[st.selectbox("Strategy", list(named), width=260, **edit)]
 
 
 def risk(contest: Contest) -> None:
@@ -77,12 +72,12 @@ def years(contest: Contest) -> None:
 def trading(contest: Contest) -> None:
     outcome, capital = pick(contest, "weights"), state.get("backtest.capital")
     show.chart(charts.weights_through_time(contest, outcome), "Weights through time")
-    path, held = outcome.path, outcome.path.weights[outcome.path.wealth > 0]
+    path, (net, gross) = outcome.path, outcome.exposure
     turnover, paid = outcome.measures["annual_turnover"], capital * outcome.measures["total_cost"]
     show.sentence(
         f"{outcome.name} made {counted(len(path.fits), 'fit')}, traded {per_cent(turnover, 0)} of its wealth a year, "
         f"and paid {number(paid)} in all. On average it was "
-        f"{per_cent(held.sum(axis=1).mean(), 0)} net and {per_cent(abs(held).sum(axis=1).mean(), 0)} gross invested."
+        f"{per_cent(net, 0)} net and {per_cent(gross, 0)} gross invested."
     )
     fits = pd.DataFrame([fit.weights for fit in path.fits], columns=list(contest.columns))
     fits = fits.loc[:, fits.any().to_numpy()]

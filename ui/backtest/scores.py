@@ -1,7 +1,5 @@
 """The tables of measures, of ranks and of luck."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -16,8 +14,8 @@ from ..charts import backtest as charts
 
 _LUCK = {
     "sharpe_difference": ("Sharpe difference", ".2f", "Its yearly Sharpe ratio less the baseline's."),
-    "low": ("From", ".2f", "The lower end of the difference's 95% interval."),
-    "high": ("To", ".2f", "The upper end of the difference's 95% interval."),
+    "low": ("Interval from", ".2f", "The lower end of the difference's 95% interval."),
+    "high": ("Interval to", ".2f", "The upper end of the difference's 95% interval."),
     "p_value": ("p-value", ".3f", "How often luck alone would give so large a difference."),
     "corrected_p_value": ("Corrected p-value", ".3f", "By Holm's method, for testing several strategies at once."),
     "probabilistic_sharpe": ("Probabilistic Sharpe", ".1%", "The confidence that its true Sharpe ratio is above zero."),
@@ -74,9 +72,7 @@ def luck(contest: Contest) -> None:
     with left:
         names = [outcome.name for outcome in contest.outcomes]
         controls.choice("backtest.baseline", "Compared with", {None: "Automatic"} | {name: name for name in names})
-        trials = controls.bound("backtest.trials", state.get("backtest.trials"), partial(state.put, "backtest.trials"))
-        about = controls.described("backtest.trials")
-        st.number_input("Strategies tried in all", 1, 10**9, None, placeholder="Those here", **trials, **about)
+        controls.count("backtest.trials", "Strategies tried in all", empty=f"These {len(contest.strategies)}")
     settings, verdict = state.study().backtest, contest.luck
     if settings.baseline or settings.trials:
         verdict = contest.judged(settings)

@@ -1,6 +1,6 @@
 """The controls above the Backtest page's chart."""
 
-from datetime import date
+from functools import partial
 
 import streamlit as st
 
@@ -16,13 +16,6 @@ REFIT_TITLES = {each: schedule_title(each) for each in REFITS} | {"never": "Neve
 REBALANCE_TITLES = {each: schedule_title(each) for each in REBALANCES}
 
 
-_LOG = "backtest/log"
-
-
-def logarithmic() -> bool:
-    return state.kept(_LOG, True)
-
-
 def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         with st.container(width=235):
@@ -34,7 +27,7 @@ def draw() -> None:
         with st.container(width=145):
             controls.per_cent("backtest.cost", "Trading cost", step=0.05)
         st.toggle("Edit strategies", key="backtest/editing", persist_state="session")
-        box = st.popover("More", key="backtest/more", on_change="rerun")
+        box = controls.popover("More", "backtest")
         if box.open:
             with box:
                 _more()
@@ -42,7 +35,7 @@ def draw() -> None:
         with st.container(border=True):
             strategies.draw(LOOKBACKS, REFIT_TITLES, REBALANCE_TITLES)
     if strategies.use_black_litterman():
-        views.offer_equal("page")
+        views.offer_equal()
 
 
 def _presets() -> None:
@@ -62,14 +55,8 @@ def _presets() -> None:
 def _more() -> None:
     timing, costs = st.columns(2)
     with timing:
-        day = state.get("backtest.start")
-        edit = controls.bound(
-            "backtest.start",
-            date.fromisoformat(day) if day else None,
-            lambda chosen: state.put("backtest.start", chosen and chosen.isoformat()),
-        )
-        about = controls.described("backtest.start")
-        st.date_input("First trade", None, date.min, date.max, format="YYYY-MM-DD", **edit, **about)
+        path = "backtest.start"
+        controls.day(path, "First trade", state.get(path), partial(state.put, path), **controls.described(path))
         banded = controls.choice("backtest.rebalance", "Rebalance", REBALANCE_TITLES) == "band"
         own = any(strategy.get("rebalance") == "band" for strategy in strategies.listed())
         off = None if banded or own else "Nothing is rebalanced on a band."
@@ -77,8 +64,7 @@ def _more() -> None:
         controls.per_cent("backtest.tracking_limit", "Tracking error limit", empty="No limit", off=off)
         controls.count("backtest.lag", "Lag (periods)")
         controls.choice("backtest.min_history", "A new listing needs", {None: "The whole lookback", **LOOKBACKS})
-        scale = controls.bound("backtest/log box", logarithmic(), lambda on: st.session_state.update({_LOG: on}))
-        st.toggle("Log scale", help="Equal growth then looks equal.", **scale)
+        st.toggle("Log scale", help="Equal growth then looks equal.", **controls.viewed("log scale", True))
     with costs:
         controls.number("backtest.capital", "Starting sum", step=1000)
         controls.number("backtest.fixed_cost", "Fixed cost of a trade", step=1)

@@ -5,22 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from engine.allocation import RULES
 from engine.backtest.plan import OWN_MEANS
 from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
-from engine.errors import InputError
 from engine.estimates.covariances import COVARIANCES
 from engine.estimates.means import MEANS
 from engine.optimizers import OPTIMIZERS
 from engine.problem import MEASURES
-from engine.study import Study
 from engine.tracking.settings import MODELS, SEARCHES
 
-from .. import controls, state, work
+from .. import controls, state
 from ..sidebar import views
+from ..sidebar.loaded import load
 from ..sidebar.views import Plain
 from ..text import literal
 
@@ -43,7 +41,7 @@ def names(strategies: Sequence[Plain] | None = None) -> tuple[str, ...]:
 def save(strategies: list[Plain], chosen: int) -> None:
     gone = set(names()) - set(names(strategies))
     state.put(_PATH, strategies)
-    st.session_state["backtest/edited"] = chosen
+    state.set_view("edited strategy", chosen)
     if state.get("backtest.baseline") in gone:
         state.clear("backtest.baseline")
     if (state.get("backtest.sensitivity") or {}).get("strategy") in gone:
@@ -57,7 +55,7 @@ def use_black_litterman() -> bool:
 
 def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Mapping[Any, str]) -> None:
     strategies = listed()
-    position = min(st.session_state.get("backtest/edited", 0), len(strategies) - 1)
+    position = min(state.view("edited strategy", 0), len(strategies) - 1)
     _roster(strategies, position)
     edit = _Editor(position, strategies[position])
     rule = RULES[edit.strategy["method"]]
@@ -102,7 +100,7 @@ def _roster(strategies: list[Plain], position: int) -> None:
             format_func=lambda at: literal(titles[at]),
             label_visibility="collapsed",
             required=True,
-            **controls.bound("backtest/roster", position, lambda at: st.session_state.update({"backtest/edited": at})),
+            **controls.bound("backtest/roster", position, partial(state.set_view, "edited strategy")),
         )
         for label, icon, changed, chosen, off in [
             ("Add", "add", [*strategies, {"method": "inverse_volatility"}], len(strategies), full),
@@ -146,7 +144,7 @@ class _Editor:
         def store(method: str) -> None:
             dropped = RULES[self.strategy["method"]].keys
             needed: dict[str, Plain] = {
-                "fixed": {"weights": dict.fromkeys(_columns()[0][:2], 0.5)},
+                "fixed": {"weights": dict.fromkeys(load().assets[:2], 0.5)},
                 "target_return": {"annual_target": 0.1},
             }
             kept = {key: value for key, value in self.strategy.items() if key not in dropped}
@@ -162,19 +160,13 @@ class _Editor:
     def choice(
         self, path: str, label: str, options: Mapping[Any, Any], off: str | None = None, empty: str = _SHARED
     ) -> None:
-        titles, current = (
-            {value: item if isinstance(item, str) else item.title for value, item in options.items()},
-            self.get(path),
-        )
+        titles, current = controls.titles_of(options), self.get(path)
         titles |= {} if current is None or current in titles else {current: str(current)}
         more = self.bound(path, current) | self._about(path, off)
         st.selectbox(label, list(titles), None, titles.__getitem__, placeholder=empty, **more)
 
     def number(self, path: str, label: str, scale: float, step: float, empty: str = _SHARED) -> None:
-        def store(value: float | None) -> None:
-            self.put(path, value)
-
-        empty = "No limit" if self.get(path) == "none" else empty
+        store, empty = partial(self.put, path), "No limit" if self.get(path) == "none" else empty
         more = self._about(path, None)
         controls.amount(f"strategy/{path}", label, self.get(path), store, step=step, scale=scale, empty=empty, **more)
 
@@ -209,10 +201,10 @@ def _own_keys(edit: _Editor) -> None:
 
 
 def _own_grids(edit: _Editor) -> None:
-    (assets, benchmark), method = _columns(), edit.strategy["method"]
-    mean = edit.get("estimates.mean")
+    loaded, method, mean = load(), edit.strategy["method"], edit.get("estimates.mean")
+    assets = loaded.assets
     if method == "fixed":
-        _amounts(edit, "weights", "Weight (%)", [*assets, *benchmark])
+        _amounts(edit, "weights", "Weight (%)", [*assets, *filter(None, [loaded.benchmark])])
     elif method == "treynor_black":
         st.caption("Leave the grid empty to use past alphas. Once you type one, an asset left empty has none.")
         _amounts(edit, "annual_alphas", "Alpha (% a year)", assets)
@@ -229,20 +221,5 @@ def _own_grids(edit: _Editor) -> None:
 
 
 def _amounts(edit: _Editor, path: str, title: str, assets: Sequence[str]) -> None:
-    def store(rows: pd.DataFrame) -> None:
-        edit.put(path, {name: controls.fraction(cell) for name, cell in rows.dropna().itertuples(index=False)} or None)
-
-    given = edit.get(path) or {}
-    rows = list(dict.fromkeys([*assets, *given]))
-    frame = pd.DataFrame({"Asset": rows, title: controls.percentages([given.get(name) for name in rows])})
-    controls.grid(f"strategy/{edit.position}/{path}", frame, store, disabled=["Asset"], width=360, height=215)
-
-
-def _columns() -> tuple[list[str], list[str]]:
-    """The assets, and the benchmark if there is one. They are known even while a strategy is at fault."""
-    try:
-        shared = {"data": state.table("data"), "estimates": {"risk_free": state.get("estimates.risk_free")}}
-        data = work.source(Study.parse({"kind": "backtest", **shared})).data
-    except InputError:  # The page shows it.
-        return [], []
-    return list(data.assets), list(filter(None, [getattr(data, "benchmark", None)]))
+    key = f"strategy/{edit.position}/{path}"
+    controls.amounts(key, title, assets, edit.get(path) or {}, lambda typed: edit.put(path, typed or None))

@@ -153,9 +153,9 @@ def differences(verdict: Verdict) -> Figure:
             )
     return figure(
         traces,
-        axis(f"Sharpe ratio less that of {chart_text(verdict.baseline)}, with a 95% interval"),
+        axis(f"Sharpe ratio less that of {chart_text(verdict.baseline)}<br>with a 95% interval"),
         axis(type="category", autorange="reversed"),
-        height=110 + 42 * len(traces),
+        height=125 + 42 * len(traces),
         showlegend=False,
         shapes=[rule(x=0, dash="dash")],
     )

@@ -19,7 +19,7 @@ def lines_by_asset(table: pd.DataFrame, assets: Sequence[str], y: dict[str, obje
     """A line for each column. One that is no asset is the benchmark."""
     thinned = table.iloc[np.unique(np.linspace(0, len(table) - 1, _MOST_DATES).round().astype(int))]
     held = [name for name in table.columns if name in assets]
-    colours = dict(zip(held, asset_colours(map(assets.index, held)), strict=True))
+    colours = dict(zip(held, asset_colours(assets, map(assets.index, held)), strict=True))
     x = days(thinned.index)
     traces = [
         line(

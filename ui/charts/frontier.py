@@ -99,7 +99,7 @@ def named_spots(
 
 
 def asset_spots(assets: Sequence[str], means: Floats, risks: Floats, units: Units) -> Trace:
-    colours = asset_colours(range(len(assets))) if len(assets) <= _MOST_LABELS else GREY
+    colours = asset_colours(assets, range(len(assets))) if len(assets) <= _MOST_LABELS else GREY
     return named_spots(assets, means, risks, units, "Assets", colours, showlegend=False)
 
 
@@ -120,7 +120,7 @@ def _label_sides(x: Floats, y: Floats) -> list[str | None]:
 
 
 def frontier_weights(
-    frontier: Frontier, units: Units, marked: float | None = None, height: int = MAIN_HEIGHT, **options: Any
+    frontier: Frontier, units: Units, marked: float | None = None, height: int = MAIN_HEIGHT
 ) -> Figure:
     """The weight area plot, by mean. `marked` is a mean for one period."""
     order = np.argsort(frontier.means, kind="stable")
@@ -132,5 +132,5 @@ def frontier_weights(
         marked=None if marked is None else units.mean(marked),
         steps=not frontier.problem.limits.convex,
         height=height,
-        **options,
+        width=300,
     )

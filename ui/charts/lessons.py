@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Floats
 from engine.lessons.finding import Axis, Plot, Series
@@ -13,6 +14,7 @@ from engine.units import Units
 from ..text import chart_text
 from . import style
 from .frontier import named_spots
+from .returns import days
 from .style import GREY, Figure, Trace, axis, dots, figure, line, translucent
 
 _HEIGHT, _FEW = 440, 4
@@ -63,7 +65,7 @@ def _trace(series: Series) -> Trace:
     colour, name = getattr(style, series.colour.upper()), chart_text(series.name)
     x, y = np.asarray(series.x), np.asarray(series.y, dtype=np.float64)
     if x.dtype.kind == "M":
-        x = x.astype("datetime64[ms]").astype(np.float64)
+        x = days(pd.Index(x))
     if series.style == "bars":
         return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}}
     if series.style == "area":

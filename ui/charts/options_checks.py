@@ -33,7 +33,7 @@ def fan_chart(fan: Fan, name: str, period: str) -> Figure:
         listed: dict[str, Any] = {"legendgroup": "paths", "showlegend": position == 0}
         traces.append(line(steps, path, "A few paths", FAINT, 1.2, hoverinfo="skip", **listed))
     traces.append(line(steps, median, "Median", BLUE, 3, hovertemplate="%{y:,.2f}"))
-    return figure(traces, axis(f"{period.title()}s from today"), axis(chart_text(name), ",~g"), hovermode="x unified")
+    return figure(traces, axis(f"{period.title()}s ahead"), axis(chart_text(name), ",~g"), hovermode="x unified")
 
 
 def sampling_chart(errors: pd.DataFrame) -> Figure:

@@ -103,8 +103,8 @@ def _animated(
         y,
         height=_HEIGHT,
         frames=steps,
-        updatemenus=[menu | above | {"x": 0, "pad": {"b": 30}, "font": {"color": GREY, "size": 14}}],
-        sliders=[slider | above | {"x": 0.2, "len": 0.8, "pad": {"b": 8}}],
+        updatemenus=[menu | above | {"x": 0, "pad": {"b": 52}, "font": {"color": GREY, "size": 14}}],
+        sliders=[slider | above | {"x": 0, "len": 1, "pad": {"b": 8}}],
     )
 
 

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
+from engine.scenarios.outcomes import Outcomes
+from engine.wording import percent
 
 from ..text import chart_text, per_cent
-from .style import BLUE, HEIGHT, ORANGE, RED, Figure, Trace, axis, figure, line, rule
+from .style import BLUE, ORANGE, RED, Figure, Trace, axis, figure, line, rule
 
 
 def days(index: pd.Index) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
@@ -16,13 +18,7 @@ def days(index: pd.Index) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
     return index.to_numpy().astype("datetime64[ms]").astype(np.float64)
 
 
-def growth_chart(
-    series: Mapping[str, tuple["pd.Series[float]", str]],
-    title: str | None = None,
-    *,
-    log: bool = False,
-    height: int = HEIGHT,
-) -> Figure:
+def growth_chart(series: Mapping[str, tuple["pd.Series[float]", str]], title: str) -> Figure:
     """Each name's wealth by date, in its colour."""
     traces = [
         line(
@@ -35,8 +31,8 @@ def growth_chart(
         )
         for name, (wealth, colour) in series.items()
     ]
-    y = axis("Growth of 1" + " (log scale)" * log, ",~g", **({"type": "log", "dtick": "D2"} if log else {}))
-    return figure(traces, axis(type="date"), y, title=title, height=height, hovermode="x unified", legend_rows=1)
+    y = axis("Growth of 1", ",~g", nticks=8)
+    return figure(traces, axis(type="date"), y, title=title, hovermode="x unified", legend_rows=1)
 
 
 def histogram(returns: Floats, name: str, colour: str, edges: Floats | None = None, **more: object) -> Trace:
@@ -46,15 +42,15 @@ def histogram(returns: Floats, name: str, colour: str, edges: Floats | None = No
     return bars | {"name": name, "marker": {"color": colour}, "hovertemplate": "%{y:.1%} near %{x:.2%}"} | more
 
 
-def tail_histogram(returns: Floats, var: float, cvar: float, confidence: str, span: str) -> Figure:
+def tail_histogram(outcomes: Outcomes, span: str) -> Figure:
     """The distribution, with the losses that VaR and CVaR name."""
     marks = [
-        (f"VaR {confidence}: {per_cent(var, 2)}", var, ORANGE),
-        (f"CVaR {confidence}: {per_cent(cvar, 2)}", cvar, RED),
+        (f"{name} {percent(outcomes.confidence)}: {per_cent(loss, 2)}", loss, colour)
+        for name, loss, colour in [("VaR", outcomes.var, ORANGE), ("CVaR", outcomes.cvar, RED)]
     ]
     keys = [line([None], [None], name, colour, dash="dash") for name, _, colour in marks]
     return figure(
-        [histogram(returns, "Returns", BLUE, showlegend=False), *keys],
+        [histogram(outcomes.returns, "Returns", BLUE, showlegend=False), *keys],
         axis(f"Return ({span})", "%"),
         axis("Share of periods", "%"),
         title="How its returns were spread",

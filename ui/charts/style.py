@@ -1,6 +1,7 @@
 """The look that all charts share. Every colour reads on both the light and the dark theme."""
 
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from copy import deepcopy
 from typing import Any
 
@@ -18,11 +19,12 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
     "#56B4E9",
     "#D9C832",
 )
-GREY, FAINT = "#868E99", "rgba(134,142,153,0.3)"
+GREY, FAINT = "#868E99", "rgba(134,142,153,0.42)"
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#7B68C8", "#A6761D", "#44AA99", "#AA4499", "#999933")
 """For optimizers, strategies and the like, by their position in a list that does not change."""
 # The same, and then more from Paul Tol's schemes.
-_ASSET_COLOURS = (*SERIES, "#EE8866", "#77AADD", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#6699CC", "#DDCC77")
+_ASSET_COLOURS = (*SERIES, "#EE8866", "#99DDFF", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#B5A6E0", "#DDCC77")
+_PLACES: ContextVar[dict[str, int]] = ContextVar("places of the assets")
 EQUAL_WEIGHT, BENCHMARK = GREEN, GREY
 MOST_NAMED = 12
 """Past this many assets, a chart folds the small ones into "Other"."""
@@ -122,17 +124,20 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({','.join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5))},{opacity})"
 
 
-def asset_colours(positions: Iterable[int]) -> list[str]:
-    """For assets by their position in the study's list. Only where two of these would match does one give way."""
-    taken: list[int] = []
-    for position in positions:
-        free = (
-            slot
-            for step in range(len(_ASSET_COLOURS))
-            if (slot := (position + step) % len(_ASSET_COLOURS)) not in taken
-        )
-        taken.append(next(free, position % len(_ASSET_COLOURS)))
-    return [_ASSET_COLOURS[slot] for slot in taken]
+def colour_by(columns: Sequence[str]) -> None:
+    """From now on in this thread, an asset's colour follows its place among these, whichever others are chosen."""
+    _PLACES.set({name: place for place, name in enumerate(columns)})
+
+
+def asset_colours(assets: Sequence[str], shown: Iterable[int]) -> list[str]:
+    """For the assets at the positions `shown`. Only where two of them would match does the later one give way."""
+    known, count = _PLACES.get({}), len(_ASSET_COLOURS)
+    places = [known.get(assets[at], len(known) + at) for at in shown]
+    slots: dict[int, int] = {}
+    for place in sorted(places):
+        free = (slot for step in range(count) if (slot := (place + step) % count) not in slots.values())
+        slots[place] = next(free, place % count)
+    return [_ASSET_COLOURS[slots[place]] for place in places]
 
 
 def enlarged(chart: Figure) -> Figure:
@@ -150,4 +155,10 @@ def enlarged(chart: Figure) -> Figure:
             grow(item, parent)
 
     grow(plain)
+    layout = plain["layout"]
+    if layout["legend"].get("yref") == "container":  # Such a legend takes its rows from the plot, and now has more.
+        layout["height"] += 22 * min(sum(trace.get("showlegend", True) for trace in plain["data"]), 6)
+    else:
+        layout["margin"] |= {side: round(1.2 * layout["margin"][side]) for side in "lb"}
+        layout["legend"] |= {"y": 1.3 * layout["legend"]["y"]} if "y" in layout["legend"] else {}
     return plain

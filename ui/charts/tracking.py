@@ -26,7 +26,7 @@ from .style import (
     rule,
     translucent,
 )
-from .weights import largest
+from .weights import folded, largest
 
 Parts = Sequence[tuple[str, pd.Timestamp, pd.Timestamp]]
 """The names and the dates of a window's parts."""
@@ -77,10 +77,10 @@ def cumulative_difference(returns: pd.DataFrame, parts: Parts) -> Figure:
 
 def held_now(assets: Sequence[str], weights: Floats) -> Figure:
     named, rest = largest(weights, 60)
-    labels = [chart_text(assets[i]) for i in named] + [f"Other ({len(rest)})"] * bool(len(rest))
-    colours = asset_colours(named) if len(named) <= 20 else [BLUE] * len(named) + [GREY]
+    labels, values = folded(assets, weights, named, rest)
+    colours = asset_colours(assets, named) if len(named) <= 20 else [BLUE] * len(named) + [GREY]
     bars = {"type": "bar", "orientation": "h", "name": "Holdings", "marker": {"color": colours}, "y": labels}
-    bars |= {"x": np.append(weights[named], weights[rest].sum())[: len(labels)]}
+    bars |= {"x": values}
     y = axis(type="category", autorange="reversed", tickfont={"size": 13 if len(labels) <= 20 else 9})
     y |= {"dtick": 1} if len(labels) <= 36 else {}
     hover = {"hovertemplate": "%{y}: %{x:.1%}<extra></extra>"}

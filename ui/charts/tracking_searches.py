@@ -36,8 +36,10 @@ def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[
         after, before = (
             [getattr(one, part).annual_tracking_error for one in each] for part in ("out_of_sample", "in_sample")
         )
-        errors += [_dotted(widths, after, title, colour), _dotted(widths, before, f"{title}, in sample", colour, "dot")]
-        stocks.append(_dotted(widths, [one.stocks for one in each], title, colour))
+        dash = "dash" if stocks else "solid"  # The two often coincide.
+        errors.append(_dotted(widths, after, title, colour, dash))
+        errors.append(_dotted(widths, before, f"{title}, in sample", colour, "dot"))
+        stocks.append(_dotted(widths, [one.stocks for one in each], title, colour, dash))
     x = axis("Width", "d")
     return (
         figure(errors, x, axis(_ERROR, "%"), title="Error against width", hovermode="x unified"),

@@ -1,10 +1,13 @@
 """What was read and assumed, and what looks wrong in it."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
 from engine.market import quality
 from engine.market.assumptions import Assumptions
+from engine.market.frequency import PERIOD_NAMES
 from engine.market.history import limiters
 from engine.market.market import Market
 from engine.wording import counted, listing
@@ -41,12 +44,26 @@ def what_was_read(market: Market) -> None:
         f"{market.name}: {counted(len(market.assets), 'asset')} on {counted(len(dates), 'date')}, from "
         f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. {benchmark} {market.credit}"
     )
-    for note in market.notes[:_MOST_ROWS]:
+    notes = _gathered(market.notes, state.get("data.files") or ())
+    for note in notes[:_MOST_ROWS]:
         show.note(note)
-    if len(market.notes) > _MOST_ROWS:
-        show.table(pd.DataFrame({"Note": market.notes[_MOST_ROWS:]}), "Further notes")
+    if len(notes) > _MOST_ROWS:
+        show.table(pd.DataFrame({"Note": notes[_MOST_ROWS:]}), "Further notes")
     if state.get("data.files"):
         st.caption('To overrule a guess, open "How the files are read" in the sidebar.')
+
+
+def _gathered(notes: Sequence[str], files: Sequence[str]) -> list[str]:
+    """What several files have in common is said once, so that the odd one stands out."""
+    said_of: dict[str, list[str]] = {}
+    for note in notes:
+        file, _, text = note.partition(": ")
+        said_of.setdefault(text if file in files else note, []).extend([file] * (file in files))
+    every = f"All {len(files):,} files"
+    return [
+        f"{every if len(names) == len(files) > 1 else listing(names)}: {text}" if names else text
+        for text, names in said_of.items()
+    ]
 
 
 def coverage(market: Market) -> None:
@@ -58,7 +75,11 @@ def coverage(market: Market) -> None:
         show.note(f"The timeline shows {_MOST_ROWS} columns: those with jumps, and those with the fewest prices.")
     show.chart(timeline(quality.spans(market), jumps, names), "Coverage")
     titles = {"first": "First date", "last": "Last date", "count": "Prices", "missing": "Dates missing"}
-    show.table(covered.rename(columns={"asset": "Asset"} | titles), "Coverage by asset")
+    show.table(
+        covered.rename(columns={"asset": "Asset"} | titles),
+        "Coverage by asset",
+        {"Prices": ",d", "Dates missing": ",d"},
+    )
 
 
 def faults(market: Market) -> None:
@@ -73,10 +94,8 @@ def faults(market: Market) -> None:
             {"first": "From", "last": "To", "count": "Equal prices", "price": "Price"},
         ),
     }
-    counts = listing(counted(len(rows), noun) for noun, (rows, _) in found.items())
-    show.sentence(
-        f"There are {counts}. A jump may be real news, or a split that was not adjusted. Nothing was changed."
-    )
+    counts = listing(counted(len(rows), noun) if len(rows) else f"no {noun}s" for noun, (rows, _) in found.items())
+    show.sentence(f"Found: {counts}. A jump may be real news, or a split that was not adjusted. Nothing was changed.")
     for noun, (rows, titles) in found.items():
         if len(rows):
             st.subheader(title := f"{noun.capitalize()}s", anchor=False)
@@ -85,7 +104,8 @@ def faults(market: Market) -> None:
 
 def assumptions(given: Assumptions) -> None:
     show.chart(correlation_map(pd.DataFrame(given.correlation, given.assets, given.assets)), "Correlations")
-    show.sentence(f"{given.name}: {counted(len(given.assets), 'asset')} with no history. Figures are for one period.")
+    period = PERIOD_NAMES.get(state.get("data.frequency"), "period")
+    show.sentence(f"{given.name}: {counted(len(given.assets), 'asset')} with no history. Figures are for one {period}.")
     for note in given.notes:
         show.note(note)
     frame = pd.DataFrame({"Asset": given.assets, "Mean": given.mean, "Deviation": given.sd})

@@ -59,8 +59,8 @@ def statistics(market: Market) -> None:
         "skewness": ("Skewness", ".2f", "Below zero, large losses outweigh large gains."),
         "excess_kurtosis": ("Excess kurtosis", ".1f", "Above zero, extremes are commoner than for a normal."),
         "jarque_bera": ("Jarque-Bera", ",.0f", "Above 6, the returns are unlikely to be normal."),
-        "var": (f"VaR {percent(confidence)}", ".2%", f"The loss {period} that only the worst periods pass."),
-        "cvar": (f"CVaR {percent(confidence)}", ".2%", f"The average loss {period} in the worst periods."),
+        "var": (f"VaR {percent(confidence)} {period}", ".2%", f"The loss {period} that only the worst periods pass."),
+        "cvar": (f"CVaR {percent(confidence)} {period}", ".2%", f"The average loss {period} in the worst periods."),
         "max_drawdown": ("Maximum drawdown", ".1%", "The deepest fall of wealth from its peak."),
         "beta": ("Beta", ".2f", "How far it moves, on average, when the benchmark moves by 1."),
     }
@@ -88,7 +88,7 @@ def distribution(market: Market) -> None:
     with right:
         show.chart(charts.quantile_plot(returns), "Q-Q plot")
     show.sentence(
-        f"The worst return of {name} {period} was {per_cent(returns.min())}. Among as many normal returns, the worst "
+        f"The worst return of {name} {period} was {per_cent(returns.min())}. If its returns were normal, the worst "
         f"would be about {per_cent(against_normal(returns)[0][0])}."
     )
 

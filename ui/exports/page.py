@@ -7,12 +7,14 @@ import pandas as pd
 import plotly.io
 from plotly.offline import get_plotlyjs
 
-from ..report import Chart, Report, Sentence, Table
+from ..report import Chart, Part, Report, Section, Sentence
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
-h2 { font-size: 1.15rem; margin-top: 2rem; }
+h2 { font-size: 1.3rem; margin-top: 2.5rem; border-bottom: 1px solid #ddd; }
+h3 { font-size: 1rem; margin: 1.5rem 0 0.3rem; }
 .table { overflow: auto; max-height: 36rem; }
+@media print { .table { max-height: none; } }
 table { border-collapse: collapse; font-size: 0.9rem; white-space: nowrap; }
 th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #ddd; text-align: right; }
 th:first-child, td:first-child { text-align: left; }
@@ -32,10 +34,12 @@ def html_report(report: Report) -> str:
     return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>'
 
 
-def _part(part: Table | Chart | Sentence) -> str:
+def _part(part: Part) -> str:
     if isinstance(part, Sentence):
         return f'<p class="{"warning" * part.warning}">{escape(part.text)}</p>'
-    heading = f"<h2>{escape(part.title)}</h2>"
+    if isinstance(part, Section):
+        return f"<h2>{escape(part.title)}</h2>"
+    heading = f"<h3>{escape(part.title)}</h3>"
     if isinstance(part, Chart):
         options = {"include_plotlyjs": False, "full_html": False, "validate": False, "auto_play": False}
         drawn: str = plotly.io.to_html(part.figure, config={"displaylogo": False}, **options)

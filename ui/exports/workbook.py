@@ -74,7 +74,9 @@ def _numbers(chart: Chart) -> Table:
         if rows
         else pd.DataFrame()
     )
-    titles = {
-        key: f"{key}: {html.unescape(title['text'])}" for key in "xy" if (title := layout[f"{key}axis"].get("title"))
-    }
-    return Table(chart.title, frame.rename(columns=titles))
+    return Table(chart.title, frame.rename(columns={key: _heading(key, layout[f"{key}axis"]) for key in "xy"}))
+
+
+def _heading(key: str, axis: dict[str, Any]) -> str:
+    unnamed = {"date": "Date", "category": "Name"}.get(axis.get("type", ""), "Value")
+    return f"{key}: {html.unescape(axis['title']['text']) if 'title' in axis else unnamed}"

@@ -9,8 +9,11 @@ from engine.frontier import Frontier
 from engine.problem import Portfolio
 from engine.units import Units
 
-from .. import controls
+from .. import controls, state
 from ..text import per_cent
+
+# Puts change the least-risk portfolio most.
+_FIRST: dict[str, int | str] = {"frontier": "Best ratio", "options": "Least risk"}
 
 
 def notable(frontier: Frontier) -> dict[str, Portfolio]:
@@ -20,7 +23,7 @@ def notable(frontier: Frontier) -> dict[str, Portfolio]:
 
 def chosen(frontier: Frontier) -> tuple[str, Portfolio]:
     """The portfolio, and what to call it."""
-    choice, named = st.session_state.get("chosen portfolio", "Best ratio"), notable(frontier)
+    choice, named = state.view(f"{state.kind()} portfolio", _FIRST[state.kind()]), notable(frontier)
     if isinstance(choice, int):
         number = min(choice, len(frontier.points) - 1)
         return f"Point {number + 1}", frontier.points[number]
@@ -30,7 +33,7 @@ def chosen(frontier: Frontier) -> tuple[str, Portfolio]:
 
 def _choose(choice: int | str | None) -> None:
     if choice is not None:
-        st.session_state["chosen portfolio"] = choice
+        state.set_view(f"{state.kind()} portfolio", choice)
 
 
 def on_click(point: dict[str, Any]) -> None:

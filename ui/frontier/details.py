@@ -9,28 +9,29 @@ from engine.frontier.afterwards import growth
 from engine.frontier.rounding import rounded
 from engine.market.market import Market
 from engine.problem import Portfolio
-from engine.problem.linear import CVaR
-from engine.problem.nonconvex import VaR
+from engine.scenarios.outcomes import Outcomes
 from engine.study.kinds.frontier import FrontierResult
-from engine.wording import listing, percent
+from engine.wording import listing
 
 from .. import orders, show, state, work
 from ..charts.returns import growth_chart, tail_histogram
 from ..charts.style import BENCHMARK, EQUAL_WEIGHT, ORANGE
 from ..charts.weights import weight_bars
 from ..text import number, per_cent
-from . import choosing, rules
+from . import choosing, rules, wording
 
 
 def portfolio(result: FrontierResult) -> None:
     name, chosen = choosing.chosen(result.frontier)
     units, problem = result.posed.units(), result.frontier.problem
     holdings = _holdings(result, chosen)
-    excess = units.mean(chosen.mean - problem.estimates.risk_free)
-    ratio = number(excess / units.risk(chosen.risk) if chosen.risk > 1e-9 else None)
+    ratio = number(units.ratio(chosen.mean - problem.estimates.risk_free, chosen.risk))
+    proven = f"It is {wording.status(chosen).lower()}."
+    if name == "Best ratio" and chosen.status != "optimal":
+        proven = "That no allowed portfolio has a higher ratio is not proven."
     show.sentence(
         f"{name}: {np.count_nonzero(holdings['Weight'])} held, {per_cent(chosen.net)} net and {per_cent(chosen.gross)} "
-        f"gross, with {ratio} of excess return for each unit of risk. It is {_status(chosen).lower()}."
+        f"gross, with {ratio} of excess return for each unit of risk. {proven}"
     )
     shares = {title: holdings[title].to_numpy() for title in ("Weight", "Share of risk")}
     left, right = st.columns(2)
@@ -39,22 +40,13 @@ def portfolio(result: FrontierResult) -> None:
     with right:
         _tail(result, chosen)
     held = holdings[holdings["Weight"] != 0].sort_values("Weight", ascending=False)
-    show.table(held, f"Weights of {name}", {"Weight": ".2%", "Share of risk": ".1%"})
-
-
-def _status(point: Portfolio) -> str:
-    if point.status == "optimal":
-        return "Proven optimal"
-    return "Not proven optimal" if point.gap is None else f"Within {per_cent(point.gap, 2)} of a bound"
+    show.table(held, f"Weights of {name}", {"Weight": ".2%", "Share of risk": ".2%"})
 
 
 def _holdings(result: FrontierResult, chosen: Portfolio) -> pd.DataFrame:
     problem = result.frontier.problem
-    parts = problem.risk.contributions(chosen.vector, problem.estimates)
-    shares = parts / chosen.risk if abs(chosen.risk) > 1e-9 else np.full(len(parts), np.nan)
-    return pd.DataFrame(
-        {"Asset": result.assets, "Weight": rounded(chosen.vector, problem.limits), "Share of risk": shares}
-    )
+    weights, shares = rounded(chosen.vector, problem.limits), landmarks.risk_shares(problem, chosen)
+    return pd.DataFrame({"Asset": result.assets, "Weight": weights, "Share of risk": shares})
 
 
 def afterwards(result: FrontierResult) -> None:
@@ -75,9 +67,8 @@ def _tail(result: FrontierResult, chosen: Portfolio) -> None:
     if estimates.scenarios is None:
         show.note("Assumptions have no history, so there is no distribution of returns to draw.")
         return
-    returns = estimates.returns_of(chosen.vector)
-    var, cvar = (float(measure(confidence).of_returns(returns)) for measure in (VaR, CVaR))
-    show.chart(tail_histogram(returns, var, cvar, percent(confidence), result.posed.units().period), "The tail")
+    outcomes = Outcomes.of(estimates.returns_of(chosen.vector), confidence)
+    show.chart(tail_histogram(outcomes, result.posed.units().period), "The tail")
 
 
 def every_point(result: FrontierResult) -> None:
@@ -90,14 +81,14 @@ def every_point(result: FrontierResult) -> None:
     figures |= {
         f"Weight of {name}": column for name, column in zip(result.assets, weights.T, strict=True) if column.any()
     }
-    described = {"Point": np.arange(len(weights)) + 1, "Status": [_status(point) for point in frontier.points]}
+    described = {"Point": np.arange(len(weights)) + 1, "Status": [wording.status(point) for point in frontier.points]}
     show.table(pd.DataFrame(described | figures), "Frontier", dict.fromkeys(figures, ".2%"))
 
 
 def order_list(result: FrontierResult) -> None:
     name, chosen = choosing.chosen(result.frontier)
     data = work.source(state.study()).data
-    orders.show(result.assets, chosen.vector, data if isinstance(data, Market) else None, name)
+    orders.draw(result.assets, chosen.vector, data if isinstance(data, Market) else None, name)
 
 
 def estimates(result: FrontierResult) -> None:

@@ -15,8 +15,9 @@ from engine.study.kinds.frontier import FrontierResult
 from .. import controls, show, state
 from ..charts.frontier import links, path, spot
 from ..charts.style import FAINT, RED, SERIES, Trace, dots
+from ..report import Table
 from ..text import literal, per_cent
-from . import rules
+from . import rules, wording
 
 _MOST_PINS = 5
 _CLOUD, _RULES = "Random cloud", "Allocation rules"
@@ -36,6 +37,10 @@ def _pins() -> list[_Pin]:
 
 def _own() -> dict[str, float]:
     return state.kept("own portfolio", {})
+
+
+def _own_weights(result: FrontierResult) -> Floats:
+    return landmarks.on_assets(result.frontier.problem, list(_own()), np.array(list(_own().values())))
 
 
 def pin_button(result: FrontierResult) -> None:
@@ -76,7 +81,7 @@ def traces(result: FrontierResult) -> tuple[list[Trace], list[str]]:
             remarks.append(f"{pin.label} is not drawn. {error}")
     if _own():
         try:
-            mine = landmarks.on_assets(problem, list(_own()), np.array(list(_own().values())))
+            mine = _own_weights(result)
             drawn.append(
                 spot(float(problem.mean_of(mine)), float(problem.risk_of(mine)), units, "Mine", RED, "cross", 14)
             )
@@ -86,24 +91,24 @@ def traces(result: FrontierResult) -> tuple[list[Trace], list[str]]:
 
 
 def own_portfolio(result: FrontierResult) -> None:
-    def store(rows: pd.DataFrame) -> None:
-        st.session_state["own portfolio"] = {name: cell / 100 for name, cell in rows.itertuples(index=False) if cell}
+    def store(weights: dict[str, float]) -> None:
+        st.session_state["own portfolio"] = {name: weight for name, weight in weights.items() if weight}
 
     def uploaded() -> None:
         if (file := st.session_state["own file"]) is not None:
             with show.errors():
                 amounts = read_amounts(DataFile(file.name, file.getvalue()), "holding")
-                st.session_state["own portfolio"] = landmarks.as_shares(amounts)
+                store(landmarks.as_shares(amounts))
 
-    names = list(dict.fromkeys([*result.assets, *_own()]))
     left, right = st.columns([2, 3])
     with left:
-        frame = pd.DataFrame({"Asset": names, "Weight (%)": controls.percentages([_own().get(name) for name in names])})
-        controls.grid("own weights", frame, store, disabled=["Asset"], height=300)
+        controls.amounts("own weights", "Weight (%)", result.assets, _own(), store)
     with right:
         if _own():
             with show.errors():
                 show.sentence(_verdict(result))
+            mine = pd.DataFrame({"Asset": list(_own()), "Weight": list(_own().values())})
+            show.report().parts.append(Table("My own portfolio", mine, {"Weight": ".2%"}))
             controls.button("Clear my portfolio", _own().clear)
         else:
             st.markdown(literal("Type your weights, and your portfolio appears on the chart above."))
@@ -114,8 +119,7 @@ def own_portfolio(result: FrontierResult) -> None:
 def _verdict(result: FrontierResult) -> str:
     units, found = result.posed.units(), landmarks.distance(result.frontier, _own())
     cash = 1 - sum(_own().values())
-    mean, risk = per_cent(units.mean(found.mean)), per_cent(units.risk(found.risk))
-    parts = [f"Your portfolio has a mean of {mean} and a risk of {risk}."]
+    parts = [f"Your portfolio has {wording.mean_and_risk(found.mean, found.risk, units)}."]
     if abs(cash) > 1e-6:
         parts.append(f"The other {per_cent(cash)} is cash." if cash > 0 else f"It borrows {per_cent(-cash)}.")
     if found.least_risk is not None:
@@ -123,5 +127,8 @@ def _verdict(result: FrontierResult) -> str:
     if found.better_mean is not None:
         parts.append(f"At no more than your risk, it has a mean of {per_cent(units.mean(found.better_mean))}.")
     if not found.allowed:
-        parts.append("Your weights break the constraints, so they can lie beyond the frontier.")
+        parts.append("Your weights break the constraints in the sidebar, which the frontier keeps to.")
+    if later := result.posed.afterwards:
+        means, risks = landmarks.scored(later.problem, _own_weights(result)[None])
+        parts.append(f"After the split, it had {wording.mean_and_risk(means[0], risks[0], units)}.")
     return " ".join(parts)

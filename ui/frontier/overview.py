@@ -8,17 +8,16 @@ import streamlit as st
 from engine.frontier import landmarks
 from engine.problem import Portfolio
 from engine.study.kinds.frontier import FrontierResult
-from engine.wording import counted
 
 from .. import show
 from ..charts.frontier import asset_spots, frontier_curve, frontier_weights, links, path, plane, spot
 from ..charts.style import BENCHMARK, BLUE, EQUAL_WEIGHT, GREY, ORANGE, PURPLE, RED, Trace, line
 from ..charts.weights import top_holdings
-from ..text import duration, per_cent
-from . import choosing, overlays
+from ..text import per_cent
+from . import choosing, overlays, wording
 
 _HEIGHT = 510
-_SIDES = {"Least risk": "bottom left", "Best ratio": "top left", "Best utility": "middle left"}
+_SIDES = {"Least risk": "bottom left", "Best ratio": "top left", "Best utility": "bottom right"}
 _LINE = "Capital allocation line"
 _SYMBOLS = {"Least risk": ("diamond", 12), "Best ratio": ("star", 16), "Best utility": ("triangle-up", 13)}
 
@@ -36,14 +35,14 @@ def draw(result: FrontierResult) -> None:
             on_click=choosing.on_click,
         )
     with right:
-        area = frontier_weights(frontier, units, portfolio.mean, _HEIGHT, names_on_bands=frontier.problem.limits.convex)
+        area = frontier_weights(frontier, units, portfolio.mean, _HEIGHT)
         show.chart(area, "Weights along the frontier")
     show.sentence(_sentence(result, name, portfolio))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         choosing.picker(frontier, units)
         overlays.pin_button(result)
     show.warnings([*result.warnings, *remarks])
-    show.note(_proof(result))
+    show.note(wording.proof(frontier, result.seconds))
 
 
 def _frontiers(result: FrontierResult) -> Iterator[Trace]:
@@ -64,11 +63,8 @@ def _landmarks(result: FrontierResult) -> Iterator[Trace]:
     problem = frontier.problem
     yield asset_spots(problem.assets, *landmarks.each_asset(problem), units)
     if best := frontier.max_ratio:
-        risk_free = problem.estimates.risk_free
-        # Past the tangency the line needs borrowing at the risk-free rate.
-        reach = np.array([0, 1 if problem.estimates.borrowing_spread else 1.4])
-        x, y = units.risk(reach * best.risk), units.mean(risk_free + reach * (best.mean - risk_free))
-        yield line(x, y, _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")
+        means, risks = landmarks.allocation_line(problem, best)
+        yield line(units.risk(risks), units.mean(means), _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")
     equal = landmarks.equal_weights(problem)
     yield spot(float(problem.mean_of(equal)), float(problem.risk_of(equal)), units, "1/N", EQUAL_WEIGHT, "square", 10)
     history = result.posed.history
@@ -106,31 +102,15 @@ def _chosen(result: FrontierResult, portfolio: Portfolio) -> Iterator[Trace]:
 
 def _sentence(result: FrontierResult, name: str, portfolio: Portfolio) -> str:
     units, later, history = result.posed.units(), result.posed.afterwards, result.posed.history
-    subject = name if name.startswith("Point") else f"The {name.lower().replace(' ', '-')} portfolio"
-    label = units.measure.label
-    measure = label if label[1].isupper() or "VaR" in label else label.lower()
-    mean, risk = per_cent(units.mean(portfolio.mean)), per_cent(units.risk(portfolio.risk))
-    promise = f"a mean of {mean} {units.mean_span} with a {measure} of {risk}"
+    promise = wording.mean_and_risk(portfolio.mean, portfolio.risk, units)
     if later is None or history is None:
         basis = "the assumptions" if history is None else "the dates that it was fitted to, which flatters it"
-        return f"{subject} has {promise}, on {basis}."
-    weights, end = portfolio.vector, later.history.dates[-1]
-    landed, felt = float(later.problem.mean_of(weights)), float(later.problem.risk_of(weights))
-    equal = landmarks.equal_weights(later.problem)
+        return f"{wording.subject(name)} has {promise}, on {basis}."
+    means, risks = landmarks.scored(later.problem, np.array([portfolio.vector, landmarks.equal_weights(later.problem)]))
+    (mean, equal_mean), (risk, equal_risk) = map(per_cent, units.mean(means)), map(per_cent, units.risk(risks))
+    first, split, last = history.start, later.history.start, later.history.dates[-1]
+    day = "%b %Y" if min(split - first, last - split).days > 90 else "%Y-%m-%d"
     return (
-        f"{subject} promised {promise}, on {history.start:%b %Y} to {later.history.start:%b %Y}. From then to "
-        f"{end:%b %Y} it gave {per_cent(units.mean(landed))} with {per_cent(units.risk(felt))}, while 1/N gave "
-        f"{per_cent(units.mean(float(later.problem.mean_of(equal))))} with "
-        f"{per_cent(units.risk(float(later.problem.risk_of(equal))))}."
+        f"{wording.subject(name)} promised {promise}, on {first:{day}} to {split:{day}}. From then to {last:{day}} it "
+        f"gave {mean} {units.mean_span} with {risk}, while 1/N gave {equal_mean} with {equal_risk}."
     )
-
-
-def _proof(result: FrontierResult) -> str:
-    points = result.frontier.points
-    proven = sum(point.status == "optimal" for point in points)
-    gaps = [point.gap for point in points if point.status != "optimal"]
-    known = [gap for gap in gaps if gap is not None]
-    verdict = f"{proven:,} of {counted(len(points), 'point')} proven optimal"
-    if gaps and len(known) == len(gaps):
-        verdict += f", the rest within {per_cent(max(known), 2)} of a bound"
-    return f"{verdict}, in {duration(result.seconds)}. {result.frontier.method}"

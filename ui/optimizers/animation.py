@@ -1,7 +1,6 @@
 """A population at work: closing in on the frontier, or on one portfolio of three assets."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -33,24 +32,21 @@ def draw(result: RaceResult) -> None:
         show.sentence("None of these optimizers has a population to watch. Add DE or PSO to the race.")
         return
     who, view, assets, height = st.columns([2, 2, 3.5, 2.5])
-    title = who.selectbox("Watch", list(entries), **_kept("watch", next(iter(entries)), entries))
+    title = who.selectbox("Watch", list(entries), **controls.viewed("watched", next(iter(entries)), entries))
     views = _VIEWS if len(result.assets) >= 3 else _VIEWS[:1]
-    if view.selectbox("On", views, **_kept("view", views[len(result.assets) == 3], views)) == _VIEWS[0]:
+    if view.selectbox("On", views, **controls.viewed("watched on", views[len(result.assets) == 3], views)) == _VIEWS[0]:
         _frontier(result, entries[title])
         return
     held = [result.assets[at] for at in largest(result.race.course.weights)[0]]
     first = list(dict.fromkeys([*held, *result.assets]))[:3]
-    three = assets.multiselect("Assets to mix", result.assets, max_selections=3, **_kept(f"three/{first}", first))
+    three = assets.multiselect(
+        "Assets to mix", result.assets, max_selections=3, **controls.viewed(f"three/{first}", first)
+    )
     about = "How far the target lies from the least-risk mix's mean toward the greatest. At 0% there is no target."
-    share = height.slider("Target mean", 0, 90, step=10, format="%d%%", help=about, **_kept("height", 0))
+    share = height.slider(
+        "Target mean", 0, 90, step=10, format="%d%%", help=about, **controls.viewed("target height", 0)
+    )
     _triangle(result, entries[title], [name for name in three if name in result.assets], share / 100)
-
-
-def _kept(name: str, first: Any, allowed: Any = None) -> dict[str, Any]:
-    memory: dict[str, Any] = state.kept("animation", {})
-    value = memory.get(name, first)
-    shown = value if allowed is None or value in allowed else first
-    return controls.bound(f"animation/{name}", shown, lambda now: memory.update({name: now}))
 
 
 def _frontier(result: RaceResult, entry: Entry) -> None:

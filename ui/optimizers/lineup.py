@@ -1,6 +1,5 @@
 """The controls above the race: who runs, how often, and on what budget."""
 
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -38,17 +37,11 @@ def draw() -> None:
     with budget:
         heuristics.budget()
     with points:
-        _count_again("frontier.points", "Points")
+        controls.count("frontier.points", "Points", place="race/")
     with more:
         box = controls.popover("Tuning", "race/tuning", icon=":material/tune:", width="stretch")
     if box.open:
         names = [entry if isinstance(entry, str) else entry["name"] for entry in entered]
         with box:
             heuristics.tuning([name for name in names if name in HEURISTICS], columns=3)
-            _count_again("optimizer.seed", "Seed of the seeds")
-
-
-def _count_again(path: str, label: str) -> None:
-    """For a setting that the sidebar may be showing too."""
-    edit = controls.bound(f"race/{path}", state.get(path), partial(state.put, path))
-    st.number_input(label, value=None, step=1, **edit, **controls.described(path))
+            controls.count("optimizer.seed", "Seed of the seeds", place="race/")

@@ -48,19 +48,20 @@ def scoreboard(result: RaceResult) -> None:
             "Worst gap": entry.worst_gap,
             "Seconds": entry.median("seconds"),
             "Evaluations a point": (entry.median("evaluations") or np.nan) / points,
-            "Feasible share": entry.median("feasible_share"),
-            "p against the leader": verdict.p_values.get(entry.title) if verdict else None,
+            "Feasible trials": entry.median("feasible_share"),
+            "p-value against the leader": verdict.p_values.get(entry.title) if verdict else None,
         }
         for entry in race.standings
     ]
-    formats = dict(zip(list(rows[0])[1:], [".5%", ".5%", ",.3f", ",.0f", ".1%", ".3f"], strict=True))
+    gaps = ".2%" if race.standings[0].median_gap >= 0.001 else ".5%"
+    formats = dict(zip(list(rows[0])[1:], [gaps, gaps, ",.3f", ",.0f", ".1%", ".3f"], strict=True))
     tips = {
         "Median gap": "The extra risk over the reference, averaged along the frontier; the median of the seeds.",
         "Worst gap": "The same, for the unluckiest seed.",
         "Seconds": "The median processor time for the whole frontier.",
         "Evaluations a point": "How many portfolios' risks were worked out for each target.",
-        "Feasible share": "How many of the portfolios tried met every limit. Those that are shown always do.",
-        "p against the leader": "The chance of so clear a difference by luck (Mann-Whitney, with Holm's correction).",
+        "Feasible trials": "How many of the portfolios tried met every limit. Those that are shown always do.",
+        "p-value against the leader": "The chance of so clear a difference by luck (Mann-Whitney, Holm-corrected).",
     }
     show.table(pd.DataFrame(rows).astype(dict.fromkeys(formats, float)), "Scoreboard", formats, tips)
     if verdict and verdict.real:
@@ -70,8 +71,10 @@ def scoreboard(result: RaceResult) -> None:
         show.sentence(
             f"{verdict.leader}'s lead may be luck: at the 5% level, a rank test on {seeds} cannot tell it from "
             f"{listing(verdict.level_with)}."
+            + " So few seeds can seldom show a difference: use six or more."
+            * (len(race.entries[0].runs) < 6)
         )
-    show.note(f"The reference: {race.course.method}")
+    show.note(f"How the {race.course.label.lower()} frontier was found. {race.course.method}")
 
 
 def convergence(result: RaceResult) -> None:
@@ -81,13 +84,11 @@ def convergence(result: RaceResult) -> None:
         show.chart(charts.convergence(race, by_seconds=False), "Convergence by evaluations")
     with right:
         show.chart(charts.convergence(race, by_seconds=True), "Convergence by seconds")
-    bands = {entry.title: band for entry in race.entries if (band := entry.convergence("evaluations"))}
-    reached = {title: band.x[band.median <= 0.01][0] for title, band in bands.items() if band.median[-1] <= 0.01}
+    reached = {entry.title: spent for entry in race.entries if (spent := entry.evaluations_to(0.01)) is not None}
     if reached:
         soonest = min(reached.values())
         first = listing(title for title, spent in reached.items() if spent == soonest)
-        each = soonest / len(race.course.targets)
-        show.sentence(f"First within 1% of the reference: {first}, after about {each:,.0f} evaluations a point.")
+        show.sentence(f"First within 1% of the reference: {first}, after about {soonest:,.0f} evaluations a point.")
     else:
         show.sentence("No heuristic comes within 1% of the reference on this budget.")
     show.note("Each line is the median of the seeds, and its band holds the middle half of them.")
@@ -103,7 +104,14 @@ def weights(result: RaceResult) -> None:
         for (title, held), column in zip(panels[start : start + 3], st.columns(3), strict=False):
             steps = not course.problem.limits.convex
             area = weight_area(
-                units.mean(course.targets[order]), held[order], result.assets, x, steps=steps, title=chart_text(title)
+                units.mean(course.targets[order]),
+                held[order],
+                result.assets,
+                x,
+                steps=steps,
+                title=chart_text(title),
+                height=420,
+                width=230,
             )
             with column:
                 show.chart(area, f"Weights of {title}")
@@ -120,12 +128,12 @@ def out_of_sample(result: RaceResult) -> None:
         return
     show.chart(charts.landings(race, later, units), "The portfolios out of sample")
     farthest = max(later.landings, key=lambda landing: landing.distance)
-    text = f"Afterwards, the reference's own risks were {gap_text(later.surprise)} from their promise. "
+    text = f"Afterwards, the reference portfolios' risk missed its promise by {gap_text(later.surprise)}. "
     if farthest.distance < later.surprise / 2:
-        text += f"The optimizers' were typically within {gap_text(farthest.distance)} of the reference's: "
+        text += f"No optimizer's risk differed from theirs by more than {gap_text(farthest.distance)}: "
         text += "estimation error mattered more than the last bit of optimality."
     else:
-        text += f"{farthest.title}'s were {gap_text(farthest.distance)} from the reference's, so its gap mattered too."
+        text += f"{farthest.title}'s risk differed from theirs by {gap_text(farthest.distance)}: its gap mattered too."
     show.sentence(text)
     mean = f"Mean afterwards, less the reference's ({units.mean_span})"
     rows = [
@@ -133,9 +141,13 @@ def out_of_sample(result: RaceResult) -> None:
             "Optimizer": entry.title,
             "Gap in sample": entry.median_gap,
             "Gap afterwards": landing.gap,
+            "Difference, either way": landing.distance,
             mean: units.mean(landing.mean_difference),
         }
         for entry, landing in zip(race.entries, later.landings, strict=True)
     ]
-    tips = {"Gap afterwards": "The later risk over that of the reference's portfolios. Below zero, it did better."}
-    show.table(pd.DataFrame(rows), "Gaps in and out of sample", dict.fromkeys(list(rows[0])[1:], ".3%"), tips)
+    tips = {
+        "Gap afterwards": "The later risk over that of the reference's portfolios. Below zero, it did better.",
+        "Difference, either way": "The same without signs, so that better and worse points do not cancel.",
+    }
+    show.table(pd.DataFrame(rows), "Gaps in and out of sample", dict.fromkeys(list(rows[0])[1:], ".2%"), tips)

@@ -26,9 +26,8 @@ _LEAST_BUDGET = 20_000
 
 
 def draw() -> None:
-    chosen = state.kept("tuning map", {"name": next(iter(GRIDS))})
     left, right, _ = st.columns([2, 1, 3])
-    edit = controls.bound("race/map", chosen["name"], lambda name: chosen.update(name=name))
+    edit = controls.viewed("tuning map", next(iter(GRIDS)))
     name = left.selectbox("Map", list(GRIDS), format_func=lambda name: GRIDS[name].title, **edit)
     with right:
         controls.count("race.map_seeds", "Seeds a cell")
@@ -85,6 +84,8 @@ def _in_use(keys: dict[str, object]) -> bool:
 
 
 def _short(value: float) -> str:
+    if value < 0.001:
+        return "<.001"
     return np.format_float_positional(value, 1 if value < 0.01 else 2, fractional=False, trim="-")
 
 

@@ -104,13 +104,14 @@ def fresh(result: OptionsResult) -> None:
     frontier, units = result.frontier, result.units
     means, risks = landmarks.scored(result.fresh, frontier.weights)
     traces = [frontier_curve(frontier, units, "On its own scenarios")]
-    traces.append(path(means, risks, units, "On fresh scenarios", GREEN, links=links(frontier), width=3))
+    traces.append(path(means, risks, units, "On fresh scenarios", GREEN, links=links(frontier), width=3, dash="dash"))
     show.chart(plane(traces, units, HEIGHT), "The frontier on fresh scenarios")
     rises, gains = 100 * (risks - frontier.risks), 100 * (means - frontier.means)
     show.sentence(
         f"On as many fresh scenarios, the same portfolios' {units.measure.label} changes by {number(rises.mean())} "
         f"percentage points on average and by {number(rises.max())} at worst, and their mean by "
-        f"{number(gains.mean())}. A gap between the lines is what was fitted to noise; a wrong model does not show."
+        f"{number(gains.mean())} points. A gap between the lines is what was fitted to noise; a wrong model does "
+        "not show."
     )
 
 
@@ -121,8 +122,7 @@ def _period(result: OptionsResult) -> str:
 def _series(result: OptionsResult, tab: str) -> str:
     """One choice for all the tabs."""
     names = result.book.simulation.invariants.names
-    name = chosen if (chosen := st.session_state.get("checked series")) in names else result.book.index
-    edit = controls.bound(f"series/{tab}", name, lambda new: st.session_state.update({"checked series": new}))
+    edit = controls.viewed("series", result.book.index, names, tab)
     return str(st.selectbox("Series", names, width=260, **edit))
 
 

@@ -7,17 +7,15 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
-from engine.errors import InputError
 from engine.market.bundled import load_dataset
+from engine.market.frequency import PERIODS_PER_YEAR
 from engine.market.market import Market
 from engine.scenarios.contract import Contract
 from engine.scenarios.examples import example_contract
-from engine.study import Study
 from engine.study.kinds.options import OptionsResult
 
-from .. import controls, show, state, work
+from .. import controls, show, state
 from ..sidebar import simulation
-from ..sidebar.loaded import Loaded
 
 _PATH = "scenarios.contracts"
 _TITLES = {
@@ -41,26 +39,17 @@ _EXAMPLES: list[tuple[Literal["put", "call"], str]] = [
 ]
 
 
-def market_in_use() -> Market | None:
-    """The data without regard to the contracts, which may be at fault. The page's study shows any mistake."""
-    tables = {"data": state.table("data"), "estimates": {"risk_free": state.get("estimates.risk_free")}}
-    try:
-        data = work.source(Study.parse({"kind": "options", **tables})).data
-    except InputError:
-        return None
-    return data if isinstance(data, Market) else None
-
-
 def opening() -> dict[str, Any]:
-    """The example contracts, for the data that this visitor last had."""
-    return {_PATH: st.session_state.get("example contracts") or _examples(load_dataset())}
+    """The example contracts and a year's horizon, for the data that this visitor last had."""
+    return st.session_state.get("options opening") or {_PATH: _examples(load_dataset())}
 
 
 def suit_examples(market: Market | None) -> None:
-    """Until the visitor edits the contracts, they are examples that suit whatever data are loaded."""
+    """Until the visitor edits them, the contracts and the horizon suit whatever data are loaded."""
     if market is not None:
-        st.session_state["example contracts"] = _examples(market)
-        state.begin("options", st.session_state["page"][1] | opening())
+        year = PERIODS_PER_YEAR[simulation.frequency_of(market) or "weekly"]
+        st.session_state["options opening"] = {_PATH: _examples(market), "scenarios.horizon": year}
+        state.suit(opening())
 
 
 def _examples(market: Market) -> list[dict[str, Any]]:
@@ -73,6 +62,7 @@ def editor(market: Market | None) -> None:
     named = [contract["underlying"] for contract in contracts]
     options = {"num_rows": "dynamic", "column_config": _columns(list(dict.fromkeys([*columns, *named])))}
     controls.grid("contracts", _frame(contracts), _store, **options)
+    st.caption("A strike is a price, a share of today's price such as 90%, or atmf: at the money forward.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for kind in ("put", "call"):
             add = partial(_add, market, kind)
@@ -80,7 +70,7 @@ def editor(market: Market | None) -> None:
         controls.button("Remove all", lambda: state.put(_PATH, []), disabled=not contracts)
     with st.container(horizontal=True):
         controls.per_cent("scenarios.max_options", "Cap on options", empty="No cap")
-        simulation.main_settings(simulation.frequency_of(Loaded(market)))
+        simulation.main_settings(simulation.frequency_of(market))
 
 
 def prices(result: OptionsResult) -> None:

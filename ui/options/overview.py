@@ -5,10 +5,10 @@ import streamlit as st
 from engine.study.kinds.options import OptionsResult
 from engine.wording import counted
 
-from .. import show, state
+from .. import show
 from ..charts.frontier import frontier_curve, frontier_weights, plane, spot
 from ..charts.style import BLUE, ORANGE, RED
-from ..frontier import choosing
+from ..frontier import choosing, wording
 from ..text import per_cent
 
 WITH, WITHOUT = "With options", "Without options"
@@ -16,7 +16,6 @@ WITH, WITHOUT = "With options", "Without options"
 
 def draw(result: OptionsResult) -> None:
     frontier, plain, units = result.frontier, result.without_options, result.units
-    state.kept("chosen portfolio", "Least risk")  # It is the one that puts change most.
     portfolio = choosing.chosen(frontier)[1]
     traces = [frontier_curve(frontier, units, WITH, BLUE)] if result.book.options else []
     if plain is not None and plain.points:
@@ -28,7 +27,10 @@ def draw(result: OptionsResult) -> None:
     with right:
         show.chart(frontier_weights(frontier, units, portfolio.mean), "Weights along the frontier")
     show.sentence(_sentence(result))
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        choosing.picker(frontier, units)
     show.warnings(result.warnings)
+    show.note(wording.proof(frontier, result.seconds))
 
 
 def _sentence(result: OptionsResult) -> str:

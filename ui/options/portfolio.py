@@ -11,10 +11,10 @@ from engine.scenarios.outcomes import Outcomes
 from engine.study.kinds.options import OptionsResult
 from engine.wording import percent
 
-from .. import show, state
+from .. import controls, show, state
 from ..charts.options import against_index, distributions
 from ..charts.style import BLUE, ORANGE
-from ..frontier import choosing
+from ..frontier import choosing, wording
 from ..text import per_cent
 from .overview import WITH, WITHOUT
 
@@ -24,8 +24,6 @@ _SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient mix nearest in mea
 def draw(result: OptionsResult) -> None:
     frontier, book = result.frontier, result.book
     name, chosen = choosing.chosen(frontier)
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        choosing.picker(frontier, result.units)
     weights = {WITHOUT: chosen.vector}
     if np.abs(chosen.vector - book.stripped(chosen.vector)).max() > 1e-6:
         weights = {WITHOUT: _rival(result, chosen), WITH: chosen.vector}
@@ -53,12 +51,15 @@ def draw(result: OptionsResult) -> None:
 
 def _sentence(name: str, outcomes: dict[str, Outcomes]) -> str:
     own, plain = outcomes.get(WITH, outcomes[WITHOUT]), outcomes[WITHOUT]
-    subject = name if name.startswith("Point") else f"The {name.lower().replace(' ', '-')} portfolio"
+    subject = wording.subject(name)
     tail = f"the worst {percent(1 - own.confidence)} of scenarios"
     told = f"has a mean return of {per_cent(own.mean)}, and of {per_cent(-own.cvar)} in {tail}."
     if own is plain:
         return f"{subject} holds no option. It {told}"
-    return f"{subject} {told} Without options these are {per_cent(plain.mean)} and {per_cent(-plain.cvar)}."
+    rival = state.view("rival", _SAME_HOLDINGS).lower()
+    return (
+        f"{subject} {told} For {rival}, without options, these are {per_cent(plain.mean)} and {per_cent(-plain.cvar)}."
+    )
 
 
 def _rival(result: OptionsResult, chosen: Portfolio) -> Floats:
@@ -66,7 +67,7 @@ def _rival(result: OptionsResult, chosen: Portfolio) -> Floats:
     if plain is not None and plain.points:
         about = "Its own assets share out the money that the contracts took, which may break your constraints."
         ways = [_SAME_HOLDINGS, _SAME_MEAN]
-        way = st.radio("Without options, hold", ways, key="rival", horizontal=True, help=about, persist_state="session")
+        way = st.radio("Without options, hold", ways, horizontal=True, help=about, **controls.viewed("rival", ways[0]))
         if way == _SAME_MEAN:
             return plain.points[int(np.abs(plain.means - chosen.mean).argmin())].vector
     return result.book.stripped(chosen.vector)

@@ -3,10 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from engine.errors import InputError
+from engine.wording import counted, percent
 
-from .. import controls, show, state, work
-from .loaded import Loaded
+from .. import controls, show, state
+from ..text import literal
+from .loaded import Loaded, chosen_market
 
 
 def draw(loaded: Loaded) -> None:
@@ -22,11 +23,9 @@ def draw(loaded: Loaded) -> None:
         controls.per_cent("constraints.min_weight", "Floor, each", empty="No floor")
     with right:
         controls.per_cent("constraints.max_weight", "Cap, each", step=5, empty="No cap")
-    in_use = sum(bool(state.get(f"constraints.{key}")) for key in ("max_assets", "min_holding", "bounds", "groups"))
-    in_use += (list(state.get("constraints.budget")) != [1, 1]) + isinstance(state.get("constraints.max_gross"), float)
     box = controls.section("More constraints", "constraints")
-    if in_use and not box.open:
-        st.caption(f"{in_use} of these {'is' if in_use == 1 else 'are'} in use.")
+    if not box.open and (in_use := _in_use()):
+        st.caption(literal(f"In use: {'; '.join(in_use)}."))
     if box.open:
         with box, show.errors():
             controls.count("constraints.max_assets", "Most assets held", empty="Any number")
@@ -37,6 +36,22 @@ def draw(loaded: Loaded) -> None:
                 _bounds(loaded)
             with st.popover("Group limits", width="stretch"):
                 _groups(loaded)
+
+
+def _in_use() -> list[str]:
+    most, least, gross, budget, bounds, groups = (
+        state.get(f"constraints.{key}")
+        for key in ("max_assets", "min_holding", "max_gross", "budget", "bounds", "groups")
+    )
+    told = [
+        isinstance(most, int) and f"at most {counted(most, 'asset')}",
+        isinstance(least, float) and least and f"holdings of {percent(least)} or more",
+        isinstance(gross, float) and f"a gross cap of {percent(gross)}",
+        list(budget) != [1, 1] and "a range for the sum invested",
+        bounds and f"bounds for {counted(len(bounds), 'asset')}",
+        groups and counted(len(groups), "group"),
+    ]
+    return [text for text in told if text]
 
 
 def _budget() -> None:
@@ -64,7 +79,7 @@ def _bounds(loaded: Loaded) -> None:
         state.put("constraints.bounds", spans)
 
     given = state.get("constraints.bounds")
-    st.caption("These replace the floor and the cap for that asset. An empty cell takes the one for all.")
+    st.caption("Click the last row to add an asset. A filled cell replaces the floor or the cap for that asset.")
     frame = pd.DataFrame({"Asset": pd.Series(list(given), dtype=str)} | _spans(list(given.values())))
     picker = st.column_config.SelectboxColumn(options=list(dict.fromkeys([*loaded.assets, *given])))
     controls.grid("bounds", frame, store, num_rows="dynamic", column_config={"Asset": picker}, width=480)
@@ -90,18 +105,20 @@ def _groups(loaded: Loaded) -> None:
         "Assets": pd.Series([list(group["assets"]) for group in given], dtype=object),
     }
     frame = pd.DataFrame(columns | _spans([(group.get("min"), group.get("max")) for group in given]))
-    picker = st.column_config.MultiselectColumn(options=loaded.assets, width="large")
-    controls.grid("groups", frame, store, num_rows="dynamic", column_config={"Assets": picker}, width=680)
+    members = dict.fromkeys([*loaded.assets, *(name for group in given for name in group["assets"])])
+    config = {
+        "Group": st.column_config.TextColumn(width=150),
+        "Assets": st.column_config.MultiselectColumn(options=list(members), width=270),
+    }
+    st.caption("Limits on a group's summed weight. Click the last row to add a group.")
+    controls.grid("groups", frame, store, num_rows="dynamic", column_config=config, width=680)
     named = {group["name"] for group in given}
     if sectors := [{"name": name, "assets": assets} for name, assets in _sectors(loaded).items() if name not in named]:
         controls.button("Add a group for each sector", lambda: state.put("constraints.groups", [*given, *sectors]))
 
 
 def _sectors(loaded: Loaded) -> dict[str, list[str]]:
-    try:
-        known = getattr(work.source(state.study()).data, "sectors", {})
-    except InputError:  # The page shows it.
-        return {}
+    known = market.sectors if (market := chosen_market()) else {}
     sectors: dict[str, list[str]] = {}
     for name in filter(known.__contains__, loaded.assets):
         sectors.setdefault(known[name], []).append(name)

@@ -1,6 +1,7 @@
 """Estimators, and the rates that cash earns and costs."""
 
-import pandas as pd
+from functools import partial
+
 import streamlit as st
 
 from engine.estimates.covariances import COVARIANCES
@@ -61,12 +62,6 @@ def _risk_free(loaded: Loaded) -> None:
 
 
 def _typed_means(loaded: Loaded) -> None:
-    def store(rows: pd.DataFrame) -> None:
-        typed = rows.dropna().itertuples(index=False)
-        state.put("estimates.annual_means", {name: controls.fraction(cell) for name, cell in typed})
-
-    given = state.get("estimates.annual_means")
-    names = list(dict.fromkeys([*loaded.assets, *given]))
-    frame = pd.DataFrame({"Asset": names, "Mean (% a year)": controls.percentages([given.get(name) for name in names])})
+    path = "estimates.annual_means"
     st.caption("An empty cell keeps the historical mean.")
-    controls.grid("typed means", frame, store, disabled=["Asset"], width=360)
+    controls.amounts("typed means", "Mean (% a year)", loaded.assets, state.get(path), partial(state.put, path))

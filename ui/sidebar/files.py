@@ -8,8 +8,10 @@ import streamlit as st
 from engine.errors import InputError
 from engine.market.files import AmbiguousFile, DataFile, ReadOptions, read_prices
 from engine.study.data import DataSettings
+from engine.wording import listing
 
 from .. import controls, state
+from ..messages import READING, for_page
 from ..text import literal
 
 _WORDS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first", "percent": "Per cent"}
@@ -55,13 +57,15 @@ def draw(become_origin: Callable[[], None]) -> None:
     st.text_area("Or paste a table", key="pasted prices", on_change=pasted, height=68)
     if refused := st.session_state.get("refused"):
         files, options, error = refused
-        st.error(literal(f"{error}\nThe data loaded before are still in use."))
+        st.error(for_page(f"{error}\nThe data loaded before are still in use."))
         for choice in error.choices[:12] if isinstance(error, AmbiguousFile) else ():
             st.button(literal(_word(choice)), on_click=offer, args=[files, options | {error.option: choice}])
         about = "Name a column of yearly risk-free rates in per cent. It is no asset, and may be zero or negative."
-        st.text_input("A column of rates", key="rates in the file", on_change=offer, args=[files, options], help=about)
+        label = "Its column of interest rates, if any"
+        st.text_input(label, key="rates in the file", on_change=offer, args=[files, options], help=about)
         _options(options, lambda changed: offer(files, changed))
-    elif state.get("data.files"):
+    elif names := state.get("data.files"):
+        st.caption(literal(f"In use: {listing(names)}."))
         _options(state.get("data.read"), lambda changed: state.put("data.read", changed))
 
 
@@ -70,7 +74,7 @@ def _word(choice: object) -> str:
 
 
 def _options(given: dict[str, Any], store: Callable[[dict[str, Any]], None]) -> None:
-    box = controls.section("How the files are read", "read")
+    box = controls.section(READING, "read")
     for name, field in ReadOptions.model_fields.items() if box.open else ():
 
         def put(value: object, name: str = name) -> None:
@@ -111,4 +115,4 @@ def side_table(label: str, path: str, check: Callable[[DataFile], object], outda
 
     st.file_uploader(label, key=key, on_change=uploaded, **controls.described(path))
     if error := st.session_state.get(f"{key}/error"):
-        st.error(literal(error))
+        st.error(for_page(error))

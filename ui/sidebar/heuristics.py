@@ -8,34 +8,40 @@ import streamlit as st
 from engine.optimizers.heuristic import HEURISTICS
 from engine.optimizers.heuristic.settings import AT_BOUND, CONSTRAINT_HANDLING, NEIGHBOURHOODS, TRACING, VELOCITY_RULES
 
-from .. import controls, show, state
+from .. import controls, state
 
-_WIDGETS: dict[str, Callable[..., object]] = {
-    "population": partial(controls.count, label="Population", step=10),
-    "tolerance": partial(controls.number, label="Tolerance", step=0.001, empty="Off"),
-    "tracing": partial(controls.choice, label="Trace the frontier by", options=TRACING),
-    "constraint_handling": partial(controls.choice, label="Meet the limits by", options=CONSTRAINT_HANDLING),
-    "penalty_epsilon": partial(controls.number, label="Penalty ε", step=0.0001),
-    "kick": partial(controls.switch, label="Random kicks"),
-    "adaptive": partial(controls.switch, label="Pareto DE adapts F and CR"),
-    "mutation": partial(controls.number, label="Mutation F"),
-    "crossover": partial(controls.number, label="Crossover CR"),
-    "elite_share": partial(controls.per_cent, label="Elite share p", step=5),
-    "adaptation_rate": partial(controls.number, label="Adaptation rate c"),
-    "archive": partial(controls.switch, label="Archive of replaced parents"),
-    "velocity_rule": partial(controls.choice, label="Damping", options=VELOCITY_RULES),
-    "inertia": partial(controls.number, label="Inertia ω", step=0.05),
-    "cognitive": partial(controls.number, label="Own pull c₁"),
-    "social": partial(controls.number, label="Neighbours' pull c₂"),
-    "constriction_phi": partial(controls.number, label="Constriction φ"),
-    "neighbourhood": partial(controls.choice, label="Neighbourhood", options=NEIGHBOURHOODS),
-    "velocity_cap": partial(controls.per_cent, label="Velocity cap", step=5, empty="No cap"),
-    "at_bound": partial(controls.choice, label="At a bound", options=AT_BOUND),
+_WIDGETS: dict[str, dict[str, Callable[..., object]]] = {
+    "For all": {
+        "population": partial(controls.count, label="Population", step=10),
+        "tolerance": partial(controls.number, label="Tolerance", step=0.001, empty="Off"),
+        "tracing": partial(controls.choice, label="Trace the frontier by", options=TRACING),
+        "constraint_handling": partial(controls.choice, label="Meet the limits by", options=CONSTRAINT_HANDLING),
+        "penalty_epsilon": partial(controls.number, label="Penalty ε", step=0.0001),
+        "kick": partial(controls.switch, label="Random kicks"),
+    },
+    "DE, JADE and Pareto DE": {
+        "adaptive": partial(controls.switch, label="Pareto DE adapts F and CR"),
+        "mutation": partial(controls.number, label="Mutation F"),
+        "crossover": partial(controls.number, label="Crossover CR"),
+        "elite_share": partial(controls.per_cent, label="Elite share p", step=5),
+        "adaptation_rate": partial(controls.number, label="Adaptation rate c"),
+        "archive": partial(controls.switch, label="Archive of replaced parents"),
+    },
+    "PSO": {
+        "velocity_rule": partial(controls.choice, label="Damping", options=VELOCITY_RULES),
+        "inertia": partial(controls.number, label="Inertia ω", step=0.05),
+        "cognitive": partial(controls.number, label="Own pull c₁"),
+        "social": partial(controls.number, label="Neighbours' pull c₂"),
+        "constriction_phi": partial(controls.number, label="Constriction φ"),
+        "neighbourhood": partial(controls.choice, label="Neighbourhood", options=NEIGHBOURHOODS),
+        "velocity_cap": partial(controls.per_cent, label="Velocity cap", step=5, empty="No cap"),
+        "at_bound": partial(controls.choice, label="At a bound", options=AT_BOUND),
+    },
 }
 
 
 def draw(name: str) -> None:
-    if show.report().title == "Optimizers":
+    if state.kind() == "optimizers":
         st.caption("On this page, the budget and the tuning are above the race.")
         return
     budget()
@@ -48,13 +54,15 @@ def budget() -> None:
 
 def tuning(names: Collection[str], columns: int = 1) -> None:
     """The settings that any of these heuristics reads."""
-    keys = [key for key in _WIDGETS if any(key in HEURISTICS[name].keys for name in names)]
-    for start in range(0, len(keys), columns):
-        for key, column in zip(
-            keys[start : start + columns], st.columns(columns, vertical_alignment="bottom"), strict=False
-        ):
-            with column:
-                _WIDGETS[key](f"optimizer.{key}", off=_why_off(key, names))
+    for group, widgets in _WIDGETS.items():
+        keys = [key for key in widgets if any(key in HEURISTICS[name].keys for name in names)]
+        if keys and len(names) > 1:
+            st.caption(group)
+        for start in range(0, len(keys), columns):
+            row = st.columns(columns, vertical_alignment="bottom")
+            for key, column in zip(keys[start : start + columns], row, strict=False):
+                with column:
+                    widgets[key](f"optimizer.{key}", off=_why_off(key, names))
 
 
 def _why_off(key: str, names: Collection[str]) -> str | None:

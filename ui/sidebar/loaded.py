@@ -1,17 +1,43 @@
-"""What the sidebar knows of the data, even while the other settings are at fault."""
+"""What the controls know of the data, even while other settings are at fault. The page shows any mistake."""
 
 from dataclasses import dataclass
 
+from engine.errors import InputError
 from engine.market.assumptions import Assumptions
 from engine.market.market import Market
+from engine.study import Study
+from engine.study.data import DataSettings
+
+from .. import state, work
 
 
 @dataclass(frozen=True)
 class Loaded:
     whole: Market | Assumptions | None
     """All that the origin holds; None where it could not be loaded."""
-    assets: tuple[str, ...] = ()
-    """The chosen ones."""
+    others: tuple[str, ...] = ()
+    """The columns that hold rates or volatilities."""
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that can be assets."""
+        names = self.market.table.columns if self.market else self.whole.assets if self.whole else ()
+        return [name for name in names if name not in self.others]
+
+    @property
+    def usual_assets(self) -> list[str]:
+        left_out = (*self.others, state.get("data.benchmark"))
+        return [name for name in self.whole.assets if name not in left_out] if self.whole else []
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        """The chosen ones."""
+        return tuple(state.get("data.assets") or self.usual_assets)
+
+    @property
+    def benchmark(self) -> str | None:
+        chosen = state.get("data.benchmark")
+        return None if chosen == "none" else chosen or (self.market.benchmark if self.market else None)
 
     @property
     def market(self) -> Market | None:
@@ -21,3 +47,24 @@ class Loaded:
     def no_history(self) -> str | None:
         """The reason to disable a setting that needs prices, if there is one."""
         return "Assumptions have no history of prices." if isinstance(self.whole, Assumptions) else None
+
+
+def load() -> Loaded:
+    try:
+        others = state.study().other_columns
+    except InputError:
+        others = ()
+    try:
+        return Loaded(work.whole_data(DataSettings.parse(state.table("data")), others), others)
+    except InputError:
+        return Loaded(None, others)
+
+
+def chosen_market() -> Market | None:
+    """The prices, cut to the assets, dates and frequency."""
+    tables = {"data": state.table("data"), "estimates": {"risk_free": state.get("estimates.risk_free")}}
+    try:
+        data = work.source(Study.parse({"kind": state.kind(), **tables})).data
+    except InputError:
+        return None
+    return data if isinstance(data, Market) else None

@@ -102,8 +102,6 @@ def _tickers() -> None:
         **controls.bound("preset", None, lambda name: store(" ".join(PRESETS[name]))),
         index=None,
     )
-    if "partial download" in st.session_state:
-        st.button("Download again", on_click=st.session_state.pop, args=["partial download"], icon=":material/refresh:")
 
 
 def _synthetic() -> None:

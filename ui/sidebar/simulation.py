@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR, Frequency, detect_frequency
+from engine.market.market import Market
 from engine.scenarios.steps import METHODS
 
 from .. import controls, state
@@ -14,11 +15,11 @@ _CHANGES = {"log": "Its logarithm", "level": "Its level"}
 
 
 def draw(loaded: Loaded) -> None:
-    kind = st.session_state["page"][0]
+    kind = state.kind()
     if kind == "options":
         controls.choice("scenarios.volatility_changes", "Implied volatility steps in", _CHANGES)
     elif _switch(loaded, kind):
-        main_settings(frequency_of(loaded))
+        main_settings(frequency_of(loaded.market))
     else:
         return
     controls.choice("scenarios.sampler", "Random numbers", _SAMPLERS)
@@ -36,7 +37,7 @@ def main_settings(frequency: Frequency | None) -> None:
 def _switch(loaded: Loaded, kind: str) -> bool:
     def store(on: bool) -> None:
         state.put("scenarios.simulate", on)
-        frequency = frequency_of(loaded)
+        frequency = frequency_of(loaded.market)
         if on and frequency == "daily":
             st.session_state["frequency before simulating"] = state.get("data.frequency")
             state.put("data.frequency", frequency := "weekly")
@@ -52,8 +53,8 @@ def _switch(loaded: Loaded, kind: str) -> bool:
     return st.toggle("Simulate a horizon", **controls.bound("simulate", on, store), **about) and not elsewhere
 
 
-def frequency_of(loaded: Loaded) -> Frequency | None:
+def frequency_of(market: Market | None) -> Frequency | None:
     chosen: Frequency | None = state.get("data.frequency")
-    if chosen or loaded.market is None:
+    if chosen or market is None:
         return chosen
-    return detect_frequency(pd.DatetimeIndex(loaded.market.table.index))
+    return detect_frequency(pd.DatetimeIndex(market.table.index))

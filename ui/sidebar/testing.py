@@ -1,7 +1,5 @@
 """The split between the dates that estimate and the dates that test."""
 
-from datetime import date
-
 import streamlit as st
 
 from .. import controls, state
@@ -31,10 +29,8 @@ def draw(loaded: Loaded) -> None:
             controls.amount(
                 "split share", label, split, lambda share: _store(share or _SHARE), step=5, scale=100, help=about
             )
-            day = date.fromisoformat(split) if isinstance(split, str) else None
-            edit = controls.bound("split day", day, lambda last: _store(last.isoformat() if last else _SHARE))
-            about = "The last date used to estimate."
-            st.date_input("Or up to", None, date.min, date.max, format="YYYY-MM-DD", help=about, **edit)
+            day, about = split if isinstance(split, str) else None, "The last date used to estimate."
+            controls.day("split day", "Or up to", day, lambda last: _store(last or _SHARE), help=about)
 
 
 def _store(split: float | str | None) -> None:

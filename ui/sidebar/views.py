@@ -28,21 +28,19 @@ _ORIGINS = {
 
 
 def draw(loaded: Loaded) -> None:
-    label = "Views and capitalisations"
-    box = st.popover(label, icon=":material/edit:", width="stretch", key="views/open", on_change="rerun")
+    box = controls.popover("Views and capitalisations", "views", icon=":material/edit:", width="stretch")
     if box.open:
         with box:
             editor("views", loaded.assets, state.get("estimates.views"), partial(state.put, "estimates.views"))
             capitalisations(loaded.assets)
-    offer_equal("sidebar")
 
 
-def offer_equal(key: str) -> None:
+def offer_equal() -> None:
     """Nothing, once there are capitalisations."""
     if not state.get(_CAPS):
         about = "Black-Litterman starts from the market's weights. With equal ones and no view, it gives 1/N."
         use = partial(state.put, _CAPS, "equal")
-        st.button("Use equal capitalisations", key=f"equal caps/{key}", help=about, on_click=use)
+        st.button("Use equal capitalisations", help=about, on_click=use)
 
 
 def compare(blend: Blend) -> None:
@@ -98,9 +96,6 @@ def capitalisations(assets: Sequence[str]) -> None:
         st.session_state["awaiting caps"] = chosen == "file"
         state.put(_CAPS, {"typed": dict.fromkeys(assets, 1.0), "none": None, "file": None}.get(chosen, chosen))
 
-    def store(rows: pd.DataFrame) -> None:
-        state.put(_CAPS, dict(rows.dropna().itertuples(index=False)))
-
     st.selectbox(
         "Capitalisations",
         list(_ORIGINS),
@@ -112,9 +107,7 @@ def capitalisations(assets: Sequence[str]) -> None:
     if origin == "file":
         files.side_table("A table: asset, capitalisation", _CAPS, lambda file: read_amounts(file, "capitalisation"))
     if origin == "typed":
-        names = list(dict.fromkeys([*assets, *given]))
-        frame = pd.DataFrame({"Asset": names, "Capitalisation": pd.Series(map(given.get, names), dtype=float)})
-        controls.grid("caps", frame, store, disabled=["Asset"], width=360, height=250)
+        controls.amounts("caps", "Capitalisation", assets, given, partial(state.put, _CAPS), scale=1)
 
 
 def _basket(named: str | Sequence[str]) -> list[str]:

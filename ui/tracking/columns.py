@@ -6,16 +6,20 @@ _SCORES = {
     "MSE × 10⁴": ("mse", ".4f", "The mean squared difference from the index's return, out of sample."),
     "RMSE": ("rmse", ".3%", "The root of the mean squared difference, for one period."),
     "MAE": ("mae", ".3%", "The mean size of the difference, for one period."),
-    "Tracking error": ("annual_tracking_error", ".2%", "The standard deviation of the difference, for a year."),
-    "Downside error": ("annual_downside_error", ".2%", "Like tracking error, but only falling behind counts."),
-    "Excess return": ("annual_excess_return", ".2%", "The mean return over the index's, for a year."),
+    "Tracking error a year": ("annual_tracking_error", ".2%", "The standard deviation of the difference, for a year."),
+    "Downside error a year": ("annual_downside_error", ".2%", "Like tracking error, but only falling behind counts."),
+    "Excess return a year": ("annual_excess_return", ".2%", "The mean return over the index's, for a year."),
     "Beta": ("beta", ".2f", "How far the portfolio moves when the index moves by 1."),
-    "CE": (
+    "Certainty equivalent a year": (
         "annual_certainty_equivalent",
         ".2%",
-        "Certainty equivalent: mean − risk aversion × variance/2, for a year.",
+        "The mean − risk aversion × variance/2, for a year.",
     ),
-    "CE over index": ("annual_certainty_difference", ".2%", "The certainty equivalent less the index's, for a year."),
+    "The same, less the index's": (
+        "annual_certainty_difference",
+        ".2%",
+        "The certainty equivalent less the index's, for a year.",
+    ),
 }
 FORMATS = {name: spec for name, (_, spec, _) in _SCORES.items()} | {
     "In-sample MSE × 10⁴": ".4f",

@@ -29,10 +29,10 @@ _ROOMY = 100
 
 def _compared(name: str, rolled: Rolled, plans: Mapping[Key, Plan]) -> Comparison[Key]:
     """On as many of the latest windows as the visitor asks for."""
-    options, most = state.kept("tracking/compared", {"windows": _WINDOWS}), len(rolled.windows)
-    last = min(options["windows"], most)
+    most = len(rolled.windows)
+    last = min(state.view("windows compared", _WINDOWS), most)
     if most > 1:
-        edit = controls.bound(f"tracking/{name}/windows", last, lambda count: options.update(windows=count))
+        edit = controls.bound(f"tracking/{name}/windows", last, partial(state.set_view, "windows compared"))
         about = "More windows take longer, and leave less to luck."
         st.number_input("Latest windows to compare on", 1, most, width=220, help=about, **edit)
     key = ("tracking", name, work.key_of(state.study()), tuple(plans), last)
@@ -72,8 +72,7 @@ def widths(rolled: Rolled) -> None:
 
 
 def _picked(label: str, menu: Mapping[str, Choice[str]], first: list[str]) -> list[str]:
-    picks = state.kept("tracking/picks", dict[str, list[str]]())
-    edit = controls.bound(f"tracking/{label}", picks.get(label, first), lambda names: picks.update({label: names}))
+    edit = controls.viewed(label, first)
     names: list[str] = st.multiselect(label, list(menu), format_func=lambda name: menu[name].title, **edit)
     return names
 
@@ -100,9 +99,9 @@ def methods(rolled: Rolled) -> None:
     show.table(pd.DataFrame(rows), "Searches and models", FORMATS, TIPS)
     (search, model), best = next((pair for pair in ranked if pair[0][0] != "none"), ranked[0])
     show.sentence(
-        f"Over the last {counted(found.windows, 'test part')}, the closest search was {SEARCHES[search].title} with "
-        f"the model {MODELS[model].title}: a tracking error of {per_cent(best.out_of_sample.annual_tracking_error, 2)} "
-        "a year. Small differences between rows may be luck."
+        f"Over the last {counted(found.windows, 'test part')}, the closest search for a few stocks was "
+        f"{SEARCHES[search].title} with the model {MODELS[model].title}: a tracking error of "
+        f"{per_cent(best.out_of_sample.annual_tracking_error, 2)} a year. Small differences between rows may be luck."
     )
     show.warnings(f"{SEARCHES[a].title}, {MODELS[b].title}. {why}" for (a, b), why in found.refused.items())
 

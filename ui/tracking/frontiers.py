@@ -1,5 +1,7 @@
 """The tab of Roll's and Jorion's frontiers."""
 
+from functools import partial
+
 import streamlit as st
 
 from engine.problem.quadratic import Volatility
@@ -47,13 +49,12 @@ def draw(rolled: Rolled) -> None:
 
 def _asked(usual: float) -> tuple[float, float]:
     """The ellipse's yearly tracking error, and the fixed beta."""
-    given = state.kept("tracking/frontiers", dict[str, float | None]())
     with st.container(horizontal=True):
         error = controls.amount(
             "tracking/ellipse",
             "Tracking error (% a year)",
-            given.get("error") or usual,
-            lambda value: given.update(error=value),
+            state.view("ellipse", usual) or usual,
+            partial(state.set_view, "ellipse"),
             scale=100,
             width=200,
             help="Every portfolio on Jorion's ellipse has this tracking error.",
@@ -61,8 +62,8 @@ def _asked(usual: float) -> tuple[float, float]:
         beta = controls.amount(
             "tracking/beta",
             "Fixed beta",
-            given.get("beta", 1.0),
-            lambda value: given.update(beta=value),
+            state.view("beta", 1.0),
+            partial(state.set_view, "beta"),
             step=0.05,
             empty="1",
             width=200,

@@ -1,12 +1,13 @@
 """The top of the Tracking page, and the tabs that need no further fits."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from engine.study.kinds.tracking import TrackingResult
 from engine.tracking.rolling import Rolled, Window
-from engine.tracking.settings import GROWING
 from engine.wording import counted, percent
 
 from .. import controls, show, state
@@ -17,7 +18,7 @@ from .columns import FORMATS, TIPS, score_cells
 
 def chosen(rolled: Rolled) -> Window:
     """The window that the visitor picked, or else the latest."""
-    day = state.kept("tracking/window", "")
+    day = state.view("window", "")
     return next((window for window in rolled.windows if _day(rolled, window.bought) == day), rolled.windows[-1])
 
 
@@ -25,23 +26,12 @@ def _day(rolled: Rolled, position: int) -> str:
     return f"{rolled.plan.panel.dates[position]:%Y-%m-%d}"
 
 
-def _parts(rolled: Rolled, window: Window) -> charts.Parts:
-    settings, dates = rolled.plan.settings, rolled.plan.panel.dates
-    fitted = window.bought - (settings.validation if settings.search in GROWING else 0)
-    ends = {
-        "Training": (window.first, fitted),
-        "Validation": (fitted, window.bought),
-        "Test": (window.bought, window.last),
-    }
-    return [(name, dates[start], dates[end]) for name, (start, end) in ends.items() if end > start]
-
-
 def draw(result: TrackingResult) -> None:
     rolled = result.rolled
     window, panel = chosen(rolled), rolled.plan.panel
     left, right = st.columns([5, 2])
     with left:
-        levels, parts = rolled.levels(window), _parts(rolled, window)
+        levels, parts = rolled.levels(window), rolled.parts(window)
         figure = charts.against_index(levels, parts, panel.index_name, rolled.plan.settings.fund)
         show.chart(figure, "The portfolio against the index")
     with right:
@@ -51,11 +41,7 @@ def draw(result: TrackingResult) -> None:
         st.select_slider(
             "The window on show, by its day of purchase",
             [_day(rolled, one.bought) for one in rolled.windows],
-            **controls.bound(
-                "tracking/slider",
-                _day(rolled, window.bought),
-                lambda day: st.session_state.update({"tracking/window": day}),
-            ),
+            **controls.bound("window", _day(rolled, window.bought), partial(state.set_view, "window")),
         )
     show.warnings(result.warnings)
     show.note(_proof(rolled, window))
@@ -96,7 +82,7 @@ def _proof(rolled: Rolled, window: Window) -> str:
 
 def differences(rolled: Rolled) -> None:
     window, panel = chosen(rolled), rolled.plan.panel
-    returns, parts = rolled.returns(window), _parts(rolled, window)
+    returns, parts = rolled.returns(window), rolled.parts(window)
     left, right = st.columns(2)
     with left:
         title = f"{panel.frequency.capitalize()} returns"
@@ -112,7 +98,7 @@ def differences(rolled: Rolled) -> None:
 
 def holdings(rolled: Rolled) -> None:
     window, panel = chosen(rolled), rolled.plan.panel
-    weights = np.array([one.weights for one in rolled.windows])
+    weights = rolled.weights
     dates = panel.dates[[one.bought for one in rolled.windows]]
     if len(dates) > 1:
         left, right = st.columns([3, 2])

@@ -1,19 +1,17 @@
 """The controls above the Tracking page's chart."""
 
 from collections.abc import Mapping
+from functools import partial
 
-import pandas as pd
 import streamlit as st
 
-from engine.errors import InputError
-from engine.market.market import Market
 from engine.optimizers.heuristic import HEURISTICS
-from engine.study.data import DataSettings
 from engine.tracking.models import AT_A_MEAN
 from engine.tracking.settings import DISTANCES, DIVERSITIES, GROWING, MODELS, REBALANCING, SEARCHES
 
-from .. import controls, state, work
-from ..sidebar import origin
+from .. import controls, state
+from ..sidebar import data, origin
+from ..sidebar.loaded import load
 
 BUNDLED_STOCKS = 8
 LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}
@@ -24,7 +22,8 @@ _STOCKS = "constraints.max_assets"
 def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         with st.container(width=130):
-            _stocks()
+            off = _unless(state.get("tracking.search") != "none", "This search uses all the stocks.")
+            controls.count(_STOCKS, "Most stocks", empty="Any", off=off, place="tracking/")
         with st.container(width=150):
             controls.choice("tracking.search", "Search", SEARCHES)
         with st.container(width=175):
@@ -35,13 +34,14 @@ def draw() -> None:
                 with box:
                     part()
         _other_market()
+    if _lacks_index():
+        with st.container(width=280):
+            data.benchmark(load(), "tracking/")
 
 
-def _stocks() -> None:
-    """The sidebar has a box for the same setting, so this one has a key of its own."""
-    off = "This search uses all the stocks." if state.get("tracking.search") == "none" else None
-    edit = controls.bound("tracking/stocks", state.get(_STOCKS), lambda count: state.put(_STOCKS, count))
-    st.number_input("Most stocks", value=None, step=1, placeholder="Any", **edit, **controls.described(_STOCKS, off))
+def _lacks_index() -> bool:
+    loaded = load()
+    return bool(loaded.market and not loaded.benchmark and not state.get("tracking.index_weights"))
 
 
 def _other_market() -> None:
@@ -62,57 +62,41 @@ def _other_market() -> None:
         controls.button("Try 500 stocks", lambda: switch("synthetic", large), help=about)
 
 
-def _columns() -> list[str]:
-    try:
-        data = work.whole_data(DataSettings.parse(state.table("data")), state.study().other_columns)
-    except InputError:  # The page shows it.
-        return []
-    return list(data.table.columns) if isinstance(data, Market) else []
-
-
 def _index() -> None:
-    columns, given = _columns(), state.get("tracking.index_weights")
+    loaded, given = load(), state.get("tracking.index_weights")
+    columns = loaded.columns
     kinds = {"prices": "The benchmark's prices", "equal": "Equal weights on the assets", "typed": "My own weights"}
     if state.get("data.market_caps") or given == "market_caps":
         kinds["market_caps"] = "Weights by capitalisation"
 
     def choose(kind: str) -> None:
-        first = {"prices": None, "typed": dict.fromkeys(columns[:4], 0.25) or None}
+        first = {"prices": None, "typed": dict.fromkeys(loaded.assets[:4], 0.25) or None}
         state.put("tracking.index_weights", first.get(kind, kind))
 
     st.selectbox(
         "The index is",
         list(kinds),
         format_func=kinds.__getitem__,
-        help="A column of prices, chosen in the sidebar under Assets and frequency; or constant weights on the assets.",
+        help="A column of prices, or constant weights on the assets.",
         **controls.bound("tracking/index", "typed" if isinstance(given, dict) else given or "prices", choose),
     )
     if isinstance(given, dict):
-        _typed_weights(given, columns)
+        st.caption("The weights are scaled to add up to 100%.")
+        store = partial(state.put, "tracking.index_weights")
+        controls.amounts("tracking/weights", "Weight (%)", loaded.assets, given, lambda typed: store(typed or None))
+    elif not given and not _lacks_index():
+        data.benchmark(loaded, "tracking/")
     controls.choice("tracking.fund", "An existing fund", {None: "None"} | {name: name for name in columns})
-
-
-def _typed_weights(given: dict[str, float], columns: list[str]) -> None:
-    def store(rows: pd.DataFrame) -> None:
-        named = rows[rows["Asset"].notna()].itertuples(index=False)
-        state.put("tracking.index_weights", {name: controls.fraction(cell) or 0.0 for name, cell in named} or None)
-
-    st.caption("The weights are scaled to add up to 100%.")
-    frame = pd.DataFrame(
-        {"Asset": pd.Series(list(given), dtype=str), "Weight (%)": controls.percentages(list(given.values()))}
-    )
-    picker = st.column_config.SelectboxColumn(options=list(dict.fromkeys([*columns, *given])))
-    controls.grid("tracking/weights", frame, store, num_rows="dynamic", column_config={"Asset": picker}, width=360)
 
 
 def _windows() -> None:
     left, right = st.columns(2)
     with left:
-        controls.count("tracking.train", "Training returns", step=20)
+        controls.count("tracking.train", "Periods of training", step=20)
         growing = _unless(state.get("tracking.search") in GROWING, "Only hill climbing, beam and widening use one.")
         controls.count("tracking.validation", "Of which for validation", step=20, off=growing)
-        controls.count("tracking.test", "Test returns", step=20)
-        controls.count("tracking.step", "Step between windows", step=20)
+        controls.count("tracking.test", "Periods of testing", step=20)
+        controls.count("tracking.step", "Periods between windows", step=20)
     with right:
         kind = controls.choice("tracking.rebalancing", "At each refit", REBALANCING)
         weighed = _unless(kind != "fresh", "Windows that start afresh weigh no cost.")

@@ -30,7 +30,7 @@ def run(years: int, seed: int) -> Finding:
         favourites.add(int(copy.mean.argmax()))
     series = [
         bundle("From redrawn histories", lines, "sky"),
-        placed("From the history itself", estimates, _efficient(estimates), "orange"),
+        placed("From the history itself", estimates, _efficient(estimates)),
         placed("True", truth, _efficient(truth), "green"),
     ]
     tops = [means[-1] for _, means in lines]

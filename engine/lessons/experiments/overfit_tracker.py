@@ -50,7 +50,7 @@ def run(stocks: int, days: int, search: str) -> Finding:
 
 
 def _study(stocks: int, days: int, search: str) -> Study:
-    tracking = {"search": search, "train": days, "test": _TEST, "step": _TEST}
+    tracking = {"search": search, "train": days, "test": _TEST, "step": 252 * _YEARS}
     return study_of(synthetic(_YEARS, 0, 100), "tracking", constraints={"max_assets": stocks}, tracking=tracking)
 
 

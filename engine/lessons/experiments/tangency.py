@@ -59,5 +59,6 @@ def run(aversion: float, rate: float) -> Finding:
     return Finding(
         [plane("The best that you can reach", series, (0, widest), (0, max(0.12, own.mean + 0.01))), weights],
         facts,
-        study,
+        # On the full page, borrowing far past this investor's would push the lesson into a corner.
+        study.changed(constraints=study.constraints.changed(budget=(0, max(1, round(own.net + 0.25, 1))))),
     )

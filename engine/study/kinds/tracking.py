@@ -12,7 +12,6 @@ from ...tracking.panel import panel_of
 from ...tracking.rolling import Plan, Rolled, Window, roll
 from ...wording import listing
 from ...workers import Workers
-from ..posing import size
 from ..result import Result
 from ..source import Source
 from ..study import Study
@@ -83,13 +82,12 @@ def _index_weights(study: Study, source: Source) -> Mapping[str, float] | None:
     caps = source.market_caps or {}
     if missing := [name for name in stocks if name not in caps]:
         raise StudyError(
-            f"An index weighted by capitalisation needs that of {listing(missing)}. Give them in data.market_caps."
+            f"An index weighted by capitalisation needs that of {listing(missing)}. Give them (data.market_caps)."
         )
     return {name: caps[name] for name in stocks}
 
 
 def expected_seconds(study: Study, source: Source) -> float:
-    periods, stocks = size(source)
-    settings = study.tracking
-    windows = max((periods - 1 - settings.train - settings.test) // settings.step + 1, 0)
-    return windows * seconds_per_window(settings, study.constraints, study.optimizer, stocks)
+    plan = plan_of(study, source)
+    each = seconds_per_window(study.tracking, study.constraints, study.optimizer, len(plan.panel.assets))
+    return len(plan.starts) * each

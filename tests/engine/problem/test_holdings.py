@@ -38,8 +38,8 @@ def test_cash_is_no_holding():
 @pytest.mark.parametrize(
     ("limits", "phrases"),
     [
-        ({"max_assets": 3, "max_weight": 0.25}, ["reach only 75%", "the most holdings to 4", "the cap to 33.4%"]),
-        ({"max_assets": 3, "min_weight": 0.01}, ["At most 3 holdings", "the floor to 0%", "the most holdings to 8"]),
+        ({"max_assets": 3, "max_weight": 0.25}, ["reach only 75%", "the most assets held to 4", "the cap to 33.4%"]),
+        ({"max_assets": 3, "min_weight": 0.01}, ["At most 3 holdings", "the floor to 0%", "the most assets held to 8"]),
         ({"min_holding": 0.3, "max_weight": 0.2}, ["A least holding of 30%", "lower the least holding to 20%"]),
         ({"min_holding": 0.4, "max_weight": 0.45}, ["raise the cap to 50%", "lower the least holding to 33.3%"]),
     ],
