@@ -18,14 +18,22 @@ from .common import ROOT
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 _FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-sync"]
 _FLAGS += ["--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-# Counts the runs of the script that have ended, as the page itself reports them.
+# Counts the runs of the script that have ended, as the page itself reports them. A busy browser may never show a short
+# run as running, so a server that has spoken and then kept quiet for a while counts too.
 _COUNT_RUNS = """
 window.runs = 0;
+window.WebSocket = class extends WebSocket {
+  constructor(...given) {
+    super(...given);
+    this.addEventListener("message", () => { window.heard = performance.now(); });
+  }
+};
 new MutationObserver(changes => {
   for (const change of changes) if (change.oldValue === "running") window.runs += 1;
 }).observe(document, {subtree: true, attributeOldValue: true, attributeFilter: ["data-test-script-state"]});
 """
-_SETTLED = """runs => window.runs > runs
+_SETTLED = """([runs, since]) =>
+  (window.runs > runs || (window.heard > since && performance.now() > window.heard + 5000))
   && document.querySelector('[data-test-script-state="notRunning"]')
   && !document.querySelector('[data-testid="stSkeleton"]')
   && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(chart => chart.querySelector('.main-svg'))"""
@@ -88,14 +96,14 @@ class Visitor:
         self.page.set_default_timeout(120_000)
         self.page.add_init_script(_COUNT_RUNS)
         self.page.goto(address)
-        self.page.wait_for_function(_SETTLED, arg=0)
+        self.page.wait_for_function(_SETTLED, arg=[0, 0])
 
     @contextmanager
     def redrawing(self) -> Iterator[None]:
         """Wraps an action that makes the script run again."""
-        runs = self.page.evaluate("window.runs")
+        before = self.page.evaluate("[window.runs, performance.now()]")
         yield
-        self.page.wait_for_function(_SETTLED, arg=runs)
+        self.page.wait_for_function(_SETTLED, arg=before)
 
     def click(self, text: str) -> None:
         """A button, tab, toggle, expander or link, by its exact words."""

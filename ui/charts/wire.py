@@ -9,12 +9,12 @@ class Ready(go.Figure):  # type: ignore[misc]
     """Gets a figure past Streamlit without validation or a copy, in a form that Plotly draws only once.
 
     Streamlit hands Plotly each figure and then a copy of it. Plotly skips the copy only if it has the same
-    `datarevision`, the same `clickmode`, no template (so no Streamlit theme) and no binary arrays. With orjson, lists
-    cost little.
+    `datarevision` and mouse modes, no template (so no Streamlit theme) and no binary arrays. With orjson, lists cost
+    little.
     """
 
     def __init__(self, figure: Figure, clickable: bool = False) -> None:
-        settled = {"datarevision": 0} | ({"clickmode": "event+select"} if clickable else {})
+        settled = {"datarevision": 0} | ({"clickmode": "event+select", "dragmode": "pan"} if clickable else {})
         self._figure = figure | {"layout": figure["layout"] | settled}
 
     def to_dict(self) -> Figure:
