@@ -1,8 +1,7 @@
 """Starts the dashboard."""
 
-import os
+import runpy
 import socket
-import subprocess
 import sys
 from pathlib import Path
 
@@ -15,7 +14,7 @@ def command(port: int | None, classroom_address: str | None) -> list[str]:
         # Given an address to show, Streamlit asks no outside service for one.
         flags += ["--server.address=0.0.0.0", f"--browser.serverAddress={classroom_address}"]
         flags += ["--client.showErrorDetails=type", "--server.maxUploadSize=20"]
-    return [sys.executable, "-m", "streamlit", "run", str(_APP), *flags]
+    return ["streamlit", "run", str(_APP), *flags]
 
 
 def local_addresses() -> list[str]:
@@ -35,7 +34,7 @@ def serve(port: int | None = None, classroom: bool = False) -> int:
             file=sys.stderr,
             flush=True,
         )
-    arguments = command(port, next(iter(addresses), None))
-    if os.name == "posix":
-        os.execv(sys.executable, arguments)
-    return subprocess.call(arguments)
+    # In this process, whose libraries are loaded already, the first page comes most of a second sooner.
+    sys.argv = command(port, next(iter(addresses), None))
+    runpy.run_module("streamlit", run_name="__main__")
+    return 0

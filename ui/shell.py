@@ -1,7 +1,7 @@
 """What every page has around it: the menu, the sidebar, and the link in the address bar."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -67,8 +67,12 @@ def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]
     if PAGES[title].has_study:
         with st.sidebar, show.errors():
             sidebar.draw()
-        link.publish()
-        show.warnings([*link.other_files(), *_set_aside()])
+        # While the settings make no study, the page shows why, and the address keeps the last one that they made.
+        with suppress(InputError):
+            study, remarks = state.study_and_remarks()
+            link.publish(study)
+            show.warnings(remarks)
+        show.warnings(link.other_files())
         if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
             views.offer_equal()
     with show.errors():
@@ -76,13 +80,6 @@ def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]
     if share.open:
         with share, show.errors():
             menu.draw(PAGES[title].has_study)
-
-
-def _set_aside() -> list[str]:
-    try:
-        return state.study_and_remarks()[1]
-    except InputError:  # The page shows it.
-        return []
 
 
 def _menu(title: str) -> Any:

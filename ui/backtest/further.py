@@ -21,7 +21,6 @@ from .. import controls, show, state, work
 from .. import orders as panel
 from ..charts import backtest as charts
 from ..sidebar import views
-from ..text import number, per_cent
 from .overview import pick
 from .settings import LOOKBACKS, REFIT_TITLES
 
@@ -91,7 +90,7 @@ def _spread(strategy: str, cells: tuple[Cell, ...], measure: str) -> str:
     values = [cell.measures[measure] for cell in cells if np.isfinite(cell.measures[measure])]
     if not values:
         return "This measure is not known here. Choose another, or a benchmark."
-    shown = per_cent if MEASURES[measure].shown_as == "percent" else number
+    shown = partial(charts.measure_text, measure)
     return (
         f"For {strategy}, it runs from {shown(min(values))} to {shown(max(values))} over {len(cells)} settings; blue "
         "is better. To pick the best cell afterwards is hindsight: count every cell among the strategies tried."

@@ -161,17 +161,20 @@ def differences(verdict: Verdict) -> Figure:
     )
 
 
+def measure_text(measure: str, value: float) -> str:
+    return per_cent(value) if MEASURES[measure].shown_as == "percent" else number(value)
+
+
 def sensitivity_map(cells: Sequence[Cell], measure: str, title: str) -> Figure:
     """Blue is better."""
     lookbacks, schedules = (list(dict.fromkeys(getattr(c, key) for c in cells)) for key in ("lookback", "schedule"))
     values = np.array([cell.measures[measure] for cell in cells]).reshape(len(lookbacks), len(schedules))
-    shown = per_cent if MEASURES[measure].shown_as == "percent" else number
     heat = {
         "type": "heatmap",
         "x": [schedule_title(schedule) for schedule in schedules],
         "y": [lookback_title(lookback) for lookback in lookbacks],
         "z": values,
-        "text": [[shown(value) for value in row] for row in values.tolist()],
+        "text": [[measure_text(measure, value) for value in row] for row in values.tolist()],
         "texttemplate": "%{text}",
         "textfont": {"size": 15, "color": "#1A1A1A"},
         "hovertemplate": "%{y}, %{x}: %{text}<extra></extra>",

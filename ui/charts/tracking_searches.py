@@ -29,7 +29,7 @@ def error_by_size(trials: Mapping[int, Trial], chosen: int) -> Figure:
 
 
 def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[Figure, Figure]:
-    errors, stocks = [], []
+    errors, stocks = list[Trace](), list[Trace]()
     for search in dict.fromkeys(search for search, _ in trials):
         own = {width: trial for (name, width), trial in trials.items() if name == search}
         widths, each, title, colour = list(own), own.values(), SEARCHES[search].title, COLOURS[search]

@@ -30,12 +30,7 @@ def follow() -> str | None:
     return None
 
 
-def publish() -> None:
-    """While the settings make no study, the address keeps the last one that they made."""
-    try:
-        study = state.study()
-    except InputError:
-        return
+def publish(study: Study) -> None:
     names, linked = st.session_state.get("linked files", ((), ""))
     fingerprint = _fingerprint(study) or (linked if names == study.data.file_names else "")
     wanted = {"study": to_link(study)} | ({"files": fingerprint} if fingerprint else {})
