@@ -1,6 +1,8 @@
 """Times a change of a constraint in Chromium, from the key press to the last change in any chart."""
 
 import statistics
+import time
+from collections.abc import Iterator
 
 from .common import ROOT, print_table
 from .dashboard import Visitor, browser, serve
@@ -25,6 +27,21 @@ def redraw(visitor: Visitor, cap: float) -> float:
     return float(visitor.page.evaluate("window.drawn - window.pressed"))
 
 
+def every_page() -> Iterator[list[str]]:
+    """A cold start runs from launching a server to the finished page, in a browser with an empty cache."""
+    with browser() as chromium:
+        for path in ("", "Data", "Optimizers", "Backtest", "Tracking", "Options", "Learn"):
+            started = time.perf_counter()
+            with serve() as server:
+                visitor = Visitor(chromium, server.address + path)
+                cold = time.perf_counter() - started
+                visitor.page.evaluate(_WATCH)
+                capped = path not in ("Data", "Learn")
+                change = f"{statistics.median(redraw(visitor, cap) for cap in range(30, 44, 2)):.0f}" if capped else ""
+                visitor.page.context.close()
+            yield [path or "Frontier", f"{cold:.1f}", change]
+
+
 def main() -> None:
     page = ROOT / "benchmarks" / "bare" / "page.py"
     with (
@@ -45,6 +62,7 @@ def main() -> None:
         for setting, floor in zip(settings, floors, strict=True)
     ]
     print_table(["The bare page has", "Frontier page (ms)", "Bare page (ms)", "Ratio", "Target"], rows)
+    print_table(["Page", "Cold start (s)", "A change of the cap (ms)"], every_page())
 
 
 if __name__ == "__main__":

@@ -103,7 +103,7 @@ def _animated(
         y,
         height=_HEIGHT,
         frames=steps,
-        updatemenus=[menu | above | {"x": 0, "pad": {"b": 52}, "font": {"color": GREY, "size": 14}}],
+        updatemenus=[menu | above | {"x": 0, "pad": {"b": 66}, "font": {"color": GREY, "size": 14}}],
         sliders=[slider | above | {"x": 0, "len": 1, "pad": {"b": 8}}],
     )
 

@@ -17,7 +17,7 @@ from ..text import per_cent
 from . import choosing, overlays, wording
 
 _HEIGHT = 510
-_SIDES = {"Least risk": "bottom left", "Best ratio": "top left", "Best utility": "bottom right"}
+_SIDES = {"Least risk": "bottom left", "Best ratio": "top left", "Best utility": "top center"}
 _LINE = "Capital allocation line"
 _SYMBOLS = {"Least risk": ("diamond", 12), "Best ratio": ("star", 16), "Best utility": ("triangle-up", 13)}
 
