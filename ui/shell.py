@@ -17,6 +17,7 @@ from .report import Report
 from .sharing import link, menu
 from .sidebar import views
 from .text import literal
+from .turns import REDRAWS
 
 ROOT = Path(__file__).resolve().parents[1]
 _OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01, "frontier.split": 0.7}
@@ -53,8 +54,19 @@ def open_study(title: str, study: Study) -> None:
 @contextmanager
 def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]:
     """Wraps a page's script. `opening` gives, by path, the settings that it has until the visitor changes them."""
+    with REDRAWS.take():
+        share = _frame(title, opening or {})
+        with show.errors():
+            yield
+        if share.open:
+            with share, show.errors():
+                menu.draw(PAGES[title].has_study)
+
+
+def _frame(title: str, opening: Mapping[str, Any]) -> Any:
+    """Draws all that comes before the page's own part, and gives the Share menu's place."""
     st.set_page_config(f"{title} · Frontier Lab", str(ROOT / "assets" / "icon.svg"), "wide")
-    state.begin(title, PAGES[title].kind, {**_OPENING, **(opening or {})})
+    state.begin(title, PAGES[title].kind, {**_OPENING, **opening})
     st.session_state["report"] = Report(title)
     complaint = link.follow()
     if (arriving := st.session_state.get("arriving study")) is not None:
@@ -75,11 +87,7 @@ def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]
         show.warnings(link.other_files())
         if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
             views.offer_equal()
-    with show.errors():
-        yield
-    if share.open:
-        with share, show.errors():
-            menu.draw(PAGES[title].has_study)
+    return share
 
 
 def _menu(title: str) -> Any:
