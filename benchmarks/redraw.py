@@ -7,6 +7,18 @@ from collections.abc import Iterator
 from .common import ROOT, print_table
 from .dashboard import Visitor, browser, serve
 
+_CAP = "Cap, each (%)"
+_CAPS = (_CAP, range(30, 44, 2))
+# No such cap binds on a tracker's weights, so none would change its charts.
+_CHANGES = {
+    "": _CAPS,
+    "Data": None,
+    "Optimizers": _CAPS,
+    "Backtest": _CAPS,
+    "Tracking": ("Most stocks", (3, 4, 5, 7, 9, 10, 11)),
+    "Options": _CAPS,
+    "Learn": None,
+}
 _WATCH = """() => {
   document.addEventListener("keydown", () => { window.pressed = performance.now(); }, true);
   new MutationObserver(changes => {
@@ -15,9 +27,9 @@ _WATCH = """() => {
 }"""
 
 
-def redraw(visitor: Visitor, cap: float) -> float:
-    box = visitor.page.get_by_role("spinbutton", name="Cap, each (%)")
-    box.fill(str(cap))
+def redraw(visitor: Visitor, value: int, label: str = _CAP) -> float:
+    box = visitor.page.get_by_role("spinbutton", name=label).last
+    box.fill(str(value))
     visitor.page.wait_for_timeout(300)
     box.press("Enter")
     # Looking at the page costs it time, so look seldom.
@@ -30,16 +42,15 @@ def redraw(visitor: Visitor, cap: float) -> float:
 def every_page() -> Iterator[list[str]]:
     """A cold start runs from launching a server to the finished page, in a browser with an empty cache."""
     with browser() as chromium:
-        for path in ("", "Data", "Optimizers", "Backtest", "Tracking", "Options", "Learn"):
+        for path, change in _CHANGES.items():
             started = time.perf_counter()
             with serve() as server:
                 visitor = Visitor(chromium, server.address + path)
                 cold = time.perf_counter() - started
                 visitor.page.evaluate(_WATCH)
-                capped = path not in ("Data", "Learn")
-                change = f"{statistics.median(redraw(visitor, cap) for cap in range(30, 44, 2)):.0f}" if capped else ""
+                times = [redraw(visitor, value, change[0]) for value in change[1]] if change else []
                 visitor.page.context.close()
-            yield [path or "Frontier", f"{cold:.1f}", change]
+            yield [path or "Frontier", f"{cold:.1f}", f"{statistics.median(times):.0f}" if times else ""]
 
 
 def main() -> None:
@@ -62,7 +73,7 @@ def main() -> None:
         for setting, floor in zip(settings, floors, strict=True)
     ]
     print_table(["The bare page has", "Frontier page (ms)", "Bare page (ms)", "Ratio", "Target"], rows)
-    print_table(["Page", "Cold start (s)", "A change of the cap (ms)"], every_page())
+    print_table(["Page", "Cold start (s)", "A change (ms)"], every_page())
 
 
 if __name__ == "__main__":
