@@ -97,7 +97,8 @@ def narrow(
     if isinstance(whole, Assumptions):
         chosen = whole.select(settings.assets) if settings.assets else whole
         periods = PERIODS_PER_YEAR[settings.frequency] if settings.frequency else 1
-        return Source(chosen, _market_caps(settings, chosen.assets, files), chosen.warnings, periods)
+        caps, doubts = _market_caps(settings, chosen.assets, files)
+        return Source(chosen, caps, (*chosen.warnings, *doubts), periods)
     market = replace(whole, frequency=settings.frequency)
     if settings.benchmark == "none":
         market = replace(market, benchmark=None)
@@ -109,11 +110,12 @@ def narrow(
     no_assets = (*other_columns, settings.benchmark)
     market = market.select(settings.assets or [name for name in market.assets if name not in no_assets])
     market = market.between(settings.start, settings.end)
+    caps, doubts = _market_caps(settings, market.assets, files)
     if settings.sectors:
-        market = replace(market, sectors=_side_table(partial(read_groups, files(settings.sectors)), settings.read))
+        sectors = _side_table(partial(read_groups, files(settings.sectors)), settings.read)
+        market, doubts = replace(market, sectors=sectors.by_asset), doubts + sectors.warnings
     jumps = [] if settings.origin == "dataset" else jump_warnings(market)
-    warnings = (*market.warnings, *jumps, *rate_warnings(whole, other_columns))
-    return Source(market, _market_caps(settings, market.assets, files), warnings)
+    return Source(market, caps, (*market.warnings, *jumps, *rate_warnings(whole, other_columns), *doubts))
 
 
 def _side_table(read: Callable[[ReadOptions], T], given: ReadOptions) -> T:
@@ -129,15 +131,18 @@ def _side_table(read: Callable[[ReadOptions], T], given: ReadOptions) -> T:
             options = options.changed(**{question.option: answer})
 
 
-def _market_caps(settings: DataSettings, assets: tuple[str, ...], files: Files) -> dict[str, float] | None:
+def _market_caps(
+    settings: DataSettings, assets: tuple[str, ...], files: Files
+) -> tuple[dict[str, float] | None, tuple[str, ...]]:
+    """The capitalisations, and the warnings from reading their file."""
     given = settings.market_caps
     if given is None or isinstance(given, dict):
-        return given
+        return given, ()
     if given == "equal":
-        return dict.fromkeys(assets, 1.0)
+        return dict.fromkeys(assets, 1.0), ()
     if given == "yahoo":
-        return yahoo.fetch_market_caps(assets, currency=settings.currency)
+        return yahoo.fetch_market_caps(assets, currency=settings.currency), ()
     caps = _side_table(partial(read_amounts, files(given), "capitalisation"), settings.read)
-    if bad := [name for name, cap in caps.items() if cap <= 0]:
+    if bad := [name for name, cap in caps.by_asset.items() if cap <= 0]:
         raise DataError(f"{given}: the capitalisation of {listing(bad)} is not above zero.")
-    return caps
+    return caps.by_asset, caps.warnings

@@ -138,6 +138,13 @@ def test_a_file_of_the_same_name_never_gets_anothers_result():
     assert least_risk(prices(["A", "B"])) != least_risk(prices(["A", "B"], late=30))
 
 
+def test_a_doubtful_mark_in_the_capitalisations_is_shown_beside_the_result():
+    caps = DataFile("caps.csv", b"asset;cap\nKO;1,500\nPG;900\n")
+    changes = {"data.assets": ["KO", "PG"], "data.market_caps": "caps.csv", "estimates.mean": "black_litterman"}
+    app = open_page(changes=SHORT | changes, every_tab=False, uploads={"caps.csv": caps})
+    assert 'caps.csv: "1,500" in row 2 may have a decimal mark or a thousands mark' in sentences(app)
+
+
 def test_the_data_page_offers_to_drop_a_late_listing():
     file = DataFile("p.csv", prices(["A", "B", "Late"], late=100))
     app = open_page("pages/Data.py", {"data.files": ["p.csv"]}, uploads={"p.csv": file})

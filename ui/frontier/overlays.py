@@ -97,8 +97,9 @@ def own_portfolio(result: FrontierResult) -> None:
     def uploaded() -> None:
         if (file := st.session_state["own file"]) is not None:
             with show.errors():
-                amounts = read_amounts(DataFile(file.name, file.getvalue()), "holding")
-                store(landmarks.as_shares(amounts))
+                holdings = read_amounts(DataFile(file.name, file.getvalue()), "holding")
+                store(landmarks.as_shares(holdings.by_asset))
+                show.warnings(holdings.warnings)
 
     left, right = st.columns([2, 3])
     with left:

@@ -95,6 +95,10 @@ def find_asset_rows(file: DataFile, is_header: Callable[[list[str]], bool], layo
             first, second = (one.grid.where(one.rows[0]) for one in (table, beside[0]))
             doubt = f"one table starts in {first}, and another in {second}."
             raise log.question("table", (found.index(one) + 1 for one in rivals), doubt)
+        if len(rivals) > 1:
+            log.warn(
+                f"{len(rivals)} sheets have such a table, and only the first was read. Put the one you want first."
+            )
     elif log.options.table > len(found):
         raise log.error(f'there is no table {log.options.table}, only {len(found)}. Change the reading option "table".')
     else:

@@ -155,7 +155,7 @@ def _columns_with_comma(block: Block, by_point: Floats, by_comma: Floats, log: L
             mark = _mark_nearby(block)
         if series:
             mark = mark or _smoother_mark(by_point[:, columns], by_comma[:, columns])
-        mark = mark or _customary_mark(block, doubtful, bool(proven), log)
+        mark = mark or _customary_mark(block, doubtful, bool(proven), log, series)
         uses_comma[columns] = mark == "comma"
         proven.add(mark)
     if len(proven) == 1:
@@ -186,7 +186,7 @@ def _smoother_mark(by_point: Floats, by_comma: Floats) -> DecimalMark | None:
     return None if bool(point) == bool(comma) else "comma" if point else "point"
 
 
-def _customary_mark(block: Block, doubtful: Bools, mixed: bool, log: Log) -> DecimalMark:
+def _customary_mark(block: Block, doubtful: Bools, mixed: bool, log: Log, series: bool) -> DecimalMark:
     """Commas between columns go with decimal points, and semicolons with decimal commas. Else there is no telling."""
     row, column = divmod(int(doubtful.argmax()), doubtful.shape[1])
     cell = block.cell(row, column)
@@ -194,7 +194,8 @@ def _customary_mark(block: Block, doubtful: Bools, mixed: bool, log: Log) -> Dec
     if not mixed and block.grid.separator == "comma" and "." in cell:
         return "point"
     if not mixed and block.grid.separator == "semicolon" and "," in cell:
-        log.warn(f'{doubt}. It was read as a decimal mark; if that is wrong, set the reading option "decimal".')
+        remedy = 'set the reading option "decimal"' if series else "write the numbers without thousands marks"
+        log.warn(f"{doubt}. It was read as a decimal mark; if that is wrong, {remedy}.")
         return "comma"
     raise log.question("decimal", _MARKS, f"{doubt}, and no other number tells which the decimal mark is.")
 

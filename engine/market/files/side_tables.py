@@ -1,6 +1,8 @@
 """Tables that give each asset an amount or a group."""
 
 import re
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from .number_spelling import is_missing
 from .options import ReadOptions
 from .source import DataFile
 from .vocabulary import fold, key, keys, says_percent, symbol_rank
+
+T = TypeVar("T")
 
 # For a word in what is asked for, the headings that hold it.
 _AMOUNT_HEADINGS = {
@@ -24,7 +28,13 @@ _GROUP_HEADINGS = keys(
 )
 
 
-def read_amounts(file: DataFile, what: str, options: ReadOptions | None = None) -> dict[str, float]:
+@dataclass(frozen=True)
+class SideTable(Generic[T]):
+    by_asset: dict[str, T]
+    warnings: tuple[str, ...]
+
+
+def read_amounts(file: DataFile, what: str, options: ReadOptions | None = None) -> SideTable[float]:
     """A number for each asset. `what` names them, as "capitalisations", "holdings" or "weights".
 
     Per cent become fractions. Of several columns of numbers, the one headed like `what` is read, or `price_column`.
@@ -52,10 +62,10 @@ def read_amounts(file: DataFile, what: str, options: ReadOptions | None = None) 
         at = int(np.isnan(amounts).argmax())
         fault = f"{quoted(names[at])} has no value among the {what}. Fill it in, or delete the row."
         raise log.error(fault, table.grid.where(table.rows[at], label))
-    return dict(zip(names, amounts.tolist(), strict=True))
+    return SideTable(dict(zip(names, amounts.tolist(), strict=True)), tuple(log.warnings))
 
 
-def read_groups(file: DataFile, options: ReadOptions | None = None) -> dict[str, str]:
+def read_groups(file: DataFile, options: ReadOptions | None = None) -> SideTable[str]:
     """Each asset's group. An asset whose group is left empty is in none."""
     log = Log(file.name, options or ReadOptions())
     table = find_asset_rows(file, _heads_groups, "a column of assets and a column of groups", log)
@@ -75,7 +85,7 @@ def read_groups(file: DataFile, options: ReadOptions | None = None) -> dict[str,
                 f"{quoted(name)} is in both {quoted(groups[name])} and {quoted(group)}. Keep one row for each asset."
             )
             raise log.error(fault, table.grid.where(row))
-    return groups
+    return SideTable(groups, tuple(log.warnings))
 
 
 def _heads_amounts(cells: list[str]) -> bool:

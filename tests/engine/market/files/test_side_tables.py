@@ -22,12 +22,12 @@ def file(text):
     ],
 )
 def test_amounts_are_read_in_any_dialect(text):
-    assert read_amounts(file(text), "capitalisations") == {"NA": 1500.5, "0700": 20}
+    assert read_amounts(file(text), "capitalisations").by_asset == {"NA": 1500.5, "0700": 20}
 
 
 @pytest.mark.parametrize("text", ["asset,weight\nA,60%\nB,40%", "asset,Weight (%)\nA,60\nB,40", "A;0,6\nB;0,4"])
 def test_weights_in_per_cent_become_fractions(text):
-    assert read_amounts(file(text), "weights") == {"A": 0.6, "B": 0.4}
+    assert read_amounts(file(text), "weights").by_asset == {"A": 0.6, "B": 0.4}
 
 
 def test_of_several_columns_of_numbers_none_is_taken_blindly():
@@ -35,7 +35,7 @@ def test_of_several_columns_of_numbers_none_is_taken_blindly():
     with pytest.raises(AmbiguousFile) as asked:
         read_amounts(both, "holdings")
     assert asked.value.choices == ("x", "y")
-    assert read_amounts(both, "holdings", ReadOptions(price_column="y")) == {"A": 2, "B": 4}
+    assert read_amounts(both, "holdings", ReadOptions(price_column="y")).by_asset == {"A": 2, "B": 4}
 
 
 @pytest.mark.parametrize(
@@ -66,12 +66,19 @@ def test_faulty_amounts_are_refused(text, fault):
     ],
 )
 def test_groups_are_read_in_any_dialect(text):
-    assert read_groups(file(text)) == {"A": "Real estate", "B": "NA"}
+    assert read_groups(file(text)).by_asset == {"A": "Real estate", "B": "NA"}
 
 
 def test_a_group_or_ticker_named_like_a_heading_is_no_header():
     text = "Asset,Group\nCOIN,Stock\nSPY,Fund\nGE,Industry\nSTOCK,Security"
-    assert read_groups(file(text)) == {"COIN": "Stock", "SPY": "Fund", "GE": "Industry", "STOCK": "Security"}
+    assert read_groups(file(text)).by_asset == {"COIN": "Stock", "SPY": "Fund", "GE": "Industry", "STOCK": "Security"}
+
+
+def test_a_second_sheet_that_fits_is_not_passed_over_in_silence(workbook):
+    old, new = ([["asset", "group"], ["A", group], ["B", "y"]] for group in ("old", "new"))
+    table = read_groups(DataFile("side.xlsx", workbook(Old=old, New=new)))
+    assert table.by_asset["A"] == "old" and "only the first was read" in table.warnings[0]
+    assert not read_groups(DataFile("side.xlsx", workbook(Old=old))).warnings
 
 
 def test_an_asset_cannot_be_in_two_groups():
