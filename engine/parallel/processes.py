@@ -1,10 +1,13 @@
 """Jobs on this machine's other cores."""
 
 import multiprocessing
+import pickle
 import signal
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -18,6 +21,15 @@ def answers(
     count: int, work: Callable[[Any, Any], Any], shared: object, jobs: Mapping[int, Any]
 ) -> Generator[tuple[int, Any]]:
     """Each job's number and answer, as it finishes. Closing the generator ends the processes at once."""
+    # Sent through the pipe that starts a process, the data would make each start wait for the last one's imports.
+    with TemporaryDirectory(prefix="frontier-lab-") as folder:
+        (file := Path(folder) / "shared").write_bytes(pickle.dumps(shared))
+        yield from _answers(count, work, file, jobs)
+
+
+def _answers(
+    count: int, work: Callable[[Any, Any], Any], shared: Path, jobs: Mapping[int, Any]
+) -> Generator[tuple[int, Any]]:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _receive, (shared,))
     try:
@@ -35,9 +47,9 @@ def answers(
         pool.shutdown()
 
 
-def _receive(shared: object) -> None:
+def _receive(shared: Path) -> None:
     global _shared
-    _shared = shared
+    _shared = pickle.loads(shared.read_bytes())
     threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
 
