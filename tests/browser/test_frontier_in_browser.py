@@ -39,7 +39,7 @@ def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_lin
     visitor.type("Cap, each (%)", 40)
     visitor.page.get_by_text("CVaR 95% (in a day)").wait_for()
     assert max(max(band["y"]) for name, band in visitor.traces(1).items() if name != "Names") == pytest.approx(0.4)
-    visitor.page.wait_for_timeout(1000)  # Streamlit draws each chart a second time.
+    visitor.page.wait_for_timeout(1000)  # Streamlit hands Plotly each chart a second time.
     click_point(visitor, "Promised", 35)
     assert int(re.search(r"Point (\d+) promised", visitor.text())[1]) == pytest.approx(36, abs=3)  # A few pixels
 
@@ -125,3 +125,16 @@ def test_a_chart_takes_the_themes_text_colour_and_plotly_draws_it_only_once(visi
             return chart.calcdata === before;
         }"""
     )
+
+
+def test_charts_fill_their_place_as_the_window_changes(visit):
+    visitor = visit()
+    fitting = """() => [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(place =>
+        Math.abs(place.querySelector(".main-svg").clientWidth - place.clientWidth) <= 1)"""
+    widths = []
+    for width in (1366, 1800, 1000):
+        visitor.page.set_viewport_size({"width": width, "height": 768})
+        visitor.page.wait_for_timeout(500)
+        visitor.page.wait_for_function(fitting)
+        widths.append(visitor.page.locator(".main-svg").first.bounding_box()["width"])
+    assert widths[2] < widths[0] < widths[1]

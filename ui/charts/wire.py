@@ -10,11 +10,11 @@ class Ready(go.Figure):  # type: ignore[misc]
 
     Streamlit hands Plotly each figure and then a copy of it. Plotly skips the copy only if it has the same
     `datarevision` and mouse modes, no template (so no Streamlit theme) and no binary arrays. With orjson, lists cost
-    little.
+    little. Streamlit also hides a figure that has no `width` until it has measured one; None leaves that to Plotly.
     """
 
     def __init__(self, figure: Figure, clickable: bool = False) -> None:
-        settled = {"datarevision": 0} | ({"clickmode": "event+select", "dragmode": "pan"} if clickable else {})
+        settled = {"datarevision": 0, "width": None} | ({"clickmode": "event+select", "dragmode": "pan"} if clickable else {})
         self._figure = figure | {"layout": figure["layout"] | settled}
 
     def to_dict(self) -> Figure:
