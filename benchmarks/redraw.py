@@ -65,7 +65,7 @@ def main() -> None:
         for visitor in visitors:
             visitor.page.evaluate(_WATCH)
         # Each cap is new, so no result comes from the cache. The first two rounds warm the servers up.
-        rounds = [[redraw(visitor, cap) for visitor in visitors] for cap in range(15, 49, 2)][2:]
+        rounds = [[redraw(visitor, cap) for visitor in visitors] for cap in range(14, 49)][2:]
     frontier, *floors = (statistics.median(times) for times in zip(*rounds, strict=True))
     settings = ["Our server settings", "Streamlit's default, a full garbage collection after each run"]
     rows = [

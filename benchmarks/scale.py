@@ -1,7 +1,9 @@
 """Two workers against one on a large race; and each kind of study at its usual size and at ten times that."""
 
+import statistics
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from typing import Any
 
@@ -59,7 +61,8 @@ def growth() -> Iterator[list[str]]:
 def main() -> None:
     print_table(["Kind", "Ten times", "Usual (s)", "Tenfold (s)", "Growth", "Usual (MB)", "Tenfold (MB)"], growth())
     race = example("optimizers", race={"seeds": 16}, optimizer={"evaluations": 20_000}, frontier={"points": 10})
-    one, two = timed(lambda: engine.run(race))[0], timed(lambda: engine.run(race, workers=2))[0]
+    rounds = [[timed(partial(engine.run, race, workers=count))[0] for count in (1, 2)] for _ in range(5)]
+    one, two = (statistics.median(times) for times in zip(*rounds, strict=True))
     print_table(
         ["One worker (s)", "Two workers (s)", "Ratio", "Target"],
         [[f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}×", "1.6×"]],
