@@ -14,8 +14,8 @@ class Ready(go.Figure):  # type: ignore[misc]
     """
 
     def __init__(self, figure: Figure, clickable: bool = False) -> None:
-        settled = {"datarevision": 0, "width": None} | ({"clickmode": "event+select", "dragmode": "pan"} if clickable else {})
-        self._figure = figure | {"layout": figure["layout"] | settled}
+        mouse = {"clickmode": "event+select", "dragmode": "pan"} if clickable else {}
+        self._figure = figure | {"layout": figure["layout"] | {"datarevision": 0, "width": None} | mouse}
 
     def to_dict(self) -> Figure:
         return self._figure
