@@ -110,12 +110,14 @@ def narrow(
     no_assets = (*other_columns, settings.benchmark)
     market = market.select(settings.assets or [name for name in market.assets if name not in no_assets])
     market = market.between(settings.start, settings.end)
-    caps, doubts = _market_caps(settings, market.assets, files)
+    sector_doubts: tuple[str, ...] = ()
     if settings.sectors:
         sectors = _side_table(partial(read_groups, files(settings.sectors)), settings.read)
-        market, doubts = replace(market, sectors=sectors.by_asset), doubts + sectors.warnings
+        market, sector_doubts = replace(market, sectors=sectors.by_asset), sectors.warnings
     jumps = [] if settings.origin == "dataset" else jump_warnings(market)
-    return Source(market, caps, (*market.warnings, *jumps, *rate_warnings(whole, other_columns), *doubts))
+    warnings = (*market.warnings, *jumps, *rate_warnings(whole, other_columns))
+    caps, doubts = _market_caps(settings, market.assets, files)
+    return Source(market, caps, (*warnings, *doubts, *sector_doubts))
 
 
 def _side_table(read: Callable[[ReadOptions], T], given: ReadOptions) -> T:
