@@ -2,22 +2,23 @@
 
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from .common import ROOT, print_table
 from .dashboard import Visitor, browser, serve
 
 _CAP = "Cap, each (%)"
 _CAPS = (_CAP, range(30, 44, 2))
-# No such cap binds on a tracker's weights, so none would change its charts.
-_CHANGES = {
+_NOTHING = ("", ())
+_CHANGES: dict[str, tuple[str, Sequence[int]]] = {
     "": _CAPS,
-    "Data": None,
+    "Data": _NOTHING,
     "Optimizers": _CAPS,
     "Backtest": _CAPS,
+    # No such cap binds on a tracker's weights, so none would change its charts.
     "Tracking": ("Most stocks", (3, 4, 5, 7, 9, 10, 11)),
     "Options": _CAPS,
-    "Learn": None,
+    "Learn": _NOTHING,
 }
 _WATCH = """() => {
   document.addEventListener("keydown", () => { window.pressed = performance.now(); }, true);
@@ -28,7 +29,7 @@ _WATCH = """() => {
 
 
 def redraw(visitor: Visitor, value: int, label: str = _CAP) -> float:
-    box = visitor.page.get_by_role("spinbutton", name=label).last
+    box = visitor.page.get_by_role("spinbutton", name=label)
     box.fill(str(value))
     visitor.page.wait_for_timeout(300)
     box.press("Enter")
@@ -42,13 +43,13 @@ def redraw(visitor: Visitor, value: int, label: str = _CAP) -> float:
 def every_page() -> Iterator[list[str]]:
     """A cold start runs from launching a server to the finished page, in a browser with an empty cache."""
     with browser() as chromium:
-        for path, change in _CHANGES.items():
+        for path, (label, values) in _CHANGES.items():
             started = time.perf_counter()
             with serve() as server:
                 visitor = Visitor(chromium, server.address + path)
                 cold = time.perf_counter() - started
                 visitor.page.evaluate(_WATCH)
-                times = [redraw(visitor, value, change[0]) for value in change[1]] if change else []
+                times = [redraw(visitor, value, label) for value in values]
                 visitor.page.context.close()
             yield [path or "Frontier", f"{cold:.1f}", f"{statistics.median(times):.0f}" if times else ""]
 
