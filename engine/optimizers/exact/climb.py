@@ -10,6 +10,7 @@ from ...problem import Objective, Portfolio, Problem
 _MOST_DOUBLINGS = 14
 _LEVEL_DOUBLINGS = 7
 _MOST_STEPS = 100
+_STEP_TO_CASH = 4
 
 
 def climb(
@@ -57,6 +58,14 @@ def climb(
             return high
         if rise(low) < 0 or (on_tangent(low, high) and rise(low, _slope(high)) <= 0) or width <= 1e-11 * step:
             return max(low, high, key=score)
+        if low.risk == 0 and rise(low) == 0:
+            # From cash the ratio is level and then falls. Slopes cannot tell level from rounding, and next to cash the
+            # weights are rounding too, so step down by a fixed share until the score stops improving.
+            point = solve(low.mean + width / _STEP_TO_CASH)
+            if score(point) <= score(high) + 1e-10 * abs(score(high)):
+                return high
+            high = point
+            continue
         if on_tangent(low, high):
             low = replace(low, slope=high.slope)
         elif on_tangent(high, low):

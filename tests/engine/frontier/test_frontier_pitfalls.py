@@ -230,6 +230,24 @@ def test_cash_beside_a_very_safe_fund_is_no_free_lunch(measure):
         assert best.mean / best.risk >= problem.mean_of(fund) / problem.risk_of(fund) * (1 - 1e-7)
 
 
+@pytest.mark.parametrize("error", [-1e-13, 1e-15, 1e-13, 1e-11])
+@pytest.mark.parametrize("points", [2, 5, 50])
+def test_rounding_in_the_slopes_does_not_slide_the_best_ratio_down_to_cash(error, points):
+    problem = Problem(pair(0, (1e-4, 1e-3), (2e-5, 1e-2)), constraints=Constraints(budget=(0, 1)))
+    solver = optimizer_for(problem)
+
+    def solve(target):
+        point = solver.least_risk(np.array([target]))[0]
+        return replace(point, slope=point.slope + error / target)
+
+    cash = replace(solver.min_risk(), mean=0.0, risk=0.0)
+    best = climb(problem, BestRatio(0), [cash, *map(solve, np.linspace(0, 1e-3, points)[1:])], solve)
+    # The squared Sharpe ratios of uncorrelated assets add.
+    assert best.mean / best.risk == pytest.approx(np.hypot(5, 0.1), rel=1e-9)
+    assert best.status == "optimal"
+    assert best.net > 0.01
+
+
 def test_means_equal_but_for_rounding_make_the_least_risk_the_best_ratio():
     for seed in range(20):
         values = returns(30, 6, seed)
