@@ -14,6 +14,7 @@ from .synthetic import synthetic_market
 
 _FOLDER = Path(__file__).resolve().parents[2] / "assets" / "data"
 _EXAMPLES = "Examples for teaching, not current prices, and not for investment or commercial use."
+_PRICE_INDICES = ("SP500", "NASDAQ")
 _VIX_NOTE = "VIX is the S&P 500's implied volatility in per cent a year, for 2014 to 2018. It is no asset."
 
 
@@ -37,7 +38,8 @@ def _read(file: str, title: str, credit: str, no_assets: tuple[str, ...], notes:
     assets = tuple(name for name in table.columns if name not in no_assets)
     listed = pd.read_csv(_FOLDER / "sectors.csv").itertuples(index=False)
     sectors = {asset: sector for asset, sector in listed if asset in assets}
-    return Market(table, assets, benchmark="SP500", name=title, credit=credit, sectors=sectors, notes=notes)
+    indices = tuple(name for name in _PRICE_INDICES if name in table.columns)
+    return Market(table, assets, "SP500", title, credit, sectors, notes, price_only=indices, currency="USD")
 
 
 DATASETS: dict[str, Dataset] = {

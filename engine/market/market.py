@@ -43,6 +43,12 @@ class Market:
     """Only for a synthetic market: the true means and covariances of the assets' daily returns."""
     partial: bool = False
     """True if a passing failure left out a ticker or its latest prices. Load such a market anew; never cache it."""
+    long_names: Mapping[str, str] = field(default_factory=dict)
+    """What a column's symbol stands for, where that is known."""
+    price_only: tuple[str, ...] = ()
+    """The columns that are known to leave out dividends."""
+    currency: str | None = None
+    """The code of the currency that the prices are in, where that is known."""
 
     @property
     def prices(self) -> pd.DataFrame:
@@ -54,6 +60,7 @@ class Market:
     def digest(self) -> str:
         """A hash of everything that can change a result."""
         described = [self.assets, self.benchmark, self.name, self.frequency, self.notes, self.warnings, self.partial]
+        described += [dict(self.long_names), self.price_only, self.currency]
         digest = hashlib.sha256(repr([*described, list(self.table.columns), dict(self.sectors)]).encode())
         digest.update(self.table.index.to_numpy().astype("datetime64[D]").tobytes())
         digest.update(self.table.to_numpy(dtype=np.float64).tobytes())
@@ -62,6 +69,10 @@ class Market:
         if self.truth is not None:
             digest.update(self.truth.digest.encode())
         return digest.hexdigest()
+
+    def title_of(self, name: str) -> str:
+        """What to call a column where it is compared with portfolios, which earn their dividends."""
+        return f"{name} (price only)" if name in self.price_only else name
 
     def column(self, name: str) -> "pd.Series[float]":
         """Any column of the table, by its name."""
