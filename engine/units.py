@@ -6,6 +6,7 @@ from typing import TypeVar
 from .arrays import Floats
 from .market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR
 from .problem import RiskMeasure
+from .problem.quadratic import Volatility
 
 Value = TypeVar("Value", float, Floats)
 
@@ -40,8 +41,32 @@ class Units:
         return self.deviation(per_period) if self.measure.scales_with_time else per_period
 
     def ratio(self, excess: float, risk: float) -> float | None:
-        """Excess return for each unit of risk, as both are shown; None without a risk."""
-        return self.mean(excess) / self.risk(risk) if risk > 1e-9 else None
+        """Excess return over risk, both for the same span; None without a risk.
+
+        A drawdown has no span, so it divides a year's return, as in the Calmar ratio.
+        """
+        yearly = self.measure.scales_with_time or self.measure.needs_path
+        return (self.mean(excess) if yearly else excess) / self.risk(risk) if risk > 1e-9 else None
+
+    @property
+    def risk_name(self) -> str:
+        """The measure inside a sentence: "volatility", "CVaR 95%"."""
+        label = self.measure.label
+        return label if label[1].isupper() or label.startswith("VaR") else label[0].lower() + label[1:]
+
+    @property
+    def ratio_label(self) -> str:
+        return "Sharpe ratio" if isinstance(self.measure, Volatility) else f"Return / {self.risk_name}"
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """What the field calls each notable portfolio under this measure, by its name in a result."""
+        plain = isinstance(self.measure, Volatility)
+        return {
+            "max_ratio": "Maximum Sharpe" if plain else f"Maximum return / {self.risk_name}",
+            "min_risk": "Minimum variance" if plain else f"Minimum {self.risk_name}",
+            "max_utility": "Maximum utility",
+        }
 
     @property
     def mean_span(self) -> str:
@@ -55,7 +80,7 @@ class Units:
 
     @property
     def mean_label(self) -> str:
-        return f"Mean return ({self.mean_span})"
+        return f"Expected return ({self.mean_span})"
 
     @property
     def risk_label(self) -> str:
