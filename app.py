@@ -2,20 +2,24 @@
 
 from functools import partial
 
-from engine.study.kinds.frontier import FrontierResult
-from ui import shell, show, state, work
-from ui.frontier import details, overlays, overview, rules
+from ui import shell, show
+from ui.frontier import answer, chart, compared, details, heading, rules, summary, verdict
+
+TABS = {
+    "Trades": details.trades,
+    "Risk": details.risk,
+    "Growth": details.growth,
+    "All points": details.all_points,
+    "Estimates": details.estimates,
+    "Other rules": rules.table,
+}
 
 with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
-    result = work.run(state.study(), FrontierResult)
-    overview.draw(result)
-    parts = {"Growth afterwards": details.afterwards} if result.posed.afterwards else {}
-    parts |= {
-        "Weights and risk": details.portfolio,
-        "My own portfolio": overlays.own_portfolio,
-        "Every point": details.every_point,
-        "Estimates": details.estimates,
-        "Allocation rules": rules.table,
-        "Orders": details.order_list,
-    }
-    show.tabs({title: partial(draw, result) for title, draw in parts.items()})
+    heading.draw()
+    found = answer.current()
+    others = compared.frontiers(found)
+    chart.draw(found, others)
+    compared.table(found, others)
+    summary.draw(found)
+    verdict.draw(found)
+    show.tabs({title: partial(draw, found) for title, draw in TABS.items()})

@@ -12,6 +12,7 @@ OPENING = {
     "race.map_seeds": 2,
     "optimizer.evaluations": 1500,
     "frontier.points": 8,
+    "frontier.split": 0.7,
 }
 
 with shell.page("Optimizers", OPENING):

@@ -17,7 +17,6 @@ OPENING = {
     "risk.measure": "cvar",
     "constraints.max_assets": 6,
     "frontier.points": 20,
-    "frontier.split": None,
 }
 TABS = {
     "The chosen portfolio": portfolio.draw,

@@ -203,6 +203,11 @@ def popover(label: str, key: str, **more: Any) -> Any:
     return st.popover(label, key=f"popover/{key}", on_change="rerun", **more)
 
 
+def close(key: str) -> None:
+    """Shuts a popover, from a callback."""
+    st.session_state[f"popover/{key}"] = False
+
+
 def percentages(values: Sequence[Any]) -> "pd.Series[float]":
     """Fractions for a grid's column in per cent; a lifted limit is an empty cell."""
     return pd.Series([round(100 * x, 10) if isinstance(x, int | float) else None for x in values], dtype=float)

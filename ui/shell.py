@@ -1,8 +1,10 @@
 """What every page has around it: the menu, the sidebar, and the link in the address bar."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from engine.errors import InputError
 from engine.study import Study
 
-from . import show, sidebar, state
+from . import show, sidebar, state, uploads
 from .report import Report
 from .sharing import link, menu
 from .sidebar import views
@@ -20,7 +22,7 @@ from .text import literal
 from .turns import REDRAWS
 
 ROOT = Path(__file__).resolve().parents[1]
-_OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01, "frontier.split": 0.7}
+_OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01}
 
 threadpool_limits(1)  # Each visitor is a thread already, and the matrices are small.
 
@@ -30,15 +32,16 @@ class Page:
     script: str
     kind: str
     question: str
+    """The heading. Empty for a page that draws its own."""
     has_study: bool = True
     """False for a page with controls of its own in place of the sidebar's."""
 
 
 PAGES = {
-    "Frontier": Page("app.py", "frontier", "Which mixes are efficient, and did they stay so?"),
+    "Frontier": Page("app.py", "frontier", ""),
     "Data": Page("pages/Data.py", "frontier", "What was loaded, and what do these returns look like?"),
     "Optimizers": Page("pages/Optimizers.py", "optimizers", "Which optimizer gets closest to the true optimum?"),
-    "Backtest": Page("pages/Backtest.py", "backtest", "Which strategy did best afterwards, and was it luck?"),
+    "Backtest": Page("pages/Backtest.py", "backtest", "Which strategy did best out of sample, and was it luck?"),
     "Tracking": Page("pages/Tracking.py", "tracking", "Which few stocks follow this index?"),
     "Options": Page("pages/Options.py", "options", "What do puts and calls do to the frontier?"),
     "Learn": Page("pages/Learn.py", "frontier", "Why does all this work, and when does it not?", has_study=False),
@@ -68,6 +71,7 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
     st.set_page_config(f"{title} · Frontier Lab", str(ROOT / "assets" / "icon.svg"), "wide")
     state.begin(title, PAGES[title].kind, {**_OPENING, **opening})
     st.session_state["report"] = Report(title)
+    uploads.begin()
     complaint = link.follow()
     if (arriving := st.session_state.get("arriving study")) is not None:
         if arriving.kind != PAGES[title].kind or not PAGES[title].has_study:
@@ -90,9 +94,16 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
     return share
 
 
+@cache
+def _script() -> str:
+    return (ROOT / "assets" / "client.js").read_text(encoding="utf-8")
+
+
 def _menu(title: str) -> Any:
     """Gives the Share menu's place, which is filled once the page has been drawn."""
     st.html(ROOT / "assets" / "style.css")
+    with st.container(key="script"):
+        st.html(f"<script>({_script()})({json.dumps(uploads.cookie())})</script>", unsafe_allow_javascript=True)
     st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
     with st.container(key="menu", horizontal=True, gap="xsmall", vertical_alignment="center"):
         for name, target in PAGES.items():
@@ -104,6 +115,6 @@ def _menu(title: str) -> Any:
         share = st.popover("Share", icon=":material/share:", type="tertiary", key="sharing", on_change="rerun")
     if st.session_state["projector"]:
         st.html(ROOT / "assets" / "projector.css")
-    if PAGES[title].has_study:
+    if PAGES[title].has_study and PAGES[title].question:
         st.title(PAGES[title].question, anchor=False)
     return share

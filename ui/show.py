@@ -2,8 +2,9 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Literal
 
 import pandas as pd
@@ -11,11 +12,12 @@ import streamlit as st
 
 from engine.errors import InputError
 
-from . import state
+from . import controls, names, state
 from .charts.style import Figure, enlarged
 from .charts.wire import Ready
 from .exports.csv import csv_bytes
 from .messages import for_page
+from .plain_table import Row, html
 from .report import Chart, Report, Section, Sentence, Table
 from .text import literal
 from .work import Waiting
@@ -54,7 +56,7 @@ def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], No
     report().parts.append(Chart(title, figure))
     key = f"chart/{title}"
     shown = enlarged(figure) if st.session_state.get("projector") else figure
-    common: dict[str, Any] = {"key": key, "theme": None, "config": _TOOLS, "alt": title}
+    common: dict[str, Any] = {"key": key, "theme": None, "config": _tools(figure, title), "alt": title}
 
     def clicked() -> None:
         if on_click and (points := st.session_state[key]["selection"]["points"]):
@@ -66,11 +68,17 @@ def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], No
         st.plotly_chart(Ready(shown, clickable=True), on_select=clicked, selection_mode="points", **common)
 
 
+def _tools(figure: Figure, title: str) -> dict[str, Any]:
+    """A download has the shape of a slide, unless the chart needs more height."""
+    size = {"width": 960, "height": max(540, figure["layout"].get("height", 0)), "scale": 3}
+    return _TOOLS | {"toImageButtonOptions": {"format": "png", "filename": file_stem(title)} | size}
+
+
 def table(
     frame: pd.DataFrame, title: str, formats: Mapping[str, str] | None = None, tips: Mapping[str, str] | None = None
 ) -> None:
     """A table without its index, and its CSV. `formats` gives columns' Python formats: ".1%", ",.2f", ".2e" or ",d"."""
-    report().parts.append(Table(title, frame, formats or {}))
+    keep_table(frame, title, formats or {})
     shown, columns = frame.copy(), {}
     for position, name in enumerate(frame.columns):
         more: dict[str, Any] = {"help": (tips or {}).get(name), "pinned": position == 0}
@@ -83,10 +91,24 @@ def table(
             columns[name] = st.column_config.DateColumn(format="YYYY-MM-DD", **more)
         else:
             columns[name] = st.column_config.Column(**more)
+    if "Asset" in frame and "Name" not in frame and any(long := [names.long(name) for name in frame["Asset"]]):
+        shown.insert(list(frame.columns).index("Asset") + 1, "Name", long)
     # Stretched, a few columns would put each figure nearer the next heading than its own.
     width: Literal["content", "stretch"] = "content" if len(columns) <= _FEW_COLUMNS else "stretch"
     st.dataframe(shown, width, column_config=columns, hide_index=True, placeholder="–", key=f"table/{title}")
     download(frame, title)
+
+
+def plain_table(
+    title: str, heads: Sequence[str], rows: Sequence[Row], specs: Sequence[str] = (), lit: int | None = None
+) -> None:
+    """A small table that cannot be sorted. Hand its figures to `keep_table` too."""
+    st.html(html(title, heads, rows, specs, lit))
+
+
+def keep_table(frame: pd.DataFrame, title: str, formats: Mapping[str, str]) -> None:
+    """For the workbook and the report only."""
+    report().parts.append(Table(title, frame, formats))
 
 
 def download(frame: pd.DataFrame, title: str, label: str = "CSV") -> None:
@@ -128,7 +150,8 @@ def warnings(texts: Iterable[str]) -> None:
 def tabs(parts: Mapping[str, Callable[[], None]]) -> None:
     """Draws only the open tab, unless the page is being exported. A mistake in one tab stays in it."""
     key = f"tabs/{report().title}"
-    for tab, (title, draw) in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.items(), strict=True):
+    edit = controls.bound(key, state.view(key, next(iter(parts)), parts), partial(state.set_view, key))
+    for tab, (title, draw) in zip(st.tabs(list(parts), **edit), parts.items(), strict=True):
         if tab.open or st.session_state.get("sharing"):
             report().parts.append(Section(title))
             with tab, errors():

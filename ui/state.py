@@ -11,12 +11,13 @@ from typing import Any, TypeVar
 import streamlit as st
 from pydantic.fields import FieldInfo
 
-from engine.errors import DataError
-from engine.market.files import DataFile
 from engine.study import Study
 from engine.study.confining import confined
 
 T = TypeVar("T")
+_SUITED = ("data.assets", "estimates.risk_free")
+"""What a page opens with for these depends on the data, so a study that arrives keeps its own whatever they are."""
+_OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download")
 
 
 def kept(name: str, first: T) -> T:
@@ -39,14 +40,15 @@ def _changes() -> dict[str, Any]:
     return kept("changes", {})
 
 
-def _flat(study: Study) -> dict[str, Any]:
+def flat(study: Study) -> dict[str, Any]:
+    """Every setting, by its path."""
     tables = study.model_dump(mode="json", exclude={"version", "kind"})
     return {f"{table}.{key}": value for table, keys in tables.items() for key, value in keys.items()}
 
 
 @cache
 def _defaults() -> dict[str, Any]:
-    return _flat(Study(kind="frontier"))
+    return flat(Study(kind="frontier"))
 
 
 def begin(page_title: str, page_kind: str, opening: Mapping[str, Any]) -> None:
@@ -88,24 +90,46 @@ def clear(*paths: str) -> None:
     _changes().update({path: _defaults()[path] for path in paths})
 
 
+def forget(*paths: str) -> None:
+    """Sets these back to what each page opens with."""
+    for path in paths:
+        _changes().pop(path, None)
+
+
+def is_own(path: str) -> bool:
+    """Whether the visitor has set this."""
+    return path in _changes()
+
+
 def reset() -> None:
-    """Back to what each page opens with."""
-    _changes().clear()
-    for name in ("awaiting files", "refused"):
+    """Back to what each page opens with. The visitor's portfolio and files stay."""
+    forget(*(path for path in _changes() if not path.startswith("portfolio.")))
+    for name in _OF_THE_LAST_STUDY:
         st.session_state.pop(name, None)
 
 
 def adopt(study: Study) -> None:
     """Makes this study the visitor's own."""
     opening = _opening()
-    for name in ("awaiting files", "refused", "parked"):
+    for name in (*_OF_THE_LAST_STUDY, "parked"):
         st.session_state.pop(name, None)
-    st.session_state["changes"] = {path: value for path, value in _flat(study).items() if value != opening[path]}
+    own = {path: value for path, value in flat(study).items() if value != opening[path] or path in _SUITED}
+    mine = {path: value for path, value in _changes().items() if path.startswith("portfolio.")}
+    st.session_state["changes"] = own if study.portfolio.given else own | mine
 
 
 def is_opening() -> bool:
     opening = _opening()
-    return all(value == opening[path] for path, value in _changes().items())
+    return all(value == opening[path] for path, value in _changes().items() if not path.startswith("portfolio."))
+
+
+def saved() -> dict[str, Any]:
+    """The visitor's settings, and those that wait for a return to other data, for `restore`."""
+    return {name: dict(kept(name, dict[str, Any]())) for name in ("changes", "parked")}
+
+
+def restore(settings: Mapping[str, Any]) -> None:
+    st.session_state.update(dict(settings))
 
 
 def table(name: str) -> dict[str, Any]:
@@ -122,6 +146,8 @@ def study() -> Study:
 def study_and_remarks() -> tuple[Study, list[str]]:
     """Settings for assets that are not in use stay with the visitor, but out of the study. The remarks say which."""
     tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}
+    if st.session_state.get("portfolio aside"):
+        del tables["portfolio"]
     whole = Study.parse({"kind": kind(), **tables})
     in_use = st.session_state.get("assets in use")
     return (whole, []) if in_use is None else confined(whole, *in_use)
@@ -136,14 +162,3 @@ def field(path: str) -> FieldInfo:
     name, _, key = path.partition(".")
     info: FieldInfo = type(Study.model_fields[name].default).model_fields[key]
     return info
-
-
-def uploads() -> dict[str, DataFile]:
-    return kept("uploads", {})
-
-
-def find_upload(name: str) -> DataFile:
-    """The only files that a page can reach are the visitor's own uploads, never the server's."""
-    if name not in uploads():
-        raise DataError(f'This study needs the file "{name}". Upload it under Data, in the sidebar.')
-    return uploads()[name]

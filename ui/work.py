@@ -3,7 +3,7 @@
 import hashlib
 import time
 import uuid
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any, TypeVar
 
@@ -15,9 +15,9 @@ from engine.market.market import Market
 from engine.study import Result, Study
 from engine.study.data import DataSettings
 from engine.study.runner import expected_seconds, run_on
-from engine.study.source import Source, fetch, narrow
+from engine.study.source import Source, fetch, narrow, up_to_date, with_portfolio
 
-from . import state
+from . import state, uploads
 from .cache import SHARED
 from .jobs import QUEUE
 from .text import duration, literal
@@ -29,7 +29,7 @@ _QUICK = 1.0
 _PATIENCE = 6.0
 """Seconds after which work that was forecast to be quick gives up, and waits for the Run button."""
 _YAHOO_LIFE = 900
-_FAILED = "failed download"
+_FAILED, _MOST_FAILED = "failed downloads", 4
 
 
 class Waiting(Exception):
@@ -44,21 +44,22 @@ def whole_data(settings: DataSettings, other_columns: tuple[str, ...] = ()) -> M
     """Everything that the chosen origin holds."""
     used = {"dataset", "tickers", "files", "assumptions", "synthetic", "read"}
     if not settings.tickers:
-        key = ("data", settings.model_dump_json(include=used), _digests(settings), other_columns)
-        return SHARED.compute(key, lambda: fetch(settings, state.find_upload, other_columns))
+        key = ("data", settings.model_dump_json(include=used), _digests(settings.file_names), other_columns)
+        return SHARED.compute(key, lambda: fetch(settings, uploads.find, other_columns))
     used |= {"start", "end", "benchmark", "currency"}
     asked = ("yahoo", settings.model_dump_json(include=used), other_columns, time.time() // _YAHOO_LIFE)
     # A download that failed, wholly or in part, is this visitor's alone. It is not tried again until they ask.
-    failed, outcome = st.session_state.get(_FAILED, (None, None))
-    if failed != asked:
-        forget_download()
+    failed: dict[Hashable, Any] = state.kept(_FAILED, {})
+    if (outcome := failed.get(asked)) is None:
         try:
             download = partial(_download, settings, other_columns)
             outcome = SHARED.compute(asked, download, lambda data: not getattr(data, "partial", False))
         except InputError as error:
             outcome = error
         if isinstance(outcome, InputError) or getattr(outcome, "partial", False):
-            st.session_state[_FAILED] = (asked, outcome)
+            failed[asked] = outcome
+            for old in list(failed)[:-_MOST_FAILED]:
+                del failed[old]
     if isinstance(outcome, InputError):
         raise outcome
     return outcome  # type: ignore[no-any-return]
@@ -71,29 +72,34 @@ def _download(settings: DataSettings, other_columns: tuple[str, ...]) -> Market 
         bar.progress(share, literal(doing))
 
     try:
-        return fetch(settings, state.find_upload, other_columns, progress)
+        return fetch(settings, uploads.find, other_columns, progress)
     finally:
         bar.empty()
-
-
-def download_failed() -> bool:
-    return _FAILED in st.session_state and bool(state.get("data.tickers"))
 
 
 def forget_download() -> None:
     st.session_state.pop(_FAILED, None)
 
 
-def _digests(settings: DataSettings) -> tuple[str, ...]:
-    return tuple(state.find_upload(name).digest for name in settings.file_names)
+def _digests(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(uploads.find(name).digest for name in names)
 
 
 def source(study: Study) -> Source:
     """The study's data, cut to its assets and dates."""
     data, others = study.data, study.other_columns
     whole = whole_data(data, others)
-    key = ("source", whole.digest, data.model_dump_json(), _digests(data), others)
-    return SHARED.compute(key, lambda: narrow(whole, data, state.find_upload, others))
+    key = ("source", whole.digest, data.model_dump_json(), _digests(data.file_names), others)
+    chosen = SHARED.compute(key, lambda: narrow(whole, data, uploads.find, others))
+    if not study.has_portfolio:
+        return chosen
+    held = (key, study.portfolio.model_dump_json(), _digests(study.file_names), time.time() // _YAHOO_LIFE)
+    return SHARED.compute(held, lambda: with_portfolio(chosen, study.portfolio, uploads.find, partial(latest, study)))
+
+
+def latest(study: Study) -> Market | Assumptions:
+    """The study's data up to their last date, for the prices to trade at."""
+    return whole_data(up_to_date(study.data), study.other_columns)
 
 
 def key_of(study: Study) -> tuple[str, str]:
@@ -106,6 +112,20 @@ def run(study: Study, kind: type[R]) -> R:
     data = source(study)
     result = compute(("result", key_of(study)), partial(run_on, study, data), expected_seconds(study, data))
     assert isinstance(result, kind)
+    return result
+
+
+def run_if_quick(study: Study, kind: type[R]) -> R | None:
+    """For what a page can do without: None in place of a Run button."""
+    data, key = source(study), ("result", key_of(study))
+    too_slow: set[Hashable] = state.kept("too slow", set())
+    result = SHARED.get(key)
+    if result is None and key not in too_slow and expected_seconds(study, data) <= _QUICK / 2:
+        try:
+            result = SHARED.compute(key, partial(run_on, study, data, _deadline(_QUICK)))
+        except _TooSlow:
+            too_slow.add(key)
+    assert result is None or isinstance(result, kind)
     return result
 
 

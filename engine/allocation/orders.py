@@ -62,8 +62,8 @@ class Orders:
 
 
 def last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[float]":
-    """Unknown for what is no column of prices, or has had no price for a week."""
-    if market is None:
+    """Unknown for what is no column of prices, or has had no price for a week. Compounded returns are no prices."""
+    if market is None or market.unknown_moves is not None:
         return pd.Series(np.nan, index=list(assets))
     recent = market.table.loc[market.table.index[-1] - pd.Timedelta(days=7) :]
     return recent.ffill().iloc[-1].reindex(list(assets)).round(6)

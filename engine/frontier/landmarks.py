@@ -1,18 +1,15 @@
 """Other portfolios in a frontier's plane, all scored by the frontier's own problem."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import StudyError
 from ..market.history import History
 from ..optimizers import optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.constraints import TOLERANCE
-from ..wording import listing
-from .trace import Frontier
+from .trace import Frontier, FrontierSettings, solve_points
 
 
 def scored(problem: Problem, weights: Floats) -> tuple[Floats, Floats]:
@@ -49,15 +46,12 @@ def random_portfolios(problem: Problem, count: int = 1500, seed: int = 0) -> Flo
     return np.asarray(draws / draws.sum(axis=1, keepdims=True))
 
 
-def on_assets(problem: Problem, names: Sequence[str], weights: Floats) -> Floats:
-    """Weights over other names, rearranged for the problem's assets."""
-    position = {name: i for i, name in enumerate(problem.assets)}
-    held = np.flatnonzero(np.atleast_2d(weights).any(axis=0)).tolist()
-    if missing := [names[i] for i in held if names[i] not in position]:
-        raise StudyError(f"It holds {listing(missing)}, which these data lack.")
-    arranged = np.zeros((*weights.shape[:-1], len(position)))
-    arranged[..., [position[names[i]] for i in held]] = weights[..., held]
-    return arranged
+def inefficient_branch(problem: Problem, points: int = 25) -> tuple[Floats, Floats]:
+    """The least risk at each mean below the minimum-risk portfolio's: the frontier of the means turned upside down."""
+    given = problem.estimates
+    mirrored = replace(given, mean=-given.mean, risk_free=-given.risk_free, borrowing_spread=0.0)
+    solved = solve_points(optimizer_for(replace(problem, estimates=mirrored)), FrontierSettings(points=points))[1]
+    return scored(problem, np.array([point.vector for point in solved]))
 
 
 @dataclass(frozen=True)
@@ -73,9 +67,8 @@ class Distance:
     """A mean that the frontier reaches with no more than its risk; None where all of the frontier is riskier."""
 
 
-def distance(frontier: Frontier, holdings: Mapping[str, float]) -> Distance:
+def distance(frontier: Frontier, weights: Floats) -> Distance:
     problem = frontier.problem
-    weights = on_assets(problem, list(holdings), np.array(list(holdings.values()), dtype=np.float64))
     mean, risk = float(problem.mean_of(weights)), float(problem.risk_of(weights))
     points = sorted([frontier.min_risk, *frontier.points], key=lambda point: point.mean)
     means, risks = np.array([point.mean for point in points]), np.array([point.risk for point in points])
@@ -87,14 +80,6 @@ def distance(frontier: Frontier, holdings: Mapping[str, float]) -> Distance:
         # A blend of two neighbours is allowed too, and is no riskier than the line between them.
         better = max(better, np.interp(risk, np.maximum.accumulate(risks), means))
     return Distance(mean, risk, bool(problem.limits.violation(weights) <= TOLERANCE), least, better)
-
-
-def as_shares(amounts: Mapping[str, float]) -> dict[str, float]:
-    """Values of holdings, scaled to sum to 1."""
-    total = sum(amounts.values())
-    if total <= 0:
-        raise StudyError(f"The holdings sum to {total:g}, so they have no weights. Type the weights instead.")
-    return {name: amount / total for name, amount in amounts.items() if amount}
 
 
 def allocation_line(problem: Problem, tangency: Portfolio) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 import time
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from ..progress import Progress, silent
 from ..workers import Workers
 from .file import read_study
 from .result import Result
-from .source import Source, fetch, narrow
+from .source import Source, fetch, narrow, up_to_date, with_portfolio
 from .study import Study
 
 
@@ -55,7 +56,11 @@ def _load(study: Study, folder: str | Path | None, progress: Progress) -> Source
         return DataFile.open(Path(folder or ".") / name)
 
     whole = fetch(study.data, files, study.other_columns, progress)
-    return narrow(whole, study.data, files, study.other_columns)
+    source = narrow(whole, study.data, files, study.other_columns)
+    if not study.has_portfolio:
+        return source
+    latest = partial(fetch, up_to_date(study.data), files, study.other_columns, progress)
+    return with_portfolio(source, study.portfolio, files, latest)
 
 
 def run_on(study: Study, source: Source, progress: Progress = silent, workers: Workers | None = None) -> Result:
@@ -65,7 +70,8 @@ def run_on(study: Study, source: Source, progress: Progress = silent, workers: W
     started = time.perf_counter()
     result: Result = kind.run(study, source, progress, workers or Workers())
     warnings = tuple(dict.fromkeys([*source.warnings, *result.warnings]))
-    return replace(result, warnings=warnings, notes=source.data.notes, seconds=time.perf_counter() - started)
+    notes = (*source.data.notes, *(source.holdings.notes if source.holdings else ()))
+    return replace(result, warnings=warnings, notes=notes, seconds=time.perf_counter() - started)
 
 
 def expected_seconds(study: Study, source: Source) -> float:

@@ -27,6 +27,7 @@ from ..market.synthetic import synthetic_market
 from ..progress import Progress, silent
 from ..wording import listing
 from .data import DataSettings, SyntheticSettings
+from .portfolio import Holdings, PortfolioSettings, holdings_of
 
 T = TypeVar("T")
 
@@ -43,6 +44,7 @@ class Source:
     warnings: tuple[str, ...] = ()
     assumed_periods: int = 1
     """For assumptions: how many of their periods make a year."""
+    holdings: Holdings | None = None
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -50,7 +52,7 @@ class Source:
 
     @cached_property
     def digest(self) -> str:
-        described = (self.data.digest, self.market_caps, self.warnings, self.assumed_periods)
+        described = (self.data.digest, self.market_caps, self.warnings, self.assumed_periods, self.holdings)
         return hashlib.sha256(repr(described).encode()).hexdigest()
 
     def market(self, purpose: str) -> Market:
@@ -118,6 +120,19 @@ def narrow(
     warnings = (*market.warnings, *jumps, *rate_warnings(whole, other_columns))
     caps, doubts = _market_caps(settings, market.assets, files)
     return Source(market, caps, (*warnings, *doubts, *sector_doubts))
+
+
+def with_portfolio(
+    source: Source, portfolio: PortfolioSettings, files: Files, latest: Callable[[], Market | Assumptions]
+) -> Source:
+    """The same, with the user's holdings. `latest` fetches what `up_to_date` names."""
+    holdings = holdings_of(portfolio, source.assets, files, latest)
+    return replace(source, holdings=holdings, warnings=(*source.warnings, *holdings.warnings))
+
+
+def up_to_date(settings: DataSettings) -> DataSettings:
+    """The settings that fetch the latest prices. Shares are valued and traded at those, whatever a study's dates."""
+    return settings.changed(end=None)
 
 
 def _side_table(read: Callable[[ReadOptions], T], given: ReadOptions) -> T:

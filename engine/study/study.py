@@ -14,6 +14,7 @@ from ..scenarios.settings import ScenarioSettings
 from ..settings import Count, Settings, one_of
 from ..tracking.settings import TrackingSettings
 from .data import DataSettings
+from .portfolio import PortfolioSettings
 
 VERSION = 1
 KINDS = ("frontier", "optimizers", "backtest", "tracking", "options")
@@ -33,6 +34,18 @@ class Study(Settings):
     backtest: BacktestSettings = BacktestSettings()
     tracking: TrackingSettings = TrackingSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
+    portfolio: PortfolioSettings = PortfolioSettings()
+
+    @property
+    def file_names(self) -> tuple[str, ...]:
+        """Every file that the study names."""
+        held = self.portfolio.weights
+        return (*self.data.file_names, *([held] if isinstance(held, str) else []))
+
+    @property
+    def has_portfolio(self) -> bool:
+        """Whether there is one, and this kind of study compares it."""
+        return self.portfolio.given and self.kind in ("frontier", "backtest")
 
     @property
     def other_columns(self) -> tuple[str, ...]:
@@ -45,10 +58,10 @@ class Study(Settings):
         """The tables that have settings of their own, though this kind of study does not read them."""
         frontier = {"estimates", "risk", "frontier", *(["scenarios"] if self.scenarios.simulate else [])}
         used = {
-            "frontier": frontier,
+            "frontier": frontier | {"portfolio"},
             "optimizers": frontier | {"race"},
             "options": frontier | {"scenarios"},
-            "backtest": {"estimates", "risk", "backtest", "tracking"},
+            "backtest": {"estimates", "risk", "backtest", "tracking", "portfolio"},
             "tracking": {"tracking"},
         }[self.kind] | {"version", "kind", "data", "constraints", "optimizer"}
         unused = [name for name in self.plain() if name not in used]

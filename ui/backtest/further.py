@@ -17,8 +17,7 @@ from engine.market.frequency import PERIODS_PER_YEAR
 from engine.study import Study
 from engine.study.kinds.backtest import expected_seconds, map_seconds, run_map, terms_of
 
-from .. import controls, show, state, work
-from .. import orders as panel
+from .. import controls, show, state, trading, work
 from ..charts import backtest as charts
 from ..sidebar import views
 from .overview import pick
@@ -113,10 +112,11 @@ def black_litterman(contest: Contest) -> None:
 def orders(contest: Contest) -> None:
     study, outcome = contest_study(), pick(contest, "orders")
     source = work.source(study)
-    market, plan = source.market("A backtest"), terms_of(study).plans()[contest.strategies.index(outcome)]
+    plans = terms_of(study, source.holdings).plans()
+    market, plan = source.market("A backtest"), plans[contest.strategies.index(outcome)]
     job = partial(latest_weights, market, plan, source.market_caps)
     seconds = expected_seconds(study, source) / max(len(outcome.path.fits), 1)
     weights = work.compute(("latest", work.key_of(study), plan.name), job, seconds, "Fit it")
-    show.note(f"The target is what {outcome.name} would choose on {contest.dates[-1]:%Y-%m-%d}, starting afresh.")
     count = len(contest.assets) + bool(weights[-1])
-    panel.draw(contest.columns[:count], weights[:count], market, outcome.name)
+    toward = f"what {outcome.name} would choose on {contest.dates[-1]:%Y-%m-%d}, starting afresh"
+    trading.draw(study, contest.columns[:count], weights[:count], toward)

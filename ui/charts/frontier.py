@@ -11,35 +11,47 @@ from engine.frontier import Frontier
 from engine.frontier.holes import joined
 from engine.units import Units
 
+from ..names import full
 from ..text import chart_text
+from .labels import placed
 from .style import BLUE, GREY, MAIN_HEIGHT, Figure, Trace, asset_colours, axis, dots, figure, line
 from .weights import top_holdings, weight_area
 
-_HOVER = "Mean %{y:.2%}, risk %{x:.2%}"
+_HOVER = "Return %{y:.2%}, risk %{x:.2%}"
 _MOST_LABELS = 30
 _LINKS: "WeakKeyDictionary[Frontier, Bools]" = WeakKeyDictionary()
 
 
 def plane(
-    traces: Iterable[Trace], units: Units, height: int = MAIN_HEIGHT, beyond: Collection[str] = (), **layout: Any
+    traces: Iterable[Trace],
+    units: Units,
+    height: int = MAIN_HEIGHT,
+    beyond: Collection[str] = (),
+    from_zero: bool = False,
+    **layout: Any,
 ) -> Figure:
-    """Traces named in `beyond` may run off the chart, so that they do not squeeze the others."""
+    """Traces named in `beyond` may run off the chart, so that they do not squeeze the others.
+
+    `from_zero` starts the risk at zero, and takes in where those traces start.
+    """
     traces = list(traces)
     x, y = axis(units.risk_label, "%", showgrid=True), axis(units.mean_label, "%")
-    if beyond:
-        x["range"], y["range"] = (_range(traces, beyond, key, room) for key, room in (("x", 0.2), ("y", 0.06)))
+    if traces:
+        across, up = _range(traces, beyond, "x", 0.22, from_zero), _range(traces, beyond, "y", 0.07, from_zero)
+        across[0] = min(across[0], 0) if from_zero else across[0]
+        traces = placed(traces, across, up)
+        if beyond:
+            x["range"], y["range"] = across, up
     return figure(traces, x, y, height=height, hovermode="closest", **layout)
 
 
-def _range(traces: Sequence[Trace], beyond: Collection[str], key: str, room_below: float) -> list[float]:
-    """Of the other traces it takes in only the first point, and that only where it is near."""
-    values = np.concatenate([np.asarray(trace[key], dtype=float) for trace in traces if trace["name"] not in beyond])
-    least, most = float(np.nanmin(values)), float(np.nanmax(values))
-    firsts = [float(trace[key][0]) for trace in traces if trace["name"] in beyond]
-    near = [first for first in firsts if abs(first - (least + most) / 2) <= 1.1 * (most - least)]
-    least, most = min([least, *near]), max([most, *near])
+def _range(traces: Sequence[Trace], beyond: Collection[str], key: str, room_below: float, starts: bool) -> list[float]:
+    values = [
+        np.asarray(trace[key], dtype=float)[: None if trace["name"] not in beyond else int(starts)] for trace in traces
+    ]
+    least, most = float(np.nanmin(np.concatenate(values))), float(np.nanmax(np.concatenate(values)))
     span = most - least or abs(most) or 0.01
-    return [least - (0.01 if least == 0 else room_below) * span, most + 0.08 * span]
+    return [least - (0.005 if abs(least) < 1e-9 else room_below) * span, most + 0.1 * span]
 
 
 def links(frontier: Frontier) -> Bools:
@@ -79,17 +91,26 @@ def spot(
     return dots([units.risk(risk)], [units.mean(mean)], chart_text(name), colour, size, symbol, **(steady | more))
 
 
+def marked_spot(
+    mean: float, risk: float, units: Units, name: str, label: str, colour: str, *look: Any, holdings: str, **more: Any
+) -> Trace:
+    """A portfolio with a label in place of a line in the legend. `look` is its symbol and size."""
+    font = {"color": colour, "size": 13, "weight": 600}
+    labelled: Trace = {"mode": "markers+text", "text": [chart_text(label)], "textfont": font, "cliponaxis": False}
+    labelled |= {"showlegend": False, "unselected": {"marker": {"opacity": 1}, "textfont": {"color": colour}}}
+    hover = f"<b>{chart_text(name)}</b><br>{_HOVER}<br>{holdings}<extra></extra>"
+    return spot(mean, risk, units, name, colour, *look, hovertemplate=hover, **labelled, **more)
+
+
 def named_spots(
     names: Sequence[str], means: Floats, risks: Floats, units: Units, name: str, colours: Any, **more: Any
 ) -> Trace:
-    """Dots with their names beside them, while those are few enough to read."""
+    """Dots with their names beside them, while those are few enough to read. `plane` finds each name its side."""
     few = len(names) <= _MOST_LABELS
-    texts, sides = [chart_text(text) for text in names], _label_sides(risks, means) if few else [None] * len(names)
     labelled = {
         "mode": "markers+text" if few else "markers",
-        "hovertext": texts,
-        "text": [text if side else "" for text, side in zip(texts, sides, strict=True)],
-        "textposition": [side or "top center" for side in sides],
+        "hovertext": [chart_text(full(text)) for text in names],
+        "text": [chart_text(text) for text in names],
         "textfont": {"size": 11, "color": GREY},
         "cliponaxis": False,
         "unselected": {"marker": {"opacity": 1}, "textfont": {"color": GREY}},
@@ -101,22 +122,6 @@ def named_spots(
 def asset_spots(assets: Sequence[str], means: Floats, risks: Floats, units: Units) -> Trace:
     colours = asset_colours(assets, range(len(assets))) if len(assets) <= _MOST_LABELS else GREY
     return named_spots(assets, means, risks, units, "Assets", colours, showlegend=False)
-
-
-def _label_sides(x: Floats, y: Floats) -> list[str | None]:
-    """For each label, the side on which it covers the least of the dots and earlier labels; None in a crowd."""
-    # In label widths and heights, on a chart that holds about 13 by 24 of them.
-    at = np.column_stack([13 * x / (np.ptp(x) or 1), 24 * y / (np.ptp(y) or 1)])
-    offsets = {"middle right": (0.7, 0), "top center": (0, 0.9), "bottom center": (0, -0.9), "middle left": (-0.7, 0)}
-    taken, sides = at, list[str | None]()
-    for own, centre in enumerate(at):
-        overlap = np.maximum(1 - np.abs(centre + np.array(list(offsets.values()))[:, None] - taken), 0).prod(axis=2)
-        overlap[:, own] = 0
-        side = list(offsets)[int(overlap.sum(axis=1).argmin())]
-        free = overlap.sum(axis=1).min() < 0.08 or len(at) <= 10
-        sides.append(side if free else None)
-        taken = np.vstack([taken, centre + offsets[side]]) if free else taken
-    return sides
 
 
 def frontier_weights(

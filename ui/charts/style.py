@@ -25,7 +25,7 @@ SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#7B68C8", "#A6761D", "
 # The same, and then more from Paul Tol's schemes.
 _ASSET_COLOURS = (*SERIES, "#EE8866", "#99DDFF", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#B5A6E0", "#DDCC77")
 _PLACES: ContextVar[dict[str, int]] = ContextVar("places of the assets")
-EQUAL_WEIGHT, BENCHMARK = GREEN, GREY
+EQUAL_WEIGHT, BENCHMARK, MINE_COLOUR = GREEN, GREY, RED
 MOST_NAMED = 12
 """Past this many assets, a chart folds the small ones into "Other"."""
 MAIN_HEIGHT, HEIGHT = 440, 340
@@ -53,7 +53,7 @@ def figure(
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 34 if title else 10, "b": 10},
         "colorway": SERIES,
-        "paper_bgcolor": _CLEAR,
+        "paper_bgcolor": "#FFFFFF",  # For a download. On the page, the style sheet makes it clear.
         "plot_bgcolor": _CLEAR,
         "font": {"size": 13, "color": _TEXT, "family": '"Source Sans", system-ui, sans-serif'},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 13}},

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats, Ints
 
+from ..names import full
 from ..text import chart_text, per_cent
 from .style import BLUE, GREY, HEIGHT, MOST_NAMED, ORANGE, Figure, Trace, asset_colours, axis, figure, rule
 
@@ -34,7 +35,7 @@ def folded(assets: Sequence[str], values: Floats, named: Ints, rest: Ints) -> tu
 def top_holdings(assets: Sequence[str], weights: Floats, most: int = 5) -> str:
     """For a hover."""
     order = [i for i in np.argsort(-np.abs(weights))[: most + 1].tolist() if abs(weights[i]) > _VISIBLE]
-    lines = [f"{chart_text(assets[i])}  {per_cent(weights[i])}" for i in order[:most]]
+    lines = [f"{per_cent(weights[i])}  {chart_text(full(assets[i]))}" for i in order[:most]]
     more = int(np.count_nonzero(np.abs(weights) > _VISIBLE)) - most
     return "<br>".join(lines + [f"and {more} more"] * (more > 0)) or "All in cash"
 

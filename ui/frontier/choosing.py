@@ -1,5 +1,7 @@
-"""Which portfolio the page describes: a notable one, or a point picked by a click or the slider."""
+"""Which portfolio is selected: a notable one, or a point picked by a click or the slider."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,29 +12,39 @@ from engine.problem import Portfolio
 from engine.units import Units
 
 from .. import controls, state
-from ..text import per_cent
+from ..text import literal
 
-# Puts change the least-risk portfolio most.
-_FIRST: dict[str, int | str] = {"frontier": "Best ratio", "options": "Least risk"}
+# Puts change the minimum-risk portfolio most.
+_FIRST = {"frontier": "max_ratio", "options": "min_risk"}
+_AVERSION = "frontier.risk_aversion"
 
 
 def notable(frontier: Frontier) -> dict[str, Portfolio]:
-    named = {"Least risk": frontier.min_risk, "Best ratio": frontier.max_ratio, "Best utility": frontier.max_utility}
+    named = {name: getattr(frontier, name) for name in ("max_ratio", "min_risk", "max_utility")}
     return {name: portfolio for name, portfolio in named.items() if portfolio is not None}
 
 
-def chosen(frontier: Frontier) -> tuple[str, Portfolio]:
-    """The portfolio, and what to call it."""
-    choice, named = state.view(f"{state.kind()} portfolio", _FIRST[state.kind()]), notable(frontier)
+def titles(units: Units, aversion: float | None) -> dict[str, str]:
+    return units.titles | ({} if aversion is None else {"max_utility": f"Maximum utility (A = {aversion:g})"})
+
+
+def _wanted() -> int | str:
+    choice: int | str | None = state.view(f"{state.kind()} portfolio", None)
+    return _FIRST[state.kind()] if choice is None else choice
+
+
+def chosen(frontier: Frontier, named: Mapping[str, Portfolio] | None = None) -> tuple[int | str, Portfolio]:
+    """A point's position or a notable portfolio's name, and the portfolio."""
+    choice, named = _wanted(), named or notable(frontier)
     if isinstance(choice, int):
         number = min(choice, len(frontier.points) - 1)
-        return f"Point {number + 1}", frontier.points[number]
-    name = choice if choice in named else "Least risk"
+        return number, frontier.points[number]
+    name = next(name for name in (choice, _FIRST[state.kind()], "min_risk") if name in named)
     return name, named[name]
 
 
 def _choose(choice: int | str | None) -> None:
-    if choice is not None:
+    if choice is not None and choice != -1:
         state.set_view(f"{state.kind()} portfolio", choice)
 
 
@@ -42,20 +54,34 @@ def on_click(point: dict[str, Any]) -> None:
     _choose(picked[0] if isinstance(picked, list) else picked)
 
 
-def picker(frontier: Frontier, units: Units) -> None:
-    name, portfolio = chosen(frontier)
-    named = notable(frontier)
-    edit = controls.bound("notable", name if name in named else None, _choose)
-    st.segmented_control("Portfolio", list(named), label_visibility="collapsed", **edit)
-    if len(frontier.points) > 1:
-        nearest = (
-            int(name.split()[1]) - 1 if name not in named else int(np.abs(frontier.means - portfolio.mean).argmin())
-        )
+def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | None = None) -> None:
+    named = named or notable(frontier)
+    choice, portfolio = chosen(frontier, named)
+    utility = _wanted() == "max_utility"
+    st.segmented_control(
+        "Selected portfolio",
+        list(dict.fromkeys([*named, "max_utility"])),
+        format_func=lambda name: literal(short(units.titles[name])),
+        label_visibility="collapsed",
+        **controls.bound("notable", "max_utility" if utility else choice if choice in named else None, _choose),
+    )
+    if utility:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
+            about = controls.described(_AVERSION)["help"]
+            st.markdown("Risk aversion, A", help=about, width="content")
+            store, more = partial(state.put, _AVERSION), {"label_visibility": "collapsed", "width": 70}
+            controls.amount("aversion", "Risk aversion, A", state.get(_AVERSION), store, empty="Type", **more)
+    elif len(frontier.points) > 1:
+        nearest = choice if isinstance(choice, int) else int(np.abs(frontier.means - portfolio.mean).argmin())
         st.slider(
-            f"Point on the frontier, from a mean of {per_cent(units.mean(frontier.means[0]))} upward",
+            "Point on the frontier",
             1,
             len(frontier.points),
             format="Point %d",
             label_visibility="collapsed",
             **controls.bound("point", nearest + 1, lambda number: _choose(number - 1)),
         )
+
+
+def short(title: str) -> str:
+    return title.replace("Maximum ", "Max ", 1) if title.startswith("Max") else title.replace("Minimum ", "Min ", 1)

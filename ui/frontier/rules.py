@@ -13,6 +13,7 @@ from ..cache import SHARED
 from ..charts.frontier import named_spots
 from ..charts.style import PURPLE, Trace
 from ..sidebar import views
+from .answer import Answer
 
 
 def points(result: FrontierResult) -> RulePoints:
@@ -25,20 +26,20 @@ def points(result: FrontierResult) -> RulePoints:
 def trace(result: FrontierResult) -> Trace:
     found = points(result).portfolios
     means, risks = (np.array([getattr(point, figure) for point in found.values()]) for figure in ("mean", "risk"))
-    spots = named_spots(list(found), means, risks, result.posed.units(), "Rules (hover for names)", PURPLE)
+    spots = named_spots(list(found), means, risks, result.posed.units(), "Other rules (hover for names)", PURPLE)
     # The rules lie too close together for labels.
     return spots | {"mode": "markers", "marker": {"symbol": "hexagon", "size": 13, "color": PURPLE, "opacity": 0.85}}
 
 
-def table(result: FrontierResult) -> None:
-    found, units = points(result), result.posed.units()
+def table(answer: Answer) -> None:
+    found, units = points(answer.result), answer.units
     figures = {
         name: {units.mean_label: units.mean(point.mean), units.risk_label: units.risk(point.risk)}
         | {f"Weight of {asset}": weight for asset, weight in zip(point.assets, point.vector, strict=True)}
         for name, point in found.portfolios.items()
     }
     frame = pd.DataFrame.from_dict(figures, orient="index").fillna(0.0)
-    show.table(frame.reset_index(names="Rule"), "Allocation rules", dict.fromkeys(frame.columns, ".2%"))
+    show.table(frame.reset_index(names="Rule"), "Other rules", dict.fromkeys(frame.columns, ".2%"))
     for note in found.notes:
         show.note(note)
 

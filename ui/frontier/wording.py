@@ -1,27 +1,29 @@
 """Words for a frontier and its portfolios."""
 
 from engine.frontier import Frontier
+from engine.market.history import History
 from engine.problem import Portfolio
-from engine.units import Units
 from engine.wording import counted
 
 from ..text import duration, per_cent
 
 
-def subject(name: str) -> str:
-    """A chosen portfolio's name, to start a sentence."""
-    return name if name.startswith("Point") else f"The {name.lower().replace(' ', '-')} portfolio"
+def subject(title: str) -> str:
+    """A portfolio's title inside a sentence."""
+    if title.startswith("Point"):
+        return title.lower()
+    name, bracket, more = title.partition(" (")
+    return f"the {name[0].lower()}{name[1:]} portfolio{bracket}{more}"
 
 
-def mean_and_risk(mean: float, risk: float, units: Units) -> str:
-    """As in "a mean of 9.1% a year with a CVaR 95% of 2.2% in a day"."""
-    label = units.measure.label
-    measure = label if label[1].isupper() or "VaR" in label else label.lower()
-    span = "" if units.risk_span == units.mean_span or units.measure.needs_path else f" {units.risk_span}"
-    return (
-        f"a mean of {per_cent(units.mean(mean))} {units.mean_span} with a {measure} of "
-        f"{per_cent(units.risk(risk))}{span}"
-    )
+def opening(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def dates(history: History) -> str:
+    first, last = history.start, history.dates[-1]
+    day = "%b %Y" if (last - first).days > 90 else "%Y-%m-%d"
+    return f"{first:{day}} to {last:{day}}"
 
 
 def status(point: Portfolio) -> str:

@@ -12,7 +12,7 @@ from engine.lessons.lesson import Course, Lesson, controls_of
 from engine.market.bundled import load_dataset
 from engine.study.file import study_toml
 
-from .. import controls, shell, show, state
+from .. import controls, shell, show, uploads
 from ..charts.lessons import lesson_figure
 from ..report import Sentence
 from ..text import literal
@@ -102,7 +102,7 @@ def _full_page(finding: Finding) -> None:
     title = next(title for title, page in shell.PAGES.items() if page.kind == finding.study.kind)
     about = "The same data and settings on the full page. They replace the settings that you have there."
     if st.button(f"Open in {title}", icon=":material/open_in_full:", help=about):
-        state.uploads().update({file.name: file for file in finding.files})
+        uploads.keep(finding.files)
         shell.open_study(title, finding.study)
 
 

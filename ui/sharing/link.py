@@ -7,7 +7,8 @@ import streamlit as st
 from engine.errors import InputError
 from engine.study import Study
 
-from .. import state
+from .. import uploads
+from . import view
 from .packing import from_link, to_link
 
 # Servers and browsers refuse addresses much longer than this.
@@ -26,31 +27,40 @@ def follow() -> str | None:
         return f"{error} The page shows its own settings instead."
     st.session_state["arriving study"] = study
     if fingerprint := st.query_params.get("files"):
-        st.session_state["linked files"] = (study.data.file_names, fingerprint)
+        st.session_state["linked files"] = (study.file_names, fingerprint)
+    try:
+        if shown := st.query_params.get("view"):
+            view.follow(shown)
+    except InputError as error:
+        return f"{error} Its settings are whole, but not what it had selected or compared."
     return None
 
 
-def publish(study: Study) -> None:
+def query(study: Study) -> dict[str, str]:
+    """Empty where the settings do not fit in a link."""
     names, linked = st.session_state.get("linked files", ((), ""))
-    fingerprint = _fingerprint(study) or (linked if names == study.data.file_names else "")
-    wanted = {"study": to_link(study)} | ({"files": fingerprint} if fingerprint else {})
-    wanted = wanted if len(wanted["study"]) <= _LONGEST else {}
-    if st.query_params.to_dict() != wanted:
+    fingerprint = _fingerprint(study) or (linked if names == study.file_names else "")
+    parts = {"study": to_link(study), "files": fingerprint, "view": view.to_text()}
+    return {name: text for name, text in parts.items() if text} if sum(map(len, parts.values())) <= _LONGEST else {}
+
+
+def publish(study: Study) -> None:
+    if st.query_params.to_dict() != (wanted := query(study)):
         st.query_params.from_dict(wanted)
 
 
 def other_files() -> list[str]:
     """A warning if the uploads have the names that the link asked for, but another content."""
     names, linked = st.session_state.get("linked files", ((), ""))
-    if not names or not set(names) <= set(state.uploads()) or _digest(names) == linked:
+    if not names or not set(names) <= set(uploads.every()) or _digest(names) == linked:
         return []
     return ["The uploaded data differ from those that the link was made with, so the figures may differ too."]
 
 
 def _fingerprint(study: Study) -> str:
-    names = study.data.file_names
-    return _digest(names) if names and set(names) <= set(state.uploads()) else ""
+    names = study.file_names
+    return _digest(names) if names and set(names) <= set(uploads.every()) else ""
 
 
 def _digest(names: tuple[str, ...]) -> str:
-    return hashlib.sha256("".join(state.uploads()[name].digest for name in names).encode()).hexdigest()[:12]
+    return hashlib.sha256("".join(uploads.find(name).digest for name in names).encode()).hexdigest()[:12]

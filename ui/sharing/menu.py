@@ -1,6 +1,8 @@
 """The Share menu: the link, study files, and the page as a workbook, a report or a script."""
 
+import html
 from collections.abc import Callable
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -9,12 +11,13 @@ from engine.market.files import DataFile
 from engine.study import Study
 from engine.study.file import study_toml
 
-from .. import show, state, work
+from .. import show, state, uploads, work
 from ..exports.page import html_report
 from ..exports.script import python_script
 from ..exports.workbook import workbook
 from ..report import Report
 from ..text import literal
+from . import link
 from .packing import from_file, to_bundle
 
 
@@ -26,7 +29,7 @@ def draw(has_study: bool) -> None:
         with show.errors():
             study = _describe(report)
     if not has_study or "study" in st.query_params:
-        st.markdown("**The address bar holds this page's settings.** Copy it to share them.")
+        _copy_buttons(study)
     else:
         st.markdown("These settings do not fit in a link. Share the study file instead.")
     with st.container(horizontal=True):
@@ -41,6 +44,20 @@ def draw(has_study: bool) -> None:
         st.error(literal(f"{error}\nYour settings are unchanged."))
 
 
+def _copy_buttons(study: Study | None) -> None:
+    """The browser does the copying: see client.js."""
+    button = '<button class="copy-link" data-query="{}">{}</button>'
+    if study is None or not study.portfolio.given:
+        st.html(button.format("", "Copy link"))
+        st.caption("The link opens this page as you see it now.")
+        return
+    bare = html.escape(urlencode(link.query(study.changed(portfolio={}))))
+    st.html(button.format("", "Copy link, with my portfolio") + button.format(bare, "Copy link without it"))
+    named = isinstance(study.portfolio.weights, str)
+    held = "names your holdings file, but does not hold it" if named else "holds your portfolio, for anyone who has it"
+    st.caption(f"The link in the address bar {held}.")
+
+
 def _describe(report: Report) -> Study:
     study = state.study()
     data = work.source(study).data
@@ -50,7 +67,7 @@ def _describe(report: Report) -> Study:
 
 
 def _study_files(study: Study, stem: str) -> None:
-    files = [state.find_upload(name) for name in study.data.file_names]
+    files = [uploads.find(name) for name in study.file_names]
     with st.container(horizontal=True):
         _offer("Study file", f"{stem}.toml", lambda: study_toml(study))
         if files:
@@ -71,6 +88,6 @@ def _open() -> None:
     except InputError as error:
         st.session_state["study file error"] = error
         return
-    state.uploads().update(files)
+    uploads.keep(files.values())
     st.session_state.pop("linked files", None)
     st.session_state["arriving study"], st.session_state["sharing"] = study, False

@@ -20,11 +20,20 @@ _STUDY = "study.toml"
 
 
 def to_link(study: Study) -> str:
-    packed = zlib.compress(json.dumps(study.plain(), separators=(",", ":")).encode(), 9)
-    return base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    return packed(study.plain())
 
 
 def from_link(text: str) -> Study:
+    return without_folders(parse_study(DataFile("The link", unpacked(text))))
+
+
+def packed(plain: object) -> str:
+    """JSON values as a text that an address can hold."""
+    content = zlib.compress(json.dumps(plain, separators=(",", ":")).encode(), 9)
+    return base64.urlsafe_b64encode(content).decode().rstrip("=")
+
+
+def unpacked(text: str) -> bytes:
     unpacker = zlib.decompressobj()
     try:
         content = unpacker.decompress(base64.urlsafe_b64decode(text + "=" * (-len(text) % 4)), _MOST_STUDY_BYTES)
@@ -32,7 +41,7 @@ def from_link(text: str) -> Study:
         raise StudyError("The link is damaged.") from error
     if not unpacker.eof:
         raise StudyError("The link is cut short, or holds too much.")
-    return without_folders(parse_study(DataFile("The link", content)))
+    return content
 
 
 def to_bundle(study: Study, files: Sequence[DataFile]) -> bytes:
@@ -64,14 +73,14 @@ def from_file(file: DataFile) -> tuple[Study, Mapping[str, DataFile]]:
                     return DataFile(name, stream.read(sizes[name]))
 
             study = without_folders(parse_study(member(_STUDY)))
-            return study, {name: member(name) for name in study.data.file_names if name in sizes}
+            return study, {name: member(name) for name in study.file_names if name in sizes}
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise StudyError(f"{file.name}: this bundle is damaged ({error}).") from error
 
 
 def without_folders(study: Study) -> Study:
     """In a browser a file is an upload, which has a name but no folder."""
-    data, names = study.data, set(study.data.file_names)
+    data, names = study.data, set(study.file_names)
     if len({_bare(name) for name in names}) < len(names):
         raise StudyError("The study names two files that differ only in their folders. Rename one.")
     side = {
@@ -79,6 +88,8 @@ def without_folders(study: Study) -> Study:
         for key in ("assumptions", "market_caps", "sectors")
         if isinstance(name := getattr(data, key), str)
     }
+    if isinstance(held := study.portfolio.weights, str):
+        study = study.changed(portfolio={"weights": _bare(held)})
     return study.changed(data=data.changed(files=data.files and tuple(map(_bare, data.files)), **side))
 
 

@@ -1,17 +1,27 @@
-"""The sidebar, the same on every page: data, risk, constraints, estimates and optimizer."""
+"""The sidebar, the same on every page. The main choices are in view, and the rest in sections."""
 
 from .. import controls, show, state
-from . import constraints, data, estimates, optimizer, risk, testing
+from . import cash, constraints, data, estimates, optimizer, portfolio, risk, testing
 
 
 def draw() -> None:
     loaded = data.draw()
+    portfolio.draw(loaded)
     risk.draw(loaded)
-    constraints.draw(loaded)
-    testing.draw(loaded)
-    for label, key, section in [("Estimates and cash", "estimates", estimates), ("Optimizer", "optimizer", optimizer)]:
+    constraints.weights()
+    cash.draw()
+    optimizer.choose()
+    if state.kind() == "optimizers":
+        testing.switch(loaded)
+    constraints.more(loaded)
+    sections = [
+        ("Frequency and benchmark", "assets", data.more),
+        ("Estimates", "estimates", estimates.draw),
+        ("Optimizer settings", "optimizer", optimizer.draw),
+    ]
+    for label, key, section in sections:
         box = controls.section(label, key)
         if box.open:
             with box, show.errors():
-                section.draw(loaded)
+                section(loaded)
     controls.button("Reset all settings", state.reset, icon=":material/restart_alt:")

@@ -8,32 +8,51 @@ import streamlit as st
 from engine.market.files import read_assumptions
 
 from .. import controls, state
-from . import files
+from . import files, origin
 
+_MEAN, _SD = "Expected return (%)", "Volatility (%)"
 EXAMPLE = {
     "assets": ["Stocks", "Bonds", "Property", "Gold"],
     "mean": [0.08, 0.035, 0.065, 0.04],
     "sd": [0.17, 0.06, 0.15, 0.16],
     "correlation": [[1, 0.1, 0.6, 0.05], [0.1, 1, 0.15, 0.2], [0.6, 0.15, 1, 0.1], [0.05, 0.2, 0.1, 1]],
 }
+TWO_FUNDS = {
+    "assets": ["Bonds", "Stocks"],
+    "mean": [0.08, 0.13],
+    "sd": [0.12, 0.2],
+    "correlation": [[1, 0.3], [0.3, 1]],
+}
+"""The worked example of Bodie, Kane and Marcus's Investments, whose risk-free rate is `TWO_FUNDS_RATE`."""
+TWO_FUNDS_RATE = 0.05
 
 
 def draw() -> None:
     typed = state.get("data.assumptions")
     if isinstance(typed, dict):
-        with st.popover("Edit the assumptions", icon=":material/edit:", width="stretch"):
-            st.caption("Figures are for one period. The first ones are invented, as an example.")
-            _assets(typed)
-            _correlations(typed)
+        st.caption("Figures are for one period, which is a year unless you choose another frequency.")
+        _assets(typed)
+        _correlations(typed)
     else:
-        controls.button("Type them instead", _type_instead)
-    files.side_table("Or upload a table", "data.assumptions", read_assumptions, ("data.frequency", "data.assets"))
+        st.caption("Give expected returns, volatilities and correlations, in place of a history of prices.")
+        controls.button("Type my assumptions", _start, type="primary")
+    files.side_table(
+        "Or upload a table", "data.assumptions", read_assumptions, ("data.frequency", "data.assets"), "assumptions"
+    )
 
 
-def _type_instead() -> None:
-    state.put("data.assumptions", EXAMPLE)
+def use(typed: dict[str, Any]) -> None:
+    origin.switch("assumptions")
+    state.put("data.assumptions", typed)
     state.put("data.frequency", "yearly")
     state.clear("data.assets")
+
+
+def _start() -> None:
+    """With those typed earlier, if there are any."""
+    origin.switch("assumptions")
+    if not isinstance(state.get("data.assumptions"), dict):
+        use(EXAMPLE)
 
 
 def _assets(typed: dict[str, Any]) -> None:
@@ -48,12 +67,12 @@ def _assets(typed: dict[str, Any]) -> None:
             [float(a == b) if i is None or j is None else typed["correlation"][i][j] for b, j in enumerate(old)]
             for a, i in enumerate(old)
         ]
-        mean, sd = ([controls.fraction(cell) for cell in rows[name]] for name in ("Mean (%)", "Deviation (%)"))
+        mean, sd = ([controls.fraction(cell) for cell in rows[name]] for name in (_MEAN, _SD))
         state.put("data.assumptions", {"assets": names, "mean": mean, "sd": sd, "correlation": correlation})
         state.clear("data.assets")
 
-    columns = {"Asset": pd.Series(typed["assets"], dtype=str), "Mean (%)": controls.percentages(typed["mean"])}
-    frame = pd.DataFrame(columns | {"Deviation (%)": controls.percentages(typed["sd"])})
+    columns = {"Asset": pd.Series(typed["assets"], dtype=str), _MEAN: controls.percentages(typed["mean"])}
+    frame = pd.DataFrame(columns | {_SD: controls.percentages(typed["sd"])})
     controls.grid("assumed assets", frame, store, num_rows="dynamic", width=520)
 
 

@@ -10,32 +10,39 @@ from ..text import literal
 from .loaded import Loaded, chosen_market
 
 
-def draw(loaded: Loaded) -> None:
-    floor = state.get("constraints.min_weight")
-    shorts = not isinstance(floor, int | float) or floor < 0
-    st.toggle(
-        "Allow short sales",
-        help="Lets weights fall below zero, down to the floor.",
-        **controls.bound("shorts", shorts, lambda on: state.put("constraints.min_weight", -0.2 if on else 0.0)),
-    )
+def weights() -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
-        controls.per_cent("constraints.min_weight", "Floor, each", empty="No floor")
+        controls.per_cent("constraints.min_weight", "Min weight", empty="No limit")
     with right:
-        controls.per_cent("constraints.max_weight", "Cap, each", step=5, empty="No cap")
+        controls.per_cent("constraints.max_weight", "Max weight", step=5, empty="No limit")
+
+
+def more(loaded: Loaded) -> None:
     box = controls.section("More constraints", "constraints")
     if not box.open and (in_use := _in_use()):
         st.caption(literal(f"In use: {'; '.join(in_use)}."))
     if box.open:
         with box, show.errors():
-            controls.count("constraints.max_assets", "Most assets held", empty="Any number")
-            controls.per_cent("constraints.min_holding", "Least holding, if held at all", empty="Any size")
-            controls.per_cent("constraints.max_gross", "Gross exposure cap", step=10, empty="No cap")
+            _short_sales()
+            controls.count("constraints.max_assets", "Max holdings", empty="Any number")
+            controls.per_cent("constraints.min_holding", "Min position", empty="Any size")
+            controls.per_cent("constraints.max_gross", "Max gross exposure", step=10, empty="No limit")
             _budget()
             with st.popover("Bounds for each asset", width="stretch"):
                 _bounds(loaded)
             with st.popover("Group limits", width="stretch"):
                 _groups(loaded)
+
+
+def _short_sales() -> None:
+    least = state.get("constraints.min_weight")
+    shorts = not isinstance(least, int | float) or least < 0
+    st.toggle(
+        "Allow short sales",
+        help="Lets weights fall below zero, down to the min weight.",
+        **controls.bound("shorts", shorts, lambda on: state.put("constraints.min_weight", -0.2 if on else 0.0)),
+    )
 
 
 def _in_use() -> list[str]:
@@ -44,10 +51,10 @@ def _in_use() -> list[str]:
         for key in ("max_assets", "min_holding", "max_gross", "budget", "bounds", "groups")
     )
     told = [
-        isinstance(most, int) and f"at most {counted(most, 'asset')}",
-        isinstance(least, float) and least and f"holdings of {percent(least)} or more",
-        isinstance(gross, float) and f"a gross cap of {percent(gross)}",
-        list(budget) != [1, 1] and "a range for the sum invested",
+        isinstance(most, int) and f"at most {counted(most, 'holding')}",
+        isinstance(least, float) and least and f"positions of {percent(least)} or more",
+        isinstance(gross, float) and f"a max gross exposure of {percent(gross)}",
+        list(budget) not in ([1, 1], [0, 1]) and "a range for the sum invested",
         bounds and f"bounds for {counted(len(bounds), 'asset')}",
         groups and counted(len(groups), "group"),
     ]
@@ -56,7 +63,7 @@ def _in_use() -> list[str]:
 
 def _budget() -> None:
     budget = list(state.get("constraints.budget"))
-    for side, (column, label) in enumerate(zip(st.columns(2, gap="xsmall"), ("Least", "Most"), strict=True)):
+    for side, (column, label) in enumerate(zip(st.columns(2, gap="xsmall"), ("Min", "Max"), strict=True)):
 
         def store(value: float | None, side: int = side) -> None:
             state.put("constraints.budget", [value if i == side else old for i, old in enumerate(budget)])
@@ -79,7 +86,7 @@ def _bounds(loaded: Loaded) -> None:
         state.put("constraints.bounds", spans)
 
     given = state.get("constraints.bounds")
-    st.caption("Click the last row to add an asset. A filled cell replaces the floor or the cap for that asset.")
+    st.caption("Click the last row to add an asset. A filled cell replaces the min or max weight for that asset.")
     frame = pd.DataFrame({"Asset": pd.Series(list(given), dtype=str)} | _spans(list(given.values())))
     picker = st.column_config.SelectboxColumn(options=list(dict.fromkeys([*loaded.assets, *given])))
     controls.grid("bounds", frame, store, num_rows="dynamic", column_config={"Asset": picker}, width=480)
@@ -126,4 +133,4 @@ def _sectors(loaded: Loaded) -> dict[str, list[str]]:
 
 
 def _spans(spans: list[tuple[object, object]]) -> dict[str, "pd.Series[float]"]:
-    return {name: controls.percentages([span[i] for span in spans]) for i, name in enumerate(["Least (%)", "Most (%)"])}
+    return {name: controls.percentages([span[i] for span in spans]) for i, name in enumerate(["Min (%)", "Max (%)"])}

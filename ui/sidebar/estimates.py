@@ -47,8 +47,6 @@ def _swap_inputs(old: str, new: str) -> None:
 def _risk_free(loaded: Loaded) -> None:
     rate = state.get("estimates.risk_free")
     column = rate if isinstance(rate, str) else None
-    if column is None:
-        controls.per_cent("estimates.risk_free", "Risk-free rate", step=0.25)
     if loaded.market and (column or state.get("data.files") or state.get("data.tickers")):
         names = ["^IRX"] if state.get("data.tickers") else list(loaded.market.table.columns)
         st.selectbox(

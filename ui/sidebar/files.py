@@ -1,72 +1,142 @@
-"""Uploaded and pasted price files. A file replaces the loaded data only once it has been read."""
+"""Uploaded and pasted files: one list, that a new file joins only once it has been read."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, get_args
 
 import streamlit as st
 
+from engine.backtest.settings import free_name
 from engine.errors import InputError
 from engine.market.files import AmbiguousFile, DataFile, ReadOptions, read_prices
 from engine.study.data import DataSettings
-from engine.wording import listing
 
-from .. import controls, state
+from .. import controls, state, uploads
 from ..messages import READING, for_page
 from ..text import literal
+from . import origin
 
 _WORDS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first", "percent": "Per cent"}
+_SIDE_TABLES = ("data.assumptions", "data.market_caps", "data.sectors", "portfolio.weights")
+_PASTED = "Pasted table"
 
 
-def draw(become_origin: Callable[[], None]) -> None:
-    def offer(files: Sequence[DataFile], options: dict[str, Any]) -> None:
-        needed = [name for name in state.get("data.files") or () if name not in state.uploads()]
-        if any(file.name in needed for file in files):  # The rest of the study, as from a link, waits for these.
-            state.uploads().update({file.name: file for file in files})
-            return
-        rates = st.session_state.get("rates in the file", "").strip()
-        try:
-            read = DataSettings.parse({"read": options}).read
-            reading = read_prices(files, read, other_columns=[rates] if rates else [])
-        except InputError as error:
-            st.session_state["refused"] = (files, options, error)
-            return
-        for key in ("refused", "awaiting files"):
-            st.session_state.pop(key, None)
-        become_origin()
-        for name in state.get("data.files") or ():
-            state.uploads().pop(name, None)
-        state.uploads().update({file.name: file for file in files})
-        state.put("data.files", [file.name for file in files])
-        state.put("data.read", options)
-        state.clear("data.assets", "data.start", "data.end", "data.frequency")
-        if rates or isinstance(state.get("estimates.risk_free"), str):
-            state.put("estimates.risk_free", rates or 0.0)
-        if state.get("data.benchmark") not in reading.assets:
-            state.clear("data.benchmark")
+def draw() -> None:
+    def pasted() -> None:
+        text, st.session_state["pasted prices"] = st.session_state["pasted prices"], ""
+        if text:
+            _offer([DataFile(free_name(_PASTED, uploads.every()), text.encode())], _options_in_use())
+
+    with st.container(width=420):
+        about = "Dated prices or returns: CSV, text, Excel or Parquet; one table, or a file for each asset."
+        _uploader("Add price files", "price files", lambda files: _offer(files, _options_in_use()), True, help=about)
+        st.text_area("Or paste a table", key="pasted prices", on_change=pasted, height=68)
+        if refused := st.session_state.get("refused"):
+            _refusal(*refused)
+        _listed()
+        if not refused and state.get("data.files"):
+            _options(state.get("data.read"), partial(state.put, "data.read"))
+
+
+def _uploader(label: str, key: str, store: Callable[[list[DataFile]], None], several: bool, **more: Any) -> None:
+    """A box that hands on each upload and is empty again, so that the list is the one place where files show."""
+    rounds: dict[str, int] = state.kept("upload rounds", {})
+    widget = f"{key}/{rounds[key]}" if key in rounds else key
 
     def uploaded() -> None:
-        if given := st.session_state["price files"]:
-            offer([DataFile(file.name, file.getvalue()) for file in given], {})
+        if given := st.session_state[widget]:
+            rounds[key] = rounds.get(key, 0) + 1
+            store([DataFile(file.name, file.getvalue()) for file in (given if several else [given])])
 
-    def pasted() -> None:
-        if text := st.session_state["pasted prices"]:
-            offer([DataFile("Pasted table", text.encode())], {})
+    st.file_uploader(label, accept_multiple_files=several, key=widget, on_change=uploaded, **more)
 
-    about = "Dated prices or returns: CSV, text, Excel or Parquet; one table, or a file for each asset."
-    st.file_uploader("Price files", accept_multiple_files=True, key="price files", on_change=uploaded, help=about)
-    st.text_area("Or paste a table", key="pasted prices", on_change=pasted, height=68)
-    if refused := st.session_state.get("refused"):
-        files, options, error = refused
-        st.error(for_page(f"{error}\nThe data loaded before are still in use."))
+
+def _options_in_use() -> dict[str, Any]:
+    return dict(state.get("data.read")) if state.get("data.files") else {}
+
+
+def _offer(files: Sequence[DataFile], options: dict[str, Any], alone: bool = False) -> None:
+    """Reads these together with the price files before them, unless they are to be used `alone`."""
+    named = [*(state.get("data.files") or ()), *(state.get(path) for path in _SIDE_TABLES)]
+    if any(file.name in named and file.name not in uploads.every() for file in files):
+        uploads.keep(files)  # The rest of the study, as from a link, waits for these.
+        return
+    earlier = () if alone else state.get("data.files") or uploads.prices()
+    together = {name: uploads.find(name) for name in earlier if name in uploads.every()}
+    together |= {file.name: file for file in files}
+    rate = state.get("estimates.risk_free") if state.get("data.files") and not alone else None
+    rates = st.session_state.get("rates in the file", "").strip() or (rate if isinstance(rate, str) else "")
+    try:
+        read = DataSettings.parse({"read": options}).read
+        reading = read_prices(list(together.values()), read, other_columns=[rates] if rates else [])
+    except InputError as error:
+        st.session_state["refused"] = (files, options, error, alone, len(together) > len(files))
+        return
+    st.session_state.pop("refused", None)
+    uploads.keep(files)
+    _use(list(together))
+    state.put("data.read", options)
+    if len(together) == len(files):
+        state.clear("data.start", "data.end", "data.frequency")
+    if rates:
+        state.put("estimates.risk_free", rates)
+    elif isinstance(state.get("estimates.risk_free"), str):
+        state.forget("estimates.risk_free")
+    if state.get("data.benchmark") not in (*reading.assets, "none"):
+        state.clear("data.benchmark")
+
+
+def _use(names: Sequence[str]) -> None:
+    origin.switch("files")
+    uploads.prices()[:] = names
+    state.put("data.files", list(names))
+    state.clear("data.assets")
+    st.session_state["no assets picked"] = False
+
+
+def _refusal(files: Sequence[DataFile], options: dict[str, Any], error: InputError, alone: bool, joined: bool) -> None:
+    st.error(for_page(f"{error}\nThe data loaded before are still in use."))
+    with st.container(horizontal=True, gap="xsmall"):
         for choice in error.choices[:12] if isinstance(error, AmbiguousFile) else ():
-            st.button(literal(_word(choice)), on_click=offer, args=[files, options | {error.option: choice}])
-        about = "Name a column of yearly risk-free rates in per cent. It is no asset, and may be zero or negative."
-        label = "Its column of interest rates, if any"
-        st.text_input(label, key="rates in the file", on_change=offer, args=[files, options], help=about)
-        _options(options, lambda changed: offer(files, changed))
-    elif names := state.get("data.files"):
-        st.caption(literal(f"In use: {listing(names)}."))
-        _options(state.get("data.read"), lambda changed: state.put("data.read", changed))
+            answered = options | {getattr(error, "option", ""): choice}
+            controls.button(literal(_word(choice)), partial(_offer, files, answered, alone))
+        if joined:
+            controls.button("Read it without the other files", partial(_offer, files, {}, True))
+    about = "Name a column of yearly risk-free rates in per cent. It is no asset, and may be zero or negative."
+    label = "Its column of interest rates, if any"
+    st.text_input(label, key="rates in the file", on_change=_offer, args=[files, options, alone], help=about)
+    _options(options, lambda changed: _offer(files, changed, alone))
+
+
+def _listed() -> None:
+    if not uploads.every():
+        return
+    st.caption("Your files. They stay until you close the browser, and no link or other visitor can reach them.")
+    in_use = [*(state.get("data.files") or ()), *(state.get(path) for path in _SIDE_TABLES)]
+    for name in list(uploads.every()):
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            st.markdown(literal(name) + " :green-badge[in use]" * (name in in_use), width="stretch")
+            if name not in in_use:
+                again = partial(_offer, [uploads.find(name)], _options_in_use())
+                parked = name in uploads.prices() and origin.current() != "files"
+                controls.button("Use", partial(_use, uploads.prices()) if parked else again, key=f"use/{name}")
+            controls.button("Remove", partial(remove, name), icon=":material/delete:", key=f"remove/{name}")
+
+
+def remove(name: str) -> None:
+    """Takes a file off the list, and out of the study."""
+    uploads.remove(name)
+    st.session_state.pop("refused", None)
+    parked: dict[str, dict[str, Any]] = state.kept("parked", {})
+    left = [other for other in state.get("data.files") or () if other != name]
+    if name == state.get("data.assumptions") or (state.get("data.files") and not left):
+        origin.switch("us-stocks")
+    elif name in (state.get("data.files") or ()):
+        _use(left)
+    state.clear(*(path for path in _SIDE_TABLES if state.get(path) == name))
+    for other, settings in list(parked.items()):
+        if name in (*(settings.get("data.files") or ()), *(settings.get(path) for path in _SIDE_TABLES)):
+            del parked[other]
 
 
 def _word(choice: object) -> str:
@@ -91,28 +161,30 @@ def _options(given: dict[str, Any], store: Callable[[dict[str, Any]], None]) -> 
             box.text_input(value=None, **common)
 
 
-def side_table(label: str, path: str, check: Callable[[DataFile], object], outdates: Sequence[str] = ()) -> None:
+def side_table(
+    label: str, path: str, check: Callable[[DataFile], object], outdates: Sequence[str] = (), of: str | None = None
+) -> None:
     """An upload box for the small table that `path` names. One that `check` cannot read changes nothing.
 
-    `outdates` are the settings that described the table before it.
+    `outdates` are the settings that described the table before it, and `of` is the origin that it belongs to.
     """
     key = f"upload/{path}"
 
-    def uploaded() -> None:
+    def uploaded(files: list[DataFile]) -> None:
         st.session_state.pop(f"{key}/error", None)
-        if (given := st.session_state[key]) is None:
-            return
-        file = DataFile(given.name, given.getvalue())
         try:
-            check(file)
+            check(files[0])
         except InputError as error:
             st.session_state[f"{key}/error"] = error
-        else:
-            state.uploads()[file.name] = file
-            if state.get(path) != file.name:
-                state.clear(*outdates)
-            state.put(path, file.name)
+            return
+        uploads.keep(files)
+        origin.switch(of or origin.current())
+        if state.get(path) != files[0].name:
+            state.clear(*outdates)
+        state.put(path, files[0].name)
 
-    st.file_uploader(label, key=key, on_change=uploaded, **controls.described(path))
+    _uploader(label, key, uploaded, False, **controls.described(path))
     if error := st.session_state.get(f"{key}/error"):
         st.error(for_page(error))
+    if isinstance(name := state.get(path), str) and name in uploads.every():
+        st.caption(literal(f"In use: {name}."))

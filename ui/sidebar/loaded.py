@@ -1,5 +1,6 @@
 """What the controls know of the data, even while other settings are at fault. The page shows any mistake."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError
@@ -17,6 +18,11 @@ class Loaded:
     """All that the origin holds; None where it could not be loaded."""
     others: tuple[str, ...] = ()
     """The columns that hold rates or volatilities."""
+    error: InputError | None = None
+
+    @property
+    def long_names(self) -> Mapping[str, str]:
+        return self.market.long_names if self.market else {}
 
     @property
     def columns(self) -> list[str]:
@@ -53,11 +59,11 @@ def load() -> Loaded:
     try:
         others = state.study().other_columns
     except InputError:
-        others = ()
+        others = (rate,) if isinstance(rate := state.get("estimates.risk_free"), str) else ()
     try:
         return Loaded(work.whole_data(DataSettings.parse(state.table("data")), others), others)
-    except InputError:
-        return Loaded(None, others)
+    except InputError as error:
+        return Loaded(None, others, error)
 
 
 def chosen_market() -> Market | None:

@@ -12,8 +12,12 @@ from .loaded import Loaded
 _AUTO = Choice("Automatic", "The best method for the problem; the page says which, and why.", None)
 
 
+def choose() -> None:
+    controls.choice("optimizer.name", "Optimizer", {"auto": _AUTO, **OPTIMIZERS})
+
+
 def draw(loaded: Loaded) -> None:
-    name = controls.choice("optimizer.name", "Method", {"auto": _AUTO, **OPTIMIZERS})
+    name = state.get("optimizer.name")
     controls.count("frontier.points", "Points on the frontier", step=10)
     controls.number("frontier.risk_aversion", "Risk aversion", step=1, empty="No best-utility portfolio")
     limited = state.get("constraints.max_assets") or state.get("constraints.min_holding")

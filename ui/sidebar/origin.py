@@ -1,18 +1,22 @@
-"""Where the data come from: examples, Yahoo, files or assumptions."""
+"""Where the data come from: an example, Yahoo, files or assumptions, and how to go from one to another."""
 
-import re
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
 from engine.market.bundled import DATASETS
-from engine.market.yahoo import PRESETS
 from engine.study.data import ORIGINS
 
-from .. import controls, state
-from . import assumptions, files
+from .. import state, work
+from .loaded import Loaded, load
 
-_OWN = {"tickers": "Yahoo Finance", "files": "My price files", "assumptions": "My assumptions"}
+HOUSEHOLD = ["AAPL", "HD", "JNJ", "JPM", "KO", "MSFT", "PFE", "PG", "WMT", "XOM"]
+"""The example stocks that the pages open with."""
+BILLS = "^IRX"
+_ON_ALL_STOCKS = ("Optimizers", "Tracking", "Options")
+_ON_YAHOO = {"SP500": "^GSPC", "NASDAQ": "^IXIC"}
+_RATE, _BEFORE = "estimates.risk_free", "before the download"
 # These name assets, columns or dates, so they belong to one origin.
 _OF_THE_DATA = (
     *(f"data.{key}" for key in (*ORIGINS, "assets", "benchmark", "start", "end", "frequency", "currency")),
@@ -22,96 +26,83 @@ _OF_THE_DATA = (
 
 
 def current() -> str:
-    """A key of `_OWN`, or a bundled data set's name."""
-    return next(
-        (name for name in _OWN if state.get(f"data.{name}") is not None), state.get("data.dataset") or "us-stocks"
-    )
+    """A bundled data set's name, or "tickers", "files" or "assumptions"."""
+    own = (name for name in ORIGINS if name != "dataset" and state.get(f"data.{name}") is not None)
+    return next(own, state.get("data.dataset") or "us-stocks")
 
 
 def switch(origin: str) -> None:
-    """Changes the origin. The settings that belonged to the last one wait for a return to it."""
+    """Changes the origin, if it is another. The settings that belonged to the last one wait for a return to it."""
+    if (before := current()) == origin:
+        return
     parked: dict[str, dict[str, Any]] = state.kept("parked", {})
-    before, rate = current(), state.get("estimates.risk_free")
-    parked[before] = {path: state.get(path) for path in (*_OF_THE_DATA, "estimates.risk_free")}
-    state.clear(*_OF_THE_DATA)
-    if isinstance(rate, str):
-        state.clear("estimates.risk_free")
+    # A column of rates goes with its data, and an assumed rate with its assumptions.
+    own_rate = [_RATE] if isinstance(state.get(_RATE), str) or before == "assumptions" else []
+    parked[before] = {path: state.get(path) for path in (*_OF_THE_DATA, *own_rate) if state.is_own(path)}
+    state.forget(*own_rate)
+    st.session_state["no assets picked"] = False
+    if origin == "us-stocks":
+        state.forget(*_OF_THE_DATA)
+    else:
+        state.clear(*_OF_THE_DATA)
+        state.put("data.dataset", origin if origin in DATASETS else None)
     if not isinstance(state.get("frontier.split"), float | None):
         state.put("frontier.split", 0.7)
     if origin == "assumptions":
         state.clear("risk.measure", "estimates.covariance", "frontier.split")
-    first: dict[str, dict[str, Any]] = {
-        "tickers": {"data.tickers": list(next(iter(PRESETS.values()))), "data.start": "2015-01-01"},
-        "assumptions": {"data.assumptions": assumptions.EXAMPLE, "data.frequency": "yearly"},
-    }
-    for path, value in (
-        parked.get(origin) or first.get(origin, {"data.dataset": origin} if origin != "files" else {})
-    ).items():
-        if path != "estimates.risk_free" or isinstance(value, str):
+    elif before == "assumptions":
+        state.forget("frontier.split")
+    for path, value in parked.get(origin, {}).items():
+        state.put(path, value)
+
+
+def has_real_symbols() -> bool:
+    return current() == "tickers" or (current() in DATASETS and current() != "synthetic")
+
+
+def go_live(tickers: Sequence[str]) -> None:
+    """Asks Yahoo for these. If nothing comes of it, `settle` puts everything back."""
+    st.session_state[_BEFORE] = state.saved()
+    work.forget_download()
+    if current() != "tickers":
+        carried = ("data.start", "data.end", "data.frequency", "constraints.bounds", "constraints.groups")
+        kept = {path: state.get(path) for path in carried} if has_real_symbols() else {"data.start": "2013-01-01"}
+        switch("tickers")
+        for path, value in kept.items():
             state.put(path, value)
+    state.put("data.tickers", list(dict.fromkeys(_ON_YAHOO.get(name, name) for name in tickers)))
+    state.clear("data.assets")
+    st.session_state["no assets picked"] = False
 
 
-def draw() -> None:
-    titles = {name: dataset.title for name, dataset in DATASETS.items()} | _OWN
-    # Choosing files changes nothing until one has been read, so the data loaded before stay loaded.
-    chosen = "files" if st.session_state.get("awaiting files") else current()
-
-    def choose(origin: str) -> None:
-        waits = origin == "files" and current() != "files" and "files" not in state.kept("parked", dict[str, Any]())
-        st.session_state["awaiting files"] = waits
-        if not waits and origin != current():
-            switch(origin)
-
-    about = DATASETS[chosen].description if chosen in DATASETS else ""
-    st.selectbox(
-        "Data",
-        list(titles),
-        format_func=titles.__getitem__,
-        help=about or "Where the prices come from.",
-        **controls.bound("origin", chosen, choose),
-    )
-    if chosen == "tickers":
-        _tickers()
-    elif chosen == "files":
-        files.draw(lambda: switch("files") if current() != "files" else None)
-    elif chosen == "assumptions":
-        assumptions.draw()
-    elif chosen == "synthetic":
-        st.caption("Invented prices: no such stocks exist.")
-        _synthetic()
-    else:
-        st.caption("For teaching: not current prices.")
+def settle() -> tuple[Loaded, list[str], str | None]:
+    """The data, the new tickers that Yahoo gave nothing for, and why a download was taken back, if it was."""
+    loaded, refused, complaint = _suited(), [], None
+    if (before := st.session_state.get(_BEFORE)) is not None:
+        old = before["changes"].get("data.tickers") or ()
+        if loaded.market is None:
+            refused, complaint = [name for name in state.get("data.tickers") if name not in old], str(loaded.error)
+            state.restore(before)
+        elif not loaded.market.partial:
+            refused = [name for name in state.get("data.tickers") if name not in (*loaded.columns, *old)]
+            state.put("data.tickers", [name for name in state.get("data.tickers") if name not in refused])
+        del st.session_state[_BEFORE]
+        loaded = _suited() if refused or complaint else loaded
+    if current() == "tickers" and not state.is_own(_RATE) and loaded.market and loaded.market.currency == "USD":
+        fixed = state.get(_RATE)
+        state.suit({_RATE: BILLS})
+        if (with_bills := load()).market:
+            return with_bills, refused, complaint
+        state.suit({_RATE: fixed})
+        complaint = (
+            f"Treasury bill rates did not load, so the risk-free rate is the fixed one below. {with_bills.error}"
+        )
+    return loaded, refused, complaint
 
 
-def _tickers() -> None:
-    def store(text: str) -> None:
-        state.put("data.tickers", list(dict.fromkeys(re.split(r"[\s,;]+", text.upper().strip(" ,;\n")))))
-        state.clear("data.assets")
-
-    st.text_area(
-        "Tickers",
-        height=68,
-        **controls.bound("data.tickers", " ".join(state.get("data.tickers")), store),
-        **controls.described("data.tickers"),
-    )
-    st.selectbox(
-        "Preset lists",
-        list(PRESETS),
-        placeholder="Fill from a preset list",
-        label_visibility="collapsed",
-        **controls.bound("preset", None, lambda name: store(" ".join(PRESETS[name]))),
-        index=None,
-    )
-
-
-def _synthetic() -> None:
-    given = state.get("data.synthetic")
-    for column, key in zip(st.columns(3, gap="xsmall"), ("stocks", "years", "seed"), strict=True):
-
-        def store(value: int, key: str = key) -> None:
-            state.put("data.synthetic", {**given, key: value})
-            state.clear("data.assets")
-
-        about = type(state.field("data.synthetic").default).model_fields[key]
-        shown = controls.bound(f"synthetic.{key}", given.get(key, about.default), store)
-        column.number_input(key.capitalize(), step=1, help=about.description, **shown)
+def _suited() -> Loaded:
+    if current() == "us-stocks" and state.title() not in _ON_ALL_STOCKS:
+        state.suit({"data.assets": HOUSEHOLD})
+        if state.get("data.assets") == HOUSEHOLD:
+            state.forget("data.assets")
+    return load()

@@ -5,33 +5,30 @@ import streamlit as st
 from .. import controls, state
 from .loaded import Loaded
 
-_SHARE = 0.7
+SHARE = 0.7
+_PATH = "frontier.split"
 
 
-def draw(loaded: Loaded) -> None:
-    split = state.get("frontier.split")
-    if state.kind() in ("frontier", "optimizers"):
-        off = loaded.no_history if split is None else None
-    else:
-        off = "This page tests its results in its own way."
+def switch(loaded: Loaded) -> None:
+    """For a page that opens with a split."""
+    split = state.get(_PATH)
+    off = loaded.no_history if split is None else None
     st.toggle(
         "Test out of sample",
         help=f"Estimates on the earlier dates only, and shows how the result did on the later ones. {off or ''}",
         disabled=off is not None,
-        **controls.bound("split", split is not None and off is None, lambda on: _store(_SHARE if on else None)),
+        **controls.bound("split", split is not None, lambda on: state.forget(_PATH) if on else state.clear(_PATH)),
     )
-    if split is None or off:
-        return
-    box = controls.section("Where to split", "split")
-    if box.open:
+    if split is not None and (box := controls.section("Where to split", "split")).open:
         with box:
-            label, about = "Estimate on the first (%)", "The share of the returns used to estimate."
-            controls.amount(
-                "split share", label, split, lambda share: _store(share or _SHARE), step=5, scale=100, help=about
-            )
-            day, about = split if isinstance(split, str) else None, "The last date used to estimate."
-            controls.day("split day", "Or up to", day, lambda last: _store(last or _SHARE), help=about)
+            where()
 
 
-def _store(split: float | str | None) -> None:
-    state.put("frontier.split", split)
+def where() -> None:
+    def store(split: float | str | None) -> None:
+        state.put(_PATH, split or SHARE)
+
+    split, about = state.get(_PATH), "The share of the returns that is in sample: the weights are fitted on these."
+    controls.amount("split share", "Fit on the first (%)", split, store, step=5, scale=100, help=about, width=160)
+    day, about = split if isinstance(split, str) else None, "The last date in sample."
+    controls.day("split day", "Or up to", day, store, help=about, width=160)

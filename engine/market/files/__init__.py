@@ -2,6 +2,7 @@
 
 from .assumptions_table import read_assumptions
 from .guesses import AmbiguousFile, Guess
+from .holdings import read_holdings
 from .options import ReadOptions
 from .prices import read_prices
 from .reading import Reading
@@ -17,5 +18,6 @@ __all__ = [
     "read_amounts",
     "read_assumptions",
     "read_groups",
+    "read_holdings",
     "read_prices",
 ]

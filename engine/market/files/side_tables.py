@@ -40,7 +40,7 @@ def read_amounts(file: DataFile, what: str, options: ReadOptions | None = None) 
     Per cent become fractions. Of several columns of numbers, the one headed like `what` is read, or `price_column`.
     """
     log = Log(file.name, options or ReadOptions())
-    table = find_asset_rows(file, _heads_amounts, f"a column of assets and a column of {what}", log)
+    table = find_asset_rows(file, heads_amounts, f"a column of assets and a column of {what}", log)
     numeric = [column for column in table.other_columns if any(map(is_amount, table.cells(column)))]
     patterns = [headings for word, headings in _AMOUNT_HEADINGS.items() if re.search(word, what.lower())]
     headed = [
@@ -88,7 +88,7 @@ def read_groups(file: DataFile, options: ReadOptions | None = None) -> SideTable
     return SideTable(groups, tuple(log.warnings))
 
 
-def _heads_amounts(cells: list[str]) -> bool:
+def heads_amounts(cells: list[str]) -> bool:
     words = sum(not is_missing(cell) for cell in cells)
     return (words > 1 or not cells[0]) and not any(map(is_amount, cells))
 

@@ -10,14 +10,16 @@ from ...backtest.contest import Contest, run_contest
 from ...backtest.plan import Plan, Terms
 from ...backtest.schedule import window_start
 from ...backtest.sensitivity import Sensitivity, map_sensitivity, variants
-from ...backtest.settings import SensitivitySettings
+from ...backtest.settings import SensitivitySettings, Strategy, free_name
 from ...backtest.simulator import refit_rows
 from ...backtest.timeline import Timeline
 from ...backtest.walk import first_trade
 from ...optimizers.cost import seconds_per_point
+from ...problem import Constraints
 from ...problem.quadratic import Volatility
 from ...progress import Progress, portion
 from ...workers import Workers
+from ..portfolio import NAME, Holdings
 from ..result import Result
 from ..source import Source
 from ..study import Study
@@ -37,12 +39,28 @@ class BacktestResult(Result):
         }
 
 
-def terms_of(study: Study) -> Terms:
-    return Terms(study.backtest, study.estimates, study.risk, study.constraints, study.optimizer, study.tracking)
+def terms_of(study: Study, holdings: Holdings | None = None) -> Terms:
+    backtest = study.backtest
+    if holdings is not None:
+        backtest = backtest.changed(strategies=(*backtest.strategies, _held(holdings, backtest.names)))
+    return Terms(backtest, study.estimates, study.risk, study.constraints, study.optimizer, study.tracking)
+
+
+def _held(holdings: Holdings, taken: Sequence[str]) -> Strategy:
+    """The user's portfolio as fixed weights. It pays the costs and follows the schedule, but no limit binds it."""
+    total = sum(holdings.weights.values())
+    free = Constraints(min_weight=None, max_weight=None, budget=(total, total)).model_dump(mode="json")
+    return Strategy(
+        name=free_name(NAME, taken),
+        method="fixed",
+        weights=dict(holdings.weights),
+        constraints=free,
+        max_turnover="none",
+    )
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> BacktestResult:
-    market, terms, asked = source.market("A backtest"), terms_of(study), study.backtest.sensitivity
+    market, terms, asked = source.market("A backtest"), terms_of(study, source.holdings), study.backtest.sensitivity
     share = 1.0 if asked is None else 0.2
     contest = run_contest(market, terms, source.market_caps, portion(progress, 0, share), workers)
     first_day, rest = contest.dates[0].date(), portion(progress, share, 1)
@@ -70,8 +88,8 @@ def run_map(
 
 
 def expected_seconds(study: Study, source: Source) -> float:
-    asked = study.backtest.sensitivity
-    return _seconds(study, source, terms_of(study).plans()) + (map_seconds(study, source, asked) if asked else 0)
+    asked, plans = study.backtest.sensitivity, terms_of(study, source.holdings).plans()
+    return _seconds(study, source, plans) + (map_seconds(study, source, asked) if asked else 0)
 
 
 def map_seconds(study: Study, source: Source, asked: SensitivitySettings) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ...arrays import Floats
 from ...errors import SolverError
 from ...frontier import Frontier, trace_frontier
 from ...optimizers.cost import seconds_per_point
@@ -22,9 +23,14 @@ class FrontierResult(Result):
     frontier: Frontier
     hindsight: Frontier | None
     """The frontier of the periods after the split, which nobody could have known."""
+    own_weights: Floats | None = None
+    """Of the user's portfolio, which the constraints do not bind."""
 
     def details(self) -> dict[str, Any]:
         details = self.frontier.to_json() | {"span": self.posed.span}
+        if (own := self.own_weights) is not None:
+            problem = self.posed.problem
+            details["portfolio"] = {"mean": problem.mean_of(own), "risk": problem.risk_of(own), "weights": own}
         if (later := self.posed.afterwards) is None:
             return details
         weights = self.frontier.weights
@@ -71,6 +77,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
         posed=posed,
         frontier=frontier,
         hindsight=hindsight,
+        own_weights=source.holdings.on(posed.problem.assets) if source.holdings else None,
     )
 
 

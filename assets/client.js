@@ -1,0 +1,60 @@
+// What only the browser can do. The page calls this function with the cookie that finds a visitor's uploads again.
+function ([cookie, token]) {
+  document.cookie = `${cookie}=${token}; path=/; SameSite=Strict${location.protocol === "https:" ? "; Secure" : ""}`;
+  if (window.frontierLab) return;
+  window.frontierLab = true;
+
+  // The address follows every change, and none of those is a step for the Back button.
+  const push = history.pushState.bind(history);
+  const isSetting = (from, to) => to.pathname === from.pathname && (to.searchParams.has("study") || from.searchParams.has("study"));
+  history.pushState = (state, title, address) => {
+    const step = isSetting(new URL(location.href), new URL(address ?? location.href, location.href));
+    (step ? history.replaceState.bind(history) : push)(state, title, address);
+  };
+  // The first change of the address may have come before this script. Step back over it, unseen.
+  const [opened, now] = [performance.getEntriesByType("navigation")[0]?.name ?? location.href, location.href];
+  if (opened !== now && isSetting(new URL(opened), new URL(now))) {
+    const unseen = event => { event.stopImmediatePropagation(); history.replaceState(history.state, "", now); };
+    addEventListener("popstate", unseen, {capture: true, once: true});
+    history.back();
+  }
+
+  document.addEventListener("click", async event => {
+    const button = event.target.closest?.("button.copy-link");
+    if (!button) return;
+    const link = button.dataset.query ? `${location.origin}${location.pathname}?${button.dataset.query}` : location.href;
+    const label = button.dataset.label ??= button.textContent;
+    try {
+      await navigator.clipboard.writeText(link);
+      button.textContent = "Copied";
+      setTimeout(() => { button.textContent = label; }, 2000);
+    } catch {
+      // A page served over plain HTTP to another machine has no clipboard.
+      prompt("Copy this link:", link);
+    }
+  });
+
+  // Labels are placed for a laptop's width. Where a chart is narrower, a label that would cover a later one is hidden.
+  const crowded = new Set();
+  const thin = () => {
+    for (const chart of crowded) {
+      const labels = [...chart.querySelectorAll(".scatterlayer .textpoint text")].reverse();
+      const boxes = labels.map(label => label.getBoundingClientRect()), shown = [];
+      boxes.forEach((box, at) => {
+        const covers = other => Math.min(box.right, other.right) - Math.max(box.left, other.left) > 1
+          && Math.min(box.bottom, other.bottom) - Math.max(box.top, other.top) > 3;
+        const hidden = shown.some(covers);
+        if (!hidden) shown.push(box);
+        if (hidden !== labels[at].classList.contains("covered")) labels[at].classList.toggle("covered");
+      });
+    }
+    crowded.clear();
+  };
+  new MutationObserver(changes => {
+    for (const {target} of changes) {
+      const chart = target.closest?.(".textpoint, g.text") && target.closest(".js-plotly-plot");
+      if (chart && !crowded.size) requestAnimationFrame(thin);
+      if (chart) crowded.add(chart);
+    }
+  }).observe(document.body, {subtree: true, childList: true, attributeFilter: ["x", "y"]});
+}

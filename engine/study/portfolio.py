@@ -1,0 +1,176 @@
+"""The study's [portfolio] table: what the user holds now."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..allocation.orders import last_prices
+from ..arrays import Floats
+from ..errors import StudyError
+from ..market.assumptions import Assumptions
+from ..market.files import DataFile, read_holdings
+from ..market.files.limits import MOST_ASSETS
+from ..market.market import Market
+from ..settings import Number, Settings
+from ..wording import listing, percent, suggestion
+
+NAME = "My portfolio"
+FORMS = ("weights", "values", "shares")
+Amounts = Annotated[dict[str, Annotated[Number, Field(gt=-1e15, lt=1e15)]], Field(max_length=MOST_ASSETS)]
+
+# Two stars mark the money-market fund that a broker sweeps cash into.
+_CASH = re.compile(
+    r"(usd |eur |gbp |core |total |settled )?cash( ?(&|and) .*| balance| reserves?| sweep| account| \(?[a-z]{3}\)?)?|"
+    r"pending activity|money market|usd|eur|gbp|chf|bargeld|liquidit[aäé].*|\w+\*\*",
+    re.IGNORECASE,
+)
+_MOST_LEVERAGE = 5.0
+
+
+class PortfolioSettings(Settings):
+    weights: str | Amounts | None = Field(
+        None, description="Each holding's share of the whole, or a holdings file. What is left of 100% is cash."
+    )
+    values: Amounts | None = Field(None, description="What each holding is worth, in money.")
+    shares: Amounts | None = Field(None, description="How many shares are held. The latest prices value them.")
+    cash: Number = Field(0.0, gt=-1e15, lt=1e15, description="The money held beside values or shares.")
+
+    @property
+    def given(self) -> bool:
+        return any(getattr(self, form) for form in FORMS)
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if len(forms := [form for form in FORMS if getattr(self, form) is not None]) > 1:
+            raise ValueError(f"{listing(forms)} each state the whole portfolio. Keep one.")
+        if self.cash and self.values is None and self.shares is None:
+            raise ValueError("cash counts only beside values or shares. Of weights, what is left of 100% is cash.")
+        return self
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """A portfolio in the data's own names. What the weights leave of 100% is cash."""
+
+    weights: Mapping[str, float]
+    worth: float | None = None
+    """With its cash; None where only weights were given."""
+    shares: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def on(self, assets: Sequence[str]) -> Floats:
+        return np.array([self.weights.get(name, 0.0) for name in assets])
+
+    @property
+    def prices(self) -> dict[str, float]:
+        """Those that the values and share counts imply."""
+        counted = {name: count for name, count in self.shares.items() if count and self.weights.get(name)}
+        return {name: self.weights[name] * self.worth / count for name, count in counted.items()} if self.worth else {}
+
+    def valued(self, assets: Sequence[str], prices: Floats, worth: float) -> tuple[Floats, float]:
+        """What each asset is worth, at these prices where its shares are counted, and the cash.
+
+        `worth` counts only where the holdings have none of their own.
+        """
+        values = self.on(assets) * (self.worth or worth)
+        counts = np.array([self.shares.get(name, np.nan) for name in assets])
+        return np.where(np.isnan(counts * prices), values, counts * prices), float((self.worth or worth) - values.sum())
+
+
+class AbsentHoldings(StudyError):
+    """The portfolio holds what is not among the study's assets."""
+
+    def __init__(self, names: Sequence[str], assets: Collection[str]) -> None:
+        hint = f" {suggestion(names[0], assets)}" if len(names) == 1 else ""
+        super().__init__(f"{NAME} holds {listing(names)}, and the assets do not include that.{hint}")
+        self.names, self._assets = tuple(names), tuple(assets)
+
+    def __reduce__(self) -> tuple[type["AbsentHoldings"], tuple[tuple[str, ...], tuple[str, ...]]]:
+        return type(self), (self.names, self._assets)
+
+
+def holdings_of(
+    settings: PortfolioSettings,
+    assets: Collection[str],
+    files: Callable[[str], DataFile],
+    latest: Callable[[], Market | Assumptions],
+) -> Holdings:
+    """`latest` gives the data up to their last date, whatever the study's dates. Only share counts need it."""
+    if isinstance(settings.weights, dict):
+        weights, cash = _matched(settings.weights, assets)
+        return _typed(weights, cash)
+    amounts, counts, in_money = settings.values or {}, settings.shares or {}, True
+    notes, warnings = list[str](), tuple[str, ...]()
+    if isinstance(settings.weights, str):
+        read = read_holdings(files(settings.weights))
+        amounts, counts, in_money, warnings = read.amounts, read.shares, read.in_money, read.warnings
+        notes.append(read.note)
+    unpriced = {name: count for name, count in counts.items() if name not in amounts}
+    _matched(amounts | unpriced, assets)  # So that one message names all that is absent.
+    (values, cash), (to_price, counted_cash) = _matched(amounts, assets), _matched(unpriced, assets)
+    if to_price:
+        prices, day = _prices(list(to_price), latest())
+        values |= {name: values.get(name, 0.0) + count * prices[name] for name, count in to_price.items()}
+        notes.append(f"{NAME}'s shares are valued at the prices of {day}.")
+    if (worth := sum(values.values()) + cash + counted_cash + settings.cash) <= 0:
+        raise StudyError(f"{NAME} is worth {worth:,.2f} in all, so it has no weights. Check its amounts.")
+    shares = _matched({name: count for name, count in counts.items() if _own_name(name, assets)}, assets)[0]
+    weights = {name: value / worth for name, value in values.items()}
+    return Holdings(weights, worth if in_money else None, shares, tuple(notes), warnings)
+
+
+def _typed(weights: dict[str, float], cash: float) -> Holdings:
+    total = sum(weights.values())
+    if abs(total) > _MOST_LEVERAGE:
+        raise StudyError(
+            f"{NAME}'s weights add up to {percent(total)}. A weight is a share of the whole: 40% is 0.4. Give money "
+            "as values (portfolio.values)."
+        )
+    if abs(1 - total - cash) < 1e-6:
+        return Holdings(weights)
+    rest = f"so {percent(1 - total)} is cash" if total < 1 else f"so it borrows {percent(total - 1)}"
+    return Holdings(weights, warnings=(f"{NAME}'s assets add up to {percent(total)}, {rest}.",))
+
+
+def _own_name(name: str, assets: Collection[str]) -> str | None:
+    """Brokers write BRK.B, BRK/B or BRK B for BRK-B, and letter case differs."""
+    if name in assets:
+        return name
+    alike = [asset for asset in assets if _spelling(asset) == _spelling(name)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _spelling(name: str) -> str:
+    return re.sub(r"[./ ]", "-", name.strip().casefold())
+
+
+def _matched(amounts: Mapping[str, float], assets: Collection[str]) -> tuple[dict[str, float], float]:
+    """The amounts by the assets' own names, and the cash among them."""
+    matched, cash, absent = dict[str, float](), 0.0, []
+    for name, amount in amounts.items():
+        if not amount:
+            continue
+        if own := _own_name(name, assets):
+            matched[own] = matched.get(own, 0.0) + amount
+        elif _CASH.fullmatch(name):
+            cash += amount
+        else:
+            absent.append(name)
+    if absent:
+        raise AbsentHoldings(absent, assets)
+    return matched, cash
+
+
+def _prices(names: Sequence[str], data: Market | Assumptions) -> tuple[dict[str, float], str]:
+    prices = last_prices(names, data if isinstance(data, Market) else None)
+    if not isinstance(data, Market) or prices.isna().any():
+        raise StudyError(
+            f"{NAME} counts shares, but the data have no recent price for {listing(prices.index[prices.isna()])}. "
+            "Give its values or its weights instead."
+        )
+    return dict(zip(names, prices.tolist(), strict=True)), f"{data.table.index[-1]:%Y-%m-%d}"

@@ -1,0 +1,94 @@
+"""One sentence on how the selected portfolio fared out of sample, and one on where the visitor's own stands."""
+
+from functools import partial
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.frontier import landmarks
+from engine.frontier.comparison import figures
+from engine.study.kinds.frontier import FrontierResult
+
+from .. import controls, show, work
+from ..cache import SHARED
+from ..sidebar import testing
+from ..text import number, per_cent
+from . import heading, summary, wording
+from .answer import EQUAL, Answer, fully_invested
+
+_UNTESTED = "These figures are in sample: the weights were fitted on the dates that score them, which flatters them."
+
+
+def draw(answer: Answer) -> None:
+    posed = answer.result.posed
+    if answer.result.own_weights is not None:
+        show.sentence(_mine(answer))
+    if posed.history is not None:
+        show.sentence(_tested(answer) if posed.afterwards else _test(answer))
+    with st.container(horizontal=True, gap="medium"):
+        if posed.history is not None and not posed.afterwards:
+            controls.button(
+                "See the out-of-sample test", partial(heading.show_view, heading.TEST), icon=":material/science:"
+            )
+        show.download(show.report().table(summary.TITLE).frame, summary.TITLE, "This table as CSV")
+
+
+def _test(answer: Answer) -> str:
+    """The other view's verdict, if that is quick to reach."""
+    split = st.session_state.get("last split", testing.SHARE)
+    study = answer.study.changed(frontier=answer.study.frontier.changed(split=split))
+    try:
+        result = work.run_if_quick(study, FrontierResult)
+        invested = None
+        if result and answer.invested:
+            invested = work.run_if_quick(fully_invested(study), FrontierResult)
+    except InputError as error:
+        return f"{_UNTESTED} They cannot be tested out of sample. {error}"
+    if result is None or (answer.invested and invested is None):
+        return _UNTESTED
+    return _tested(Answer(study, result, invested and invested.frontier))
+
+
+def _tested(answer: Answer) -> str:
+    posed, units, (title, selected) = answer.result.posed, answer.units, answer.selected
+    later, history = posed.afterwards, posed.history
+    assert later is not None and history is not None
+    before = figures(posed.problem, history, units, selected.vector)
+    after, equal = (
+        figures(later.problem, later.history, units, one) for one in (selected.vector, answer.marked[EQUAL])
+    )
+    name, shown = "sharpe_ratio", number
+    if selected is answer.notable["min_risk"]:
+        name, shown = "risk", partial(per_cent, decimals=1 if units.measure.scales_with_time else 2)  # type: ignore[assignment]
+    was, became, rival = (getattr(one, name) for one in (before, after, equal))
+    if None in (was, became, rival):
+        return _UNTESTED
+    better = (became < rival) if name == "risk" else (became > rival)
+    fared = "matched" if shown(became) == shown(rival) else "beat" if better else "trailed"
+    measure = units.risk_name if name == "risk" else "Sharpe ratio"
+    growth = "" if after.cagr is None else f", and a CAGR of {per_cent(after.cagr)} against {per_cent(equal.cagr)}"
+    return (
+        f"Out of sample, {wording.subject(title)} {fared} equal weight: fitted on {wording.dates(history)} to a "
+        f"{measure} of {shown(was)}, it had {shown(became)} against {shown(rival)} from {wording.dates(later.history)}"
+        f"{growth}."
+    )
+
+
+def _mine(answer: Answer) -> str:
+    weights, units = answer.result.own_weights, answer.units
+    assert weights is not None
+    key = ("distance", work.key_of(answer.study))
+    found = SHARED.compute(key, lambda: landmarks.distance(answer.frontier, weights))
+    gains = []
+    if found.least_risk is not None and (least := per_cent(units.risk(found.least_risk))) != per_cent(
+        units.risk(found.risk)
+    ):
+        gains.append(f"its expected return at a {units.risk_name} of {least}, not {per_cent(units.risk(found.risk))}")
+    if found.better_mean is not None and (most := per_cent(units.mean(found.better_mean))) != per_cent(
+        units.mean(found.mean)
+    ):
+        gains.append(f"an expected return of {most} at its risk, not {per_cent(units.mean(found.mean))}")
+    told = f"Beside my portfolio, the frontier offers {'; or '.join(gains)}." if gains else ""
+    if not found.allowed:
+        return f"{told} My portfolio breaks the limits in the sidebar, which bind only the frontier.".strip()
+    return told or "My portfolio is on the efficient frontier."

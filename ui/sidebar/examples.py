@@ -1,0 +1,53 @@
+"""The Examples menu: bundled prices, textbook assumptions, and well-known portfolios on live prices."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from engine.market.bundled import DATASETS
+from engine.market.yahoo import PRESETS
+
+from .. import controls, state
+from ..text import literal
+from . import assumptions, origin, portfolio
+
+
+def draw() -> None:
+    box = controls.popover("Examples", "examples", size="small")
+    if not box.open:
+        return
+    with box, st.container(key="examples", width=400, gap="xsmall"):
+        bundled = {one.title: (one.description, partial(origin.switch, name)) for name, one in DATASETS.items()}
+        _group("Bundled prices, for teaching", bundled)
+        live = {title: (preset.description, partial(_preset, title)) for title, preset in PRESETS.items()}
+        _group("Live prices from Yahoo, with the weights as My portfolio", live)
+        two = "Bonds at 8% and stocks at 13%, volatilities of 12% and 20%, a correlation of 0.3 and a rate of 5%."
+        four = "Invented figures for stocks, bonds, property and gold."
+        assumed = {
+            "Textbook: two funds": (two, _two_funds),
+            "Four asset classes": (four, partial(assumptions.use, assumptions.EXAMPLE)),
+        }
+        _group("Assumptions, with no history", assumed)
+
+
+def _group(heading: str, choices: dict[str, tuple[str, Callable[[], None]]]) -> None:
+    def choose(action: Callable[[], None]) -> None:
+        controls.close("examples")
+        st.session_state.pop("unplaced", None)
+        action()
+
+    st.caption(heading)
+    with st.container(horizontal=True, gap="xsmall"):
+        for title, (about, action) in choices.items():
+            controls.button(literal(title), partial(choose, action), help=literal(about), key=f"example/{title}")
+
+
+def _preset(title: str) -> None:
+    origin.go_live(list(PRESETS[title].weights))
+    portfolio.replace(PRESETS[title].weights)
+
+
+def _two_funds() -> None:
+    assumptions.use(assumptions.TWO_FUNDS)
+    state.put("estimates.risk_free", assumptions.TWO_FUNDS_RATE)
