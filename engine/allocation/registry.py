@@ -36,31 +36,45 @@ def _on_the_frontier(title: str, description: str, weigh: Callable[[Brief], Port
 
 
 RULES: dict[str, Rule] = {
-    "equal_weight": Rule("Equal weight", "The same in every asset: 1/N.", formulas.equal_weight, uses_history=False),
+    "equal_weight": Rule(
+        "Equal weight", "The same weight, 1/N, in each of N assets.", formulas.equal_weight, uses_history=False
+    ),
     "fixed": Rule("Fixed weights", "The weights that you type.", formulas.fixed, ("weights",), uses_history=False),
     "inverse_volatility": Rule("Inverse volatility", "More in the calmer assets.", formulas.inverse_volatility),
     "sharpe_weighted": Rule("Sharpe-weighted", "In proportion to each asset's Sharpe ratio.", formulas.sharpe_weighted),
     "most_diversified": Rule(
         "Most diversified",
-        "The mix whose volatility is lowest next to that of its parts.",
+        "The portfolio whose volatility is lowest next to that of its parts.",
         optimised.most_diversified,
         optimises=True,
     ),
-    "risk_parity": Rule("Risk parity", "Every asset adds the same to the volatility.", formulas.risk_parity),
+    "risk_parity": Rule("Risk parity", "Every asset has the same risk contribution.", formulas.risk_parity),
     "hrp": Rule(
         "Hierarchical risk parity",
         "Clusters similar assets, and gives the calmer clusters more.",
         formulas.hierarchical_risk_parity,
         ("linkage",),
     ),
-    "min_risk": _on_the_frontier("Least risk", "The mix with the least risk.", optimised.least_risk),
-    "max_ratio": _on_the_frontier("Best ratio", "The most excess return for each unit of risk.", optimised.best_ratio),
+    "min_risk": _on_the_frontier(
+        "Minimum risk",
+        "The portfolio with the lowest variance, or the lowest CVaR or other chosen measure.",
+        optimised.least_risk,
+    ),
+    "max_ratio": _on_the_frontier(
+        "Maximum Sharpe",
+        "The tangency portfolio, which has the highest Sharpe ratio; under another measure, the highest excess "
+        "return over that risk.",
+        optimised.best_ratio,
+    ),
     "max_utility": _on_the_frontier(
-        "Best utility", "The greatest mean, less a charge for risk.", optimised.best_utility, "risk_aversion"
+        "Maximum utility",
+        "The highest expected return less a charge for risk, which the risk aversion A sets.",
+        optimised.best_utility,
+        "risk_aversion",
     ),
     "target_return": _on_the_frontier(
         "Target return",
-        "The least risk with at least a given mean.",
+        "The minimum risk with at least a given expected return.",
         optimised.target_return,
         "target",
         "annual_target",
@@ -78,7 +92,9 @@ RULES: dict[str, Rule] = {
         optimises=True,
         counts_costs=True,
     ),
-    "track_index": Rule("Track the index", "The mix that follows the benchmark most closely.", optimised.track_index),
+    "track_index": Rule(
+        "Track the index", "The portfolio that follows the benchmark most closely.", optimised.track_index
+    ),
 }
 
 
@@ -93,8 +109,8 @@ class RuleSettings(Settings):
     risk_aversion: Number = Field(
         1.0, gt=0, le=1e6, description="The charge on half the variance, or on the risk itself under other measures."
     )
-    target: Number | None = Field(None, description="The least mean return for one period.")
-    annual_target: Number | None = Field(None, description="The least mean return for a year.")
+    target: Number | None = Field(None, description="The lowest expected return allowed, for one period.")
+    annual_target: Number | None = Field(None, description="The lowest expected return allowed, for a year.")
     linkage: Literal["single", "complete", "average", "ward"] = Field(
         "single", description="How the distance between two clusters of assets is measured."
     )
@@ -131,7 +147,7 @@ def allocate(brief: Brief, seed: np.random.SeedSequence | None = None) -> Portfo
     if len(answers) < count / 2:
         raise SolverError(f"Most of the redrawn histories have no answer. {reason}")
     if len(answers) < count:
-        brief.notes.append("Some redrawn histories have no answer, and the mean of the weights leaves them out.")
+        brief.notes.append("Some redrawn histories have no answer, and the average of the weights leaves them out.")
     return brief.allowed(np.mean(answers, axis=0))
 
 

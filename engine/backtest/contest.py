@@ -21,7 +21,7 @@ from .settings import MOST_STRATEGIES, BacktestSettings, free_name
 from .simulator import Path
 from .timeline import Timeline
 from .verdict import Verdict, choose_baseline, judge
-from .walk import first_trade, walk
+from .walk import first_trade, reason_for_start, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,8 @@ class Contest:
     """Bought and held, without costs."""
     luck: Verdict
     warnings: tuple[str, ...]
+    reason_for_start: str
+    """Why the first date is later than the first price, to follow "because"; empty if it is not."""
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -76,7 +78,7 @@ def run_contest(
     index, warnings = _benchmark(timeline, terms, start), list(timeline.warnings)
     baseline = choose_baseline(terms.backtest, index)
     strategies = outcomes(timeline, terms, plans, start, portion(progress, 0, 0.9), workers or Workers())
-    progress(0.9, "Testing for luck")
+    progress(0.9, "Testing significance")
     luck = judge(strategies, index if index and baseline == len(plans) else strategies[baseline], terms.backtest)
     if terms.backtest.start not in (None, timeline.dates[start].date()):
         warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
@@ -85,7 +87,8 @@ def run_contest(
     warnings += _unread(terms, plans) + _troubles(strategies)
     dates, yearly = timeline.dates[start:], timeline.periods_per_year
     columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
-    return Contest(columns, dates, timeline.frequency, yearly, tuple(strategies), index, luck, tuple(warnings))
+    reason = reason_for_start(timeline, plans, start)
+    return Contest(columns, dates, timeline.frequency, yearly, tuple(strategies), index, luck, tuple(warnings), reason)
 
 
 def outcomes(
@@ -93,7 +96,7 @@ def outcomes(
 ) -> list[Outcome]:
     yardstick, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
     return [
-        Outcome(plan.name, timeline.dates[start:], start, path, yardstick, plan.risk)
+        Outcome(plan.name, timeline.dates[start:], start, path, yardstick, plan.risk, plan.name)
         for plan, path in zip(plans, paths, strict=True)
     ]
 
@@ -117,8 +120,9 @@ def _benchmark(timeline: Timeline, terms: Terms, start: int) -> Outcome | None:
     wealth = np.append(1.0, np.cumprod(1 + np.nan_to_num(yardstick.benchmark)))
     only = np.arange(timeline.returns.shape[1]) == len(timeline.assets)
     path = Path(wealth, np.broadcast_to(only * 1.0, (len(wealth), len(only))), 0 * wealth, 0 * wealth)
-    name = free_name(str(timeline.market.benchmark), terms.backtest.names)
-    return Outcome(name, timeline.dates[start:], start, path, yardstick, terms.risk.build())
+    column = str(timeline.market.benchmark)
+    name, title = (free_name(text, terms.backtest.names) for text in (column, timeline.market.title_of(column)))
+    return Outcome(name, timeline.dates[start:], start, path, yardstick, terms.risk.build(), title)
 
 
 def _benchmark_gaps(timeline: Timeline, start: int) -> list[str]:
@@ -138,7 +142,7 @@ def _unread(terms: Terms, plans: Sequence[Plan]) -> list[str]:
     texts, pairs = [], list(zip(terms.backtest.strategies, plans, strict=True))
     for key, what in {
         "views": "Views count only with Black-Litterman",
-        "annual_means": 'Typed means count only with "typed" means',
+        "annual_means": 'Typed expected returns count only with mean = "typed"',
     }.items():
         idle = [
             plan.name for given, plan in pairs if given.estimates.get(key) and not getattr(plan.terms.estimates, key)
@@ -172,7 +176,7 @@ def _hindsight(plans: Sequence[Plan], market_caps: Mapping[str, float] | None) -
         inputs = {
             "Capitalisations": sized and estimates.mean == "black_litterman",
             "Views": estimates.views,
-            "Typed means": estimates.annual_means,
+            "Typed expected returns": estimates.annual_means,
             "Typed alphas": plan.rule.annual_alphas,
         }
         for what in (what for what, used in inputs.items() if used):

@@ -23,27 +23,33 @@ class Measure:
 
 MEASURES: dict[str, Measure] = {
     "total_return": Measure("Total return", "The gain over all the dates, after costs."),
-    "annual_return": Measure("Return a year", "The steady yearly growth that gives the same total."),
-    "annual_volatility": Measure("Volatility a year", "The standard deviation of returns.", False),
-    "sharpe": Measure("Sharpe ratio", "Yearly return above cash for each unit of volatility.", shown_as="ratio"),
-    "max_drawdown": Measure("Deepest drawdown", "The largest fall of wealth from an earlier peak.", False),
-    "annual_turnover": Measure("Turnover a year", "Purchases plus sales over wealth, after the first.", False),
-    "total_cost": Measure("Total costs", "Trading costs and fees paid, as a share of the starting sum.", False),
+    "annual_return": Measure("CAGR", "Compound annual growth rate: the steady growth that gives the same total."),
+    "annual_volatility": Measure("Volatility (a year)", "The standard deviation of returns.", False),
+    "sharpe": Measure("Sharpe ratio", "Average yearly excess return, divided by volatility.", shown_as="ratio"),
+    "max_drawdown": Measure("Max drawdown", "The largest fall of compounded wealth from an earlier peak.", False),
+    "annual_turnover": Measure("Turnover (a year)", "Purchases plus sales over wealth, after the first.", False),
+    "total_cost": Measure("Total costs", "Trading costs and fees paid, as a share of the initial amount.", False),
     "sortino": Measure("Sortino ratio", "Like Sharpe's, but only returns below the hurdle are risk.", shown_as="ratio"),
-    "calmar": Measure("Calmar ratio", "Return a year over the deepest drawdown.", shown_as="ratio"),
+    "calmar": Measure("Calmar ratio", "CAGR divided by max drawdown.", shown_as="ratio"),
     "var": Measure("VaR", "The loss in one period that only the worst periods exceed.", False),
-    "cvar": Measure("CVaR", "The mean loss in the worst periods.", False),
-    "modified_var": Measure("Modified VaR", "VaR from the mean, deviation, skewness and kurtosis.", False),
-    "modified_cvar": Measure("Modified CVaR", "CVaR from the mean, deviation, skewness and kurtosis.", False),
-    "annual_alpha": Measure("Alpha a year", "Jensen's alpha: the return that the benchmark does not explain."),
+    "cvar": Measure("CVaR", "The average loss in the worst periods.", False),
+    "modified_var": Measure("Modified VaR", "VaR from average return, volatility, skewness and kurtosis.", False),
+    "modified_cvar": Measure("Modified CVaR", "CVaR from average return, volatility, skewness and kurtosis.", False),
+    "annual_alpha": Measure("Alpha (a year)", "Jensen's alpha: the return that the benchmark does not explain."),
     "beta": Measure("Beta", "How far a portfolio moves, on average, when the benchmark moves by 1.", False, "ratio"),
-    "annual_residual_sd": Measure("Residual deviation a year", "The volatility that the benchmark leaves.", False),
-    "annual_treynor": Measure("Treynor ratio", "Yearly return above cash for each unit of beta."),
-    "annual_tracking_error": Measure("Tracking error a year", "The volatility of the lead over the benchmark.", False),
-    "information_ratio": Measure("Information ratio", "The lead over the tracking error.", shown_as="ratio"),
-    "appraisal_ratio": Measure("Appraisal ratio", "Alpha over the residual deviation.", shown_as="ratio"),
-    "annual_m_squared": Measure("M² a year", "The mean return if levered to the benchmark's volatility."),
-    "annual_certainty_equivalent": Measure("Certainty equivalent a year", "The sure return that is worth as much."),
+    "annual_residual_sd": Measure(
+        "Residual volatility (a year)", "The volatility that the benchmark does not explain.", False
+    ),
+    "annual_treynor": Measure("Treynor ratio", "Average yearly excess return, divided by beta."),
+    "annual_tracking_error": Measure(
+        "Tracking error (a year)", "The volatility of the lead over the benchmark.", False
+    ),
+    "information_ratio": Measure(
+        "Information ratio", "The average lead over the benchmark, divided by tracking error.", shown_as="ratio"
+    ),
+    "appraisal_ratio": Measure("Appraisal ratio", "Alpha divided by residual volatility.", shown_as="ratio"),
+    "annual_m_squared": Measure("M² (a year)", "The average return if levered to the benchmark's volatility."),
+    "annual_certainty_equivalent": Measure("Certainty equivalent (a year)", "The sure return that is worth as much."),
 }
 
 

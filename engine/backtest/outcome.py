@@ -34,6 +34,8 @@ class Outcome:
     path: Path
     yardstick: Yardstick
     risk: RiskMeasure
+    title: str
+    """Its name; for a benchmark without dividends, with "(price only)"."""
 
     @cached_property
     def measures(self) -> dict[str, float]:

@@ -1,10 +1,19 @@
-"""Ready-made contests."""
+"""Ready-made sets of strategies."""
 
 from ..settings import Choice
 from .settings import STARTERS, Strategy
 
 _EQUAL = Strategy(name="1/N", method="equal_weight")
 _LEAST_VARIANCE = Strategy(name="Least variance", method="min_risk", risk={"measure": "volatility"})
+_TANGENCY = Strategy(name="Tangency", method="max_ratio", risk={"measure": "volatility"})
+_TAILS = (
+    _LEAST_VARIANCE,
+    Strategy(name="Least CVaR", method="min_risk", risk={"measure": "cvar"}),
+    Strategy(name="Best Sharpe ratio", method="max_ratio", risk={"measure": "volatility"}),
+    Strategy(name="Best return for CVaR", method="max_ratio", risk={"measure": "cvar"}),
+)
+NAMED_FOR_THEIR_METHOD = (_EQUAL, _TANGENCY, *_TAILS)
+"""Results keep these names, and pages show the textbook's term in their place."""
 _PARETO = Strategy(
     method="max_ratio", risk={"measure": "modified_cvar"}, optimizer={"name": "pareto_de", "evaluations": 5000}
 )
@@ -15,7 +24,7 @@ def _rebalanced(name: str, schedule: str) -> Strategy:
 
 
 PRESETS: dict[str, Choice[tuple[Strategy, ...]]] = {
-    "starters": Choice("Five to start with", "From no estimates at all to means and covariances.", STARTERS),
+    "starters": Choice("Five to start with", "From no estimates at all to expected returns and covariances.", STARTERS),
     "classics": Choice(
         "Six classic methods",
         "The textbook's ways to choose weights. They need a benchmark and capitalisations.",
@@ -23,7 +32,7 @@ PRESETS: dict[str, Choice[tuple[Strategy, ...]]] = {
             _EQUAL,
             Strategy(method="sharpe_weighted"),
             Strategy(method="most_diversified"),
-            Strategy(name="Tangency", method="max_ratio", risk={"measure": "volatility"}),
+            _TANGENCY,
             Strategy(method="treynor_black"),
             Strategy(method="black_litterman"),
         ),
@@ -43,16 +52,11 @@ PRESETS: dict[str, Choice[tuple[Strategy, ...]]] = {
     "tails": Choice(
         "Variance against CVaR",
         "Does it pay to count only the worst losses as risk?",
-        (
-            _LEAST_VARIANCE,
-            Strategy(name="Least CVaR", method="min_risk", risk={"measure": "cvar"}),
-            Strategy(name="Best Sharpe ratio", method="max_ratio", risk={"measure": "volatility"}),
-            Strategy(name="Best return for CVaR", method="max_ratio", risk={"measure": "cvar"}),
-        ),
+        _TAILS,
     ),
     "pareto": Choice(
         "Pareto DE on modified CVaR",
-        "Long-only against short sales, beside 1/N and least variance.",
+        "Long-only against short sales, beside equal weight and minimum variance.",
         (
             _EQUAL,
             _LEAST_VARIANCE,

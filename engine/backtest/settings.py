@@ -30,6 +30,8 @@ TABLES: dict[str, type[Settings]] = {
 OWN_KEYS = ("lookback", "refit", "rebalance", "band", "tracking_limit", "max_turnover", "cost_aware")
 """The keys of the [backtest] table that a strategy may override."""
 MOST_STRATEGIES = 100
+_DEFAULT_NAMES = {"min_risk": "Least risk", "max_ratio": "Best ratio", "max_utility": "Best utility"}
+"""Where they are not the rule's title. Programs and `baseline` refer to them, so they must never change."""
 
 Band = Annotated[Number, Field(gt=0, le=10)]
 Cap = Annotated[Number, Field(gt=0, le=1000)]
@@ -92,7 +94,7 @@ class BacktestSettings(Settings):
     start: date | None = Field(
         None, description="The day of the first trade; unset, the first with a whole lookback behind it."
     )
-    lookback: Lookback = Field("3y", description="How much of the past each fit learns from.")
+    lookback: Lookback = Field("3y", description="The estimation window: how much of the past each fit learns from.")
     refit: Refit = Field("quarterly", description="How often new target weights are chosen.")
     rebalance: Rebalance = Field("refit", description="When drifted weights are traded back to their target.")
     band: Band = Field(0.05, description="On a band, how far a weight may drift from its target before a trade.")
@@ -105,7 +107,7 @@ class BacktestSettings(Settings):
     )
     cost: Number = Field(0.0, ge=0, le=0.5, description="What trading costs, as a share of the value traded.")
     fixed_cost: Number = Field(0.0, ge=0, le=1e12, description="The money paid each time that one asset is traded.")
-    capital: Number = Field(10_000, gt=0, le=1e15, description="The sum at the start, which fixed costs come out of.")
+    capital: Number = Field(10_000, gt=0, le=1e15, description="The money at the start, which fixed costs come out of.")
     annual_short_fee: Number = Field(0.0, ge=0, le=10, description="The yearly fee on the value of what is sold short.")
     max_turnover: Cap | None = Field(
         None, description="The most that one day's purchases and sales may add up to, as a share of the wealth."
@@ -119,7 +121,7 @@ class BacktestSettings(Settings):
     )
     risk_aversion: Number = Field(1.0, ge=0, le=1000, description="The price of variance in the certainty equivalent.")
     league: tuple[Annotated[str, one_of(MEASURES)], ...] = Field(
-        USUAL_MEASURES, min_length=1, description="The measures on which the league table ranks the strategies."
+        USUAL_MEASURES, min_length=1, description="The measures on which the strategies are ranked."
     )
     baseline: str | None = Field(
         None, description="The strategy, or the benchmark, that the others are tested against; unset, the first."
@@ -127,7 +129,7 @@ class BacktestSettings(Settings):
     trials: Annotated[Count, Field(ge=1, le=10**9)] | None = Field(
         None, description="How many strategies you have tried in all, dropped ones included; unset, those here."
     )
-    draws: Count = Field(1000, ge=100, le=100_000, description="How many histories the test of luck redraws.")
+    draws: Count = Field(1000, ge=100, le=100_000, description="How many histories the significance test redraws.")
     seed: Count = Field(0, ge=0, description="The same seed gives the same redrawn histories.")
     sensitivity: SensitivitySettings | None = None
 
@@ -164,10 +166,10 @@ class BacktestSettings(Settings):
 
 
 def strategy_names(given: Sequence[tuple[str | None, str]]) -> tuple[str, ...]:
-    """From each strategy's name and method. One without a name has its method's title, numbered if that is taken."""
+    """From each strategy's name and method. One without a name has its method's, numbered if that is taken."""
     taken, names = {name for name, _ in given}, []
     for name, method in given:
-        names.append(name or free_name(RULES[method].title, taken))
+        names.append(name or free_name(_DEFAULT_NAMES.get(method, RULES[method].title), taken))
         taken.add(names[-1])
     return tuple(names)
 

@@ -102,16 +102,16 @@ def _compared(chances: Sequence[Chance], baseline: Outcome) -> str:
     if len(baseline.dates) - 1 < LEAST_RETURNS:
         return f"With only {counted(len(baseline.dates) - 1, 'return')}, skill cannot be told from luck."
     if not _testable(baseline):
-        return f"{baseline.name} was ruined or never moved, so nothing can be tested against it."
+        return f"{baseline.title} was ruined or never moved, so nothing can be tested against it."
     if not any(np.isfinite(chance.p_value) for chance in chances):
-        return f"There is no other strategy to test against {baseline.name}."
+        return f"There is no other strategy to test against {baseline.title}."
     sure = [chance for chance in chances if chance.significant]
     if not sure:
-        return f"No Sharpe ratio differs from that of {baseline.name} by more than luck could explain."
+        return f"No Sharpe ratio differs from that of {baseline.title} by more than luck could explain."
     sides = {"higher": [c.name for c in sure if c.sharpe_difference > 0]}
     sides["lower"] = [c.name for c in sure if c.sharpe_difference < 0]
     told = ", and ".join(f"{listing(names)} had a {side} Sharpe ratio" for side, names in sides.items() if names)
-    return f"{told} than {baseline.name}, by more than luck explains at the 5% level."
+    return f"{told} than {baseline.title}, by more than luck explains at the 5% level."
 
 
 def _deflated(best: Chance, trials: int) -> str:

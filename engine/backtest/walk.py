@@ -9,10 +9,11 @@ from ..allocation.costs import Friction
 from ..errors import DataError, InputError, StudyError
 from ..market.history import LEAST_RETURNS
 from ..progress import Progress, portion, silent
+from ..wording import counted
 from ..workers import Workers
 from .fits import Fit, Fitter
 from .plan import Plan
-from .schedule import first_full
+from .schedule import first_full, lookback_title
 from .simulator import Path, refit_rows, simulate
 from .timeline import Timeline
 
@@ -26,18 +27,38 @@ def first_trade(timeline: Timeline, plans: Sequence[Plan]) -> int:
         if start > latest or (dates[0].date() - given.start).days > 366 / timeline.periods_per_year + 4:
             raise DataError(f"The backtest cannot start on {given.start}. {span} Choose a start between them.")
     else:
-        lookbacks, middle = {plan.terms.backtest.lookback for plan in plans}, len(dates) // 2
-        rows = (
-            min(first_full("3y", dates), middle) if each == "all" else first_full(each, dates) for each in lookbacks
-        )
-        start = max(rows) + given.lag
-        start = start if start < latest else min(middle, latest)
+        start = max(_first_windows(timeline, plans).values()) + given.lag
+        start = start if start < latest else min(len(dates) // 2, latest)
     if start - given.lag < (LEAST_RETURNS if any(plan.uses_history for plan in plans) else 0):
         raise DataError(
             f"A first trade on {timeline.day(start)} leaves no history to learn from"
             f"{f' before a lag of {given.lag}' if given.lag else ''}. {span} Start later, or load earlier prices."
         )
     return start
+
+
+def reason_for_start(timeline: Timeline, plans: Sequence[Plan], start: int) -> str:
+    """Why `first_trade` gave this row and not the first, to follow "because"."""
+    given = plans[0].terms.backtest
+    if start == 0:
+        return ""
+    if given.start is not None:
+        return f"the first trade is set to {given.start}"
+    lookback, row = max(_first_windows(timeline, plans).items(), key=lambda window: window[1])
+    if row + given.lag != start:
+        return "the dates are too few for the lookback, so their first half is the first estimation window"
+    length = "" if lookback == "all" else f" (a lookback of {lookback_title(lookback)})"
+    lag = f" and a lag of {counted(given.lag, 'period')}" if given.lag else ""
+    return f"the prices from {timeline.day(0)} until then are the first estimation window{length}{lag}"
+
+
+def _first_windows(timeline: Timeline, plans: Sequence[Plan]) -> dict[int | str, int]:
+    """The row on which each lookback is first whole."""
+    dates = timeline.dates
+    return {
+        each: min(first_full("3y", dates), len(dates) // 2) if each == "all" else first_full(each, dates)
+        for each in (plan.terms.backtest.lookback for plan in plans)
+    }
 
 
 def walk(timeline: Timeline, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers) -> list[Path]:

@@ -23,6 +23,6 @@ def test_adding_a_strategy_and_setting_a_cost_change_the_table(visit):
     visitor.type("Trading cost (%)", 2)
     run_if_asked(visitor)
     charged = total_returns(visitor)
-    assert charged.pop("SP500") == added["SP500"]
+    assert charged.pop("SP500 (price only)") == added["SP500 (price only)"]
     assert all(charged[name] < added[name] for name in charged)
     assert not visitor.errors()

@@ -23,8 +23,10 @@ def test_every_tab_draws():
     app = open_page(PAGE, SMALL)
     assert not errors(app)
     assert {"Growth", "Drawdowns", "Sharpe differences", "Sharpe ratio, on daily data"} <= set(charts(app))
-    assert {"Measures", "League table", "Luck", "Promises", "Orders (Best ratio)"} <= set(tables(app))
-    assert tables(app)["Measures"].shape == (6, 23)
+    assert {"Performance", "Ranking", "Significance", "Expected vs realised", "Orders (Maximum Sharpe)"} <= set(
+        tables(app)
+    )
+    assert tables(app)["Performance"].shape == (6, 23)
     assert " nan" not in sentences(app)
 
 
@@ -49,15 +51,45 @@ def test_missing_capitalisations_are_named_and_equal_ones_are_offered():
 def test_a_strategy_can_be_copied_edited_and_removed():
     app = press(open_page(PAGE, SMALL | {"backtest.strategies": [{"method": "min_risk"}]}, **EDITING), "Copy")
     app.selectbox(key="strategy/risk.measure").set_value("cvar")
-    measures = tables(rerun(app))["Measures"].set_index("Strategy")["Total return"]
-    assert list(measures.index) == ["Least risk", "Least risk 2", "SP500"]
-    assert measures["Least risk"] != pytest.approx(measures["Least risk 2"])
-    assert list(tables(press(app, "Remove"))["Measures"]["Strategy"]) == ["Least risk", "SP500"]
+    measures = tables(rerun(app))["Performance"].set_index("Strategy")["Total return"]
+    assert list(measures.index) == ["Minimum variance", "Minimum CVaR 95%", "SP500 (price only)"]
+    assert measures["Minimum variance"] != pytest.approx(measures["Minimum CVaR 95%"])
+    assert list(tables(press(app, "Remove"))["Performance"]["Strategy"]) == ["Minimum variance", "SP500 (price only)"]
 
 
 def test_the_editor_can_switch_to_every_method():
     changes = SMALL | {"backtest.strategies": [{"method": "hrp", "linkage": "ward"}], "data.market_caps": "equal"}
     app = open_page(PAGE, changes, **EDITING)
+    titles = {"min_risk": "Minimum variance", "max_utility": "Maximum utility (A = 1)"}
     for method, rule in RULES.items():
         app.selectbox(key="strategy/method").set_value(method)
-        assert tables(rerun(app))["Measures"]["Strategy"][0] == rule.title
+        assert tables(rerun(app))["Performance"]["Strategy"][0] == titles.get(method, rule.title)
+
+
+def test_the_page_shows_titles_while_its_study_keeps_the_names():
+    mapped = SMALL["backtest.sensitivity"] | {"strategy": "Best ratio"}
+    app = open_page(PAGE, SMALL | {"backtest.baseline": "Least risk", "backtest.sensitivity": mapped})
+    titles = ["Equal weight", "Risk parity", "Most diversified", "Minimum variance", "Maximum Sharpe"]
+    assert [trace.name for trace in charts(app)["Growth"].data] == [*titles, "SP500 (price only)"]
+    assert "that of Minimum variance" in charts(app)["Sharpe differences"].layout.xaxis.title.text
+    assert "For Maximum Sharpe, it runs" in sentences(app) and "means no dividends" in sentences(app)
+    assert not [name for name in ("1/N", "Least risk", "Best ratio") if name in sentences(app)]
+    assert 'baseline = "Least risk"' in app.session_state["report"].settings
+
+
+def test_an_edited_preset_keeps_its_title_and_stays_the_baseline():
+    app = open_page(PAGE, SMALL | {"backtest.baseline": "1/N"}, **EDITING)
+    app.selectbox(key="strategy/refit").set_value("never")
+    assert tables(rerun(app))["Performance"]["Strategy"][0] == "Equal weight"
+    app.text_input(key="strategy/name").set_value("Buy and hold")
+    assert tables(rerun(app))["Performance"]["Strategy"][0] == "Buy and hold"
+    assert app.session_state["changes"]["backtest.baseline"] == "Buy and hold"
+
+
+def test_the_page_says_why_the_curves_start_later_than_from():
+    late = {"data.dataset": "factor-funds", "data.assets": None, "data.start": "2010-01-01"}
+    assert (
+        "The curves start on 2016-01-04, not on 2010-01-01, because no asset has a price before 2014-01-02, and the "
+        "prices from 2014-01-02 until then are the first estimation window (a lookback of 2 years)."
+    ) in sentences(open_page(PAGE, SMALL | late, every_tab=False))
+    assert "no asset has a price" not in sentences(open_page(PAGE, SMALL, every_tab=False))

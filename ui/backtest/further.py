@@ -20,21 +20,21 @@ from engine.study.kinds.backtest import expected_seconds, map_seconds, run_map, 
 from .. import controls, show, state, trading, work
 from ..charts import backtest as charts
 from ..sidebar import views
+from . import strategies
 from .overview import pick
 from .settings import LOOKBACKS, REFIT_TITLES
 
 
 def contest_study() -> Study:
     """Without the settings that only one tab reads, so that to change them does not run the contest again."""
-    study = state.study()
+    study = strategies.titled_study()
     shared = {key: value for key, value in study.backtest if key not in ("sensitivity", "league", "baseline", "trials")}
     return study.changed(backtest=shared)
 
 
 def sensitivity(contest: Contest) -> None:
-    study = state.study()
+    measure, study = _choices(contest), strategies.titled_study()
     source, asked = work.source(study), study.backtest.sensitivity or SensitivitySettings()
-    measure = _choices(contest, study, asked)
     job = partial(run_map, study, source, asked, contest.dates[0].date())
     mapped = work.compute(
         ("sensitivity", work.key_of(contest_study()), repr(asked)),
@@ -53,13 +53,15 @@ def sensitivity(contest: Contest) -> None:
     show.warnings(mapped.warnings)
 
 
-def _choices(contest: Contest, study: Study, asked: SensitivitySettings) -> str:
+def _choices(contest: Contest) -> str:
     """Draws the map's controls, and gives the measure to show."""
+    study, titles = state.study(), strategies.titles()
+    asked = study.backtest.sensitivity or SensitivitySettings()
     coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= contest.periods_per_year]
     measures = list(dict.fromkeys(["sharpe", *MEASURES]))
     first, second, third = st.columns([1, 1, 2])
     edit = _bound(asked, "strategy", varied(terms_of(study), asked).name)
-    first.selectbox("Strategy to vary", study.backtest.names, **edit)
+    first.selectbox("Strategy to vary", list(titles), format_func=titles.__getitem__, **edit)
     measure = second.selectbox(
         "Measure", measures, 0, lambda name: MEASURES[name].title, key="backtest/mapped", persist_state="session"
     )
@@ -71,7 +73,7 @@ def _choices(contest: Contest, study: Study, asked: SensitivitySettings) -> str:
     for column, (key, usual, title) in zip([third, *st.columns(2)], lists, strict=True):
         chosen = list(getattr(asked, key))
         options, edit = list(dict.fromkeys([*usual, *chosen])), _bound(asked, key, chosen)
-        column.multiselect(key.capitalize(), options, format_func=title, placeholder="As in the contest", **edit)
+        column.multiselect(key.capitalize(), options, format_func=title, placeholder="As in the backtest", **edit)
     return measure
 
 
@@ -101,7 +103,7 @@ def black_litterman(contest: Contest) -> None:
     source = work.source(study)
     plans = {plan.name: plan for plan in terms_of(study).plans() if plan.terms.estimates.mean == "black_litterman"}
     if not plans:
-        show.note("None of these methods reads Black-Litterman's means.")
+        show.note("None of these methods reads Black-Litterman's expected returns.")
         return
     plan = plans[st.selectbox("Whose views", list(plans), width=260) if len(plans) > 1 else next(iter(plans))]
     views.compare(latest_blend(source.market("A backtest"), plan, source.market_caps))

@@ -5,12 +5,12 @@ import streamlit as st
 
 from engine.backtest.contest import Contest
 from engine.backtest.outcome import Outcome
-from engine.market.frequency import PERIOD_NAMES
+from engine.market.frequency import LONGEST_STEP, PERIOD_NAMES
 from engine.study import Study
 from engine.units import Units
 from engine.wording import counted
 
-from .. import controls, show, state, work
+from .. import controls, price_only, show, state, work
 from ..charts import backtest as charts
 from ..text import number, per_cent
 
@@ -23,18 +23,32 @@ def draw(contest: Contest) -> None:
     grew = "ended at" if len(contest.strategies) == 1 else "ended highest, at"
     final = number(capital * best.path.wealth[-1], 0 if capital >= 1000 else 2)
     index = contest.benchmark
-    against = f", against {per_cent(index.measures['annual_return'])} for {index.name}" if index else ""
+    against = f", against {per_cent(index.measures['annual_return'])} for {index.title}" if index else ""
     show.sentence(
         f"From {contest.dates[0]:%Y-%m-%d} to {contest.dates[-1]:%Y-%m-%d}, {best.name} {grew} {final}: "
-        f"{per_cent(best.measures['annual_return'])} a year {'after' if best.path.costs.any() else 'without'} "
+        f"a CAGR of {per_cent(best.measures['annual_return'])} {'after' if best.path.costs.any() else 'without'} "
         f"costs{against}. {contest.luck.comparison}"
     )
 
 
+def late_start(contest: Contest, study: Study) -> None:
+    """Why the curves start later than the From date."""
+    asked, reasons = study.data.start, [contest.reason_for_start]
+    priced = work.source(study).market("A backtest").prices.dropna(how="all").index[0].date()
+    if asked and (priced - asked).days > LONGEST_STEP[contest.frequency]:
+        reasons.insert(0, f"no asset has a price before {priced}")
+    if any(reasons):
+        later = f", not on {asked or priced},"
+        show.note(
+            f"The curves start on {contest.dates[0]:%Y-%m-%d}{later} because {', and '.join(filter(None, reasons))}."
+        )
+
+
 def caveats(study: Study) -> None:
-    """What flatters any backtest on the example prices."""
+    """What flatters this backtest: a benchmark without dividends, and the example prices."""
+    market = work.source(study).market("A backtest")
+    price_only.note(market, [market.benchmark])
     if study.data.origin == "dataset":
-        market = work.source(study).market("A backtest")
         show.note(" ".join([*market.notes[:1], market.credit]))
 
 
@@ -49,7 +63,7 @@ def risk(contest: Contest) -> None:
     show.chart(charts.drawdowns(contest), "Drawdowns")
     falls = sorted(contest.strategies, key=lambda outcome: outcome.measures["max_drawdown"])
     told = [f"{per_cent(one.measures['max_drawdown'])} for {one.name}" for one in dict.fromkeys([falls[0], falls[-1]])]
-    show.sentence(f"The deepest fall {'was' if len(told) == 1 else 'ranged from'} {' to '.join(told)}.")
+    show.sentence(f"The max drawdown {'was' if len(told) == 1 else 'ranged from'} {' to '.join(told)}.")
     returns = len(contest.dates) - 1
     periods = max(min(max(contest.periods_per_year, 12), returns // 3), 2)
     span = "year" if periods == contest.periods_per_year else counted(periods, PERIOD_NAMES[contest.frequency])
@@ -61,7 +75,7 @@ def risk(contest: Contest) -> None:
 
 def years(contest: Contest) -> None:
     show.chart(charts.yearly_bars(contest, "returns", "Return in each calendar year"), "Returns by year")
-    table = pd.DataFrame({outcome.name: outcome.by_year()["returns"] for outcome in contest.outcomes})
+    table = pd.DataFrame({outcome.title: outcome.by_year()["returns"] for outcome in contest.outcomes})
     wins = table.iloc[:, : len(contest.strategies)].dropna(how="all").idxmax(axis=1).value_counts()
     show.sentence(f"{wins.index[0]} led in {wins.iloc[0]} of {counted(len(table), 'year')}.")
     formats = dict.fromkeys(table.columns, ".1%")
@@ -94,15 +108,15 @@ def trading(contest: Contest) -> None:
 def promises(contest: Contest) -> None:
     pairs = {outcome: outcome.promise for outcome in contest.strategies if outcome.promise}
     if not pairs:
-        show.note("No fit had a history to estimate from, so nothing was promised.")
+        show.note("No fit had a history to estimate from, so none had an expected return.")
         return
-    show.chart(charts.promises(contest), "Promised and realised")
+    show.chart(charts.promises(contest), "Expected and realised")
     proud = max(pairs, key=lambda outcome: pairs[outcome][0].annual_mean - pairs[outcome][1].annual_mean)
     promised, came = pairs[proud]
     how = "fell furthest short" if came.annual_mean < promised.annual_mean else "had least to spare"
     show.sentence(
-        f"{proud.name} {how}: it promised a mean of {per_cent(promised.annual_mean)} a year at a volatility of "
-        f"{per_cent(promised.annual_volatility)}, and had {per_cent(came.annual_mean)} at "
+        f"{proud.name} {how}: its expected return was {per_cent(promised.annual_mean)} a year at a volatility of "
+        f"{per_cent(promised.annual_volatility)}, and it averaged {per_cent(came.annual_mean)} at "
         f"{per_cent(came.annual_volatility)}."
     )
     rows = []
@@ -110,5 +124,19 @@ def promises(contest: Contest) -> None:
         units = Units(contest.periods_per_year, outcome.risk)
         means, risks = [end.annual_mean for end in ends], [units.risk(end.risk) for end in ends]
         rows.append([outcome.name, *means, units.risk_label, *risks])
-    titles = ["Strategy", "Promised mean", "Realised mean", "Its risk measure", "Promised risk", "Realised risk"]
-    show.table(pd.DataFrame(rows, columns=titles), "Promises", dict.fromkeys([*titles[1:3], *titles[4:]], ".2%"))
+    titles = [
+        "Strategy",
+        "Expected return",
+        "Realised average return",
+        "Its risk measure",
+        "Expected risk",
+        "Realised risk",
+    ]
+    tips = {
+        titles[1]: "In sample: what the fits estimated for a year, averaged over the time that each stood.",
+        titles[
+            2
+        ]: "Out of sample: the arithmetic average for a year, to compare with the estimate. It is not the CAGR.",
+    }
+    formats = dict.fromkeys([*titles[1:3], *titles[4:]], ".2%")
+    show.table(pd.DataFrame(rows, columns=titles), "Expected vs realised", formats, tips)

@@ -1,4 +1,4 @@
-"""The tables of measures, of ranks and of luck."""
+"""The tables of performance, of ranks and of significance."""
 
 import pandas as pd
 import streamlit as st
@@ -11,6 +11,7 @@ from engine.wording import listing, percent
 
 from .. import controls, show, state
 from ..charts import backtest as charts
+from . import strategies
 
 _LUCK = {
     "sharpe_difference": ("Sharpe difference", ".2f", "Its yearly Sharpe ratio less the baseline's."),
@@ -32,9 +33,9 @@ def measures(contest: Contest) -> None:
         for name in frame.columns
     }
     frame = frame.rename(columns=titles)
-    frame.insert(0, "Strategy", [outcome.name for outcome in contest.outcomes])
-    show.table(frame, "Measures", formats, {titles[name]: measure.description for name, measure in MEASURES.items()})
-    wealth = pd.DataFrame({outcome.name: outcome.path.wealth for outcome in contest.outcomes})
+    frame.insert(0, "Strategy", [outcome.title for outcome in contest.outcomes])
+    show.table(frame, "Performance", formats, {titles[name]: measure.description for name, measure in MEASURES.items()})
+    wealth = pd.DataFrame({outcome.title: outcome.path.wealth for outcome in contest.outcomes})
     wealth.insert(0, "Date", contest.dates, allow_duplicates=True)
     show.download(wealth, "Wealth", "Wealth on every date")
 
@@ -62,29 +63,29 @@ def league(contest: Contest) -> None:
     winners = [row.name for row in standings if row.place == 1]
     show.sentence(
         f"{listing(winners)} {'share' if len(winners) > 1 else 'takes'} first place, with {standings[0].points} of "
-        f"{len(standings) * len(standings[0].places)} points. Many measures overlap, and ranks say nothing of luck."
+        f"{len(standings) * len(standings[0].places)} points. Many measures overlap, and a lead may not be significant."
     )
-    show.table(pd.DataFrame(rows), "League table")
+    show.table(pd.DataFrame(rows), "Ranking")
 
 
 def luck(contest: Contest) -> None:
     left, right = st.columns([1, 3])
     with left:
-        names = [outcome.name for outcome in contest.outcomes]
-        controls.choice("backtest.baseline", "Compared with", {None: "Automatic"} | {name: name for name in names})
+        index = {contest.benchmark.name: contest.benchmark.title} if contest.benchmark else {}
+        controls.choice("backtest.baseline", "Compared with", {None: "Automatic"} | strategies.titles() | index)
         controls.count("backtest.trials", "Strategies tried in all", empty=f"These {len(contest.strategies)}")
-    settings, verdict = state.study().backtest, contest.luck
+    settings, verdict = strategies.titled_study().backtest, contest.luck
     if settings.baseline or settings.trials:
         verdict = contest.judged(settings)
     with right:
         if any(pd.notna(chance.p_value) for chance in verdict.strategies):
-            show.chart(charts.differences(verdict), "Sharpe differences")
+            show.chart(charts.differences(verdict, index.get(verdict.baseline, verdict.baseline)), "Sharpe differences")
     show.sentence(verdict.sentence)
     frame = pd.DataFrame([vars(chance) for chance in verdict.strategies])[["name", *_LUCK]]
     frame.columns = pd.Index(["Strategy", *(title for title, _, _ in _LUCK.values())])
     show.table(
         frame,
-        "Luck",
+        "Significance",
         {title: spec for title, spec, _ in _LUCK.values()},
         {title: tip for title, _, tip in _LUCK.values()},
     )

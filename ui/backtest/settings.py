@@ -42,12 +42,12 @@ def _presets() -> None:
     plain = {name: [strategy.plain() for strategy in preset.value] for name, preset in PRESETS.items()}
     current = next((name for name in plain if plain[name] == strategies.listed()), None)
     st.selectbox(
-        "Contest",
+        "Preset",
         list(PRESETS),
         index=None,
         format_func=lambda name: PRESETS[name].title,
         placeholder="Your own strategies",
-        help=PRESETS[current].description if current else "A ready-made contest replaces your strategies.",
+        help=PRESETS[current].description if current else "A preset replaces your strategies.",
         **controls.bound("backtest/preset", current, lambda name: strategies.save(plain[name], 0) if name else None),
     )
 
@@ -66,10 +66,10 @@ def _more() -> None:
         controls.choice("backtest.min_history", "A new listing needs", {None: "The whole lookback", **LOOKBACKS})
         st.toggle("Log scale", help="Equal growth then looks equal.", **controls.viewed("log scale", True))
     with costs:
-        controls.number("backtest.capital", "Starting sum", step=1000)
+        controls.number("backtest.capital", "Initial amount", step=1000)
         controls.number("backtest.fixed_cost", "Fixed cost of a trade", step=1)
         controls.per_cent("backtest.annual_short_fee", "Yearly fee on shorts", step=0.25)
         controls.per_cent("backtest.max_turnover", "Turnover cap", step=5, empty="No cap")
         controls.switch("backtest.cost_aware", "Cost-aware objective")
         controls.per_cent("backtest.annual_hurdle", "Sortino's yearly hurdle", empty="The risk-free rate")
-        controls.number("backtest.risk_aversion", "Aversion to variance", step=1)
+        controls.number("backtest.risk_aversion", "Risk aversion", step=1)

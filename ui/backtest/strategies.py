@@ -10,10 +10,14 @@ import streamlit as st
 from engine.allocation import RULES
 from engine.backtest.plan import OWN_MEANS
 from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
+from engine.backtest.titles import own_name, strategy_titles, titled
+from engine.errors import InputError
 from engine.estimates.covariances import COVARIANCES
 from engine.estimates.means import MEANS
 from engine.optimizers import OPTIMIZERS
 from engine.problem import MEASURES
+from engine.study import Study
+from engine.study.kinds.backtest import terms_of
 from engine.tracking.settings import MODELS, SEARCHES
 
 from .. import controls, state
@@ -24,7 +28,7 @@ from ..text import literal
 
 _PATH = "backtest.strategies"
 _WIDTH = 158
-_SHARED = "As for all"
+_SHARED = "Default"
 _LINKAGES = {name: name.capitalize() for name in ("single", "complete", "average", "ward")}
 
 
@@ -38,14 +42,31 @@ def names(strategies: Sequence[Plain] | None = None) -> tuple[str, ...]:
     return strategy_names([(one.get("name"), one["method"]) for one in strategies or listed()])
 
 
-def save(strategies: list[Plain], chosen: int) -> None:
-    gone = set(names()) - set(names(strategies))
+def titles() -> dict[str, str]:
+    """What the page calls each strategy, by its name. While the page shows a mistake, the method stands in."""
+    try:
+        shown = strategy_titles(terms_of(state.study()), load().benchmark)
+    except InputError:
+        shown = tuple(own_name(one) or RULES[one["method"]].title for one in listed())
+    return dict(zip(names(), shown, strict=True))
+
+
+def titled_study() -> Study:
+    """The study that the page runs. Links and files hold the visitor's own, where strategies keep their names."""
+    study = state.study()
+    return study.changed(backtest=titled(terms_of(study), load().benchmark))
+
+
+def save(strategies: list[Plain], chosen: int, *, edited: bool = False) -> None:
+    """Settings that name a strategy follow it through an edit, and are cleared when it goes."""
+    after = names(strategies)
+    now = dict(zip(names(), after, strict=True)) if edited else dict.fromkeys(set(names()) - set(after))
     state.put(_PATH, strategies)
     state.set_view("edited strategy", chosen)
-    if state.get("backtest.baseline") in gone:
-        state.clear("backtest.baseline")
-    if (state.get("backtest.sensitivity") or {}).get("strategy") in gone:
-        state.put("backtest.sensitivity", state.get("backtest.sensitivity") | {"strategy": None})
+    if (baseline := state.get("backtest.baseline")) in now:
+        state.put("backtest.baseline", now[baseline])
+    if (varied := (state.get("backtest.sensitivity") or {}).get("strategy") or "") in now:
+        state.put("backtest.sensitivity", state.get("backtest.sensitivity") | {"strategy": now[varied]})
 
 
 def use_black_litterman() -> bool:
@@ -56,13 +77,15 @@ def use_black_litterman() -> bool:
 def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Mapping[Any, str]) -> None:
     strategies = listed()
     position = min(state.view("edited strategy", 0), len(strategies) - 1)
-    _roster(strategies, position)
+    shown = titles()
+    _roster(strategies, [shown[name] for name in names()], position)
     edit = _Editor(position, strategies[position])
     rule = RULES[edit.strategy["method"]]
     unread = None if rule.uses_history else "This method learns nothing from the past."
     no_risk = None if rule.uses_risk else "This method does not optimise the risk measure."
     with st.container(horizontal=True, gap="xsmall"):
-        st.text_input("Name", width=_WIDTH, **edit.bound("name", names()[position], lambda text: text.strip() or None))
+        named = edit.bound("name", own_name(edit.strategy) or "", lambda text: text.strip() or None)
+        st.text_input("Name", placeholder=shown[names()[position]], width=_WIDTH, **named)
         edit.method()
         edit.choice("risk.measure", "Its risk measure", MEASURES, no_risk)
         solves = rule.optimises or edit.strategy["method"] == "track_index"
@@ -72,16 +95,16 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
             {"auto": "Automatic", **OPTIMIZERS},
             None if solves else "This method is a formula.",
         )
-        own_means = "This method has means of its own." if edit.strategy["method"] in OWN_MEANS else None
-        edit.choice("estimates.mean", "Its means", MEANS, unread or own_means)
+        own_means = "This method has expected returns of its own." if edit.strategy["method"] in OWN_MEANS else None
+        edit.choice("estimates.mean", "Its expected returns", MEANS, unread or own_means)
         edit.choice("estimates.covariance", "Its covariance", COVARIANCES, unread)
         edit.choice("lookback", "Its lookback", lookbacks, unread)
         edit.choice("refit", "Its refit", refits)
         edit.choice("rebalance", "Its rebalancing", rebalances)
-        edit.number("constraints.min_weight", "Its floor (%)", 100, 5)
-        edit.number("constraints.max_weight", "Its cap (%)", 100, 5)
-        edit.number("constraints.max_gross", "Its gross cap (%)", 100, 10)
-        edit.count("constraints.max_assets", "Its most assets")
+        edit.number("constraints.min_weight", "Its min weight (%)", 100, 5)
+        edit.number("constraints.max_weight", "Its max weight (%)", 100, 5)
+        edit.number("constraints.max_gross", "Its max gross (%)", 100, 10)
+        edit.count("constraints.max_assets", "Its max holdings")
         edit.number("max_turnover", "Its turnover cap (%)", 100, 5)
         blind = None if rule.counts_costs else "This method has no objective to set costs against."
         edit.choice("cost_aware", "Counts costs", {True: "Yes", False: "No"}, blind)
@@ -90,9 +113,10 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
     _own_grids(edit)
 
 
-def _roster(strategies: list[Plain], position: int) -> None:
-    titles, full = names(), len(strategies) >= MOST_STRATEGIES
-    copy = strategies[position] | {"name": free_name(titles[position], titles)}
+def _roster(strategies: list[Plain], titles: Sequence[str], position: int) -> None:
+    full, copy = len(strategies) >= MOST_STRATEGIES, _as_typed(strategies[position])
+    if "name" in copy:
+        copy["name"] = free_name(copy["name"], [*names(), *titles])
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.pills(
             "Strategy to edit",
@@ -110,6 +134,11 @@ def _roster(strategies: list[Plain], position: int) -> None:
             st.button(label, on_click=save, args=[changed, chosen], icon=f":material/{icon}:", disabled=off)
 
 
+def _as_typed(strategy: Plain) -> Plain:
+    """Without a preset's name, which would no longer describe it after a change."""
+    return {key: value for key, value in strategy.items() if key != "name" or own_name(strategy)}
+
+
 @dataclass(frozen=True)
 class _Editor:
     """Widgets for one strategy's keys. "table.key" is an override; an empty box leaves the setting as it is for all."""
@@ -122,13 +151,13 @@ class _Editor:
         return (self.strategy.get(table, {}) if table else self.strategy).get(key)
 
     def put(self, path: str, value: Any) -> None:
-        (table, _, key), strategy = path.rpartition("."), listed()[self.position]
+        (table, _, key), strategy = path.rpartition("."), _as_typed(listed()[self.position])
         inner = {name: kept for name, kept in (strategy.get(table, {}) if table else strategy).items() if name != key}
         inner |= {} if value is None else {key: value}
         self._replace(strategy | {table: inner} if table else inner)
 
     def _replace(self, strategy: Plain) -> None:
-        save([strategy if at == self.position else old for at, old in enumerate(listed())], self.position)
+        save([strategy if at == self.position else old for at, old in enumerate(listed())], self.position, edited=True)
 
     def bound(self, path: str, shown: Any, read: Any = lambda value: value) -> dict[str, Any]:
         return controls.bound(f"strategy/{path}", shown, lambda value: self.put(path, read(value)))
@@ -147,7 +176,7 @@ class _Editor:
                 "fixed": {"weights": dict.fromkeys(load().assets[:2], 0.5)},
                 "target_return": {"annual_target": 0.1},
             }
-            kept = {key: value for key, value in self.strategy.items() if key not in dropped}
+            kept = {key: value for key, value in _as_typed(self.strategy).items() if key not in dropped}
             self._replace(kept | {"method": method} | needed.get(method, {}))
 
         current = self.strategy["method"]
@@ -209,7 +238,7 @@ def _own_grids(edit: _Editor) -> None:
         st.caption("Leave the grid empty to use past alphas. Once you type one, an asset left empty has none.")
         _amounts(edit, "annual_alphas", "Alpha (% a year)", assets)
     elif mean == "typed" and method != "black_litterman":
-        _amounts(edit, "estimates.annual_means", "Mean (% a year)", assets)
+        _amounts(edit, "estimates.annual_means", "Expected return (% a year)", assets)
     elif "black_litterman" in (method, mean):
         own = edit.get("estimates.views")
         given = state.get("estimates.views") if own is None else own

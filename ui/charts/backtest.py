@@ -21,7 +21,7 @@ from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Figure, Trace, axis, dots, f
 from .weights import weight_area
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
-"""Contests start with 1/N, which then has the colour that it has on the other pages."""
+"""Presets start with equal weight, which then has the colour that it has on the other pages."""
 _MAIN_HEIGHT = 410
 _MOST_ROWS = 600
 """Of the weights through time. More would slow the browser, and show nothing more."""
@@ -41,7 +41,7 @@ def _lines(contest: Contest, values: Mapping[Outcome, Floats], hover: str, width
         line(
             x[: len(values[outcome])],
             values[outcome].astype(np.float32),
-            chart_text(outcome.name),
+            chart_text(outcome.title),
             colour,
             width,
             hovertemplate=f"%{{y:{hover}}}",
@@ -72,7 +72,7 @@ def growth(contest: Contest, capital: float, log: bool) -> Figure:
 
 def drawdowns(contest: Contest) -> Figure:
     traces = _lines(contest, {outcome: -outcome.drawdowns for outcome in contest.outcomes}, ".1%", 1.3)
-    return _through_time(traces, axis(None, "%"), "The fall from the highest wealth so far")
+    return _through_time(traces, axis(None, "%"), "Drawdown: the fall from the highest wealth so far")
 
 
 def rolling(contest: Contest, periods: int, span: str) -> tuple[Figure, Figure]:
@@ -103,7 +103,7 @@ def yearly_bars(contest: Contest, column: str, title: str) -> Figure:
         if column == "returns" or outcome is not contest.benchmark:
             values = outcome.by_year()[column]
             bars = {"type": "bar", "x": year_labels(contest, values.index), "y": values.to_numpy()}
-            traces.append(bars | {"name": chart_text(outcome.name), "marker": {"color": colour}})
+            traces.append(bars | {"name": chart_text(outcome.title), "marker": {"color": colour}})
     return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified")
 
 
@@ -124,20 +124,20 @@ def weights_through_time(contest: Contest, outcome: Outcome) -> Figure:
 
 
 def promises(contest: Contest) -> Figure:
-    """From each strategy's promise, a ring, to what came, a dot."""
+    """From what each strategy's fits expected, a ring, to what was realised, a dot."""
     traces = []
     for outcome, colour in _coloured(contest):
         if ends := outcome.promise:
             x, y = [end.annual_volatility for end in ends], [end.annual_mean for end in ends]
             marker = {"color": colour, "size": 13, "symbol": ["circle-open", "circle"], "line": {"width": 2}}
-            more = {"mode": "lines+markers", "marker": marker, "text": ["Promised", "Realised"]}
-            hover = "%{text}: a mean of %{y:.1%} at %{x:.1%}"
+            more = {"mode": "lines+markers", "marker": marker, "text": ["Expected", "Realised average"]}
+            hover = "%{text}: %{y:.1%} at a volatility of %{x:.1%}"
             traces.append(line(x, y, chart_text(outcome.name), colour, 1.5, "dot", hovertemplate=hover) | more)
-    x_axis, y_axis = axis("Volatility (a year)", "%"), axis("Mean return (a year)", "%")
-    return figure(traces, x_axis, y_axis, title="Promised (rings) and realised (dots)", height=400)
+    x_axis, y_axis = axis("Volatility (a year)", "%"), axis("Expected or average return (a year)", "%")
+    return figure(traces, x_axis, y_axis, title="Expected (rings) and realised (dots)", height=400)
 
 
-def differences(verdict: Verdict) -> Figure:
+def differences(verdict: Verdict, baseline: str) -> Figure:
     traces = []
     for chance, colour in zip(verdict.strategies, cycle(_COLOURS)):
         if np.isfinite(chance.p_value):
@@ -153,7 +153,7 @@ def differences(verdict: Verdict) -> Figure:
             )
     return figure(
         traces,
-        axis(f"Sharpe ratio less that of {chart_text(verdict.baseline)}<br>with a 95% interval"),
+        axis(f"Sharpe ratio less that of {chart_text(baseline)}<br>with a 95% interval"),
         axis(type="category", autorange="reversed"),
         height=125 + 42 * len(traces),
         showlegend=False,
