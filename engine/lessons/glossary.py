@@ -25,12 +25,29 @@ _REGISTRIES: tuple[tuple[Mapping[str, Any], str], ...] = (
     (PERFORMANCE, ""),
     (RULES, ""),
     (OPTIMIZERS, ""),
-    (MEANS, " means"),
+    (MEANS, " expected returns"),
     (COVARIANCES, " covariance"),
     (SEARCHES, " (tracking search)"),
     (MODELS, " (tracking model)"),
     (METHODS, " scenarios"),
 )
+# Other words by which a lesson's file may ask for a term.
+_SYNONYMS = {
+    "Best ratio": "Maximum Sharpe",
+    "Best utility": "Maximum utility",
+    "Cap": "Max weight",
+    "Deepest drawdown": "Max drawdown",
+    "Error variance at a mean (tracking model)": "Error variance at a target (tracking model)",
+    "Floor": "Min weight",
+    "Least risk": "Minimum risk",
+    "Least variance (tracking model)": "Minimum variance (tracking model)",
+    "Limit on holdings": "Max holdings",
+    "Mean return": "Expected return",
+    "Minimum holding": "Min position",
+    "Residual deviation": "Residual volatility",
+    "Return": "CAGR",
+    "Variance at a mean (tracking model)": "Variance at a target (tracking model)",
+} | {f"{entry.title} means": f"{entry.title} expected returns" for entry in MEANS.values()}
 _TABLES: dict[str, Any] = {name: field.annotation for name, field in Study.model_fields.items()}
 _TABLES |= {"view": View, "contract": Contract}
 
@@ -55,7 +72,7 @@ def glossary() -> dict[str, str]:
     terms: dict[str, str] = {}
     for registry, suffix in _REGISTRIES:
         for entry in registry.values():
-            terms.setdefault(entry.title.removesuffix(" a year") + suffix, entry.description)
+            terms.setdefault(entry.title.removesuffix(" (a year)") + suffix, entry.description)
     for term, text in [*((term, tooltip(path)) for term, path in given.settings.items()), *given.terms.items()]:
         if term in terms:
             raise StudyError(f'{GLOSSARY}.toml: "{term}" is already defined, as "{terms[term]}" Remove it.')
@@ -63,8 +80,14 @@ def glossary() -> dict[str, str]:
     return dict(sorted(terms.items(), key=lambda pair: pair[0].casefold()))
 
 
-def define(term: str) -> str:
+def look_up(term: str) -> tuple[str, str]:
+    """The glossary's own word for a term, and its definition."""
     known = glossary()
-    if term not in known:
+    word = term if term in known else _SYNONYMS.get(term, term)
+    if word not in known:
         raise StudyError(f'The glossary has no term "{term}". {suggestion(term, known)}')
-    return known[term]
+    return word, known[word]
+
+
+def define(term: str) -> str:
+    return look_up(term)[1]

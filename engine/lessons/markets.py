@@ -11,6 +11,7 @@ from ..estimates import Estimates
 from ..estimates.rates import mean_risk_free
 from ..estimates.sample import Sample
 from ..frontier import Frontier, trace_frontier
+from ..market.bundled import load_dataset
 from ..market.files import DataFile
 from ..problem import Problem
 from ..study import Study
@@ -56,6 +57,11 @@ YEARS = Menu(
 HISTORY = Slider("Years of history", "How many years of returns the estimates are made from.", 5, 2, 50, 1)
 SEED = Slider("Draw", "Another number draws everything that is random afresh.", 1, 1, 20, 1)
 SYNTHETIC_STOCKS = 20
+
+
+def index_title() -> str:
+    """Of the US stocks' benchmark."""
+    return load_dataset().title_of("SP500")
 
 
 def company(first: str, among: int = len(COMPANIES)) -> Menu:

@@ -39,7 +39,7 @@ def bundle(name: str, lines: Sequence[tuple[Floats, Floats]], colour: Colour = "
 
 
 def plane(title: str, series: Sequence[Series], across: Span = None, up: Span = None) -> Plot:
-    return Plot(title, Axis("Volatility (a year)", span=across), Axis("Mean return (a year)", span=up), series)
+    return Plot(title, Axis("Volatility (a year)", span=across), Axis("Expected return (a year)", span=up), series)
 
 
 def closed_form(estimates: Estimates, yearly_means: Floats) -> Floats:

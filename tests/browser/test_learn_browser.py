@@ -22,8 +22,8 @@ def test_a_moved_control_travels_in_the_link_and_to_the_full_page(visit):
         teacher.page.get_by_role("slider").first.press("ArrowLeft")
     teacher.page.wait_for_url("**rho=0.15")
     student = visit(teacher.page.url.rpartition("/")[2])
-    assert student.traces()["Every mix"] == teacher.traces()["Every mix"]
-    least = student.traces()["Least risk"]["x"]
+    assert student.traces()["Every portfolio"] == teacher.traces()["Every portfolio"]
+    least = student.traces()["Minimum variance"]["x"]
     student.click("Open in Frontier")
     student.page.get_by_text("Which mixes are efficient").wait_for()
     student.page.wait_for_function("document.querySelectorAll('.js-plotly-plot .main-svg').length > 3")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.finding import Finding
-from engine.lessons.glossary import define
+from engine.lessons.glossary import look_up
 from engine.lessons.lesson import Course, Lesson, controls_of
 from engine.market.bundled import load_dataset
 from engine.study.file import study_toml
@@ -60,7 +60,7 @@ def draw(course: Course, here: Place) -> None:
             exercise.draw(part.exercise, now, move)
         if part.terms:
             with st.expander("Words in this lesson"), show.errors():
-                glossary.definitions({term: define(term) for term in part.terms})
+                glossary.definitions(dict(map(look_up, part.terms)))
     _onward(course, here)
     st.html(_STYLE)
     _describe(now)

@@ -11,7 +11,7 @@ from ..markets import COMPANIES, UNLIMITED, company, frontier_of, sample_of, stu
 _STOCKS = list(COMPANIES)[:6]
 CONTROLS = {
     "stock": company("JPM", among=len(_STOCKS)),
-    "view": Slider("Your view of its mean", "The return you expect in a year.", 0.28, 0.05, 0.35, 0.01, percent=True),
+    "view": Slider("Your expected return", "The return you expect in a year.", 0.28, 0.05, 0.35, 0.01, percent=True),
     "confidence": Slider("Your confidence", tooltip("view.confidence"), 0.5, 0.05, 1, 0.05, percent=True),
 }
 
@@ -42,7 +42,7 @@ def run(stock: str, view: float, confidence: float) -> Finding:
         "weight": share(weights[at], 0),
     }
     plots = [
-        Plot("Expected returns", Axis(kind="names"), Axis("Mean return (a year)", span=(0, 0.37)), means),
-        Plot("The best-ratio portfolio", Axis(kind="names"), Axis("Weight"), held),
+        Plot("Expected returns", Axis(kind="names"), Axis("Expected return (a year)", span=(0, 0.37)), means),
+        Plot("Maximum Sharpe portfolio", Axis(kind="names"), Axis("Weight"), held),
     ]
     return Finding(plots, facts, study)

@@ -8,8 +8,8 @@ from ..markets import COMPANIES, frontier_of, study_of, us_stocks
 from ..plane import each_asset, placed, plane, sharpe
 
 CONTROLS = {
-    "stocks": Slider("Stocks", "How many stocks there are to mix.", 4, 3, 20, 1),
-    "tries": Slider("Random portfolios", "Every long-only mix is as likely as any other.", 1500, 100, 4000, 100),
+    "stocks": Slider("Stocks", "How many stocks there are to choose from.", 4, 3, 20, 1),
+    "tries": Slider("Random portfolios", "Every long-only portfolio is equally likely.", 1500, 100, 4000, 100),
 }
 
 
@@ -24,7 +24,7 @@ def run(stocks: int, tries: int) -> Finding:
         placed("Random portfolios", estimates, cloud, "sky", "cloud"),
         placed("Efficient frontier", estimates, frontier.weights),
         each_asset(estimates),
-        placed("Best Sharpe ratio", estimates, best.vector, "blue", "star"),
+        placed("Maximum Sharpe", estimates, best.vector, "blue", "star"),
         placed("Best of the random", estimates, cloud[ratios.argmax()], "red", "ring"),
     ]
     facts = {

@@ -11,8 +11,8 @@ from ..markets import UNLIMITED, frontier_of, study_of, us_stocks
 from ..plane import closed_form, placed, plane, sharpe, yearly
 
 CONTROLS = {
-    "cap": Slider("Cap on each weight", tooltip("constraints.max_weight"), 0.3, 0.06, 0.6, 0.02, percent=True),
-    "floor": Slider("Floor on each weight", tooltip("constraints.min_weight"), 0, -0.3, 0.04, 0.02, percent=True),
+    "cap": Slider("Max weight", tooltip("constraints.max_weight"), 0.3, 0.06, 0.6, 0.02, percent=True),
+    "floor": Slider("Min weight", tooltip("constraints.min_weight"), 0, -0.3, 0.04, 0.02, percent=True),
 }
 
 
@@ -27,8 +27,8 @@ def run(cap: float, floor: float) -> Finding:
     series = [
         placed("No limits", estimates, closed_form(estimates, means), "orange"),
         placed("Your limits", estimates, limited.weights),
-        placed("Best Sharpe ratio, no limits", estimates, best_free, "orange", "star"),
-        placed("Best Sharpe ratio, your limits", estimates, best, "blue", "star"),
+        placed("Maximum Sharpe, no limits", estimates, best_free, "orange", "star"),
+        placed("Maximum Sharpe, your limits", estimates, best, "blue", "star"),
     ]
     facts = {
         "sharpe": Fact(float(sharpe(estimates, best))),

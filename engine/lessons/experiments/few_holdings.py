@@ -18,7 +18,7 @@ from ..markets import problem_of, study_of, us_stocks
 from ..plane import bundle, each_asset, placed, plane, yearly
 
 CONTROLS = {
-    "held": Slider("Most holdings", tooltip("constraints.max_assets"), 2, 1, 5, 1),
+    "held": Slider("Max holdings", tooltip("constraints.max_assets"), 2, 1, 5, 1),
     "universe": Slider("Stocks in a real market", "It changes only the count of sets.", 100, 20, 500, 20),
 }
 _STOCKS = ("MSFT", "KO", "JPM", "WMT", "JNJ", "HD")

@@ -1,4 +1,4 @@
-"""The best-ratio portfolio of the years on which it is tested, against that of the years before."""
+"""The maximum Sharpe portfolio of the years on which it is tested, against that of the years before."""
 
 from ...study import load_market
 from ..contests import backtest, growth, wealth
@@ -26,8 +26,8 @@ def run(start: int, years: int) -> Finding:
     series = [
         wealth("Peeking: fitted to these years", peeking, "red"),
         wealth("Honest: fitted to the years before", honest, "blue"),
-        wealth("1/N", equal, "green"),
+        wealth("Equal weight", equal, "green"),
     ]
     named = {"equal": equal, "honest": honest, "peeking": peeking}
     facts = {name: Fact(outcome.measures["sharpe"]) for name, outcome in named.items()}
-    return Finding([growth("With and without hindsight", series)], facts, study)
+    return Finding([growth("With and without look-ahead", series)], facts, study)

@@ -30,7 +30,7 @@ def run(tries: int, years: int, seed: int) -> Finding:
     paths = [
         bundle("Some of the others", [(time, row) for row in wealth[:_DRAWN]]),
         Series("The winner", time[: cut + 1], wealth[winner, : cut + 1]),
-        Series("The winner, afterwards", time[cut:], wealth[winner, cut:], "orange"),
+        Series("The winner, out of sample", time[cut:], wealth[winner, cut:], "orange"),
     ]
     ratios = [
         Series("A strategy", before, after, "grey", "cloud"),
@@ -52,6 +52,6 @@ def run(tries: int, years: int, seed: int) -> Finding:
     )
     plots = [
         Plot("Random strategies", Axis("Years", "number"), Axis("Growth of 1", "number"), paths),
-        Plot("Sharpe ratios", Axis("In the backtest", "number"), Axis("Afterwards", "number"), ratios),
+        Plot("Sharpe ratios", Axis("In sample", "number"), Axis("Out of sample", "number"), ratios),
     ]
     return Finding(plots, facts, study)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..finding import Axis, Fact, Finding, Plot, Series, share
-from ..markets import YEARS, company, risk_free_slider, sample_of, study_of, us_stocks
+from ..markets import YEARS, company, index_title, risk_free_slider, sample_of, study_of, us_stocks
 
 CONTROLS = {"stock": company("UNH"), "years": YEARS, "rate": risk_free_slider(0.06)}
 
@@ -22,7 +22,7 @@ def run(stock: str, years: str, rate: float) -> Finding:
         Series("Security market line", ends, cash + premium * ends),
         Series(f"{stock}'s alpha", [beta, beta], [cash + premium * beta, means[at]], "red"),
         Series("Stocks", model.beta, means, "grey", "dots", sample.assets),
-        Series("S&P 500", [1], [cash + premium], "orange", "star"),
+        Series(index_title(), [1], [cash + premium], "orange", "star"),
         Series(stock, [beta], [means[at]], "red", "ring"),
     ]
     facts = {
@@ -33,5 +33,5 @@ def run(stock: str, years: str, rate: float) -> Finding:
         "margin": share(margins[at]),
         "clear": Fact(int((np.abs(model.alpha * year) > margins).sum()), 0),
     }
-    plot = Plot("Mean return against beta", Axis("Beta", "number"), Axis("Mean return (a year)"), series)
+    plot = Plot("Average return against beta", Axis("Beta", "number"), Axis("Average return (a year)"), series)
     return Finding([plot], facts, study)

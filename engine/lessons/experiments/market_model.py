@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..finding import Axis, Fact, Finding, Plot, Series, share
-from ..markets import YEARS, company, sample_of, study_of, us_stocks
+from ..markets import YEARS, company, index_title, sample_of, study_of, us_stocks
 
 CONTROLS = {"stock": company("JPM"), "years": YEARS}
 
@@ -27,5 +27,5 @@ def run(stock: str, years: str) -> Finding:
         "loss_in_a_fall": share(0.1 * beta - alpha),
         "scatter": share(model.residual_variance[at] ** 0.5),
     }
-    x, y = Axis("The S&P 500's excess return (a month)"), Axis(f"{stock}'s excess return (a month)")
+    x, y = Axis(f"Monthly excess return of {index_title()}"), Axis(f"Monthly excess return of {stock}")
     return Finding([Plot("A stock against the market", x, y, series)], facts, study)

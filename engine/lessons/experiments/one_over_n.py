@@ -18,9 +18,9 @@ from ..plane import sharpe
 CONTROLS = {"years": HISTORY, "seed": SEED}
 _HISTORIES, _DAYS = 20, 21
 _RULES = {
-    "Best ratio, plain": ("max_ratio", {}),
-    "Best ratio, shrunk": ("max_ratio", {"mean": "bayes_stein", "covariance": "ledoit_wolf"}),
-    "Least risk": ("min_risk", {"covariance": "ledoit_wolf"}),
+    "Maximum Sharpe, plain": ("max_ratio", {}),
+    "Maximum Sharpe, shrunk": ("max_ratio", {"mean": "bayes_stein", "covariance": "ledoit_wolf"}),
+    "Minimum variance": ("min_risk", {"covariance": "ledoit_wolf"}),
 }
 
 
@@ -39,7 +39,7 @@ def run(years: int, seed: int) -> Finding:
     series = [
         Series("One history", spread, ratios.ravel(), "sky", "dots"),
         Series("Their average", places, ratios.mean(axis=1), "blue", "diamond"),
-        Series("1/N", ends, [equal, equal], "green"),
+        Series("Equal weight", ends, [equal, equal], "green"),
         Series("Knowing the truth", ends, [best, best], "grey", "dashed"),
     ]
     facts = {name: Fact(row.mean()) for name, row in zip(("plain", "shrunk", "least_risk"), ratios, strict=True)}
@@ -50,7 +50,7 @@ def run(years: int, seed: int) -> Finding:
     backtest = {"lookback": f"{years}y", "refit": "yearly", "strategies": strategies}
     study = study_of({**synthetic(years + 20, seed), "frequency": "monthly"}, "backtest", backtest=backtest)
     x, y = Axis(kind="number", ticks=list(_RULES)), Axis("True Sharpe ratio", "number")
-    return Finding([Plot("Optimizers against 1/N", x, y, series)], facts, study)
+    return Finding([Plot("Optimizers against equal weight", x, y, series)], facts, study)
 
 
 def _weights(estimates: Estimates, method: str = "max_ratio") -> Floats:

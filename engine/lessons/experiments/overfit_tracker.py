@@ -17,7 +17,7 @@ from ..markets import sample_of, study_of, synthetic
 
 _SIZES, _TEST, _YEARS = (2, 5, 10, 15, 20, 30), 250, 3
 CONTROLS = {
-    "stocks": Slider("Stocks held", tooltip("constraints.max_assets"), 20, _SIZES[0], _SIZES[-1], 1),
+    "stocks": Slider("Max holdings", tooltip("constraints.max_assets"), 20, _SIZES[0], _SIZES[-1], 1),
     "days": Slider("Days to learn from", tooltip("tracking.train"), 60, 40, 500, 20),
     "search": Menu(
         "Search",
@@ -33,13 +33,13 @@ def run(stocks: int, days: int, search: str) -> Finding:
     fitted, later = np.array([_tried(size, days, search)[1:] for size in sizes]).T
     lead, own_fitted, own_later = _tried(stocks, days, search)
     errors = [
-        Series("On the days it learned from", sizes, fitted),
-        Series("Afterwards", sizes, later, "orange"),
+        Series("In sample", sizes, fitted),
+        Series("Out of sample", sizes, later, "orange"),
         Series("Yours", [stocks] * 2, [own_fitted, own_later], "red", "ring"),
     ]
     daily = [
-        Series("Learning", np.arange(-days, 0), lead[:days], "blue", "thin"),
-        Series("Afterwards", np.arange(_TEST), lead[days:], "orange", "thin"),
+        Series("In sample", np.arange(-days, 0), lead[:days], "blue", "thin"),
+        Series("Out of sample", np.arange(_TEST), lead[days:], "orange", "thin"),
     ]
     facts = {"fitted": share(own_fitted), "later": share(own_later), "times": Fact(own_later / own_fitted, 1)}
     plots = [

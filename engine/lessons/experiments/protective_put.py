@@ -8,7 +8,7 @@ from ...study import load_market
 from ..controls import Slider
 from ..finding import Axis, Finding, Plot, Series, share
 from ..glossary import define
-from ..markets import study_of, us_stocks
+from ..markets import index_title, study_of, us_stocks
 
 CONTROLS = {
     "strike": Slider("Strike, of today's price", define("Strike"), 0.95, 0.8, 1.1, 0.01, percent=True),
@@ -26,7 +26,7 @@ def run(strike: float, volatility: float) -> Finding:
     alone, covered = (Outcomes.of(book.estimates.returns_of(np.array([1 - w, w]))) for w in (0, in_put))
     ranks = (np.arange(200) + 0.5) / 200
     series = [
-        Series("The index alone", ranks, np.quantile(alone.returns, ranks), "orange"),
+        Series(f"{index_title()} alone", ranks, np.quantile(alone.returns, ranks), "orange"),
         Series("With the put", ranks, np.quantile(covered.returns, ranks)),
         Series("Edge of the worst 5%", [0.05, 0.05], [-0.4, 0.6], "grey", "dashed"),
     ]

@@ -1,4 +1,4 @@
-"""One generation of DE or PSO, on the triangle of all mixes of three stocks."""
+"""One generation of DE or PSO, on the triangle of all portfolios of three stocks."""
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def run(method: str, step: int, population: int, seed: int) -> Finding:
     }
     across, up = Axis(kind="hidden", span=(-0.1, 1.1)), Axis(kind="hidden", span=(-0.08, 0.95))
     plots = [
-        Plot("Every mix of three stocks", across, up, series),
+        Plot("Every portfolio of three stocks", across, up, series),
         Plot("Progress", Axis("Step", "number"), Axis("Volatility (a year)"), progress),
     ]
     return Finding(plots, facts, study)

@@ -27,5 +27,5 @@ def run(years: int, seed: int) -> Finding:
         "past_error": share(np.sqrt(np.mean((past - true) ** 2))),
         "shrunk_error": share(np.sqrt(np.mean((shrunk - true) ** 2))),
     }
-    x, y = Axis("The stocks, in order of their true means", "number"), Axis("Mean return (a year)")
-    return Finding([Plot("Estimated and true means", x, y, series)], facts, study)
+    x, y = Axis("The stocks, in order of their true expected returns", "number"), Axis("Expected return (a year)")
+    return Finding([Plot("Estimated and true expected returns", x, y, series)], facts, study)

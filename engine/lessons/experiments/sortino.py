@@ -10,7 +10,7 @@ from ..markets import invented, study_of
 
 CONTROLS = {
     "lean": Slider("Lopsidedness", "At 0 both funds are normal. More gives each one long tail.", 0.5, 0, 0.9, 0.05),
-    "mean": Slider("Mean return a year", "The same for both funds.", 0.08, 0.02, 0.14, 0.01, percent=True),
+    "mean": Slider("Average return a year", "The same for both funds.", 0.08, 0.02, 0.14, 0.01, percent=True),
 }
 _MONTHS, _VOLATILITY = 600, 0.12
 _FUNDS = ("Rare big gains", "Rare big losses")

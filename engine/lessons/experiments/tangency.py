@@ -38,10 +38,10 @@ def run(aversion: float, rate: float) -> Finding:
     series = [
         bundle("Better and worse curves", others),
         Series("Your indifference curve", risks, utility + aversion * risks**2 / 2, "red", "dashed"),
-        placed("Without cash", estimates, risky.weights),
-        placed("With cash", estimates, np.outer([0, 4], tangent), "green"),
+        placed("Efficient frontier", estimates, risky.weights),
+        placed("Capital allocation line", estimates, np.outer([0, 4], tangent), "green"),
         each_asset(estimates),
-        placed("Tangency", estimates, tangent, "green", "star"),
+        placed("Tangency portfolio", estimates, tangent, "green", "star"),
         placed("You", estimates, own.vector, "red", "ring"),
     ]
     names = [*estimates.assets, "Cash"]

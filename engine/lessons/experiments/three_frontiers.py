@@ -17,11 +17,11 @@ def run(years: int, seed: int) -> Finding:
     true, estimated = trace_frontier(Problem(truth), 30), trace_frontier(Problem(estimates), 30)
     chosen = estimated.weights[len(estimated.points) // 2]
     series = [
-        placed("Estimated: the promise", estimates, estimated.weights),
+        placed("Estimated: in sample", estimates, estimated.weights),
         placed("True: the best possible", truth, true.weights, "green"),
-        placed("Realised: what you get", truth, estimated.weights, "orange"),
-        placed("One portfolio, as promised", estimates, chosen, "blue", "diamond"),
-        placed("The same, in truth", truth, chosen, "orange", "diamond"),
+        placed("Out of sample: what you get", truth, estimated.weights, "orange"),
+        placed("One portfolio, in sample", estimates, chosen, "blue", "diamond"),
+        placed("The same, out of sample", truth, chosen, "orange", "diamond"),
     ]
     promised, realised = yearly(estimates, chosen), yearly(truth, chosen)
     facts = {

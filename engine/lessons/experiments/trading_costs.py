@@ -28,7 +28,7 @@ def run(cost: float, refit: str) -> Finding:
     series = [
         wealth("The chaser, with no costs", free, "sky"),
         wealth("The chaser, after costs", busy, "blue"),
-        wealth("1/N, after costs", equal, "green"),
+        wealth("Equal weight, after costs", equal, "green"),
     ]
     facts = {
         "gross": share(free.measures["annual_return"]),

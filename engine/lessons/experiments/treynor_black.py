@@ -7,7 +7,7 @@ from ...allocation.registry import RuleSettings, allocate
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..glossary import define
-from ..markets import UNLIMITED, company, problem_of, sample_of, study_of, us_stocks
+from ..markets import UNLIMITED, company, index_title, problem_of, sample_of, study_of, us_stocks
 from ..plane import sharpe
 
 CONTROLS = {
@@ -29,8 +29,8 @@ def run(stock: str, alpha: float) -> Finding:
     in_stock = np.linspace(min(-0.5, best[0] - 0.2), max(1, best[0] + 0.2), 151)
     passive, active = float(sharpe(estimates, np.array([0.0, 1.0]))), float(sharpe(estimates, best))
     series = [
-        Series("Every mix", in_stock, sharpe(estimates, np.column_stack([in_stock, 1 - in_stock]))),
-        Series("The index alone", [0], [passive], "grey", "square"),
+        Series("Every portfolio", in_stock, sharpe(estimates, np.column_stack([in_stock, 1 - in_stock]))),
+        Series(f"{index_title()} alone", [0], [passive], "grey", "square"),
         Series("Treynor-Black", [best[0]], [active], "red", "star"),
     ]
     specific = (model.residual_variance[0] * year) ** 0.5

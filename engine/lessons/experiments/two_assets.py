@@ -1,4 +1,4 @@
-"""Every mix of two assets, at a chosen correlation."""
+"""Every portfolio of two assets, at a chosen correlation."""
 
 import numpy as np
 
@@ -28,10 +28,10 @@ def run(rho: float, weight: float, stocks: float) -> Finding:
     extremes = [Estimates(estimates.assets, _MEANS, np.outer(sd, sd)) for sd in ([_BONDS, stocks], [_BONDS, -stocks])]
     series = [
         bundle("ρ = 1 (straight) and ρ = −1 (bent)", [yearly(each, mixes) for each in extremes], "grey"),
-        placed("Every mix", estimates, mixes),
+        placed("Every portfolio", estimates, mixes),
         each_asset(estimates),
-        placed("Least risk", estimates, least.vector, "blue", "diamond"),
-        placed("Your mix", estimates, own, "red", "ring"),
+        placed("Minimum variance", estimates, least.vector, "blue", "diamond"),
+        placed("Your portfolio", estimates, own, "red", "ring"),
     ]
     risk, mean = yearly(estimates, own)
     facts = {
@@ -42,4 +42,4 @@ def run(rho: float, weight: float, stocks: float) -> Finding:
         "least_weight": share(least.vector[1], 0),
         "hedge_weight": share(_BONDS / (_BONDS + stocks), 0),
     }
-    return Finding([plane("Mixes of bonds and stocks", series, (0, stocks + 0.03), (0.03, 0.1))], facts, study)
+    return Finding([plane("Portfolios of bonds and stocks", series, (0, stocks + 0.03), (0.03, 0.1))], facts, study)

@@ -11,7 +11,9 @@ CONTROLS = {
     "blend": Slider(
         "Weight in fund B", "The rest is in fund A. Above 100%, A is sold short.", 0.5, -0.5, 1.5, 0.05, percent=True
     ),
-    "target": Slider("Fund B's mean", "Where on the frontier fund B lies.", 0.26, 0.16, 0.3, 0.01, percent=True),
+    "target": Slider(
+        "Fund B's expected return", "Where on the frontier fund B lies.", 0.26, 0.16, 0.3, 0.01, percent=True
+    ),
 }
 
 

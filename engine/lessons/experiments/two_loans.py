@@ -27,7 +27,7 @@ def run(weight: float, confidence: float, loss: float) -> Finding:
     series = [
         Series("VaR", in_b[:-1], var[:-1], "orange"),
         Series("CVaR", in_b[:-1], cvar[:-1]),
-        Series("Your mix", [weight, weight], [var[-1], cvar[-1]], "red", "ring"),
+        Series("Your portfolio", [weight, weight], [var[-1], cvar[-1]], "red", "ring"),
     ]
     facts = {"var": share(var[-1]), "cvar": share(cvar[-1]), "var_alone": share(var[0]), "cvar_alone": share(cvar[0])}
     file = invented("lesson-two-loans.csv", loans)

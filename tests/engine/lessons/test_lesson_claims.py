@@ -71,7 +71,7 @@ def test_each_tighter_limit_lowers_the_best_sharpe_ratio():
 def test_investors_differ_only_in_how_much_of_the_tangency_they_hold(aversion, rate):
     finding = conduct("tangency", aversion=aversion, rate=rate)
     held, tangent = xy(finding, "You", 1)[1][:3], xy(finding, "Tangency", 1)[1][:3]
-    (risk,), (mean,) = xy(finding, "Tangency")
+    (risk,), (mean,) = xy(finding, "Tangency portfolio")
     assert held == approx(tangent * (mean - rate) / (aversion * risk**2), abs=1e-5)
     risks, liked = xy(finding, "Your indifference curve")
     assert (liked - (rate + risks * (mean - rate) / risk)).min() == approx(0, abs=1e-4)
@@ -127,7 +127,7 @@ def test_the_estimated_frontier_promises_too_much_and_less_so_with_more_history(
     assert np.mean(short) > 2 * np.mean(long) > 0
     finding = conduct("three_frontiers")
     (risks, means), (best_risks, best_means) = (
-        xy(finding, "Realised: what you get"),
+        xy(finding, "Out of sample: what you get"),
         xy(finding, "True: the best possible"),
     )
     assert (risks >= np.interp(means, best_means, best_risks) - 5e-4).all()
@@ -164,7 +164,7 @@ def test_the_squared_sharpe_ratio_rises_by_the_squared_appraisal_ratio(alpha):
     finding = conduct("treynor_black", alpha=alpha)
     shown = {name: fact.value for name, fact in finding.facts.items()}
     assert shown["sharpe"] ** 2 == approx(shown["index_sharpe"] ** 2 + (alpha / shown["specific"]) ** 2)
-    assert xy(finding, "Every mix")[1].max() <= shown["sharpe"] + 1e-12
+    assert xy(finding, "Every portfolio")[1].max() <= shown["sharpe"] + 1e-12
     assert run(finding.study).frontier.max_ratio.vector[0] == approx(shown["weight"], abs=1e-5)
 
 
