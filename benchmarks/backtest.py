@@ -18,7 +18,7 @@ from engine.study.source import Source
 
 from .common import ask_rival, print_table, timed
 
-TITLES = {"volatility": "Least variance", "cvar": "Least CVaR"}
+TITLES = {"volatility": "Minimum variance", "cvar": "Minimum CVaR"}
 MONTHS = 36
 PAIRS = 1000
 

@@ -90,8 +90,8 @@ def against_stand_ins() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    print_table(["Mean", "Published variance", "Ours", "Difference"], against_published())
-    print_table(["VaR saved on", "Least", "Mean", "Most", "VaR search, a point"], against_stand_ins())
+    print_table(["Expected return", "Published variance", "Ours", "Difference"], against_published())
+    print_table(["VaR saved on", "Least", "Average", "Most", "VaR search, a point"], against_stand_ins())
     heading = ["Data", "auto, a point", "SCIP, a point", "Faster", "Risk over SCIP's: most", "least", "Proven"]
     print_table(heading, against_scip())
 

@@ -127,9 +127,9 @@ def against_scipy(number: int) -> Iterator[list[object]]:
 def main() -> None:
     reference_folder()
     with threadpool_limits(1):
-        heading = ["Data", "Optimizer", "Mean gap", "Worst seed", "Target", "Means covered", "CPU ms a point"]
+        heading = ["Data", "Optimizer", "Average gap", "Worst seed", "Target", "Returns covered", "CPU ms a point"]
         print_table(heading, (row for number in (1, 2) for row in accuracy(number)))
-        heading = ["Data", "Optimizer", "Mean gap", "Feasible", "CPU ms a point", "Time against ours"]
+        heading = ["Data", "Optimizer", "Average gap", "Feasible", "CPU ms a point", "Time against ours"]
         print_table(heading, (row for number in (1, 2) for row in against_scipy(number)))
 
 

@@ -118,7 +118,7 @@ def compare_optimizers(problem: Problem) -> None:
         proven = sum(point.status == "optimal" for point in frontier.points)
         times = [f"{seconds:.2f}", f"{milp_seconds / seconds:.1f}"]
         rows.append([name, *times, f"{gaps.mean():.3%}", f"{gaps.max():.3%}", f"{proven} of {POINTS}"])
-    print_table(["Optimizer", "Seconds", "Times as fast as the MILP", "Mean gap", "Worst gap", "Proven"], rows)
+    print_table(["Optimizer", "Seconds", "Times as fast as the MILP", "Average gap", "Worst gap", "Proven"], rows)
 
 
 def main() -> None:

@@ -58,7 +58,9 @@ def risk_parity(brief: Brief) -> Portfolio:
             break
         step = np.linalg.solve(correlation + np.diag(x**-2), gradient)
         x -= step / (1 + np.abs(step / x).max())
-    raise SolverError("Some long-only mix has no risk, so the risk cannot be shared equally. Shrink the covariance.")
+    raise SolverError(
+        "Some long-only portfolio has no risk, so risk contributions cannot be equal. Shrink the covariance."
+    )
 
 
 def hierarchical_risk_parity(brief: Brief) -> Portfolio:
@@ -108,7 +110,7 @@ def treynor_black(brief: Brief) -> Portfolio:
     scores[passive] = model.market_premium / model.market_variance - scores @ model.beta
     if scores.sum() <= 1e-9 * np.abs(scores).sum():
         raise SolverError(
-            "The best mix of the active assets and the benchmark is short on balance, so no fully invested one is best."
+            "The best portfolio of active assets and benchmark is net short, so no fully invested one is best."
         )
     return brief.in_proportion(scores)
 

@@ -57,8 +57,8 @@ def target_return(brief: Brief) -> Portfolio:
         greatest = solver.problem.top[0]
         if target > greatest + rounding:
             raise ConstraintError(
-                f"A mean of {percent(target * yearly, 3)} a year is out of reach: efficient portfolios have means "
-                f"from {percent(solver.min_risk().mean * yearly, 3)} to {percent(greatest * yearly, 3)}."
+                f"A target of {percent(target * yearly, 3)} a year is out of reach: efficient portfolios have expected "
+                f"returns from {percent(solver.min_risk().mean * yearly, 3)} to {percent(greatest * yearly, 3)}."
             )
         return solver.least_risk(np.array([min(target, greatest)]), brief.progress)[0]
 
@@ -78,7 +78,7 @@ def most_diversified(brief: Brief) -> Portfolio:
         best = best_ratio(replace(brief, problem=Problem(as_if, Volatility(), brief.problem.limits), friction=friction))
     except SolverError as error:
         raise SolverError(
-            "The diversification ratio has no greatest value here. Bound the weights, or shrink the covariance."
+            "The diversification ratio has no maximum here. Bound the weights, or shrink the covariance."
         ) from error
     return brief.checked(best.vector)
 

@@ -60,7 +60,7 @@ def _with_benchmark(brief: Brief) -> Brief:
     if brief.benchmark is None or sample is None or sample.benchmark is None or brief.benchmark in sample.assets:
         return brief
     if not isinstance(constraints, Constraints) or sample.settings.mean == "black_litterman":
-        raise InputError("It holds the benchmark, which these means or limits do not cover.")
+        raise InputError("It holds the benchmark, which these estimates or limits do not cover.")
     returns = np.column_stack([sample.returns, np.nan_to_num(sample.benchmark)])
     wider = replace(sample, assets=(*sample.assets, brief.benchmark), returns=returns)
     return replace(brief, problem=replace(brief.problem, estimates=estimate_sample(wider)), sample=wider)

@@ -80,7 +80,7 @@ class Fitter:
             raise ConstraintError("An index tracker is fully invested. Give it a budget of 100%.")
         _require_known("There is a weight for", plan.rule.weights, names)
         _require_known("There is an alpha for", plan.rule.annual_alphas, names)
-        _require_known("A mean is typed for", terms.estimates.annual_means, names)
+        _require_known("An expected return is typed for", terms.estimates.annual_means, names)
         _require_known("A view is about", (name for view in terms.estimates.views for name in view.names), names)
         if terms.estimates.mean == "black_litterman":
             listed = self.timeline.first <= self.timeline.last

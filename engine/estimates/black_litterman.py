@@ -23,7 +23,7 @@ class View(Settings):
 
     assets: Basket = Field(min_length=1, description="The asset, or the assets, that the view is about.")
     versus: Basket = Field((), description="What they will beat; empty, the view is of their own return.")
-    annual_return: Number = Field(ge=-10, le=10, description="Their mean return for a year, or their lead.")
+    annual_return: Number = Field(ge=-10, le=10, description="Their expected return for a year, or their lead.")
     confidence: Number = Field(
         0.5, gt=0, le=1, description="At 50% the view counts as much as the market's opinion; at 100% it is certain."
     )
@@ -64,14 +64,14 @@ class Blend:
 
     def explanation(self) -> str:
         if not self.viewed:
-            return "With no view, the means are those at which the market's own weights have the best Sharpe ratio."
+            return "With no view, the expected returns are those at which the market has the maximum Sharpe ratio."
         moves = dict(zip(self.assets, (self.posterior - self.prior) * self.periods_per_year, strict=True))
 
         def largest(names: Iterable[str]) -> str:
             name = max(names, key=lambda name: abs(moves[name]))
             return f"{name} {'up' if moves[name] >= 0 else 'down'} by {percent(abs(moves[name]), 2)}"
 
-        text = f"The views move the yearly mean of {largest(sorted(self.viewed))}."
+        text = f"The views move the yearly expected return of {largest(sorted(self.viewed))}."
         if others := [name for name in self.assets if name not in self.viewed]:
             text += (
                 f" They also move {largest(others)}, though no view names it: a view says something of every asset "
@@ -94,8 +94,8 @@ def blend(sample: Sample, covariance: Floats) -> Blend:
         pull = np.linalg.lstsq(spread, surprise, rcond=1e-12)[0]
         if np.abs(spread @ pull - surprise).max() > 1e-6 * np.abs(surprise).max() + 1e-15:
             raise StudyError(
-                "The views cannot all hold: some that are 100% certain contradict each other, or one is about a mix "
-                "that never varies. Lower a confidence, or drop a view."
+                "The views cannot all hold: some that are 100% certain contradict each other, or one is about a "
+                "portfolio that never varies. Lower a confidence, or drop a view."
             )
         posterior = prior + covariance @ picks.T @ pull
     viewed = frozenset(name for view in views for name in view.names)

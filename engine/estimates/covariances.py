@@ -19,8 +19,8 @@ def automatic(sample: Sample) -> Floats:
     if periods > assets:
         return sample_covariance(sample)
     sample.warnings.append(
-        f"There are only {counted(periods, 'return')} for {counted(assets, 'asset')}, so some mix would look riskless "
-        "by luck. The covariance is shrunk (Ledoit-Wolf); a longer history is better."
+        f"There are only {counted(periods, 'return')} for {counted(assets, 'asset')}, so some portfolio would look "
+        "riskless by luck. The covariance is shrunk (Ledoit-Wolf); a longer history is better."
     )
     return ledoit_wolf(sample)
 
@@ -33,7 +33,7 @@ def exponential(sample: Sample) -> Floats:
     if effective < len(sample.assets):
         sample.warnings.append(
             f"A decay of {sample.settings.decay:g} leaves about {effective:.0f} effective returns for "
-            f"{len(sample.assets):,} assets, so the least risk is understated. Raise the decay."
+            f"{len(sample.assets):,} assets, so the minimum variance is understated. Raise the decay."
         )
     return np.asarray(deviations.T @ deviations / (1 - 1 / effective))
 

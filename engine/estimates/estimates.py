@@ -49,7 +49,7 @@ class Estimates:
     def require_scenarios(self, purpose: str = "This") -> Floats:
         if self.scenarios is None:
             raise StudyError(
-                f"{purpose} needs a history of returns, and assumptions give only means and covariances. "
+                f"{purpose} needs a history of returns, and assumptions give only expected returns and covariances. "
                 "Choose volatility as the risk measure, or load prices."
             )
         return self.scenarios

@@ -25,7 +25,9 @@ YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
 
 
 class EstimateSettings(Settings):
-    mean: Annotated[str, one_of(MEANS)] = Field("historical", description="How each asset's mean return is estimated.")
+    mean: Annotated[str, one_of(MEANS)] = Field(
+        "historical", description="How each asset's expected return is estimated."
+    )
     covariance: Annotated[str, one_of(COVARIANCES)] = Field(
         "auto", description="How the assets' variances, and their tendency to move together, are estimated."
     )
@@ -35,7 +37,7 @@ class EstimateSettings(Settings):
     )
     decay: Number = Field(0.94, gt=0, lt=1, description="How much each period counts, next to the one after it.")
     factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
-    annual_means: dict[str, Number] = Field({}, description="Your own yearly mean for each asset.")
+    annual_means: dict[str, Number] = Field({}, description="Your own yearly expected return for each asset.")
     views: tuple[View, ...] = Field((), max_length=200, description="What you expect, for Black-Litterman.")
 
     @field_validator("risk_free", "borrowing_rate", mode="before")
@@ -85,7 +87,7 @@ def estimate_sample(sample: Sample) -> Estimates:
     covariance = COVARIANCES[sample.settings.covariance].value(sample)
     mean = MEANS[sample.settings.mean].value(sample, covariance)
     if sample.settings.views and sample.settings.mean != "black_litterman":
-        sample.warnings.append("The views are left out, since they count only with Black-Litterman means.")
+        sample.warnings.append("The views are left out, since they count only with Black-Litterman expected returns.")
     return Estimates(
         sample.assets,
         mean,
@@ -101,7 +103,7 @@ def estimate_sample(sample: Sample) -> Estimates:
 def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: int) -> Estimates:
     if settings.mean != "historical" or settings.covariance not in ("auto", "sample"):
         raise StudyError(
-            "Assumptions state their own means and covariances, so no estimator applies. Leave both unset."
+            "Assumptions state their own expected returns and covariances, so no estimator applies. Leave both unset."
         )
     if isinstance(settings.risk_free, str):
         raise StudyError(f'Assumptions have no column of rates "{settings.risk_free}". Give risk_free as a number.')

@@ -25,7 +25,7 @@ def bayes_stein(sample: Sample, covariance: Floats) -> Floats:
     periods, assets = sample.returns.shape
     precision = np.linalg.pinv(covariance, hermitian=True, rcond=1e-12)
     if precision.sum() <= 0:
-        raise StudyError("Bayes-Stein means need prices that move. Choose historical means.")
+        raise StudyError("Bayes-Stein needs prices that move. Choose historical expected returns.")
     grand = precision.sum(axis=0) @ sample.mean / precision.sum()
     distance = sample.mean - grand
     share = (assets + 2) / (assets + 2 + periods * distance @ precision @ distance)
@@ -47,20 +47,22 @@ def typed(sample: Sample, covariance: Floats) -> Floats:
     given = sample.settings.annual_means
     for name in given:
         if name not in sample.assets:
-            raise StudyError(f'A mean is typed for "{name}", which is no asset here. {suggestion(name, sample.assets)}')
+            raise StudyError(
+                f'An expected return is typed for "{name}", which is no asset here. {suggestion(name, sample.assets)}'
+            )
     if missing := [name for name in sample.assets if name not in given]:
-        sample.warnings.append(f"No mean is typed for {listing(missing)}, so the historical one stands in.")
+        sample.warnings.append(f"No expected return is typed for {listing(missing)}, so the past average stands in.")
     means = zip(sample.assets, sample.mean, strict=True)
     return np.array([given[name] / sample.periods_per_year if name in given else mean for name, mean in means])
 
 
 MEANS: dict[str, Choice[Callable[[Sample, Floats], Floats]]] = {
-    "historical": Choice("Historical", "The plain mean of past returns.", historical),
+    "historical": Choice("Historical", "The arithmetic average of past returns.", historical),
     "exponential": Choice("Exponentially weighted", "Recent periods count more.", exponential),
-    "bayes_stein": Choice("Bayes-Stein", "Past means pulled toward a common one, to damp luck.", bayes_stein),
+    "bayes_stein": Choice("Bayes-Stein", "Past averages pulled toward a common one, to damp luck.", bayes_stein),
     "capm": Choice("CAPM", "The risk-free rate, plus beta times the benchmark's premium.", capm),
     "black_litterman": Choice(
-        "Black-Litterman", "The means that the market's weights imply, moved toward your views.", black_litterman
+        "Black-Litterman", "The returns that the market's weights imply, moved toward your views.", black_litterman
     ),
-    "typed": Choice("My own", "Yearly means that you type.", typed),
+    "typed": Choice("My own", "Yearly expected returns that you type.", typed),
 }

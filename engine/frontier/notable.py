@@ -9,6 +9,7 @@ from ..errors import SolverError
 from ..optimizers import Optimizer
 from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
 from ..progress import Progress, silent
+from ..units import Units
 
 
 def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
@@ -19,8 +20,9 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     problem = optimizer.problem
     risk_free, rounding = problem.estimates.risk_free, 1e-8 * problem.mean_scale
     riskless = 1e-7 * problem.risk_scale
+    wanted = _ratio_portfolio(problem)
     if problem.top[0] <= risk_free + rounding:
-        optimizer.warn("No allowed portfolio's mean beats the risk-free rate, so there is no best-ratio portfolio.")
+        optimizer.warn(f"No allowed portfolio's expected return beats the risk-free rate, so there is no {wanted}.")
         return None
     first = known[0]
     if first.mean < risk_free - rounding and problem.convex:
@@ -37,18 +39,18 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
         best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)
     except SolverError as error:
         # The climb may go far beyond the points asked for, and its failure there must not cost them.
-        optimizer.warn(f"No best-ratio portfolio was found. {error}")
+        optimizer.warn(f"No {wanted} was found. {error}")
         return None
     if (free_lunch and problem.convex) or (best is not None and best.risk <= riskless):
         optimizer.warn(
             f"Some portfolio beats the risk-free rate with a {problem.risk.label} of zero or less, so the ratio of "
-            "return to risk has no greatest value, and there is no best-ratio portfolio."
+            f"return to risk has no upper bound, and there is no {wanted}."
         )
         return None
     if best is None:
         optimizer.warn(
-            "The ratio of excess return to risk keeps rising as short positions grow, so there is no best-ratio "
-            "portfolio. Bound the weights, or lower the risk-free rate."
+            f"The ratio of excess return to risk keeps rising as short positions grow, so there is no {wanted}. "
+            "Bound the weights, or lower the risk-free rate."
         )
         return None
     return _invested(problem, objective, best)
@@ -60,8 +62,16 @@ def max_utility(
     """The greatest mean − aversion × variance/2; under other measures, mean − aversion × risk."""
     best = optimizer.best(BestUtility.of(optimizer.problem, aversion), known, progress)
     if best is None:
-        optimizer.warn("At this risk aversion more leverage is always better, so there is no best-utility portfolio.")
+        optimizer.warn(
+            "At this risk aversion more leverage is always better, so there is no maximum utility portfolio."
+        )
     return best
+
+
+def _ratio_portfolio(problem: Problem) -> str:
+    """Its title, inside a sentence."""
+    title = Units(problem.estimates.periods_per_year, problem.risk).titles["max_ratio"]
+    return f"{title[0].lower()}{title[1:]} portfolio"
 
 
 def _invested(problem: Problem, objective: BestRatio, best: Portfolio) -> Portfolio:

@@ -24,13 +24,14 @@ MOST_POINTS = 10_000
 class FrontierSettings(Settings):
     points: Count = Field(50, ge=1, le=MOST_POINTS, description="How many portfolios are solved along the frontier.")
     targets: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_POINTS)] | None = Field(
-        None, description="The means to solve for, in place of evenly spaced ones."
+        None, description="The expected returns to solve for, in place of evenly spaced ones."
     )
     risk_aversion: Annotated[Number, Field(gt=0)] | None = Field(
-        None, description="How much mean you would give up to shed risk; it picks the best-utility portfolio."
+        None,
+        description="How much expected return you would give up to shed risk; it picks the maximum utility portfolio.",
     )
     split: Number | date | None = Field(
-        None, description="The last date, or the share of the returns, used to estimate; the rest tests the result."
+        None, description="The last date, or the share of the returns, used to estimate; the rest is out of sample."
     )
 
     @field_validator("split")
@@ -131,8 +132,8 @@ def solve_points(
         means = problem.estimates.mean
         greatest = max(float(means.max()), least.mean + (float(np.ptp(means)) or problem.mean_scale))
         solver.warn(
-            f"Nothing limits the mean, so the frontier has no end. It is traced up to {percent(greatest, 3)} "
-            f"{_span(problem)}."
+            f"Nothing limits the expected return, so the frontier has no end. It is traced up to "
+            f"{percent(greatest, 3)} {_span(problem)}."
         )
     if greatest - least.mean <= 1e-8 * problem.mean_scale or asked.points == 1:
         return least, [least]
@@ -151,7 +152,7 @@ def _reachable(problem: Problem, least: Portfolio, targets: Floats) -> Floats:
     greatest = problem.top[0]
     if targets.max() > greatest + 1e-7 * problem.mean_scale:
         raise ConstraintError(
-            f"A target mean of {targets.max():.8g} is out of reach. Efficient portfolios have means from "
+            f"A target return of {targets.max():.8g} is out of reach. Efficient portfolios have expected returns from "
             f"{least.mean:.8g} to {greatest:.8g} {_span(problem)} ({percent(least.mean)} to {percent(greatest)})."
         )
     return np.minimum(targets, greatest)

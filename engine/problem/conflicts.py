@@ -19,7 +19,7 @@ class _Limit:
     name: str
     value: float
     loosens: int
-    """+1 for a cap, −1 for a floor."""
+    """+1 for an upper limit, −1 for a lower one."""
     moved: Callable[[Limits, float], Limits]
     stated: str
     whole: bool = False
@@ -102,26 +102,26 @@ def _limits(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[_Limi
     """The most particular come first: they are dropped first, which leaves a small set."""
     names = np.array(assets)
     shared = ~np.isin(names, list(constraints.bounds))
-    sides = [(0, -1, "floor", "at least"), (1, 1, "cap", "at most")]
+    sides = [(0, -1, "min weight", "at least"), (1, 1, "max weight", "at most")]
     for side, loosens, word, relation in sides:
         for name, own in constraints.bounds.items():
             if (value := own[side]) is not None:
                 move = _mover(("lower", "upper")[side], names == name)
-                yield _Limit(f"the {word} on {name}", value, loosens, move, f"{relation} {percent(value)} in {name}")
+                yield _Limit(f"the {word} of {name}", value, loosens, move, f"{relation} {percent(value)} in {name}")
         for row, group in enumerate(constraints.groups):
             if (value := (group.min, group.max)[side]) is not None:
                 move = _mover(("row_lower", "row_upper")[side], np.arange(len(constraints.groups)) == row)
                 stated = f"{relation} {percent(value)} in {group.name}"
-                yield _Limit(f"the {word} on {group.name}", value, loosens, move, stated)
+                yield _Limit(f"the {word} of {group.name}", value, loosens, move, stated)
     if (gross := constraints.max_gross) is not None:
         stated = f"a gross exposure of at most {percent(gross)}"
-        yield _Limit("the gross cap", gross, 1, lambda limits, value: replace(limits, max_gross=value), stated)
+        yield _Limit("the max gross exposure", gross, 1, lambda limits, value: replace(limits, max_gross=value), stated)
     if holding := constraints.min_holding:
-        stated = f"a least holding of {percent(holding)}"
-        yield _Limit("the least holding", holding, -1, lambda old, x: replace(old, min_holding=max(x, 0)), stated)
+        stated = f"a min position of {percent(holding)}"
+        yield _Limit("the min position", holding, -1, lambda old, x: replace(old, min_holding=max(x, 0)), stated)
     if (count := constraints.max_assets) is not None and count < len(assets):
         stated = f"at most {counted(count, 'holding')}"
-        yield _Limit("the most assets held", count, 1, _with_most_holdings, stated, whole=True)
+        yield _Limit("the max holdings", count, 1, _with_most_holdings, stated, whole=True)
     for side, loosens, word, relation in sides:
         if (value := (constraints.min_weight, constraints.max_weight)[side]) is not None:
             stated = f"{counted(int(shared.sum()), 'asset')} at {relation.removeprefix('at ')} {percent(value)} each"
@@ -130,10 +130,10 @@ def _limits(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[_Limi
     least, most = constraints.budget
     if least is not None:
         stated = f"the {percent(least)} that must be invested"
-        yield _Limit("the least invested", least, -1, lambda old, x: replace(old, budget=(x, old.budget[1])), stated)
+        yield _Limit("the min invested", least, -1, lambda old, x: replace(old, budget=(x, old.budget[1])), stated)
     if most is not None:
         stated = f"the {percent(most)} that may be invested"
-        yield _Limit("the most invested", most, 1, lambda old, x: replace(old, budget=(old.budget[0], x)), stated)
+        yield _Limit("the max invested", most, 1, lambda old, x: replace(old, budget=(old.budget[0], x)), stated)
 
 
 def _with_most_holdings(limits: Limits, count: float) -> Limits:

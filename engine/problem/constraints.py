@@ -40,7 +40,7 @@ class Constraints(Settings):
         None, description="The most assets that may be held."
     )
     min_holding: Annotated[Annotated[float, Field(ge=0, strict=True)] | None, LIFTED] = Field(
-        None, description="An asset is either not held at all, or held at least this much."
+        None, description="The smallest position: an asset is either not held at all, or held at least this much."
     )
 
     def on(self, assets: tuple[str, ...]) -> "Limits":

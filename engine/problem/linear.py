@@ -127,7 +127,7 @@ class MAD(LinearMeasure):
     """Deviations above and below the mean cancel, so their mean size is twice that of the shortfalls."""
 
     title = "Mean absolute deviation"
-    description = "The average distance of a return from the mean; less swayed by outliers than volatility."
+    description = "The average distance of a return from the average return; less swayed by outliers than volatility."
     scales_with_time = never_negative = True
     centred = True
 

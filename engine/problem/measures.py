@@ -29,7 +29,7 @@ class RiskSettings(Settings):
     measure: Annotated[str, one_of(MEASURES)] = Field("volatility", description="What counts as risk.")
     confidence: Number = Field(0.95, gt=0, lt=1, description="At 95%, the tail is the worst 5% of the periods.")
     hurdle: Number | None = Field(
-        None, description="The return for one period below which semideviation counts; unset, the portfolio's mean."
+        None, description="The return for one period below which semideviation counts; unset, the portfolio's average."
     )
 
     @property

@@ -45,7 +45,7 @@ class Semideviation(RiskMeasure):
     hurdle: float | None = None
 
     title = "Semideviation"
-    description = "Like volatility, but only returns below the mean, or below a hurdle, count."
+    description = "Like volatility, but only returns below the average, or below a hurdle, count."
     scales_with_time = never_negative = True
 
     @property

@@ -78,7 +78,7 @@ def _wandering_volatility(book: Book, held: list[Option]) -> Iterator[str]:
         if alive and outside > 0.2:
             yield (
                 f"{column} is simulated as a random walk, and ends outside its past range of {seen.min():.0f} to "
-                f"{seen.max():.0f} in {percent(outside, 2)} of the scenarios. Real volatility returns to its mean, so "
+                f"{seen.max():.0f} in {percent(outside, 2)} of the scenarios. Real volatility reverts to its mean, so "
                 f"the value of {listing(each.name for each in alive)} at the horizon is exaggerated. Let contracts "
                 "expire at the horizon, or give their volatility as a number."
             )

@@ -23,8 +23,8 @@ def overruled(constraints: Constraints, settings: ScenarioSettings) -> list[str]
     if cap is None or not wider:
         return []
     return [
-        f"The bounds of {listing(wider)} reach past the cap of {percent(cap)} on all the contracts together, which "
-        "still holds. To lift it, raise scenarios.max_options."
+        f"The bounds of {listing(wider)} reach past the max weight of {percent(cap)} in all the contracts together, "
+        "which still holds. To lift it, raise scenarios.max_options."
     ]
 
 

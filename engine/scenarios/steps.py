@@ -43,7 +43,7 @@ class StepModel(ABC):
 
 class Normal(StepModel):
     title = "Normal"
-    description = "Bell-shaped steps with the estimated means and covariances; it understates crashes."
+    description = "Bell-shaped steps with the expected returns and covariances as estimated; it understates crashes."
 
     def __init__(self, names: tuple[str, ...], rows: Floats, target: Moments) -> None:
         super().__init__(names, rows, target)

@@ -74,7 +74,7 @@ def _misses(rolled: Rolled) -> list[str]:
     if missed := sum(abs(one.sortino[0] - one.sortino[1]) > 1e-3 for one in trackers if one.sortino):
         found.append(
             f"In {counted(missed, 'window')} the portfolio misses the index's Sortino ratio: the chosen stocks cannot "
-            "reach it, or the index's mean is below the hurdle, which the portfolio's may not be."
+            "reach it, or the index's average return is below the hurdle, which the portfolio's may not be."
         )
     settings = rolled.plan.settings
     unproven = sum(one.status != "optimal" for one in trackers)
@@ -104,7 +104,7 @@ def _biases(rolled: Rolled) -> list[str]:
     if max(before, after) > 0.005:
         lead, parts = (after, "test") if after > 0.005 else (before, "training")
         found.append(
-            f"In the {parts} parts the portfolio ran {percent(lead, 2)} a year ahead of {panel.index_name}. Stocks "
-            "with dividends drift above an index without them, by their yield; that is no skill."
+            f"In the {parts} parts the portfolio averaged {percent(lead, 2)} a year more than {panel.index_title}. "
+            "Stocks with dividends drift above an index without them, by their yield; that is no skill."
         )
     return found

@@ -46,9 +46,9 @@ class ActiveSpace:
         moments = np.cov(np.column_stack([returns, index]), rowvar=False)
         if periods <= count + 1 or np.linalg.cond(moments[:-1, :-1]) > 1e12:
             raise DataError(
-                f"With free short sales, {counted(count, 'stock')} and {counted(periods, 'return')} leave some mix "
-                "without any risk, so there is no frontier. Train on more returns than there are stocks, and drop "
-                "stocks that copy others or never move."
+                f"With free short sales, {counted(count, 'stock')} and {counted(periods, 'return')} leave some "
+                "portfolio without any risk, so there is no frontier. Train on more returns than there are stocks, and "
+                "drop stocks that copy others or never move."
             )
         return cls(returns.mean(axis=0), moments[:-1, :-1], moments[-1, :-1], float(index.mean()), moments[-1, -1])
 
@@ -72,7 +72,7 @@ class ActiveSpace:
         size = np.sqrt((sides * solved).sum(axis=1))
         system = sides @ solved.T / np.outer(size, size)
         if np.linalg.cond(system) > 1e10:
-            raise DataError("The stocks' means, or their betas, are too much alike to be set apart. Add other stocks.")
+            raise DataError("The stocks' expected returns, or their betas, are too much alike. Add other stocks.")
         return np.asarray(centre + np.linalg.solve(system, ((values - sides @ centre) / size).T).T / size @ solved)
 
     @cached_property
@@ -108,7 +108,9 @@ class ActiveSpace:
 
     def _radius(self, tracking_error: float) -> float:
         if tracking_error < self.least_error:
-            raise DataError("No mix of these stocks tracks the index that closely. Allow a larger tracking error.")
+            raise DataError(
+                "No portfolio of these stocks tracks the index that closely. Allow a larger tracking error."
+            )
         return float(np.sqrt(tracking_error**2 - self.least_error**2))
 
     def _around(self, tracking_error: float, angles: Floats) -> Curve:

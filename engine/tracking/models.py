@@ -69,7 +69,7 @@ def at_mean(limits: Limits, means: Floats, least: float, most: float, periods_pe
     if lowest <= highest and (least > highest + 1e-14 or most < lowest - 1e-14):
         asked, low, high = (percent(mean * periods_per_year, 3) for mean in (least, lowest, highest))
         raise ConstraintError(
-            f"{what}, {asked} a year, is out of reach: the allowed portfolios had means from {low} to {high}. "
-            "Require a mean in that range, loosen the limits, or choose another weight model."
+            f"{what}, {asked} a year, is out of reach: the allowed portfolios had average returns from {low} to "
+            f"{high}. Require a return in that range, loosen the limits, or choose another weight model."
         )
     return with_row(limits, means, least, most)

@@ -33,6 +33,8 @@ class Panel:
     """Dates by stocks: where there is a true price."""
     index: Floats
     index_name: str
+    index_title: str
+    """Its name, with "(price only)" where it leaves out dividends."""
     fund: Floats | None
     frequency: Frequency
     periods_per_year: int
@@ -99,6 +101,7 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
         priced[:, stocks],
         moves,
         str(index.name),
+        market.title_of(str(index.name)),
         None if fund is None else returns[:, -1],
         history.frequency,
         history.periods_per_year,

@@ -25,11 +25,11 @@ SEARCHES = _menu(
 GROWING = ("hill_climbing", "beam", "widened")
 """The searches that add one stock at a time, and can score their sets on a validation part."""
 MODELS = _menu(
-    mse=("Squared error", "The least mean squared difference from the index."),
-    tev=("Error variance", "The least variance of the difference, so a steady lead or lag is free."),
-    temv=("Error variance at a mean", "The least variance of the difference, at a required mean return."),
-    gmv=("Least variance", "The portfolio's own least variance, whatever the index does."),
-    mv=("Variance at a mean", "The portfolio's own least variance, at a required mean return."),
+    mse=("Squared error", "The minimum mean squared difference from the index."),
+    tev=("Error variance", "The minimum variance of the difference, so a steady lead or lag is free."),
+    temv=("Error variance at a target", "The minimum variance of the difference, at a required average return."),
+    gmv=("Minimum variance", "The portfolio's own minimum variance, whatever the index does."),
+    mv=("Variance at a target", "The portfolio's own minimum variance, at a required average return."),
     downside=("Downside error", "Only falling behind the index counts."),
     sortino_match=("Sortino match", "The index's Sortino ratio; of the many such portfolios, the closest tracker."),
 )
@@ -74,7 +74,7 @@ class TrackingSettings(Settings):
         None, description="How far Auto trusts a factor model over the raw past; unset, by the stocks for each return."
     )
     annual_mean: Annotated[Number, Field(ge=-1, le=10)] | None = Field(
-        None, description="The yearly mean return that the models with a required mean must have; unset, the index's."
+        None, description="The average yearly return that the models with a target must have; unset, the index's."
     )
     annual_hurdle: Number = Field(0.02, gt=-1, le=1, description="The yearly return that a Sortino ratio starts from.")
     restarts: Count = Field(3, ge=1, le=100, description="How many times a heuristic optimizer runs; the best counts.")

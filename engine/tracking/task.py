@@ -59,11 +59,12 @@ class Task:
             return self.given
         asked = self.settings.annual_mean
         mean = float(self.benchmark.mean()) if asked is None else asked / self.periods_per_year
-        what = "The index's mean" if asked is None else "The required mean"
+        what = "The index's average return" if asked is None else "The target return"
         if leaves_no_play(self.given):
             raise ConstraintError(
-                f"With at most {counted(self.given.max_assets, 'stock')}, each must be held at its cap, so no weight "
-                "is free to meet a required mean. Allow more stocks, raise the cap, or choose another weight model."
+                f"With at most {counted(self.given.max_assets, 'stock')}, each must be held at its max weight, so "
+                "no weight is free to meet a target return. Allow more stocks, raise the max weight, or choose another "
+                "weight model."
             )
         return at_mean(self.given, self.means, mean, mean, self.periods_per_year, what)
 
@@ -89,7 +90,7 @@ class Task:
         try:
             return Loss(loss.quadratic).problem(0 * self.means, limits).top[1]
         except ConstraintError as error:
-            mean = " and has the mean that the model requires" * (len(limits.rows) > len(self.given.rows))
+            mean = " and has the return that the model requires" * (len(limits.rows) > len(self.given.rows))
             raise ConstraintError(
                 f"No portfolio of at most {counted(limits.max_assets, 'stock')} meets the limits{mean}. "
                 "Allow more stocks, or loosen the limits."

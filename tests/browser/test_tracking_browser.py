@@ -6,7 +6,7 @@ def holdings(visitor):
 def test_changing_the_number_of_stocks_changes_the_holdings(visit):
     visitor = visit("Tracking")
     assert len(holdings(visitor)) == 8
-    visitor.type("Most stocks", 3)
+    visitor.type("Max holdings", 3)
     if visitor.page.get_by_text("Run", exact=True).count():
         visitor.click("Run")
     assert len(holdings(visitor)) == 3

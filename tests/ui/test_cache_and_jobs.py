@@ -56,4 +56,4 @@ def test_long_jobs_queue_in_order_share_a_key_and_stop_when_left():
     assert bad.finished.wait(120)
     assert endless.process.wait(60) != 0
     assert len(good.answer.frontier.points) == 3
-    assert "raise the cap" in str(bad.error)
+    assert "raise the max weight" in str(bad.error)

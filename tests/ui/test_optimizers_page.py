@@ -13,7 +13,7 @@ def test_it_opens_on_a_finished_race_that_random_search_loses():
     board = tables(app)["Scoreboard"]
     assert board["Optimizer"].iloc[-1] == "Random search" and (board["Evaluations a point"] == 1500).all()
     assert {"Convergence by seconds", "Weights of JADE", "A population closing in on the frontier"} <= set(charts(app))
-    assert "the exact frontier" in sentences(app) and "Afterwards" in sentences(app)
+    assert "the exact frontier" in sentences(app) and "risk out of sample" in sentences(app)
     assert [button.label for button in app.main.button if button.label in ("Run", "Draw the map")] == ["Draw the map"]
 
 

@@ -44,7 +44,7 @@ def test_the_frontier_page_can_simulate_a_year():
     app = open_page(changes={"scenarios.count": 256, "frontier.points": 5}, sections={"estimates": True})
     app.toggle(key="simulate").set_value(True)
     assert not errors(rerun(app))
-    assert charts(app)["The efficient frontier"].layout.yaxis.title.text == "Mean return (over 52 weeks)"
+    assert charts(app)["The efficient frontier"].layout.yaxis.title.text == "Expected return (over 52 weeks)"
 
 
 def test_the_examples_suit_daily_prices_with_a_late_listing():

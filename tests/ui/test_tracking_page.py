@@ -14,7 +14,7 @@ def test_every_tab_is_drawn_and_the_biases_are_named():
     assert len(tables(app)["Searches and models"]) == 15
     assert len(tables(app)["This window's holdings"]) == 5
     assert "flatter the past" in sentences(app)
-    assert "dividends" in sentences(app)
+    assert "against SP500 (price only)" in sentences(app) and "means no dividends" in sentences(app)
 
 
 def test_a_fund_stands_beside_the_searches():

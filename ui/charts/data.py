@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.describe import against_normal, normal_shares
+from engine.market.market import Market
 
 from ..text import chart_text
 from .returns import days, histogram
@@ -15,8 +16,9 @@ from .style import BENCHMARK, BLUE, GREY, ORANGE, RED, Figure, asset_colours, ax
 _MOST_DATES = 1500
 
 
-def lines_by_asset(table: pd.DataFrame, assets: Sequence[str], y: dict[str, object], height: int) -> Figure:
+def lines_by_asset(table: pd.DataFrame, market: Market, y: dict[str, object], height: int) -> Figure:
     """A line for each column. One that is no asset is the benchmark."""
+    assets = market.assets
     thinned = table.iloc[np.unique(np.linspace(0, len(table) - 1, _MOST_DATES).round().astype(int))]
     held = [name for name in table.columns if name in assets]
     colours = dict(zip(held, asset_colours(assets, map(assets.index, held)), strict=True))
@@ -25,7 +27,7 @@ def lines_by_asset(table: pd.DataFrame, assets: Sequence[str], y: dict[str, obje
         line(
             x,
             values.to_numpy(np.float32),
-            chart_text(name),
+            chart_text(market.title_of(str(name))),
             colours.get(str(name), BENCHMARK),
             1.4 if name in colours else 3.5,
         )

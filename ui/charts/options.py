@@ -44,6 +44,6 @@ def against_index(compared: Compared, index: Floats, name: str, span: str) -> Fi
         )
         for title, (outcomes, colour) in compared.items()
     ]
-    x, y = axis(f"Return of {chart_text(name)} ({span})", "%"), axis("Return of the portfolio", "%")
+    x, y = axis(f"Return of {chart_text(name)} {span}", "%"), axis("Return of the portfolio", "%")
     legend = {"x": 0.02, "y": 1, "itemsizing": "constant", "bgcolor": "rgba(0,0,0,0)"}
     return figure(traces, x, y, title=f"Against {chart_text(name)}", legend=legend, hovermode="closest")

@@ -43,5 +43,5 @@ def sampling_chart(errors: pd.DataFrame) -> Figure:
         for key, name, colour in [("pseudo_random", "Pseudo-random", ORANGE), ("sobol", "Sobol", BLUE)]
     ]
     x = axis("Scenarios (log scale)", ",d", type="log", tickvals=counts.tolist())
-    y = axis("Error of a mean return (log scale)", "%", type="log", dtick="D2")
+    y = axis("Error of expected return (log scale)", "%", type="log", dtick="D2")
     return figure(traces, x, y, hovermode="x unified")

@@ -82,7 +82,7 @@ def _marks(means: Floats, risks: Floats, units: Units, title: str, place: int, r
     colour, symbol = colour_of(title, race), _SYMBOLS[place % len(_SYMBOLS)]
     trace = dots(units.risk(risks), units.mean(means), chart_text(title), colour, 13 if "open" in symbol else 7, symbol)
     trace["marker"]["line"] = {"width": 2 if "open" in symbol else 0, "color": colour}
-    return trace | {"hovertemplate": "Mean %{y:.2%}, risk %{x:.3%}"}
+    return trace | {"hovertemplate": "Expected return %{y:.2%}, risk %{x:.3%}"}
 
 
 def gaps_along(race: Race, units: Units) -> Figure:
@@ -94,7 +94,7 @@ def gaps_along(race: Race, units: Units) -> Figure:
         low, middle, high = np.quantile(entry.point_gaps[:, order], [0.25, 0.5, 0.75], axis=0)
         traces += _band(x, low, middle, high, entry.title, colour_of(entry.title, race))
     y = _gap_axis(f"Extra risk over the {race.course.label.lower()}", traces)
-    return figure(traces, axis(f"Target mean ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
+    return figure(traces, axis(f"Target return ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
 
 
 def convergence(race: Race, by_seconds: bool) -> Figure:
@@ -105,7 +105,7 @@ def convergence(race: Race, by_seconds: bool) -> Figure:
             traces += _band(x, band.low, band.median, band.high, entry.title, colour_of(entry.title, race))
     title = "Seconds for the whole frontier" if by_seconds else "Evaluations a point"
     return figure(
-        traces, axis(title, ",.3~r", type="log", dtick="D2"), _gap_axis("Mean gap", traces), hovermode="closest"
+        traces, axis(title, ",.3~r", type="log", dtick="D2"), _gap_axis("Average gap", traces), hovermode="closest"
     )
 
 
@@ -129,10 +129,12 @@ def final_gaps(race: Race) -> Figure:
 
 def landings(race: Race, later: Later, units: Units) -> Figure:
     label = race.course.label
-    promised: Trace = reference_curve(race, units) | {"name": f"{label}, as promised"}
+    promised: Trace = reference_curve(race, units) | {"name": f"{label}, in sample"}
     promised["line"] = {"color": GREY, "dash": "dot", "width": 2}
-    traces = [promised, path(later.means, later.risks, units, f"{label}, afterwards", GREY, width=3)]
+    traces = [promised, path(later.means, later.risks, units, f"{label}, out of sample", GREY, width=3)]
     traces += [
         _marks(each.means, each.risks, units, each.title, place, race) for place, each in enumerate(later.landings)
     ]
-    return plane(traces, units, _HEIGHT)
+    chart = plane(traces, units, _HEIGHT)
+    chart["layout"]["yaxis"] |= axis(f"Expected or average return ({units.mean_span})", "%")
+    return chart

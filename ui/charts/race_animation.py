@@ -49,7 +49,7 @@ def on_triangle(search: TriangleSearch, units: Units, title: str, colour: str) -
     x, y = CORNERS[[0, 1, 2, 0]].T
     behind = [*rings, line(x, y, "Assets", GREY, 2, showlegend=False, hoverinfo="skip") | names]
     if len(triangle.edge):
-        behind.append(_segments(triangle.edge, "The target mean", RED, 2) | {"hoverinfo": "skip"})
+        behind.append(_segments(triangle.edge, "The target return", RED, 2) | {"hoverinfo": "skip"})
     x, y = (search.optimum.vector[None] @ CORNERS).T
     behind.append(
         dots(x, y, "The optimum" if search.optimum.status == "optimal" else "The best known", RED, 20, "star")

@@ -18,7 +18,7 @@ def tracking_frontiers(
     def drawn(curve: Curve, name: str, colour: str, width: float = 2.5, dash: str = "solid") -> Trace:
         facts = zip(units.deviation(curve.tracking_error), curve.beta, strict=True)
         text = [f"Tracking error {per_cent(apart)}, beta {number(slope)}" for apart, slope in facts]
-        hover = "Mean %{y:.1%}, volatility %{x:.1%}<br>%{text}"
+        hover = "Expected return %{y:.1%}, volatility %{x:.1%}<br>%{text}"
         x, y = units.deviation(curve.volatility), units.mean(curve.mean)
         return line(x, y, name, colour, width, dash, text=text, hovertemplate=hover)
 
@@ -29,7 +29,7 @@ def tracking_frontiers(
     traces = [
         drawn(ellipse, f"Jorion: tracking error {per_cent(units.deviation(error))}", PURPLE, 2)
         | {"fill": "toself", "fillcolor": translucent(PURPLE, 0.12), "hoveron": "points"},
-        drawn(space.efficient(means), "Ordinary frontier", BLUE),
+        drawn(space.efficient(means), "Mean-variance frontier", BLUE),
         drawn(space.roll(means), "Roll", ORANGE),
         drawn(space.roll(means, beta), f"Roll, beta {number(beta)}", GREEN, 2, "dash"),
         spot(space.index_mean, space.index_variance**0.5, units, index, BENCHMARK, "square"),

@@ -24,7 +24,7 @@ def error_by_size(trials: Mapping[int, Trial], chosen: int) -> Figure:
         _dotted(sizes, [one.in_sample.annual_tracking_error for one in each], "In sample", BLUE),
         _dotted(sizes, [one.out_of_sample.annual_tracking_error for one in each], "Out of sample", ORANGE),
     ]
-    x, y = axis("Most stocks held", "d"), axis(_ERROR, "%", rangemode="tozero")
+    x, y = axis("Max holdings", "d"), axis(_ERROR, "%", rangemode="tozero")
     return figure(traces, x, y, hovermode="x unified", shapes=[rule(x=chosen)])
 
 
@@ -43,7 +43,9 @@ def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[
     x = axis("Width", "d")
     return (
         figure(errors, x, axis(_ERROR, "%"), title="Error against width", hovermode="x unified"),
-        figure(stocks, x, axis("Mean count", ".1~f", rangemode="tozero"), title="Stocks held", hovermode="x unified"),
+        figure(
+            stocks, x, axis("Average count", ".1~f", rangemode="tozero"), title="Stocks held", hovermode="x unified"
+        ),
     )
 
 

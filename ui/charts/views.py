@@ -29,4 +29,4 @@ def prior_against_posterior(blend: Blend) -> Figure:
         }
         for name, (means, colour) in series.items()
     ]
-    return figure(traces, axis(type="category"), axis("Mean return (a year)", "%"), hovermode="x unified")
+    return figure(traces, axis(type="category"), axis("Expected return (a year)", "%"), hovermode="x unified")

@@ -39,7 +39,9 @@ def offer_to_drop(market: Market) -> None:
 
 def what_was_read(market: Market) -> None:
     dates = market.table.index
-    benchmark = f"The benchmark is {market.benchmark}." if market.benchmark else "There is no benchmark."
+    benchmark = (
+        f"The benchmark is {market.title_of(market.benchmark)}." if market.benchmark else "There is no benchmark."
+    )
     show.sentence(
         f"{market.name}: {counted(len(market.assets), 'asset')} on {counted(len(dates), 'date')}, from "
         f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. {benchmark} {market.credit}"
@@ -108,5 +110,5 @@ def assumptions(given: Assumptions) -> None:
     show.sentence(f"{given.name}: {counted(len(given.assets), 'asset')} with no history. Figures are for one {period}.")
     for note in given.notes:
         show.note(note)
-    frame = pd.DataFrame({"Asset": given.assets, "Mean": given.mean, "Deviation": given.sd})
-    show.table(frame, "Assumptions", dict.fromkeys(["Mean", "Deviation"], ".3%"))
+    frame = pd.DataFrame({"Asset": given.assets, "Expected return": given.mean, "Volatility": given.sd})
+    show.table(frame, "Assumptions", dict.fromkeys(["Expected return", "Volatility"], ".3%"))

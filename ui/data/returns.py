@@ -17,7 +17,7 @@ from engine.problem.quadratic import Volatility
 from engine.units import Units
 from engine.wording import counted, percent
 
-from .. import show, state
+from .. import price_only, show, state
 from ..charts import data as charts
 from ..charts.style import HEIGHT, MAIN_HEIGHT, axis
 from ..text import number, per_cent
@@ -38,8 +38,8 @@ def growth(market: Market) -> None:
     grown = growth_of_one(history)
     shown = _some(grown, market)
     y = axis("Growth of 1 (log scale)", ",.3~r", type="log", hoverformat=",.2f")
-    show.chart(charts.lines_by_asset(shown, market.assets, y, MAIN_HEIGHT), "Growth of 1")
-    last = grown.iloc[-1][list(market.assets)]
+    show.chart(charts.lines_by_asset(shown, market, y, MAIN_HEIGHT), "Growth of 1")
+    last = grown.iloc[-1][list(market.assets)].rename(market.title_of)
     outcome = f"{number(last.max())} in {last.idxmax()}"
     outcome += f" at best, and {number(last.min())} in {last.idxmin()} at worst" if len(last) > 1 else ""
     some = f" The chart shows {shown.shape[1]} of {grown.shape[1]:,}, from worst to best." * (
@@ -49,22 +49,23 @@ def growth(market: Market) -> None:
         f"Over the {counted(len(history.returns), f'{history.frequency} return')} that all the assets share, from "
         f"{history.start:%Y-%m-%d} to {history.dates[-1]:%Y-%m-%d}, 1 became {outcome}.{some}"
     )
+    price_only.note(market, list(grown.columns))
 
 
 def statistics(market: Market) -> None:
     confidence, period = state.get("risk.confidence"), Units(market.history().periods_per_year, Volatility()).period
     columns = {
-        "annual_return": ("Annual return", ".1%", "The compound rate of growth."),
-        "annual_volatility": ("Annual volatility", ".1%", "The standard deviation of returns, scaled to a year."),
+        "annual_return": ("CAGR", ".1%", "Compound annual growth rate: the steady growth that gives the same total."),
+        "annual_volatility": ("Volatility (a year)", ".1%", "The standard deviation of returns, scaled to a year."),
         "skewness": ("Skewness", ".2f", "Below zero, large losses outweigh large gains."),
         "excess_kurtosis": ("Excess kurtosis", ".1f", "Above zero, extremes are commoner than for a normal."),
         "jarque_bera": ("Jarque-Bera", ",.0f", "Above 6, the returns are unlikely to be normal."),
         "var": (f"VaR {percent(confidence)} {period}", ".2%", f"The loss {period} that only the worst periods pass."),
         "cvar": (f"CVaR {percent(confidence)} {period}", ".2%", f"The average loss {period} in the worst periods."),
-        "max_drawdown": ("Maximum drawdown", ".1%", "The deepest fall of wealth from its peak."),
+        "max_drawdown": ("Max drawdown", ".1%", "The largest fall of wealth from its peak."),
         "beta": ("Beta", ".2f", "How far it moves, on average, when the benchmark moves by 1."),
     }
-    figures = describe(market, confidence)
+    figures = describe(market, confidence).rename(index=market.title_of)
     frame = (
         figures[list(columns)].set_axis([title for title, *_ in columns.values()], axis=1).reset_index(names="Asset")
     )
@@ -104,5 +105,5 @@ def correlations(market: Market) -> None:
 def volatility(market: Market) -> None:
     rolled, window = rolling_volatility(market.history())
     y = axis("Volatility (a year)", "%", rangemode="tozero")
-    show.chart(charts.lines_by_asset(_some(rolled, market), market.assets, y, HEIGHT + 80), "Rolling volatility")
+    show.chart(charts.lines_by_asset(_some(rolled, market), market, y, HEIGHT + 80), "Rolling volatility")
     show.note(f"Each point is over the last {window} returns. A frontier takes risk to be constant, which it is not.")

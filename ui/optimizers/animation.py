@@ -39,12 +39,10 @@ def draw(result: RaceResult) -> None:
         return
     held = [result.assets[at] for at in largest(result.race.course.weights)[0]]
     first = list(dict.fromkeys([*held, *result.assets]))[:3]
-    three = assets.multiselect(
-        "Assets to mix", result.assets, max_selections=3, **controls.viewed(f"three/{first}", first)
-    )
-    about = "How far the target lies from the least-risk mix's mean toward the greatest. At 0% there is no target."
+    three = assets.multiselect("Assets", result.assets, max_selections=3, **controls.viewed(f"three/{first}", first))
+    about = "From the minimum-risk portfolio's expected return, at 0%, toward the highest. At 0% there is no target."
     share = height.slider(
-        "Target mean", 0, 90, step=10, format="%d%%", help=about, **controls.viewed("target height", 0)
+        "Target return", 0, 90, step=10, format="%d%%", help=about, **controls.viewed("target height", 0)
     )
     _triangle(result, entries[title], [name for name in three if name in result.assets], share / 100)
 
@@ -75,6 +73,6 @@ def _triangle(result: RaceResult, entry: Entry, three: list[str], height: float)
     )
     mix = ", ".join(f"{per_cent(weight, 0)} {name}" for name, weight in search.optimum.weights.items())
     show.sentence(
-        f"Each point of the triangle is a long-only mix, and each ring joins mixes of equal risk. The star is {mix}, "
-        f"with a risk of {per_cent(units.risk(search.optimum.risk))}. The sidebar's limits do not apply here."
+        f"Each point of the triangle is a long-only portfolio, and each ring joins those of equal risk. The star is "
+        f"{mix}, with a risk of {per_cent(units.risk(search.optimum.risk))}. The sidebar's limits do not apply here."
     )

@@ -99,7 +99,7 @@ def weights(result: RaceResult) -> None:
     course, units = result.race.course, result.posed.units()
     panels = [(f"{course.label} frontier", course.weights)]
     panels += [(entry.title, entry.typical.weights) for entry in result.race.entries]
-    order, x = np.argsort(course.targets), axis(f"Target mean ({units.mean_span})", "%")
+    order, x = np.argsort(course.targets), axis(f"Target return ({units.mean_span})", "%")
     for start in range(0, len(panels), 3):
         for (title, held), column in zip(panels[start : start + 3], st.columns(3), strict=False):
             steps = not course.problem.limits.convex
@@ -124,30 +124,31 @@ def weights(result: RaceResult) -> None:
 def out_of_sample(result: RaceResult) -> None:
     race, later, units = result.race, result.later, result.posed.units()
     if later is None:
-        show.sentence("Turn on “Test out of sample” in the sidebar, to see how these portfolios did afterwards.")
+        show.sentence("Turn on “Test out of sample” in the sidebar, to see how these portfolios did on later dates.")
         return
     show.chart(charts.landings(race, later, units), "The portfolios out of sample")
     farthest = max(later.landings, key=lambda landing: landing.distance)
-    text = f"Afterwards, the reference portfolios' risk missed its promise by {gap_text(later.surprise)}. "
+    text = f"The reference portfolios' risk out of sample differed from that in sample by {gap_text(later.surprise)}. "
     if farthest.distance < later.surprise / 2:
         text += f"No optimizer's risk differed from theirs by more than {gap_text(farthest.distance)}: "
         text += "estimation error mattered more than the last bit of optimality."
     else:
         text += f"{farthest.title}'s risk differed from theirs by {gap_text(farthest.distance)}: its gap mattered too."
     show.sentence(text)
-    mean = f"Mean afterwards, less the reference's ({units.mean_span})"
+    mean = f"Average return less the reference's ({units.mean_span})"
     rows = [
         {
             "Optimizer": entry.title,
             "Gap in sample": entry.median_gap,
-            "Gap afterwards": landing.gap,
+            "Gap out of sample": landing.gap,
             "Difference, either way": landing.distance,
             mean: units.mean(landing.mean_difference),
         }
         for entry, landing in zip(race.entries, later.landings, strict=True)
     ]
     tips = {
-        "Gap afterwards": "The later risk over that of the reference's portfolios. Below zero, it did better.",
+        "Gap out of sample": "The later risk over that of the reference's portfolios. Below zero, it did better.",
         "Difference, either way": "The same without signs, so that better and worse points do not cancel.",
+        mean: "Out of sample: the arithmetic average of its portfolios' returns, less that of the reference's.",
     }
     show.table(pd.DataFrame(rows), "Gaps in and out of sample", dict.fromkeys(list(rows[0])[1:], ".2%"), tips)

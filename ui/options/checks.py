@@ -27,7 +27,7 @@ LEFT_OUT = (
     "What the model leaves out. There is no smile: every strike has one volatility, though real puts below the money "
     "cost more. There is no early exercise, and there are no spreads, fees or margin. A 30-day volatility such as the "
     "VIX stands in for a longer one, which is usually higher in calm markets. The scenarios repeat the estimated "
-    "means, so after a bull market calls look cheap and puts dear."
+    "expected returns, so after a bull market calls look cheap and puts dear."
 )
 
 
@@ -68,7 +68,7 @@ def moments(result: OptionsResult) -> None:
     shown = [side for side in found if side != "Target" or not found[side].matches(found["Historical"])]
     sizes = {
         f"{title}, {side.lower()}": scale * getattr(found[side], key)
-        for title, key in [("Mean", "mean"), ("Deviation", "sd")]
+        for title, key in [("Average", "mean"), ("Volatility", "sd")]
         for side in shown
     }
     shapes = {
@@ -94,9 +94,9 @@ def samplers(result: OptionsResult) -> None:
     show.chart(sampling_chart(errors), "Sampling error")
     last = errors.iloc[-1]
     show.sentence(
-        f"With {counted(int(errors.index[-1]), 'scenario')}, a typical asset's mean return varies from seed to seed by "
-        f"{per_cent(last['sobol'], 2)} on Sobol points, and by {per_cent(last['pseudo_random'], 2)} on pseudo-random "
-        "ones."
+        f"With {counted(int(errors.index[-1]), 'scenario')}, a typical asset's expected return varies from seed to "
+        f"seed by {per_cent(last['sobol'], 2)} on Sobol points, and by {per_cent(last['pseudo_random'], 2)} on "
+        "pseudo-random ones."
     )
 
 
@@ -108,8 +108,8 @@ def fresh(result: OptionsResult) -> None:
     show.chart(plane(traces, units, HEIGHT), "The frontier on fresh scenarios")
     rises, gains = 100 * (risks - frontier.risks), 100 * (means - frontier.means)
     show.sentence(
-        f"On as many fresh scenarios, the same portfolios' {units.measure.label} changes by {number(rises.mean())} "
-        f"percentage points on average and by {number(rises.max())} at worst, and their mean by "
+        f"On as many fresh scenarios, the same portfolios' {units.risk_name} changes by {number(rises.mean())} "
+        f"percentage points on average and by {number(rises.max())} at worst, and their expected return by "
         f"{number(gains.mean())} points. A gap between the lines is what was fitted to noise; a wrong model does "
         "not show."
     )

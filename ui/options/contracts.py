@@ -69,7 +69,7 @@ def editor(market: Market | None) -> None:
             st.button(f"Add a {kind}", on_click=add, icon=":material/add:", disabled=market is None)
         controls.button("Remove all", lambda: state.put(_PATH, []), disabled=not contracts)
     with st.container(horizontal=True):
-        controls.per_cent("scenarios.max_options", "Cap on options", empty="No cap")
+        controls.per_cent("scenarios.max_options", "Max weight in options", empty="No limit")
         simulation.main_settings(simulation.frequency_of(market))
 
 
@@ -85,14 +85,14 @@ def prices(result: OptionsResult) -> None:
         "delta": ("Delta", ".2f"),
         "volatility": ("Implied volatility", ".1%"),
         "simulated_volatility": ("Simulated volatility", ".1%"),
-        "mean": ("Mean return", ".1%"),
+        "mean": ("Expected return", ".1%"),
         "worst": ("Worst return", ".1%"),
     }
     tips = {
         "Delta": "How much the price moves for each unit that the underlying does.",
         "Implied volatility": "The yearly volatility that the price assumes.",
         "Simulated volatility": "The underlying's, in the scenarios. Above the implied, options look cheap.",
-        "Mean return": f"Of buying the contract, {span}.",
+        "Expected return": f"Of buying the contract, {span}.",
         "Worst return": f"Of buying the contract, {span}.",
     }
     frame = pd.DataFrame({title: [each[key] for each in contracts] for key, (title, _) in columns.items()})

@@ -37,15 +37,18 @@ def _sentence(result: OptionsResult) -> str:
     least, plain, simulation = result.frontier.min_risk, result.without_options, result.book.simulation
     start = simulation.invariants.history.dates[-1]
     basis = f"In {counted(simulation.settings.count, 'scenario')} {result.units.span} from {start.day} {start:%B %Y}"
-    measure = result.units.measure.label
+    measure = result.units.risk_name
     if plain is None or not result.book.options:
         advice = "" if result.book.options else " Add a put or a call below to see what it changes."
-        return f"{basis}, the least {measure} is {per_cent(least.risk)}, at a mean of {per_cent(least.mean)}.{advice}"
+        return (
+            f"{basis}, the minimum {measure} is {per_cent(least.risk)}, at an expected return of "
+            f"{per_cent(least.mean)}.{advice}"
+        )
     spent = least.vector[len(simulation.invariants.assets) :]
     if abs(spent).max() < 5e-5:
         return f"{basis}, the safest portfolio holds no option: its {measure} is {per_cent(least.risk)}."
     return (
-        f"{basis}, {per_cent(abs(spent).sum())} in options takes the least {measure} from "
-        f"{per_cent(plain.min_risk.risk)} to {per_cent(least.risk)}, and the mean from {per_cent(plain.min_risk.mean)} "
-        f"to {per_cent(least.mean)}."
+        f"{basis}, {per_cent(abs(spent).sum())} in options takes the minimum {measure} from "
+        f"{per_cent(plain.min_risk.risk)} to {per_cent(least.risk)}, and the expected return from "
+        f"{per_cent(plain.min_risk.mean)} to {per_cent(least.mean)}."
     )

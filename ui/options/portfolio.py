@@ -11,14 +11,14 @@ from engine.scenarios.outcomes import Outcomes
 from engine.study.kinds.options import OptionsResult
 from engine.wording import percent
 
-from .. import controls, show, state
+from .. import controls, price_only, show, state, work
 from ..charts.options import against_index, distributions
 from ..charts.style import BLUE, ORANGE
 from ..frontier import choosing, wording
 from ..text import per_cent
 from .overview import WITH, WITHOUT
 
-_SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient mix nearest in mean"
+_SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient portfolio nearest in expected return"
 
 
 def draw(result: OptionsResult) -> None:
@@ -34,11 +34,12 @@ def draw(result: OptionsResult) -> None:
     with left:
         show.chart(distributions(compared, book.simulation.span), "Distribution of returns")
     with right:
-        index = book.index
+        index, market = book.returns_of_series(book.index), work.source(state.study()).market("A simulation")
         show.chart(
-            against_index(compared, book.returns_of_series(index), index, book.simulation.span), "Against the index"
+            against_index(compared, index, market.title_of(book.index), book.simulation.span), "Against the index"
         )
     show.sentence(_sentence(name, outcomes))
+    price_only.note(market, [book.index])
     left, right = st.columns([3, 2])
     with left:
         _figures(outcomes)
@@ -53,7 +54,7 @@ def _sentence(name: str, outcomes: dict[str, Outcomes]) -> str:
     own, plain = outcomes.get(WITH, outcomes[WITHOUT]), outcomes[WITHOUT]
     subject = wording.subject(name)
     tail = f"the worst {percent(1 - own.confidence)} of scenarios"
-    told = f"has a mean return of {per_cent(own.mean)}, and of {per_cent(-own.cvar)} in {tail}."
+    told = f"has an expected return of {per_cent(own.mean)}, and averages {per_cent(-own.cvar)} in {tail}."
     if own is plain:
         return f"{subject} holds no option. It {told}"
     rival = state.view("rival", _SAME_HOLDINGS).lower()
@@ -75,7 +76,7 @@ def _rival(result: OptionsResult, chosen: Portfolio) -> Floats:
 
 def _figures(outcomes: dict[str, Outcomes]) -> None:
     columns = {
-        "Mean": "mean",
+        "Expected return": "mean",
         "VaR": "var",
         "CVaR": "cvar",
         "Worst return": "worst",

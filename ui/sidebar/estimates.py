@@ -14,9 +14,9 @@ from .loaded import Loaded
 
 def draw(loaded: Loaded) -> None:
     fixed = "Tracking fits the returns themselves." if state.kind() == "tracking" else loaded.no_history
-    mean = controls.choice("estimates.mean", "Means", MEANS, off=fixed, then=_swap_inputs)
+    mean = controls.choice("estimates.mean", "Expected returns", MEANS, off=fixed, then=_swap_inputs)
     if mean == "typed":
-        with st.popover("Type the means", icon=":material/edit:", width="stretch"):
+        with st.popover("Type the expected returns", icon=":material/edit:", width="stretch"):
             _typed_means(loaded)
     if mean == "black_litterman":
         views.draw(loaded)
@@ -27,7 +27,7 @@ def draw(loaded: Loaded) -> None:
         controls.count("estimates.factors", "Factors")
     _risk_free(loaded)
     most = state.get("constraints.budget")[1]
-    unused = "Raise the most invested above 100% to borrow." if isinstance(most, int | float) and most <= 1 else None
+    unused = "Raise the max invested above 100% to borrow." if isinstance(most, int | float) and most <= 1 else None
     off = unused if state.get("estimates.borrowing_rate") is None else None
     controls.per_cent("estimates.borrowing_rate", "Borrowing rate", step=0.25, empty="The risk-free rate", off=off)
     simulation.draw(loaded)
@@ -61,5 +61,7 @@ def _risk_free(loaded: Loaded) -> None:
 
 def _typed_means(loaded: Loaded) -> None:
     path = "estimates.annual_means"
-    st.caption("An empty cell keeps the historical mean.")
-    controls.amounts("typed means", "Mean (% a year)", loaded.assets, state.get(path), partial(state.put, path))
+    st.caption("An empty cell keeps the historical average.")
+    controls.amounts(
+        "typed means", "Expected return (% a year)", loaded.assets, state.get(path), partial(state.put, path)
+    )

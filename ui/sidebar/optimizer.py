@@ -19,7 +19,7 @@ def choose() -> None:
 def draw(loaded: Loaded) -> None:
     name = state.get("optimizer.name")
     controls.count("frontier.points", "Points on the frontier", step=10)
-    controls.number("frontier.risk_aversion", "Risk aversion", step=1, empty="No best-utility portfolio")
+    controls.number("frontier.risk_aversion", "Risk aversion", step=1, empty="No maximum utility")
     limited = state.get("constraints.max_assets") or state.get("constraints.min_holding")
     hard = limited or not MEASURES[state.get("risk.measure")].convex
     if name == "exact":

@@ -38,7 +38,7 @@ def draw(loaded: Loaded) -> None:
 def offer_equal() -> None:
     """Nothing, once there are capitalisations."""
     if not state.get(_CAPS):
-        about = "Black-Litterman starts from the market's weights. With equal ones and no view, it gives 1/N."
+        about = "Black-Litterman starts from the market's weights. With equal ones and no view, it gives equal weight."
         use = partial(state.put, _CAPS, "equal")
         st.button("Use equal capitalisations", help=about, on_click=use)
 

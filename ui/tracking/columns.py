@@ -4,16 +4,20 @@ from engine.tracking.scores import Scores
 
 _SCORES = {
     "MSE × 10⁴": ("mse", ".4f", "The mean squared difference from the index's return, out of sample."),
-    "RMSE": ("rmse", ".3%", "The root of the mean squared difference, for one period."),
-    "MAE": ("mae", ".3%", "The mean size of the difference, for one period."),
-    "Tracking error a year": ("annual_tracking_error", ".2%", "The standard deviation of the difference, for a year."),
-    "Downside error a year": ("annual_downside_error", ".2%", "Like tracking error, but only falling behind counts."),
-    "Excess return a year": ("annual_excess_return", ".2%", "The mean return over the index's, for a year."),
+    "RMSE": ("rmse", ".3%", "Root mean squared error: the typical size of the difference, for one period."),
+    "MAE": ("mae", ".3%", "Mean absolute error: the average size of the difference, for one period."),
+    "Tracking error (a year)": (
+        "annual_tracking_error",
+        ".2%",
+        "The standard deviation of the difference, for a year.",
+    ),
+    "Downside error (a year)": ("annual_downside_error", ".2%", "Like tracking error, but only falling behind counts."),
+    "Average excess return (a year)": ("annual_excess_return", ".2%", "The average return less the index's."),
     "Beta": ("beta", ".2f", "How far the portfolio moves when the index moves by 1."),
-    "Certainty equivalent a year": (
+    "Certainty equivalent (a year)": (
         "annual_certainty_equivalent",
         ".2%",
-        "The mean − risk aversion × variance/2, for a year.",
+        "The average return − risk aversion × variance/2, for a year.",
     ),
     "The same, less the index's": (
         "annual_certainty_difference",
@@ -30,7 +34,7 @@ FORMATS = {name: spec for name, (_, spec, _) in _SCORES.items()} | {
 TIPS = {name: tip for name, (_, _, tip) in _SCORES.items()} | {
     "Turnover": "The share of the portfolio that a refit replaces.",
     "Stocks usable": "The stocks with enough prices in the training part.",
-    "Seconds": "The mean time of one fit.",
+    "Seconds": "The average time of one fit.",
 }
 
 

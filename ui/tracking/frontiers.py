@@ -24,15 +24,15 @@ def draw(rolled: Rolled) -> None:
     usual = round(least + 0.03, 2)
     error, beta = _asked(usual)
     if error <= least:
-        show.warnings([f"No mix of these stocks has a tracking error below {per_cent(least, 2)}. Ask for more."])
+        show.warnings([f"No portfolio of these stocks has a tracking error below {per_cent(least, 2)}. Ask for more."])
         return
     error /= units.deviation(1.0)
-    figure = tracking_frontiers(space, error, beta, space.curve(window.weights[stocks]), panel.index_name, units)
+    figure = tracking_frontiers(space, error, beta, space.curve(window.weights[stocks]), panel.index_title, units)
     show.chart(figure, "Roll's and Jorion's frontiers")
     top, best = space.jorion(error), space.jorion_point(error)
     risk, index_risk = (per_cent(units.deviation(sd)) for sd in (top.volatility[0], space.index_variance**0.5))
     text = (
-        f"At a tracking error of {per_cent(units.deviation(error))}, the greatest mean was "
+        f"At a tracking error of {per_cent(units.deviation(error))}, the highest expected return was "
         f"{per_cent(units.mean(top.mean[0]))} a year at a volatility of {risk}, against the index's "
         f"{per_cent(units.mean(space.index_mean))} at {index_risk}"
     )
@@ -42,8 +42,8 @@ def draw(rolled: Rolled) -> None:
         show.sentence(f"{text}; with no more volatility than the index, it was {per_cent(units.mean(best.mean[0]))}.")
     show.note(
         f"In sample, on this window's training part, for {counted(len(stocks), 'stock')} with free short sales and no "
-        "other limit. Roll's frontier has the least tracking error at each mean. Past means promise far more than "
-        "they deliver."
+        "other limit. Roll's frontier has the minimum tracking error at each expected return. Those are past "
+        "averages, which overstate what the best portfolios earn out of sample."
     )
 
 

@@ -10,7 +10,7 @@ from engine.study.kinds.tracking import TrackingResult
 from engine.tracking.rolling import Rolled, Window
 from engine.wording import counted, percent
 
-from .. import controls, show, state
+from .. import controls, price_only, show, state, work
 from ..charts import tracking as charts
 from ..text import duration, number, per_cent
 from .columns import FORMATS, TIPS, score_cells
@@ -32,7 +32,7 @@ def draw(result: TrackingResult) -> None:
     left, right = st.columns([5, 2])
     with left:
         levels, parts = rolled.levels(window), rolled.parts(window)
-        figure = charts.against_index(levels, parts, panel.index_name, rolled.plan.settings.fund)
+        figure = charts.against_index(levels, parts, panel.index_title, rolled.plan.settings.fund)
         show.chart(figure, "The portfolio against the index")
     with right:
         show.chart(charts.held_now(panel.assets, window.weights), "The portfolio's holdings")
@@ -45,10 +45,11 @@ def draw(result: TrackingResult) -> None:
         )
     show.warnings(result.warnings)
     show.note(_proof(rolled, window))
+    price_only.note(work.source(state.study()).market("Index tracking"), [panel.index_name])
 
 
 def _error(value: float, rmse: float) -> str:
-    """A single test return has no deviation, only a size."""
+    """A single test return has no volatility, only a size."""
     return f"{per_cent(value)} a year" if np.isfinite(value) else f"{per_cent(rmse, 2)} a period"
 
 
@@ -56,7 +57,7 @@ def _sentence(rolled: Rolled) -> str:
     panel, after, before = rolled.plan.panel, rolled.out_of_sample, rolled.in_sample
     text = (
         f"With {rolled.stocks:,.0f} of {counted(len(panel.assets), 'stock')}, the tracking error against "
-        f"{panel.index_name} was {_error(after.annual_tracking_error, after.rmse)} over "
+        f"{panel.index_title} was {_error(after.annual_tracking_error, after.rmse)} over "
         f"{counted(len(rolled.windows), 'test part')} ({_error(before.annual_tracking_error, before.rmse)} in training)"
     )
     if rolled.fund:
@@ -86,7 +87,7 @@ def differences(rolled: Rolled) -> None:
     left, right = st.columns(2)
     with left:
         title = f"{panel.frequency.capitalize()} returns"
-        show.chart(charts.period_returns(returns, parts, panel.index_name, title), title)
+        show.chart(charts.period_returns(returns, parts, panel.index_title, title), title)
     with right:
         show.chart(charts.cumulative_difference(returns, parts), "The cumulative difference")
     after, before = window.out_of_sample, window.in_sample

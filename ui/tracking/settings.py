@@ -23,7 +23,7 @@ def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         with st.container(width=130):
             off = _unless(state.get("tracking.search") != "none", "This search uses all the stocks.")
-            controls.count(_STOCKS, "Most stocks", empty="Any", off=off, place="tracking/")
+            controls.count(_STOCKS, "Max holdings", empty="Any", off=off, place="tracking/")
         with st.container(width=150):
             controls.choice("tracking.search", "Search", SEARCHES)
         with st.container(width=175):
@@ -116,8 +116,8 @@ def _tuning() -> None:
         auto = _unless(search == "auto", "Only Auto shrinks.")
         controls.per_cent("tracking.shrinkage", "Shrinkage", step=10, empty="Automatic", off=auto)
     with right:
-        at_mean = _unless(model in AT_A_MEAN, "This model requires no mean.")
-        controls.per_cent("tracking.annual_mean", "Required yearly mean", empty="The index's", off=at_mean)
+        at_mean = _unless(model in AT_A_MEAN, "This model has no target return.")
+        controls.per_cent("tracking.annual_mean", "Yearly target return", empty="The index's", off=at_mean)
         matching = _unless(model == "sortino_match", "Only the Sortino match has one.")
         controls.per_cent("tracking.annual_hurdle", "Yearly hurdle", step=0.5, off=matching)
         controls.number("tracking.risk_aversion", "Risk aversion", step=1)

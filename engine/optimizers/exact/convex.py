@@ -83,8 +83,8 @@ class ConvexOptimizer(Optimizer):
         flat_end = self.best(BestUtility(step / (1e-7 * scale)), [first, nudged])
         if flat_end is None:
             raise SolverError(
-                "Some long-short mix earns a return at no added risk, and nothing limits its size, so there is no "
-                "frontier. Bound the weights, drop an asset that copies others, or use a longer history."
+                "Some long-short portfolio earns a return at no added risk, and nothing limits its size, so there is "
+                "no frontier. Bound the weights, drop an asset that copies others, or use a longer history."
             )
         if flat_end.status == "optimal" or first.status != "optimal":
             return flat_end

@@ -68,7 +68,7 @@ class GeneralProgram(Program):
                 break
         if status in (cp.UNBOUNDED, cp.UNBOUNDED_INACCURATE):
             raise SolverError(
-                f"{self.problem.risk.label} has no least value here: some long-short mix gained even in the worst "
+                f"{self.problem.risk.label} has no minimum here: some long-short portfolio gained even in the worst "
                 "periods, and nothing limits its size. Bound the weights, or use a longer history."
             )
         return str(status)

@@ -56,8 +56,8 @@ class Heuristic(Optimizer):
             raise StudyError('Normalising makes every weight positive, but short sales are allowed. Choose "repair".')
         if self.by_weighted_sum and problem.top[0] == np.inf:
             raise StudyError(
-                "Nothing limits the mean, so a weighted sum has no best value. Trace by target means, or bound the "
-                "weights."
+                "Nothing limits the expected return, so a weighted sum has no best value. Trace by target returns, or "
+                "bound the weights."
             )
 
     @abstractmethod
@@ -180,12 +180,12 @@ class Heuristic(Optimizer):
         if any(_ran_away(self.problem, point) for point in answer.points):
             raise SolverError(
                 f"{self.title} ran off to weights above {REACH / 10:,.0f} times the capital, so the risk may have no "
-                "least value. Bound the weights, or use a longer history."
+                "minimum. Bound the weights, or use a longer history."
             )
         if answer.missed:
             self.warn(
-                f"At some targets {self.title} found no portfolio that meets the limits, so the one with the greatest "
-                "mean stands in. Raise its evaluations."
+                f"At some targets {self.title} found no portfolio that meets the limits, so the one with the highest "
+                "expected return stands in. Raise its evaluations."
             )
         self._warn_of_clipping(answer.points)
 

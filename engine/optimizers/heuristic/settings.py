@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool
 from ...settings import Count, Number, Settings, one_of
 
 CONSTRAINT_HANDLING = {"repair": "Repair", "normalise": "Normalise, then repair", "penalty": "Penalty"}
-TRACING = {"targets": "Target means", "weighted_sum": "Weighted sum"}
+TRACING = {"targets": "Target returns", "weighted_sum": "Weighted sum"}
 VELOCITY_RULES = {"constant": "Constant inertia", "falling": "Falling inertia", "constriction": "Constriction"}
 NEIGHBOURHOODS = {"global": "Whole swarm", "ring": "Ring"}
 AT_BOUND = {"clamp": "Clamp", "redraw": "Re-draw", "wrap": "Wrap"}
@@ -33,7 +33,8 @@ class HeuristicSettings(Settings):
         True, description="Now and then nudge a weight at random, so that an asset that all have dropped can return."
     )
     tracing: Annotated[str, one_of(TRACING)] = Field(
-        "targets", description="Seek the least risk at evenly spaced means, or the best (1 − λ) × mean − λ × risk."
+        "targets",
+        description="Minimise risk at evenly spaced expected returns, or maximise (1 − λ) × return − λ × risk.",
     )
 
     mutation: Number = Field(0.6, gt=0, le=2, description="F: how much of two members' difference is added to a third.")

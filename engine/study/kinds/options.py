@@ -121,7 +121,6 @@ def _without(study: Study, problem: Problem, progress: Progress) -> tuple[Fronti
     frontier = _trace(study, problem, reachable or (greatest,), progress)
     if len(reachable) == len(targets):
         return frontier, list(frontier.warnings)
-    dropped = (
-        f"No mean is above {percent(greatest)}, which leaves out {counted(len(targets) - len(reachable), 'target')}."
-    )
+    beyond = counted(len(targets) - len(reachable), "target")
+    dropped = f"No expected return is above {percent(greatest)}, which leaves out {beyond}."
     return replace(frontier, points=frontier.points[: len(reachable)]), [*frontier.warnings, dropped]

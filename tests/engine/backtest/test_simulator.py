@@ -167,7 +167,7 @@ def test_a_window_without_a_solution_keeps_the_holdings_and_is_counted():
 def test_a_target_out_of_reach_says_which_range_can_be_reached():
     result = backtest(random_market(), {"method": "target_return", "annual_target": 9}, lookback=100)
     assert "stayed in cash" in result.warnings[0]
-    assert "efficient portfolios have means from" in result.warnings[0]
+    assert "efficient portfolios have expected returns from" in result.warnings[0]
     assert set(result.contest.strategies[0].path.wealth) == {1.0}
 
 

@@ -53,7 +53,7 @@ def test_with_every_mean_below_the_risk_free_rate_there_is_a_frontier_but_no_tan
 def test_caps_that_are_too_low_are_named_with_the_cap_that_mends_them():
     message = conflict(9, max_weight=0.1)
     assert "9 assets at 10% each reach only 90%" in message
-    assert "raise the cap to 11.2%" in message
+    assert "raise the max weight to 11.2%" in message
 
 
 def test_a_conflict_names_only_the_limits_that_cause_it():
@@ -64,17 +64,17 @@ def test_a_conflict_names_only_the_limits_that_cause_it():
     ]
     message = conflict(5, groups=groups, max_weight=0.9)
     assert "At least 70% in North" in message and "at least 50% in South" in message and "need 120%" in message
-    assert "lower the floor on North to 50%" in message or "lower the floor on South to 30%" in message
+    assert "lower the min weight of North to 50%" in message or "lower the min weight of South to 30%" in message
     assert "Innocent" not in message and "90%" not in message
 
 
 @pytest.mark.parametrize(
     ("constraints", "mend"),
     [
-        ({"min_weight": 0.3}, "lower the floor to 20%"),
-        ({"bounds": {"A1": (0.4, 0.2)}}, "raise the cap on A1 to 40%"),
-        ({"min_weight": -1.0, "max_gross": 0.8}, "raise the gross cap to 100%"),
-        ({"budget": (1.0, 0.5)}, "the most invested to 100%"),
+        ({"min_weight": 0.3}, "lower the min weight to 20%"),
+        ({"bounds": {"A1": (0.4, 0.2)}}, "raise the max weight of A1 to 40%"),
+        ({"min_weight": -1.0, "max_gross": 0.8}, "raise the max gross exposure to 100%"),
+        ({"budget": (1.0, 0.5)}, "the max invested to 100%"),
     ],
 )
 def test_each_kind_of_conflict_has_its_mend(constraints, mend):
@@ -82,7 +82,7 @@ def test_each_kind_of_conflict_has_its_mend(constraints, mend):
 
 
 def test_a_target_out_of_reach_gives_the_range():
-    with pytest.raises(InputError, match=r"means from 0\.055 to 0\.1 "):
+    with pytest.raises(InputError, match=r"expected returns from 0\.055 to 0\.1 "):
         trace_frontier(Problem(pair(0.0)), targets=[0.06, 0.2])
 
 
@@ -313,7 +313,7 @@ def test_a_failure_in_seeking_the_best_ratio_keeps_the_frontier_and_is_told(monk
     monkeypatch.setattr(ConvexOptimizer, "best", failing)
     frontier = trace_frontier(Problem(pair(0.0)), 3)
     assert frontier.means == pytest.approx([0.055, 0.0775, 0.1])
-    assert (frontier.max_ratio, frontier.warnings) == (None, ("No best-ratio portfolio was found. Too far out.",))
+    assert (frontier.max_ratio, frontier.warnings) == (None, ("No maximum Sharpe portfolio was found. Too far out.",))
 
 
 def test_other_code_that_has_used_highs_with_more_threads_stops_nothing():

@@ -38,10 +38,13 @@ def test_cash_is_no_holding():
 @pytest.mark.parametrize(
     ("limits", "phrases"),
     [
-        ({"max_assets": 3, "max_weight": 0.25}, ["reach only 75%", "the most assets held to 4", "the cap to 33.4%"]),
-        ({"max_assets": 3, "min_weight": 0.01}, ["At most 3 holdings", "the floor to 0%", "the most assets held to 8"]),
-        ({"min_holding": 0.3, "max_weight": 0.2}, ["A least holding of 30%", "lower the least holding to 20%"]),
-        ({"min_holding": 0.4, "max_weight": 0.45}, ["raise the cap to 50%", "lower the least holding to 33.3%"]),
+        ({"max_assets": 3, "max_weight": 0.25}, ["reach only 75%", "the max holdings to 4", "the max weight to 33.4%"]),
+        (
+            {"max_assets": 3, "min_weight": 0.01},
+            ["At most 3 holdings", "the min weight to 0%", "the max holdings to 8"],
+        ),
+        ({"min_holding": 0.3, "max_weight": 0.2}, ["A min position of 30%", "lower the min position to 20%"]),
+        ({"min_holding": 0.4, "max_weight": 0.45}, ["raise the max weight to 50%", "lower the min position to 33.3%"]),
     ],
 )
 def test_impossible_limits_name_the_conflict_and_its_mend(limits, phrases):

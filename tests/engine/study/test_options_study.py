@@ -70,7 +70,9 @@ def test_options_have_a_cap_of_their_own(cap, most):
 def test_bounds_that_the_cap_overrules_are_named(cap, most):
     result = result_of(scenarios={"max_options": cap}, constraints={"bounds": {"Call": [0.0, 0.3]}})
     assert result.frontier.weights[-1, 6] == pytest.approx(most)
-    assert any("The bounds of Call reach past the cap of 10%" in text for text in result.warnings) == (most < 0.3)
+    assert any("The bounds of Call reach past the max weight of 10%" in text for text in result.warnings) == (
+        most < 0.3
+    )
 
 
 @pytest.mark.parametrize("measure", MEASURES)
@@ -139,7 +141,7 @@ def test_a_simulated_frontier_is_over_the_horizon_and_holds_no_contract():
     assert result.assets == tuple(STOCKS)
     assert estimates.mean == pytest.approx((1 + weekly.mean().to_numpy()) ** 26 - 1, abs=3e-3)
     assert estimates.risk_free == pytest.approx(0.1)
-    assert (units.mean(0.05), units.mean_label) == (0.05, "Mean return (over 26 weeks)")
+    assert (units.mean(0.05), units.mean_label) == (0.05, "Expected return (over 26 weeks)")
 
 
 def test_after_a_split_the_later_periods_are_compared_over_the_same_horizon():

@@ -260,7 +260,7 @@ def test_more_stocks_than_returns_can_never_fall_behind():
 
 def test_impossible_requests_say_what_is_needed():
     returns, index = market(17)
-    with pytest.raises(ConstraintError, match=r"500% a year, is out of reach.*means from"):
+    with pytest.raises(ConstraintError, match=r"500% a year, is out of reach.*average returns from"):
         fit(returns, index, model="temv", annual_mean=5.0)
     with pytest.raises(ConstraintError, match="no weight is free"):
         fit(returns, index, {"max_assets": 4, "max_weight": 0.25}, model="mv")

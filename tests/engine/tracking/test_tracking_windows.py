@@ -183,7 +183,7 @@ def test_the_bundled_stocks_are_said_to_be_survivors_that_drift_above_the_index(
         ({"constraints": {"max_assets": 3, "max_weight": 0.25}}, "75%"),
         ({"index_weights": {"Z": 1}}, 'no column "Z"'),
         ({"index_weights": "market_caps"}, "data.market_caps"),
-        ({"model": "mv", "annual_mean": 9.0}, "ends on 2020-05-20: The required mean"),
+        ({"model": "mv", "annual_mean": 9.0}, "ends on 2020-05-20: The target return"),
     ],
 )
 def test_what_is_missing_is_named(prices, tracked, changes, message):

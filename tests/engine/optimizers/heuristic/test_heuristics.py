@@ -259,5 +259,5 @@ def test_impossible_limits_get_the_conflict_message(name, given, words):
 def test_settings_that_cannot_apply_say_why():
     with pytest.raises(StudyError, match="short sales"):
         solver(Problem(ESTIMATES, constraints=FREE), "de", constraint_handling="normalise")
-    with pytest.raises(StudyError, match="Nothing limits the mean"):
+    with pytest.raises(StudyError, match="Nothing limits the expected return"):
         solver(Problem(ESTIMATES, constraints=FREE), "de", tracing="weighted_sum")
