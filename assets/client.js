@@ -11,13 +11,6 @@ function ([cookie, token]) {
     const step = isSetting(new URL(location.href), new URL(address ?? location.href, location.href));
     (step ? history.replaceState.bind(history) : push)(state, title, address);
   };
-  // The first change of the address may have come before this script. Step back over it, unseen.
-  const [opened, now] = [performance.getEntriesByType("navigation")[0]?.name ?? location.href, location.href];
-  if (opened !== now && isSetting(new URL(opened), new URL(now))) {
-    const unseen = event => { event.stopImmediatePropagation(); history.replaceState(history.state, "", now); };
-    addEventListener("popstate", unseen, {capture: true, once: true});
-    history.back();
-  }
 
   document.addEventListener("click", async event => {
     const button = event.target.closest?.("button.copy-link");

@@ -15,7 +15,7 @@ TABS = {
     "Weights and costs": overview.trading,
     "Expected vs realised": overview.promises,
     "Sensitivity": further.sensitivity,
-    "Orders": further.orders,
+    "Trades": further.orders,
 }
 
 with shell.page("Backtest", {"backtest.cost": 0.001}):

@@ -77,6 +77,8 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
         if arriving.kind != PAGES[title].kind or not PAGES[title].has_study:
             st.switch_page(next(page.script for page in PAGES.values() if page.kind == arriving.kind))
         state.adopt(st.session_state.pop("arriving study"))
+    scripts = st.container(key="script")
+    scripts.html(f"<script>({_script()})({json.dumps(uploads.cookie())})</script>", unsafe_allow_javascript=True)
     share = _menu(title)
     if complaint:
         st.warning(literal(complaint), icon=":material/link_off:")
@@ -86,7 +88,7 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
         # While the settings make no study, the page shows why, and the address keeps the last one that they made.
         with suppress(InputError):
             study, remarks = state.study_and_remarks()
-            link.publish(study)
+            link.publish(study, scripts)
             show.warnings(remarks)
         show.warnings(link.other_files())
         if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
@@ -102,8 +104,6 @@ def _script() -> str:
 def _menu(title: str) -> Any:
     """Gives the Share menu's place, which is filled once the page has been drawn."""
     st.html(ROOT / "assets" / "style.css")
-    with st.container(key="script"):
-        st.html(f"<script>({_script()})({json.dumps(uploads.cookie())})</script>", unsafe_allow_javascript=True)
     st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
     with st.container(key="menu", horizontal=True, gap="xsmall", vertical_alignment="center"):
         for name, target in PAGES.items():

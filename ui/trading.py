@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -86,7 +87,7 @@ def _boxes(terms: dict[str, float], shown: Sequence[str]) -> None:
 
     for name in shown:
         (label, _, step, about), least = _TERMS[name], {"added": None, "worth": 0.01}.get(name, 0.0)
-        more = {"help": about, "min_value": least, "width": 160}
+        more: dict[str, Any] = {"help": about, "min_value": least, "width": 160}
         controls.amount(f"trading/{name}", label, terms[name], partial(store, name), step=step, **more)
 
 
@@ -114,13 +115,18 @@ def _grid(assets: Sequence[str], quotes: Floats) -> None:
 
 def _frame(assets: Sequence[str], current: Floats, targets: Floats, prices: Floats, found: Rebalancing) -> pd.DataFrame:
     sides = np.where(found.amounts > 0, "Buy", np.where(found.weights < -1e-9, "Sell short", "Sell"))
-    columns = {"Asset": list(assets), "Current": current, "Target": targets, "Change": targets - current}
+    columns: dict[str, Any] = {
+        "Asset": list(assets),
+        "Current": current,
+        "Target": targets,
+        "Change": targets - current,
+    }
     columns |= {"Trade": np.where(found.amounts == 0, "None", sides), "Amount": np.abs(found.amounts)}
     if found.shares is not None:
         columns |= {"Shares": np.abs(found.shares).round(4), "Price": prices}
     columns |= {"Fee": found.fees, "After": found.weights}
-    frame = pd.DataFrame(columns)[(np.abs(targets) > 5e-7) | (current != 0)]
-    cash = {name: 1 - np.sum(columns[name]) for name in ("Current", "Target", "After")}  # type: ignore[call-overload]
+    frame: pd.DataFrame = pd.DataFrame(columns)[(np.abs(targets) > 5e-7) | (current != 0)]
+    cash = {name: 1 - np.sum(columns[name]) for name in ("Current", "Target", "After")}
     if max(map(abs, cash.values())) > 5e-4:
         cash |= {
             "Asset": "Cash" if "Cash" not in assets else "Uninvested cash",

@@ -62,7 +62,7 @@ def whole_data(settings: DataSettings, other_columns: tuple[str, ...] = ()) -> M
                 del failed[old]
     if isinstance(outcome, InputError):
         raise outcome
-    return outcome  # type: ignore[no-any-return]
+    return outcome
 
 
 def _download(settings: DataSettings, other_columns: tuple[str, ...]) -> Market | Assumptions:

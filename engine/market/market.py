@@ -60,8 +60,8 @@ class Market:
     def digest(self) -> str:
         """A hash of everything that can change a result."""
         described = [self.assets, self.benchmark, self.name, self.frequency, self.notes, self.warnings, self.partial]
-        described += [dict(self.long_names), self.price_only, self.currency]
-        digest = hashlib.sha256(repr([*described, list(self.table.columns), dict(self.sectors)]).encode())
+        named = [list(self.table.columns), dict(self.sectors), dict(self.long_names), self.price_only, self.currency]
+        digest = hashlib.sha256(repr([*described, *named]).encode())
         digest.update(self.table.index.to_numpy().astype("datetime64[D]").tobytes())
         digest.update(self.table.to_numpy(dtype=np.float64).tobytes())
         if self.unknown_moves is not None:

@@ -45,7 +45,7 @@ class Answer:
     @cached_property
     def selected(self) -> tuple[str, Portfolio]:
         choice, portfolio = choosing.chosen(self.frontier, self.notable)
-        return self.titles[choice] if isinstance(choice, str) else f"Point {choice + 1}", portfolio
+        return choosing.title_of(choice, self.titles), portfolio
 
     @cached_property
     def marked(self) -> dict[str, Floats]:

@@ -93,7 +93,7 @@ def _landmarks(answer: Answer) -> Iterator[Trace]:
             units,
             title,
             label,
-            *_LOOKS[names.get(title, title)],
+            _LOOKS[names.get(title, title)],
             customdata=[names.get(title, -1)],
             holdings=top_holdings(problem.assets, weights),
         )

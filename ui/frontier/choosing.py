@@ -43,6 +43,10 @@ def chosen(frontier: Frontier, named: Mapping[str, Portfolio] | None = None) -> 
     return name, named[name]
 
 
+def title_of(choice: int | str, titles: Mapping[str, str]) -> str:
+    return titles[choice] if isinstance(choice, str) else f"Point {choice + 1}"
+
+
 def _choose(choice: int | str | None) -> None:
     if choice is not None and choice != -1:
         state.set_view(f"{state.kind()} portfolio", choice)
@@ -69,7 +73,8 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
             about = controls.described(_AVERSION)["help"]
             st.markdown("Risk aversion, A", help=about, width="content")
-            store, more = partial(state.put, _AVERSION), {"label_visibility": "collapsed", "width": 70}
+            store = partial(state.put, _AVERSION)
+            more: dict[str, Any] = {"label_visibility": "collapsed", "width": 70}
             controls.amount("aversion", "Risk aversion, A", state.get(_AVERSION), store, empty="Type", **more)
     elif len(frontier.points) > 1:
         nearest = choice if isinstance(choice, int) else int(np.abs(frontier.means - portfolio.mean).argmin())

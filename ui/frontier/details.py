@@ -11,7 +11,7 @@ from engine.frontier.rounding import rounded
 from engine.scenarios.outcomes import Outcomes
 from engine.wording import listing
 
-from .. import show, state, trading, work
+from .. import price_only, show, state, trading, work
 from ..charts.returns import growth_chart, tail_histogram
 from ..charts.style import BENCHMARK, BLUE, EQUAL_WEIGHT, MINE_COLOUR
 from ..charts.weights import weight_bars
@@ -63,6 +63,7 @@ def growth(answer: Answer) -> None:
     if history is None or not (later or posed.problem.estimates.sequential):
         show.note("There is no history of these portfolios to draw: the figures are assumed or simulated.")
         return
+    market = work.source(answer.study).market("Growth")
     held = {title: (selected.vector, BLUE), EQUAL: (answer.marked[EQUAL], EQUAL_WEIGHT)}
     held |= {MINE: (answer.marked[MINE], MINE_COLOUR)} if MINE in answer.marked else {}
     series = {
@@ -70,12 +71,13 @@ def growth(answer: Answer) -> None:
         for name, (one, colour) in held.items()
     }
     if (index := history.benchmark) is not None:
-        name = work.source(answer.study).market("A benchmark").title_of(str(index.name))
+        name = market.title_of(str(index.name))
         series[f"Benchmark: {name}"] = (afterwards.growth(history, np.asarray(index, dtype=np.float64)), BENCHMARK)
     sample = "out of sample" if later else "in sample"
     show.chart(growth_chart(series, f"Growth {sample}, at constant weights and without costs"), f"Growth {sample}")
     ends = listing(f"{number(wealth.dropna().iloc[-1])} in {label}" for label, (wealth, _) in series.items())
     show.sentence(f"From {history.start:%Y-%m-%d} to {history.dates[-1]:%Y-%m-%d}, 1 became {ends}.")
+    price_only.note(market, [market.benchmark])
 
 
 def _in_and_out(answer: Answer, weights: Floats) -> dict[str, Floats]:

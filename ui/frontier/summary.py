@@ -21,7 +21,7 @@ from .answer import EQUAL, MINE, SELECTED, Answer
 TITLE = "Portfolios compared"
 _MOST_WEIGHTS = 25
 _TIPS = {
-    "expected_return": "The arithmetic mean that the optimizer works with. It is higher than the CAGR that it gives.",
+    "expected_return": "The arithmetic mean return that the optimizer works with, not compounded.",
     "volatility": "The standard deviation of the returns.",
     "sharpe_ratio": "Expected return less the risk-free rate, over volatility.",
     "ratio": "Expected return less the risk-free rate, over this risk, both for one span: a year for drawdowns.",

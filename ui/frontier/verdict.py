@@ -46,7 +46,7 @@ def _test(answer: Answer) -> str:
         return f"{_UNTESTED} They cannot be tested out of sample. {error}"
     if result is None or (answer.invested and invested is None):
         return _UNTESTED
-    return _tested(Answer(study, result, invested and invested.frontier))
+    return _tested(Answer(study, result, invested.frontier if invested else None))
 
 
 def _tested(answer: Answer) -> str:
@@ -59,7 +59,7 @@ def _tested(answer: Answer) -> str:
     )
     name, shown = "sharpe_ratio", number
     if selected is answer.notable["min_risk"]:
-        name, shown = "risk", partial(per_cent, decimals=1 if units.measure.scales_with_time else 2)  # type: ignore[assignment]
+        name, shown = "risk", partial(per_cent, decimals=1 if units.measure.scales_with_time else 2)
     was, became, rival = (getattr(one, name) for one in (before, after, equal))
     if None in (was, became, rival):
         return _UNTESTED
@@ -68,9 +68,8 @@ def _tested(answer: Answer) -> str:
     measure = units.risk_name if name == "risk" else "Sharpe ratio"
     growth = "" if after.cagr is None else f", and a CAGR of {per_cent(after.cagr)} against {per_cent(equal.cagr)}"
     return (
-        f"Out of sample, {wording.subject(title)} {fared} equal weight: fitted on {wording.dates(history)} to a "
-        f"{measure} of {shown(was)}, it had {shown(became)} against {shown(rival)} from {wording.dates(later.history)}"
-        f"{growth}."
+        f"Out of sample, {wording.subject(title)} {fared} equal weight: fitted on {wording.dates(history)} alone, where "
+        f"its {measure} was {shown(was)}, it went on to a {measure} of {shown(became)} against {shown(rival)}{growth}."
     )
 
 

@@ -23,7 +23,8 @@ _SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient portfolio nearest 
 
 def draw(result: OptionsResult) -> None:
     frontier, book = result.frontier, result.book
-    name, chosen = choosing.chosen(frontier)
+    choice, chosen = choosing.chosen(frontier)
+    name = choosing.title_of(choice, result.units.titles)
     weights = {WITHOUT: chosen.vector}
     if np.abs(chosen.vector - book.stripped(chosen.vector)).max() > 1e-6:
         weights = {WITHOUT: _rival(result, chosen), WITH: chosen.vector}
@@ -52,7 +53,7 @@ def draw(result: OptionsResult) -> None:
 
 def _sentence(name: str, outcomes: dict[str, Outcomes]) -> str:
     own, plain = outcomes.get(WITH, outcomes[WITHOUT]), outcomes[WITHOUT]
-    subject = wording.subject(name)
+    subject = wording.opening(wording.subject(name))
     tail = f"the worst {percent(1 - own.confidence)} of scenarios"
     told = f"has an expected return of {per_cent(own.mean)}, and averages {per_cent(-own.cvar)} in {tail}."
     if own is plain:

@@ -1,8 +1,10 @@
 """Keeps the address bar and the visitor's study the same."""
 
 import hashlib
+from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.errors import InputError
 from engine.study import Study
@@ -44,8 +46,15 @@ def query(study: Study) -> dict[str, str]:
     return {name: text for name, text in parts.items() if text} if sum(map(len, parts.values())) <= _LONGEST else {}
 
 
-def publish(study: Study) -> None:
-    if st.query_params.to_dict() != (wanted := query(study)):
+def publish(study: Study, scripts: DeltaGenerator) -> None:
+    first, st.session_state["link published"] = not st.session_state.get("link published"), True
+    if st.query_params.to_dict() == (wanted := query(study)):
+        return
+    if first and st.context.url:
+        # Streamlit makes each address a step for the Back button, and client.js is not yet there to stop it.
+        change = f"history.replaceState(history.state, '', location.pathname + '?{urlencode(wanted)}')"
+        scripts.html(f"<script>{change}</script>", unsafe_allow_javascript=True)
+    else:
         st.query_params.from_dict(wanted)
 
 

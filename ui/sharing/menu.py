@@ -28,7 +28,7 @@ def draw(has_study: bool) -> None:
     if has_study:
         with show.errors():
             study = _describe(report)
-    if not has_study or "study" in st.query_params:
+    if study is None or link.query(study):
         _copy_buttons(study)
     else:
         st.markdown("These settings do not fit in a link. Share the study file instead.")

@@ -24,10 +24,12 @@ def allowed() -> bool:
 def draw() -> None:
     rate = state.get(_RATE)
     empty = "T-bills" if rate == origin.BILLS else f"From {rate}"
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="cash"):
+    left, right = st.columns(2, gap="xsmall", vertical_alignment="bottom")
+    with left:
         controls.amount(
             _RATE, "Risk-free rate (%)", rate, _store_rate, step=0.25, empty=empty, scale=100, help=_ABOUT_RATE
         )
+    with right:
         st.toggle("Hold cash", help=_ABOUT_CASH, **controls.bound("hold cash", allowed(), _store_cash))
 
 

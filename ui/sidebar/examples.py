@@ -1,6 +1,6 @@
 """The Examples menu: bundled prices, textbook assumptions, and well-known portfolios on live prices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import streamlit as st
@@ -14,7 +14,7 @@ from . import assumptions, origin, portfolio
 
 
 def draw() -> None:
-    box = controls.popover("Examples", "examples", size="small")
+    box = controls.popover("Examples", "examples", size="small", width="stretch")
     if not box.open:
         return
     with box, st.container(key="examples", width=400, gap="xsmall"):
@@ -25,13 +25,13 @@ def draw() -> None:
         two = "Bonds at 8% and stocks at 13%, volatilities of 12% and 20%, a correlation of 0.3 and a rate of 5%."
         four = "Invented figures for stocks, bonds, property and gold."
         assumed = {
-            "Textbook: two funds": (two, _two_funds),
+            "Textbook: two funds": (two, partial(_two_funds)),
             "Four asset classes": (four, partial(assumptions.use, assumptions.EXAMPLE)),
         }
         _group("Assumptions, with no history", assumed)
 
 
-def _group(heading: str, choices: dict[str, tuple[str, Callable[[], None]]]) -> None:
+def _group(heading: str, choices: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
     def choose(action: Callable[[], None]) -> None:
         controls.close("examples")
         st.session_state.pop("unplaced", None)

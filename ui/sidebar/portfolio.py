@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import streamlit as st
 from engine.market.directory import resolve
@@ -140,7 +141,7 @@ def _amounts(form: str, assets: tuple[str, ...], given: Mapping[str, float]) -> 
 
     with st.container(horizontal=True, gap="xsmall"):
         for name in listed:
-            about = {"help": literal(names.long(name)) or None, "width": 100, "scale": scale}
+            about: dict[str, Any] = {"help": literal(names.long(name)) or None, "width": 100, "scale": scale}
             controls.amount(f"portfolio/{form}/{name}", literal(name), given.get(name), partial(store, name), **about)
         if form != "weights":
             cash, off = state.get("portfolio.cash") or None, not state.get(f"portfolio.{form}")
