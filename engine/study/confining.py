@@ -21,7 +21,9 @@ def confined(study: Study, assets: Collection[str], columns: Collection[str]) ->
         return study, []
     remarks = []
     if unknown := [name for name in absent if name not in (*columns, *contracts)]:
-        remarks.append(f"These data have no {listing(unknown)}, so those limits, means or views are set aside.")
+        remarks.append(
+            f"These data have no {listing(unknown)}, so those limits, expected returns or views are set aside."
+        )
     if unmet := [name for name in _required(limits, held) if name not in unknown]:
         remarks.append(f"The limits on {listing(unmet)} cannot be met by the assets chosen, so they are set aside.")
     views = [view for view in estimates.views if held.issuperset(view.names)]

@@ -46,7 +46,7 @@ class DataSettings(Settings):
     )
     files: Names | None = Field(None, description="Tables of dated prices or returns.")
     assumptions: str | TypedAssumptions | None = Field(
-        None, description="Each asset's mean, deviation and correlations, in place of a history."
+        None, description="Each asset's expected return, volatility and correlations, in place of a history."
     )
     assets: Names | None = Field(None, description="What may be bought; unset, everything but the benchmark.")
     benchmark: str | None = Field(None, description="The index or fund to compare with.")

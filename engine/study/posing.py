@@ -75,8 +75,8 @@ def _assumed(study: Study, source: Source) -> Estimates:
     if study.data.frequency or not (estimates.risk_free or estimates.borrowing_spread):
         return estimates
     caution = (
-        "The assumptions name no period, so a whole year's interest is set against their means. If they are weekly "
-        "or monthly, say so (data.frequency)."
+        "The assumptions name no period, so a whole year's interest is set against their returns. If they are "
+        "weekly or monthly, say so (data.frequency)."
     )
     return replace(estimates, warnings=(*estimates.warnings, caution))
 

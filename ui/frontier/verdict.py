@@ -68,8 +68,8 @@ def _tested(answer: Answer) -> str:
     measure = units.risk_name if name == "risk" else "Sharpe ratio"
     growth = "" if after.cagr is None else f", and a CAGR of {per_cent(after.cagr)} against {per_cent(equal.cagr)}"
     return (
-        f"Out of sample, {wording.subject(title)} {fared} equal weight: fitted on {wording.dates(history)} alone, where "
-        f"its {measure} was {shown(was)}, it went on to a {measure} of {shown(became)} against {shown(rival)}{growth}."
+        f"Out of sample, {wording.subject(title)} {fared} equal weight: fitted on {wording.dates(history)} alone, "
+        f"where its {measure} was {shown(was)}, it went on to {shown(became)} against {shown(rival)}{growth}."
     )
 
 

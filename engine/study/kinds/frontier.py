@@ -59,17 +59,17 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
     if later := posed.afterwards:
         if study.estimates.mean in ("typed", "black_litterman"):
             warnings.append(
-                "Means, views or capitalisations given today were not known at the split. They may be hindsight, and "
-                "flatter what came afterwards."
+                "Expected returns, views or capitalisations given today were not known at the split. That is "
+                "look-ahead bias, and may flatter the out-of-sample figures."
             )
-        warnings += [f"After the split: {text}" for text in later.problem.risk.warnings(later.problem.estimates)]
+        warnings += [f"Out of sample: {text}" for text in later.problem.risk.warnings(later.problem.estimates)]
         try:
             points = min(asked.points, _HINDSIGHT_POINTS)
             hindsight = trace_frontier(
                 later.problem, points, optimizer=study.optimizer, progress=portion(progress, share, 1)
             )
         except SolverError as error:
-            warnings.append(f"The dates after the split have no frontier of their own. {error}")
+            warnings.append(f"There is no ex-post frontier. {error}")
     return FrontierResult(
         assets=posed.problem.assets,
         periods_per_year=posed.problem.estimates.periods_per_year,
