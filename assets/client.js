@@ -12,6 +12,12 @@ function ([cookie, token]) {
     (step ? history.replaceState.bind(history) : push)(state, title, address);
   };
 
+  // A typed date counts only once its box is left, so Enter leaves it.
+  document.addEventListener("keyup", ({key, target}) => {
+    if (key !== "Enter" || !target.closest?.('[data-testid="stDateInputField"] [role="spinbutton"]')) return;
+    Object.assign(target.closest('[data-testid="stElementContainer"]'), {tabIndex: -1}).focus({focusVisible: false});
+  });
+
   document.addEventListener("click", async event => {
     const button = event.target.closest?.("button.copy-link");
     if (!button) return;

@@ -21,7 +21,8 @@ _FLAGS += ["--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND,
 # Counts the runs of the script that have ended, as the page itself reports them. A busy browser may never show a short
 # run as running, so a server that has spoken and then kept quiet for a while counts too.
 _COUNT_RUNS = """
-window.runs = 0;
+window.runs = window.clicks = 0;
+addEventListener("pointerdown", () => { window.clicks += 1; }, true);
 window.WebSocket = class extends WebSocket {
   constructor(...given) {
     super(...given);
@@ -46,11 +47,12 @@ class Server:
 
 
 @contextmanager
-def serve(script: Path = ROOT / "app.py", *more: str) -> Iterator[Server]:
+def serve(script: Path = ROOT / "app.py", *more: str, module: str = "streamlit") -> Iterator[Server]:
+    """`module` is Streamlit's command line, or one that prepares the process and then calls it."""
     port = free_port()
     flags = [f"--server.port={port}", "--server.headless=true", *more]
     process = subprocess.Popen(
-        [sys.executable, "-m", "streamlit", "run", script, *flags], cwd=ROOT, stdout=subprocess.DEVNULL
+        [sys.executable, "-m", module, "run", script, *flags], cwd=ROOT, stdout=subprocess.DEVNULL
     )
     try:
         wait_for_port(port, process)
@@ -93,7 +95,7 @@ class Visitor:
         size: tuple[int, int] = (1366, 768),
     ) -> None:
         self.page = chromium.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme).new_page()
-        self.page.set_default_timeout(120_000)
+        self.page.set_default_timeout(20_000)
         self.page.add_init_script(_COUNT_RUNS)
         self.page.goto(address)
         self.page.wait_for_function(_SETTLED, arg=[0, 0])
@@ -121,6 +123,29 @@ class Visitor:
         self._input(label).fill(option)
         with self.redrawing():
             self.page.get_by_role("option", name=option, exact=True).click()
+
+    def pick(self, text: str) -> None:
+        """Pastes into the box of assets."""
+        box = self.page.get_by_test_id("stMultiSelect").first.locator("input")
+        box.click()
+        self.page.keyboard.insert_text(text)
+        with self.redrawing():
+            box.press("Enter")
+        box.press("Escape")
+
+    def set_date(self, label: str, day: str) -> None:
+        self.page.get_by_role("spinbutton", name=f"year, {label}").click()
+        with self.redrawing():
+            self.page.keyboard.type(day.replace("-", ""), delay=30)
+            self.page.keyboard.press("Enter")
+
+    def table(self, title: str) -> dict[str, list[str]]:
+        """A plain table's cells, by the first words of each row. The headings are under the first one's."""
+        script = """table => Object.fromEntries([...table.rows].map(row => [...row.cells].map(
+            cell => (cell.querySelector("i") ? cell.lastChild : cell.firstChild)?.textContent.trim() ?? ""
+        )).map(([first, ...rest]) => [first, rest]))"""
+        cells: dict[str, list[str]] = self.page.get_by_role("table", name=title, exact=True).evaluate(script)
+        return cells
 
     def _input(self, label: str) -> Locator:
         return self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea")).first

@@ -200,7 +200,10 @@ def section(label: str, key: str, *, expanded: bool = False) -> Any:
 
 def popover(label: str, key: str, **more: Any) -> Any:
     """Draw its content only `if popover.open`: a bound widget that is drawn while it is shut would open empty."""
-    return st.popover(label, key=f"popover/{key}", on_change="rerun", **more)
+    # A new label makes a new popover, and takes the cursor out of the open one.
+    labels: dict[str, str] = state.kept("labels of popovers", {})
+    labels[key] = labels.get(key, label) if st.session_state.get(f"popover/{key}") else label
+    return st.popover(labels[key], key=f"popover/{key}", on_change="rerun", **more)
 
 
 def close(key: str) -> None:

@@ -102,12 +102,12 @@ def marked_spot(
     **more: Any,
 ) -> Trace:
     """A portfolio with a label in place of a line in the legend. `look` is its colour, symbol and size."""
-    colour = look[0]
+    colour, symbol, size = look
     font = {"color": colour, "size": 13, "weight": 600}
     labelled: Trace = {"mode": "markers+text", "text": [chart_text(label)], "textfont": font, "cliponaxis": False}
     labelled |= {"showlegend": False, "unselected": {"marker": {"opacity": 1}, "textfont": {"color": colour}}}
     hover = f"<b>{chart_text(name)}</b><br>{_HOVER}<br>{holdings}<extra></extra>"
-    return spot(mean, risk, units, name, *look, hovertemplate=hover, **labelled, **more)
+    return spot(mean, risk, units, name, colour, symbol, size, hovertemplate=hover, **labelled, **more)
 
 
 def named_spots(

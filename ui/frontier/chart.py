@@ -86,7 +86,7 @@ def _landmarks(answer: Answer) -> Iterator[Trace]:
     title, selected = answer.selected
     marked = answer.marked | ({title: selected.vector} if title in names else {})
     for title, weights in marked.items():
-        alike = [other for other, its in marked.items() if np.abs(its - weights).max() < 2e-3]
+        alike = [other for other, its in marked.items() if np.abs(its - weights).max() < 5e-4]
         label = " = ".join(map(choosing.short, alike)) if title == alike[0] else ""
         yield marked_spot(
             *_place(answer, weights),

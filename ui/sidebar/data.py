@@ -34,7 +34,7 @@ def draw() -> Loaded:
     with st.container(key="origins", horizontal=True, gap="xsmall"):
         examples.draw()
         for label, about, part in [("Upload", None, files.draw), ("Type", _TYPE, assumptions.draw)]:
-            if (box := controls.popover(label, label.lower(), help=about, size="small", width="stretch")).open:
+            if (box := controls.popover(label, label.lower(), help=about, size="small")).open:
                 with box:
                     part()
     st.caption(literal(_source()))

@@ -14,11 +14,11 @@ from . import assumptions, origin, portfolio
 
 
 def draw() -> None:
-    box = controls.popover("Examples", "examples", size="small", width="stretch")
+    box = controls.popover("Examples", "examples", size="small")
     if not box.open:
         return
     with box, st.container(key="examples", width=400, gap="xsmall"):
-        bundled = {one.title: (one.description, partial(origin.switch, name)) for name, one in DATASETS.items()}
+        bundled = {one.title: (one.description, partial(_bundled, name)) for name, one in DATASETS.items()}
         _group("Bundled prices, for teaching", bundled)
         live = {title: (preset.description, partial(_preset, title)) for title, preset in PRESETS.items()}
         _group("Live prices from Yahoo, with the weights as My portfolio", live)
@@ -41,6 +41,12 @@ def _group(heading: str, choices: Mapping[str, tuple[str, Callable[[], None]]]) 
     with st.container(horizontal=True, gap="xsmall"):
         for title, (about, action) in choices.items():
             controls.button(literal(title), partial(choose, action), help=literal(about), key=f"example/{title}")
+
+
+def _bundled(name: str) -> None:
+    origin.switch(name)
+    state.clear("data.assets")
+    st.session_state["no assets picked"] = False
 
 
 def _preset(title: str) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
-from engine.market.directory import Security, resolve, securities, suggestions
 
 from engine.errors import InputError
 from engine.market import yahoo
+from engine.market.directory import Security, resolve, securities, suggestions
 from engine.wording import counted, listing
 
 from .. import controls, state
@@ -101,9 +101,9 @@ def offer(loaded: Loaded, refused: Sequence[str], complaint: str | None) -> None
     if not symbols and not words:
         return
     with st.container(border=True, key="unplaced-offer"):
-        if live:
-            st.caption(literal(f"Yahoo has no prices for {listing(words)} on these dates."))
-        else:
+        if live and (priceless := [word for word in words if _SYMBOL.fullmatch(word)]):
+            st.caption(literal(f"Yahoo has no prices for {listing(priceless)} on these dates."))
+        if not live:
             data = "the example data" if origin.has_real_symbols() else "these data"
             verb = "is" if len(symbols + words) == 1 else "are"
             st.caption(literal(f"{listing([*symbols, *words])} {verb} not in {data}."))
@@ -112,6 +112,8 @@ def offer(loaded: Loaded, refused: Sequence[str], complaint: str | None) -> None
             controls.button("Fetch live prices", fetch, type="primary", icon=":material/cloud_download:")
         for word in words[:_MOST_SEARCHES]:
             _matches(loaded, word, search=live or "search" in unplaced)
+        if len(words) > _MOST_SEARCHES:
+            st.caption(literal(f"Not added either: {listing(words[_MOST_SEARCHES:])}."))
         with st.container(horizontal=True, gap="small"):
             if words and not live and "search" not in unplaced:
                 controls.button("Search Yahoo", lambda: unplaced.update(search=[]), icon=":material/search:")
@@ -142,6 +144,9 @@ def _matches(loaded: Loaded, word: str, search: bool) -> None:
             st.error(for_page(answer))
         else:
             found = [*answer, *found]
-    for match in list({one.symbol: one for one in found if one.symbol != word}.values())[:_MOST_MATCHES]:
+    matches = list({one.symbol: one for one in found if one.symbol != word}.values())[:_MOST_MATCHES]
+    if matches or (search and isinstance(answer, list)):
+        st.caption(literal(f"For “{word}”, did you mean:" if matches else f"Nothing matches “{word}”."))
+    for match in matches:
         label = " · ".join(filter(None, [match.symbol, match.name, match.exchange]))
         controls.button(literal(label), partial(take, match), icon=":material/add:", key=f"match/{word}/{match.symbol}")

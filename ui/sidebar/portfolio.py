@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import streamlit as st
-from engine.market.directory import resolve
 
 from engine.errors import InputError
+from engine.market.directory import resolve
 from engine.market.files import read_holdings
 from engine.study import Study
 from engine.study.portfolio import FORMS, AbsentHoldings, Holdings
 from engine.wording import counted, listing, percent
 
-from .. import controls, names, state, work
+from .. import controls, state, work
 from ..messages import for_page
 from ..text import literal, number
 from . import files, origin, picker
@@ -141,8 +140,9 @@ def _amounts(form: str, assets: tuple[str, ...], given: Mapping[str, float]) -> 
 
     with st.container(horizontal=True, gap="xsmall"):
         for name in listed:
-            about: dict[str, Any] = {"help": literal(names.long(name)) or None, "width": 100, "scale": scale}
-            controls.amount(f"portfolio/{form}/{name}", literal(name), given.get(name), partial(store, name), **about)
+            # A tooltip would come between the boxes, for those who tab through them.
+            key = f"portfolio/{form}/{name}"
+            controls.amount(key, literal(name), given.get(name), partial(store, name), width=100, scale=scale)
         if form != "weights":
             cash, off = state.get("portfolio.cash") or None, not state.get(f"portfolio.{form}")
             put = partial(state.put, "portfolio.cash")
