@@ -22,6 +22,7 @@ OFFLINE = requests.ConnectionError("There is no route to the host")
 TIMED_OUT = requests.Timeout("The read timed out")
 
 _UNKNOWN = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
+_EXCHANGES = {"America/New_York": "NASDAQ", "Europe/Berlin": "XETRA"}
 _CONSENT = '<form><input name="csrfToken" value="token"><input name="sessionId" value="session"></form>'
 
 
@@ -47,6 +48,9 @@ class Listing:
     zone: str
     summary: dict
     unadjusted: pd.Series
+    name: str | None
+    isin: str | None
+    kind: str
 
 
 class StandInYahoo(requests.Session):
@@ -59,16 +63,34 @@ class StandInYahoo(requests.Session):
         """By symbol, the failures that meet its next requests for prices, one each."""
         self.asked = []
         """The symbol of each request for prices."""
+        self.searched = []
+        """The text of each search."""
         self.timeouts = []
 
-    def add(self, symbol, adjusted, currency="USD", zone="America/New_York", unadjusted=None, **summary):
-        """`summary` takes the keys of Yahoo's quote, such as marketCap."""
-        self.listings[symbol] = Listing(
-            adjusted, currency, zone, summary, adjusted if unadjusted is None else unadjusted
-        )
+    def add(
+        self,
+        symbol,
+        adjusted,
+        currency="USD",
+        zone="America/New_York",
+        unadjusted=None,
+        *,
+        name=None,
+        isin=None,
+        kind=None,
+        **summary,
+    ):
+        """`kind` is Yahoo's type, such as ETF or "Mutual fund": unless given, INDEX after a ^ and otherwise EQUITY.
+
+        `summary` takes the keys of Yahoo's quote, such as marketCap.
+        """
+        kind = (kind or ("INDEX" if symbol.startswith("^") else "EQUITY")).upper().replace(" ", "")
+        kind = {"STOCK": "EQUITY", "CRYPTO": "CRYPTOCURRENCY"}.get(kind, kind)
+        unadjusted = adjusted if unadjusted is None else unadjusted
+        self.listings[symbol] = Listing(adjusted, currency, zone, summary, unadjusted, name, isin, kind)
 
     def add_rate(self, currency, per_dollar):
-        self.add(f"{currency}=X", per_dollar, currency, "Europe/London")
+        self.add(f"{currency}=X", per_dollar, currency, "Europe/London", name=f"USD/{currency}", kind="CURRENCY")
 
     def send(self, request, timeout=None, **_):
         self.timeouts.append(timeout)
@@ -78,6 +100,8 @@ class StandInYahoo(requests.Session):
         if "/v8/finance/chart/" in url.path:
             self.asked.append(symbol)
             failure = failure or (self.failures[symbol].pop(0) if self.failures[symbol] else None)
+        if url.path == "/v1/finance/search":
+            self.searched.append(parse_qs(url.query)["q"][0])
         if isinstance(failure, Exception):
             raise failure
         reply = requests.Response()
@@ -97,11 +121,29 @@ class StandInYahoo(requests.Session):
             listing = self.listings.get(parse_qs(url.query)["symbols"][0])
             found = [{"currency": listing.currency, **listing.summary}] if listing else []
             return 200, {"quoteResponse": {"result": found, "error": None}}
+        if url.path == "/v1/finance/search":
+            return 200, _search(self.listings, parse_qs(url.query))
         if "/v8/finance/chart/" not in url.path:
             raise AssertionError(f"The stand-in has no answer for {url.geturl()}")
         if symbol not in self.listings:
             return 404, {"chart": {"result": None, "error": _UNKNOWN}}
         return 200, {"chart": {"result": [_chart(symbol, self.listings[symbol], parse_qs(url.query))], "error": None}}
+
+
+def _search(listings, query):
+    text = query["q"][0].upper()
+    found = [
+        {
+            "symbol": symbol,
+            "quoteType": listing.kind,
+            "exchDisp": _EXCHANGES.get(listing.zone, listing.zone.rpartition("/")[2]),
+            "isYahooFinance": True,
+            **({"longname": listing.name, "shortname": listing.name[:31]} if listing.name else {}),
+        }
+        for symbol, listing in listings.items()
+        if symbol.startswith(text) or text == listing.isin or text in (listing.name or "").upper()
+    ][: int(query["quotesCount"][0])]
+    return {"explains": [], "count": len(found), "quotes": found, "news": [], "lists": []}
 
 
 def _chart(symbol, listing, query):
@@ -119,7 +161,8 @@ def _chart(symbol, listing, query):
     meta = {
         "symbol": symbol,
         "currency": listing.currency,
-        "instrumentType": "EQUITY",
+        "instrumentType": listing.kind,
+        **({"longName": listing.name, "shortName": listing.name[:31]} if listing.name else {}),
         "exchangeTimezoneName": listing.zone,
         "priceHint": 2,
         "validRanges": ["1d", "5d", "1mo", "1y", "max"],

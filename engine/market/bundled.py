@@ -9,12 +9,20 @@ import pandas as pd
 
 from ..errors import DataError
 from ..wording import suggestion
+from .directory import securities
 from .market import Market
 from .synthetic import synthetic_market
 
 _FOLDER = Path(__file__).resolve().parents[2] / "assets" / "data"
 _EXAMPLES = "Examples for teaching, not current prices, and not for investment or commercial use."
 _PRICE_INDICES = ("SP500", "NASDAQ")
+# The columns that the directory has under another symbol, or under a name from after these dates.
+_OWN_NAMES = {
+    "SP500": "S&P 500",
+    "NASDAQ": "NASDAQ Composite",
+    "VIX": "Cboe Volatility Index",
+    "GE": "General Electric",
+}
 _VIX_NOTE = "VIX is the S&P 500's implied volatility in per cent a year, for 2014 to 2018. It is no asset."
 
 
@@ -39,7 +47,10 @@ def _read(file: str, title: str, credit: str, no_assets: tuple[str, ...], notes:
     listed = pd.read_csv(_FOLDER / "sectors.csv").itertuples(index=False)
     sectors = {asset: sector for asset, sector in listed if asset in assets}
     indices = tuple(name for name in _PRICE_INDICES if name in table.columns)
-    return Market(table, assets, "SP500", title, credit, sectors, notes, price_only=indices, currency="USD")
+    names = {name: _OWN_NAMES.get(name) or securities()[name].name for name in table.columns}
+    return Market(
+        table, assets, "SP500", title, credit, sectors, notes, long_names=names, price_only=indices, currency="USD"
+    )
 
 
 DATASETS: dict[str, Dataset] = {

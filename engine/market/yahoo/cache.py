@@ -28,7 +28,8 @@ def read(folder: Path, symbol: str) -> Quotes | None:
         kept = json.loads(path.read_bytes())
         dates = pd.DatetimeIndex(np.array(kept["dates"], dtype="datetime64[us]"))
         closes = pd.Series(kept["closes"], index=dates, dtype=np.float64)
-        return Quotes(closes, kept["currency"], ZoneInfo(kept["zone"]).key, datetime.fromisoformat(kept["fetched"]))
+        zone, fetched = ZoneInfo(kept["zone"]).key, datetime.fromisoformat(kept["fetched"])
+        return Quotes(closes, kept["currency"], zone, fetched, kept.get("long_name", ""), kept.get("instrument", ""))
     except (KeyError, TypeError) as error:
         raise ValueError(f"{path} holds no prices") from error
 
@@ -39,6 +40,8 @@ def write(folder: Path, symbol: str, quotes: Quotes) -> None:
         "currency": quotes.currency,
         "zone": quotes.zone,
         "fetched": quotes.fetched.isoformat(),
+        "long_name": quotes.long_name,
+        "instrument": quotes.instrument,
         "dates": np.datetime_as_string(quotes.closes.index.to_numpy(), unit="D").tolist(),
         "closes": quotes.closes.tolist(),
     }

@@ -4,7 +4,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,11 +14,13 @@ import pandas as pd
 from . import quotes
 from .failures import Cause, FetchError
 
-TIMEOUT = 10
-"""Seconds for one request."""
+TIMEOUT = (4, 10)
+"""Seconds for one request to connect, and then to be answered."""
+SEARCH_TIMEOUT = (4, 4)
 PAUSES: tuple[float, ...] = (1, 3)
 """Seconds before each retry."""
 _MOST_BAD_REPLIES = 3
+_ANY_PAGE = "https://query2.finance.yahoo.com/v1/test/getcrumb"
 _SYMBOL = re.compile(r"[A-Z0-9^][A-Z0-9.=&_^-]{0,39}")
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 # yfinance keeps one session, cookie and store of replies for the whole process, and each visitor is a thread.
@@ -42,6 +44,7 @@ class Client:
         self._session = session
         self._folder = folder
         self._bad_replies = 0
+        self._answered = False
         self._given_up: FetchError | None = None
 
     def history(self, symbol: str) -> quotes.Quotes:
@@ -51,7 +54,11 @@ class Client:
         """The latest price, capitalisation and so on, under Yahoo's own keys."""
         return self._ask(symbol, _summary)
 
-    def _ask(self, symbol: str, question: Callable[[Any], Answer]) -> Answer:
+    def search(self, text: str, most: int) -> list[dict[str, Any]]:
+        """Yahoo's matches, under its own keys. It is asked only once, since someone is waiting to type on."""
+        return self._try(text, partial(_search, most=most))
+
+    def _ask(self, symbol: str, question: Callable[[str, Any], Answer]) -> Answer:
         if _ISIN.fullmatch(symbol):
             raise FetchError(Cause.UNKNOWN, "an ISIN is no ticker")
         if not _SYMBOL.fullmatch(symbol):
@@ -63,12 +70,14 @@ class Client:
             try:
                 answer = self._try(symbol, question)
             except FetchError as failure:
-                if not (failure.cause.passing and pauses):
+                # A connection that breaks during a study may mend. One that was never there is reported at once.
+                no_network = failure.cause is Cause.OFFLINE and not self._answered
+                if no_network or not (failure.cause.passing and pauses):
                     self._note(failure)
                     raise
                 time.sleep(pauses.pop(0))
             else:
-                self._bad_replies = 0
+                self._bad_replies, self._answered = 0, True
                 return answer
 
     def _note(self, failure: FetchError) -> None:
@@ -76,22 +85,33 @@ class Client:
         if failure.cause in (Cause.RATE_LIMIT, Cause.OFFLINE) or self._bad_replies == _MOST_BAD_REPLIES:
             self._given_up = failure
 
-    def _try(self, symbol: str, question: Callable[[Any], Answer]) -> Answer:
+    def _try(self, subject: str, question: Callable[[str, Any], Answer]) -> Answer:
         import yfinance
 
+        global _connected
         with _ONE_AT_A_TIME:
             _set_up(self._folder)
             # Error replies are stored too, and would answer a retry.
             yfinance.data.YfData.cache_get.cache_clear()
-            ticker = yfinance.Ticker(symbol, session=self._session or default_session())
+            session = self._session or default_session()
             try:
-                return question(ticker)
+                if session is not _connected:
+                    # Where packets are dropped, yfinance waits for two cookie servers before it tries the real
+                    # request. This finds out in one wait, and any reply will do.
+                    session.get(_ANY_PAGE, timeout=SEARCH_TIMEOUT, allow_redirects=False)
+                    _connected = session
+                return question(subject, session)
             except FetchError:
                 raise
             except Exception as error:
-                raise _meaning(error, symbol) from error
+                failure = _meaning(error, subject)
+                if failure.cause is Cause.OFFLINE:
+                    _connected = None
+                raise failure from error
 
 
+_connected: Any = None
+"""The session that last reached Yahoo, unless it has failed to since."""
 _yfinance_folder: Path | None = None
 
 
@@ -106,10 +126,14 @@ def _set_up(folder: Path) -> None:
         yfinance.set_tz_cache_location(str(_yfinance_folder))
 
 
-def _history(ticker: Any) -> quotes.Quotes:
+def _history(symbol: str, session: Any) -> quotes.Quotes:
+    import yfinance
+
+    ticker = yfinance.Ticker(symbol, session=session)
     asked = quotes.now()
     bars = ticker.history(period="max", auto_adjust=False, actions=False, timeout=TIMEOUT)
-    zone = ticker.history_metadata["exchangeTimezoneName"]
+    about = ticker.history_metadata
+    zone = about["exchangeTimezoneName"]
     # Converting to UTC instead would move Asian dates back a day.
     dates = pd.DatetimeIndex(bars.index).tz_localize(None).normalize().as_unit("us")
     closes = pd.Series(bars["Adj Close"].to_numpy(dtype=np.float64), index=dates).dropna()
@@ -117,18 +141,32 @@ def _history(ticker: Any) -> quotes.Quotes:
     closes = closes[closes.index < pd.Timestamp(quotes.local_day(asked, zone))]
     if closes.empty:
         raise FetchError(Cause.EMPTY, "it has no finished day at all")
-    return quotes.Quotes(closes, ticker.history_metadata["currency"] or None, zone, asked)
+    name = about.get("longName") or about.get("shortName") or ""
+    return quotes.Quotes(
+        closes, about["currency"] or None, zone, asked, name.strip(), about.get("instrumentType") or ""
+    )
 
 
-def _summary(ticker: Any) -> dict[str, Any]:
+def _summary(symbol: str, session: Any) -> dict[str, Any]:
     # `Ticker.info` would make three requests for this one, and takes no time-out.
     from yfinance import const, data
 
     url = f"{const._QUERY1_URL_}/v7/finance/quote"
-    reply = data.YfData().get_raw_json(url, {"symbols": ticker.ticker, "formatted": "false"}, timeout=TIMEOUT)
+    reply = data.YfData(session=session).get_raw_json(url, {"symbols": symbol, "formatted": "false"}, timeout=TIMEOUT)
     if not (found := reply["quoteResponse"]["result"]):
         raise FetchError(Cause.UNKNOWN)
     return dict(found[0])
+
+
+def _search(text: str, session: Any, most: int) -> list[dict[str, Any]]:
+    import yfinance
+
+    unwanted = {"news_count": 0, "lists_count": 0, "recommended": 0, "include_cb": False}
+    found = yfinance.Search(text, max_results=most, session=session, timeout=SEARCH_TIMEOUT, **unwanted)
+    # yfinance takes an error reply for a search without matches.
+    if "quotes" not in found.response:
+        raise FetchError(Cause.BAD_REPLY)
+    return list(found.quotes)
 
 
 def _meaning(error: Exception, symbol: str) -> FetchError:

@@ -1,5 +1,6 @@
 """A Market from Yahoo tickers."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ...errors import DataError
 from ...wording import counted, listing
+from ..directory import securities
 from ..market import Market
 from . import currencies
 from .failures import Cause, FetchError, explain
@@ -26,6 +28,21 @@ _ZONES_NOTE = (
     "These exchanges lie in different time zones. Where they close hours apart, daily returns understate "
     "correlations: prefer weekly or monthly ones."
 )
+# Yahoo does not say which indices reinvest dividends. These do, as does any whose name says so.
+_TOTAL_RETURN = {
+    "^SP500TR",
+    "^RUTTR",
+    "^XNDX",
+    "^XCMP",
+    "^GDAXI",
+    "^MDAXI",
+    "^SDAXI",
+    "^TECDAX",
+    "^SSHI",
+    "^BVSP",
+    "^NZ50",
+}
+_TOTAL_RETURN_NAME = re.compile(r"\b((total|net|gross) return|N?TR)\b", re.IGNORECASE)
 
 
 def fetch_prices(
@@ -60,12 +77,13 @@ def fetch_prices(
         download.add(name, start, end)
     download.require_all(others.values())
     download.require_any(assets.values())
+    prices = [name for name in download.columns if name.upper() not in others]
     download.convert(
-        [name for name in download.columns if name.upper() not in others],
+        prices,
         currency or currencies.commonest(download.columns[name].currency for name in download.among(assets.values())),
     )
     download.require_any(assets.values())
-    return download.market(assets.values(), next((names[symbol] for symbol in compared), None))
+    return download.market(assets.values(), next((names[symbol] for symbol in compared), None), prices)
 
 
 @dataclass
@@ -116,7 +134,8 @@ class _Download:
             if worth != 1:
                 self.notes.append(f"{listing(group)}: divided by 100, from {unit} to {source}.")
                 for name in group:
-                    self.columns[name] = replace(self.columns[name], closes=self.columns[name].closes * worth)
+                    quotes = self.columns[name]
+                    self.columns[name] = replace(quotes, closes=quotes.closes * worth, currency=source)
             if source != target:
                 self._exchange(group, source, target)
         if len({self.columns[name].zone for name in self.among(names)}) > 1:
@@ -145,7 +164,7 @@ class _Download:
                     f"Left out {counted(lost, 'price')} of {name}, on dates with no exchange rate from {source} to "
                     f"{target}."
                 )
-            self.columns[name] = replace(self.columns[name], closes=closes)
+            self.columns[name] = replace(self.columns[name], closes=closes, currency=target)
         if converted := self.among(group):
             self.notes.append(f"{listing(converted)}: converted from {source} to {target} at each day's rate.")
 
@@ -157,7 +176,11 @@ class _Download:
     def _table(self, names: Iterable[str]) -> pd.DataFrame:
         return pd.concat({name: self.columns[name].closes for name in names}, axis=1, sort=True).rename_axis("Date")
 
-    def market(self, assets: Iterable[str], benchmark: str | None) -> Market:
+    def market(self, assets: Iterable[str], benchmark: str | None, prices: Iterable[str]) -> Market:
+        """`prices` are the columns that hold no rates or volatilities."""
+        priced = {name: self.columns[name] for name in self.among(prices)}
+        units = {quotes.currency for quotes in priced.values()}
+        long_names = {name: _long_name(name.upper(), quotes) for name, quotes in self.columns.items()}
         outdated = self.feed.outdated()
         left_out = [f"Left out: {message}" for message in explain(self.failures)]
         return Market(
@@ -169,4 +192,16 @@ class _Download:
             notes=tuple(dict.fromkeys([*self.notes, *self.feed.notes])),
             warnings=(*left_out, *outdated, *self.warnings),
             partial=bool(outdated) or any(failure.cause.passing for failure in self.failures.values()),
+            long_names={name: long_name for name, long_name in long_names.items() if long_name},
+            price_only=tuple(name for name, quotes in priced.items() if _is_price_index(name.upper(), quotes)),
+            currency=units.pop() if len(units) == 1 else None,
         )
+
+
+def _long_name(symbol: str, quotes: Quotes) -> str:
+    return quotes.long_name or (securities()[symbol].name if symbol in securities() else "")
+
+
+def _is_price_index(symbol: str, quotes: Quotes) -> bool:
+    is_index = quotes.instrument == "INDEX" if quotes.instrument else symbol.startswith("^")
+    return is_index and symbol not in _TOTAL_RETURN and not _TOTAL_RETURN_NAME.search(quotes.long_name)

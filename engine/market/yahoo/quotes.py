@@ -23,6 +23,9 @@ class Quotes:
     currency: str | None
     zone: str
     fetched: datetime
+    long_name: str = ""
+    instrument: str = ""
+    """Yahoo's type, such as EQUITY or INDEX. Like the name, it is empty in older cache files."""
 
     def serves(self, end: date | None) -> bool:
         """Whether a new download would add nothing up to `end`."""

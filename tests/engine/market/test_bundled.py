@@ -25,6 +25,20 @@ def test_a_data_set_holds_what_its_description_says(name, assets, years):
     assert (len(market.assets), (market.table.index[0].year, market.table.index[-1].year)) == (assets, years)
 
 
+@pytest.mark.parametrize(
+    ("name", "column", "long_name"),
+    [
+        ("us-stocks", "RRC", "Range Resources Corporation"),
+        ("factor-funds", "MTUM", "iShares MSCI USA Momentum Factor ETF"),
+        ("indices", "NASDAQ", "NASDAQ Composite"),
+    ],
+)
+def test_every_column_has_a_long_name(name, column, long_name):
+    market = load_dataset(name)
+    assert list(market.long_names) == list(market.table)
+    assert market.long_names[column] == long_name
+
+
 def test_every_default_stock_has_one_of_seven_sectors():
     market = load_dataset()
     assert set(market.sectors) == set(market.assets)

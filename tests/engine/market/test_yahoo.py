@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -8,8 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine import Study, load_market
 from engine.errors import DataError
-from engine.market.yahoo import PRESETS, fetch_market_caps, fetch_prices, quotes
+from engine.market.directory import Security
+from engine.market.yahoo import PRESETS, client, fetch_market_caps, fetch_prices, quotes, search
 from tests.yahoo_stand_in import (
     DOWN,
     OFFLINE,
@@ -101,9 +104,9 @@ def test_the_bar_of_the_exchanges_today_is_left_out(yahoo, set_clock):
 
 @pytest.mark.parametrize("title", PRESETS)
 def test_a_preset_loads_as_a_market(yahoo, title):
-    for seed, symbol in enumerate(PRESETS[title]):
+    for seed, symbol in enumerate(PRESETS[title].weights):
         yahoo.add(symbol, random_walk("2024-01-01", "2024-02-29", seed))
-    assert fetch_prices(PRESETS[title]).history().returns.shape == (43, len(PRESETS[title]))
+    assert fetch_prices(PRESETS[title].weights).history().returns.shape == (43, len(PRESETS[title].weights))
 
 
 def test_progress_rises_to_one_and_can_cancel(yahoo):
@@ -192,15 +195,36 @@ class TestFailures:
         symbol = unseen_symbol()
         yahoo.add(symbol, week(1, 2, 3, 4, 5))
         yahoo.failures[symbol] = [failure] * 2
-        market = fetch_prices([symbol])
+        market = fetch_prices(["AAA", symbol])
         assert (market.table[symbol].tolist(), market.warnings) == ([1, 2, 3, 4, 5], ())
 
-    @pytest.mark.parametrize(("outage", "tried"), [(OFFLINE, 1), (RATE_LIMIT, 1), (DOWN, 3)])
+    @pytest.mark.parametrize(("outage", "tried"), [(OFFLINE, 0), (RATE_LIMIT, 1), (DOWN, 3)])
     def test_an_outage_ends_the_requests_and_names_every_ticker(self, yahoo, outage, tried):
         yahoo.outage = outage
         with pytest.raises(DataError, match="T0, T1, T2, T3, T4, T5, T6 and T7"):
             fetch_prices([f"T{number}" for number in range(8)])
         assert len(set(yahoo.asked)) == tried
+
+    @pytest.mark.parametrize("worked_before", [False, True])
+    @pytest.mark.parametrize("outage", [OFFLINE, TIMED_OUT])
+    def test_no_network_is_said_once_after_one_short_wait(self, yahoo, monkeypatch, outage, worked_before):
+        if worked_before:
+            fetch_prices(["AAA"])
+        monkeypatch.setattr(client.time, "sleep", lambda _: pytest.fail("It paused for a retry"))
+        yahoo.outage, yahoo.timeouts = outage, []
+        with pytest.raises(DataError, match=r"^Yahoo could not be reached for T0, [^.]* and T29\. Check[^.]*\.$"):
+            fetch_prices([f"T{number}" for number in range(30)])
+        if outage is TIMED_OUT:  # A refused connection fails at once, so only these cost a wait.
+            [(to_connect, _)] = yahoo.timeouts
+            assert to_connect < 5
+        yahoo.outage = None
+        assert fetch_prices(["BBB"]).assets == ("BBB",)
+
+    def test_without_a_network_the_cache_serves_the_tickers_after_the_one_that_failed(self, yahoo):
+        fetch_prices(["BBB"])
+        yahoo.outage = OFFLINE
+        market = fetch_prices(["AAA", "BBB"])
+        assert (market.assets, market.partial) == (("BBB",), True)
 
     def test_a_failed_benchmark_is_left_out_with_a_warning(self, yahoo):
         market = fetch_prices(["AAA"], benchmark="^NOPE")
@@ -219,6 +243,7 @@ class TestCurrencies:
         assert market.table["BP.L"].tolist() == pytest.approx([8, 8, 10, 6.25, 6.25])
         assert market.assets == ("SAP.DE", "AAA", "BBB")
         assert "Prices are in USD." in market.notes
+        assert market.currency == "USD"
 
     def test_a_chosen_currency_takes_cross_rates_and_spares_rate_columns(self, yahoo):
         yahoo.add("^IRX", week(5, 5, 5.1, 5.1, -0.1))
@@ -226,7 +251,7 @@ class TestCurrencies:
         assert market.table["AAA"].tolist() == pytest.approx([8, 11, 6, 6.5, 14])
         assert market.table["BP.L"].tolist() == pytest.approx([6.4, 8, 5, 3.125, 6.25])
         assert market.table["^IRX"].tolist() == [5, 5, 5.1, 5.1, -0.1]
-        assert market.assets == ("AAA", "BP.L")
+        assert (market.assets, market.currency, market.price_only) == (("AAA", "BP.L"), "EUR", ())
 
     @pytest.mark.parametrize(("unit", "currency"), [("GBp", "GBP"), ("ZAc", "ZAR"), ("ILA", "ILS")])
     def test_hundredths_become_whole_units_without_a_rate(self, yahoo, unit, currency):
@@ -234,6 +259,7 @@ class TestCurrencies:
         market = fetch_prices(["CENT"])
         assert market.table["CENT"].tolist() == pytest.approx([1, 2, 3, 4, 5])
         assert f"Prices are in {currency}." in market.notes
+        assert market.currency == currency
         assert set(yahoo.asked) == {"CENT"}
 
     def test_a_rate_is_carried_over_a_holiday_but_never_taken_from_the_future(self, yahoo):
@@ -255,6 +281,7 @@ class TestCurrencies:
         market = fetch_prices(["AAA", "SAP.DE"])
         assert market.table["SAP.DE"].tolist() == [100, 100, 100, 110, 110]
         assert "SAP.DE stay in EUR" in market.warnings[0]
+        assert market.currency is None
 
     def test_a_passing_failure_of_the_rate_leaves_its_assets_out(self, yahoo):
         yahoo.failures["EUR=X"] = [RATE_LIMIT] * 100
@@ -264,7 +291,76 @@ class TestCurrencies:
 
     def test_an_unnamed_currency_is_warned_of(self, yahoo):
         yahoo.add("ODD", week(1, 2, 3, 4, 5), currency=None)
-        assert "no currency for ODD" in fetch_prices(["AAA", "ODD"]).warnings[0]
+        market = fetch_prices(["AAA", "ODD"])
+        assert "no currency for ODD" in market.warnings[0]
+        assert market.currency is None
+
+
+class TestDescriptions:
+    def test_names_and_price_indices_come_with_the_prices_and_outlast_the_cache(self, yahoo):
+        names = {"FUND": "A Fund", "^GSPC": "S&P 500", "^GDAXI": "DAX P", "^XX": "XX 20 (TR)", "000001.SS": "SSE"}
+        for symbol, name in names.items():
+            yahoo.add(symbol, week(1, 2, 3, 4, 5), name=name, kind="ETF" if symbol == "FUND" else "INDEX")
+        downloaded = fetch_prices(["AAA", *names])
+        # yfinance looks up a new ticker's time zone, and then its prices.
+        assert max(map(yahoo.asked.count, names)) <= 2
+        yahoo.outage = OFFLINE
+        for market in (downloaded, fetch_prices(["AAA", *names]).select(["FUND"]).between("2024-03-05")):
+            assert (market.long_names, market.price_only, market.currency) == (names, ("^GSPC", "000001.SS"), "USD")
+
+    def test_a_cache_file_without_name_or_type_still_serves(self, yahoo, tmp_path):
+        kept = {"currency": "USD", "zone": "America/New_York", "fetched": "2024-03-09T17:00:00+00:00"}
+        (tmp_path / "yahoo").mkdir()
+        (tmp_path / "yahoo" / "closes-%5EGSPC.json").write_text(
+            json.dumps(kept | {"dates": ["2024-03-07", "2024-03-08"], "closes": [1.0, 2.0]})
+        )
+        market = fetch_prices(["^gspc"], cache_dir=tmp_path)
+        assert market.table["^gspc"].tolist() == [1, 2]
+        assert (market.long_names, market.price_only, yahoo.timeouts) == ({"^gspc": "S&P 500"}, ("^gspc",), [])
+
+    def test_a_study_keeps_them_and_takes_the_bill_yield_for_no_asset(self, yahoo):
+        yahoo.add("^IRX", week(5, 5, 5, 5, 5), name="13 WEEK TREASURY BILL")
+        yahoo.add("^GSPC", week(1, 2, 3, 4, 5), name="S&P 500")
+        data = {"tickers": ["AAA", "BBB"], "benchmark": "^GSPC", "currency": "EUR"}
+        market = load_market(Study.model_validate({"kind": "frontier", "data": data, "estimates": {"risk_free": "^IRX"}}))
+        assert (market.assets, market.price_only, market.currency) == (("AAA", "BBB"), ("^GSPC",), "EUR")
+        assert market.long_names == {"^GSPC": "S&P 500", "^IRX": "13 WEEK TREASURY BILL"}
+        assert market.table["^IRX"].tolist() == [5] * 5
+
+
+class TestSearch:
+    @pytest.mark.parametrize("text", ["all-world", "IE00BK5BQT80", " ie00bk5bqt80 ", "vwce"])
+    def test_a_name_an_isin_or_a_symbol_finds_the_listing(self, yahoo, text):
+        name = "Vanguard FTSE All-World UCITS ETF USD Accumulation"
+        yahoo.add("VWCE.DE", week(1, 2, 3, 4, 5), "EUR", "Europe/Berlin", name=name, isin="IE00BK5BQT80", kind="ETF")
+        assert search(text) == [Security("VWCE.DE", name, "ETF", "XETRA")]
+
+    def test_it_gives_the_first_eight_that_have_prices(self, yahoo):
+        for number in range(20):
+            yahoo.add(f"S{number}", week(1, 2, 3, 4, 5), name="Acme", kind="OPTION" if number < 3 else "EQUITY")
+        assert [found.symbol for found in search("acme")] == [f"S{number}" for number in range(3, 11)]
+
+    def test_an_answer_is_remembered_even_if_it_is_empty(self, yahoo):
+        search("aaa").clear()
+        assert [found.symbol for found in search("AAA ")] == ["AAA"]
+        assert search("nothing") == search("nothing") == search(" ") == []
+        assert yahoo.searched == ["AAA", "NOTHING"]
+
+    @pytest.mark.parametrize(
+        ("outage", "message"),
+        [(OFFLINE, "not be reached"), (RATE_LIMIT, "rate limit"), (DOWN, "no usable"), (SERVER_ERROR, "no usable")],
+    )
+    def test_a_failure_is_named_and_not_remembered(self, yahoo, outage, message):
+        yahoo.outage = outage
+        with pytest.raises(DataError, match=f'{message}.*"bbb"'):
+            search("bbb")
+        yahoo.outage = None
+        assert [found.symbol for found in search("bbb")] == ["BBB"]
+
+    def test_a_page_of_text_is_refused(self, yahoo):
+        with pytest.raises(DataError, match="at most 200 characters"):
+            search("word " * 100)
+        assert not yahoo.timeouts
 
 
 class TestCache:
