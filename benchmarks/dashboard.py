@@ -95,7 +95,7 @@ class Visitor:
         size: tuple[int, int] = (1366, 768),
     ) -> None:
         self.page = chromium.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme).new_page()
-        self.page.set_default_timeout(20_000)
+        self.page.set_default_timeout(120_000)
         self.page.add_init_script(_COUNT_RUNS)
         self.page.goto(address)
         self.page.wait_for_function(_SETTLED, arg=[0, 0])

@@ -48,3 +48,25 @@ def tables(app):
 
 def sentences(app):
     return " ".join(part.text for part in _parts(app, Sentence))
+
+
+def button(app, label):
+    return next(button for button in app.button if button.label.replace("\\", "") == label)
+
+
+def opened(app, popover):
+    app.session_state[f"popover/{popover}"] = True
+    rerun(app)
+    app.session_state[f"popover/{popover}"] = True
+    return app
+
+
+def example(app, title):
+    opened(app, "examples").button(f"example/{title}").click()
+    return rerun(app)
+
+
+def symbols(app):
+    """Of the assets on the Frontier page's chart."""
+    spots = next(trace for trace in charts(app)["The efficient frontier"].data if trace.name == "Assets")
+    return [text.partition(" · ")[0] for text in spots.hovertext]

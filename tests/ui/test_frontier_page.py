@@ -5,67 +5,114 @@ import pytest
 import engine
 from engine.market.files import DataFile
 from tests import yahoo_stand_in
-from tests.ui.pages import charts, errors, open_page, rerun, sentences, tables
+from tests.ui.pages import button, charts, errors, example, open_page, opened, rerun, sentences, symbols, tables
 from ui.charts.weights import weight_area
+from ui.sidebar.origin import HOUSEHOLD
 
 SHORT = {"data.start": "2021-01-01"}
-FRONTIER = "The efficient frontier"
+FRONTIER, CURVE = "The efficient frontier", "Efficient frontier"
 
 
 def trace(app, name, chart=FRONTIER):
     return next(trace for trace in charts(app)[chart].data if trace.name == name)
 
 
-def button(app, label):
-    return next(button for button in app.button if button.label == label)
+def column(app, portfolio):
+    return tables(app)["Portfolios compared"].set_index("Portfolio").loc[portfolio]
 
 
-def test_the_page_opens_out_of_sample_with_annual_figures():
+def test_the_page_opens_on_all_the_dates_with_one_table_and_a_verdict():
     app = open_page()
-    names = {trace.name for trace in charts(app)[FRONTIER].data}
-    assert {"Promised", "Afterwards", "Hindsight", "1/N", "SP500", "Capital allocation line", "Best utility"} <= names
-    returns = engine.load_dataset().between("2013").prices.pct_change().dropna().mean(axis=1)
-    equal = returns.iloc[: round(0.7 * len(returns))]
-    assert (trace(app, "1/N").x[0], trace(app, "1/N").y[0]) == pytest.approx(
-        (equal.std() * 252**0.5, equal.mean() * 252)
-    )
-    assert trace(app, "1/N", "Growth out of sample").y[-1] == pytest.approx((1 + returns.iloc[len(equal) :]).prod())
-    assert tables(app)["Weights of Best ratio"]["Weight"].sum() == pytest.approx(1, abs=1e-12)
+    assert not {"Out of sample", "Ex-post frontier"} & {trace.name for trace in charts(app)[FRONTIER].data}
+    prices = engine.load_dataset().between("2013").prices[HOUSEHOLD]
+    equal, shown = prices.pct_change().dropna().mean(axis=1), column(app, "Equal weight")
+    wealth, years = (1 + equal).cumprod(), (prices.index[-1] - prices.index[0]).days / 365.25
+    assert shown["Expected return"] == pytest.approx(equal.mean() * 252)
+    assert shown["Sharpe ratio"] == pytest.approx((equal.mean() - 0.01 / 252) / equal.std() * 252**0.5, rel=1e-3)
+    assert shown["CAGR"] == pytest.approx(wealth.iloc[-1] ** (1 / years) - 1, rel=5e-3)
+    assert shown["Max drawdown"] == pytest.approx((1 - wealth / wealth.cummax()).max())
+    later = equal.iloc[round(0.7 * len(equal)) :]
+    assert f"against {(later.mean() - 0.01 / 252) / later.std() * 252**0.5:.2f}" in sentences(app)
     assert not errors(app)
+
+
+def test_the_test_view_says_which_dates_were_fitted_and_still_trades_on_all_of_them():
+    app = open_page()
+    on_all_dates = tables(app)["Trades"]["Target"].tolist()
+    button(app, "See the out-of-sample test").click()
+    returns = engine.load_dataset().between("2013").prices[HOUSEHOLD].pct_change().dropna().mean(axis=1)
+    cut = round(0.7 * len(returns))
+    assert trace(rerun(app), "Equal weight").y[0] == pytest.approx(returns.iloc[:cut].mean() * 252)
+    assert trace(app, "Equal weight", "Growth out of sample").y[-1] == pytest.approx((1 + returns.iloc[cut:]).prod())
+    assert "Weights, fitted on Jan 2013 to Dec 2019 only" in "".join(part.proto.body for part in app.get("html"))
+    assert tables(app)["Trades"]["Target"].tolist() == on_all_dates
+    assert "Benchmark: SP500 (price only)" in sentences(app)
+
+
+def test_under_cvar_the_ratio_sets_a_days_return_against_a_days_loss():
+    shown = column(open_page(changes=SHORT | {"risk.measure": "cvar", "estimates.risk_free": 0.0}), "Equal weight")
+    assert shown["Return / CVaR 95%"] == pytest.approx(shown["Expected return"] / 252 / shown["CVaR 95%"])
 
 
 def test_a_conflict_shows_in_place_of_the_chart_and_keeps_the_settings():
     app = open_page(changes=SHORT)
     app.number_input("constraints.max_weight").set_value(4.0)
     rerun(app)
-    assert "raise the cap to 5%" in errors(app)[0]
+    assert "raise the max weight to 10%" in errors(app)[0]
     assert not charts(app)
     assert app.number_input("constraints.max_weight").value == 4
 
 
-def test_a_pinned_frontier_is_scored_in_the_present_measure():
+def test_a_compared_frontier_is_scored_in_the_present_measure_and_gets_a_row():
     app = open_page(changes=SHORT, every_tab=False)
-    button(app, "Pin").click()
+    button(app, "Compare").click()
     rerun(app).selectbox("risk.measure").set_value("cvar")
-    rerun(app)
-    pinned, own = trace(app, "Pin 1: Volatility, long-only"), trace(app, "Promised")
-    assert pinned.x[-1] == pytest.approx(own.x[-1])
-    assert own.x[0] < pinned.x[0] < 0.05
+    kept, own = trace(rerun(app), "A: Risk measure Volatility"), trace(app, CURVE)
+    assert kept.x[-1] == pytest.approx(own.x[-1])
+    assert own.x[0] < kept.x[0] < 0.05
+    assert tables(app)["Compared frontiers"]["Lowest CVaR 95%"][0] == pytest.approx(own.x[0])
+
+
+def test_a_compared_frontier_keeps_its_own_assets_and_the_chart_fits_it():
+    app = open_page(changes={"data.assets": ["AMD", "KO"]}, every_tab=False)
+    top = trace(app, CURVE).x[-1]
+    button(app, "Compare").click()
+    rerun(app).multiselect("data.assets").set_value(["KO", "PG"])
+    assert trace(rerun(app), "A: Assets AMD and KO").x[-1] == top < charts(app)[FRONTIER].layout.xaxis.range[1]
+    button(app, "Remove A").click()
+    assert "Compared frontiers" not in tables(rerun(app))
 
 
 def test_the_allocation_rules_and_the_cloud_lie_on_or_behind_the_frontier():
-    app = open_page(changes=SHORT, every_tab=False, overlays=["Random cloud", "Allocation rules"])
-    rules, least = trace(app, "Rules (hover for names)"), trace(app, "Promised").x[0]
+    app = open_page(changes=SHORT, every_tab=False, views={"also shown": ["Random portfolios", "Other rules"]})
+    rules, least = trace(app, "Other rules (hover for names)"), trace(app, CURVE).x[0]
     assert "Risk parity" in rules.hovertext
-    assert min(trace(app, "Random").x) > least
+    assert min(trace(app, "Random portfolios").x) > least
     assert rules.x[list(rules.hovertext).index("Risk parity")] > least
 
 
-def test_an_own_portfolio_is_placed_against_the_frontier():
-    app = open_page(changes=SHORT, **{"own portfolio": {"KO": 1.0}})
+def test_my_portfolio_is_placed_against_the_frontier_and_in_the_growth_chart():
+    app = open_page(changes=SHORT | {"portfolio.weights": {"KO": 1.0}})
     assets = trace(app, "Assets")
-    assert trace(app, "Mine").x[0] == pytest.approx(assets.x[list(assets.hovertext).index("KO")])
-    assert "The frontier has at least that mean at a risk of" in sentences(app)
+    assert trace(app, "My portfolio").x[0] == pytest.approx(assets.x[symbols(app).index("KO")])
+    closes = engine.load_dataset().between("2021").prices["KO"]
+    assert trace(app, "My portfolio", "Growth in sample").y[-1] == pytest.approx(closes.iloc[-1] / closes.iloc[0])
+    assert "the frontier offers its expected return at a volatility of" in sentences(app)
+
+
+def test_a_brokers_file_is_traded_at_its_own_prices_with_its_cash():
+    held = DataFile("held.csv", b"Symbol,Shares,Value\nKO,100,7000\nPG,10,2000\nCash,,1000\n")
+    changes = {"data.assets": ["KO", "PG"], "portfolio.weights": "held.csv", "constraints.max_weight": 0.5}
+    trades = tables(open_page(changes=SHORT | changes, uploads={"held.csv": held}))["Trades"].set_index("Asset")
+    assert trades["Current"].tolist() == pytest.approx([0.7, 0.2, 0.1])
+    assert trades[["Trade", "Shares", "Price"]].iloc[:2].to_numpy().tolist() == [["Sell", 29, 70], ["Buy", 15, 200]]
+
+
+def test_a_portfolio_that_holds_another_asset_is_set_aside_until_that_is_added():
+    app = open_page(changes=SHORT | {"portfolio.weights": {"KO": 0.5, "PEP": 0.5}}, every_tab=False)
+    assert "My portfolio" not in {trace.name for trace in charts(app)[FRONTIER].data}
+    button(app, "Add them to the assets").click()
+    assert column(rerun(app), "My portfolio")["Weight of PEP"] == 0.5
 
 
 def test_short_positions_stack_downward_and_each_side_adds_up():
@@ -78,35 +125,25 @@ def test_short_positions_stack_downward_and_each_side_adds_up():
 
 def test_another_origin_starts_clean_and_a_return_restores_the_settings():
     app = open_page(changes=SHORT | {"constraints.bounds": {"KO": [0.2, 0.3]}})
-    app.selectbox("origin").set_value("assumptions")
+    example(app, "Four asset classes")
     assert list(trace(rerun(app), "Assets").y) == pytest.approx([0.08, 0.035, 0.065, 0.04])
-    app.selectbox("origin").set_value("us-stocks")
+    example(app, "20 US stocks")
     assert tables(rerun(app))["Frontier"]["Weight of KO"].min() == pytest.approx(0.2)
 
 
 def test_uploaded_assumptions_are_not_taken_for_yearly_ones():
     app = open_page(every_tab=False)
-    app.selectbox("origin").set_value("assumptions")
+    example(app, "Four asset classes")
     table = b"asset,mean,sd,A,B\nA,0.002,0.03,1,0.2\nB,0.003,0.04,0.2,1\n"
-    rerun(app).file_uploader("upload/data.assumptions").set_value(("weekly.csv", table, "text/csv"))
-    assert charts(rerun(app))[FRONTIER].layout.yaxis.title.text == "Mean return (a period)"
-
-
-def test_yahoo_tickers_load_and_an_unknown_one_is_named(monkeypatch, tmp_path):
-    yahoo = yahoo_stand_in.install(monkeypatch, tmp_path)
-    for seed, ticker in enumerate(["AAA", "BBB"]):
-        yahoo.add(ticker, yahoo_stand_in.random_walk("2020-01-01", "2020-12-31", seed))
-    app = open_page(changes={"data.tickers": ["AAA"], "data.end": "2020-12-31"})
-    app.text_area("data.tickers").set_value("aaa, bbb nope")
-    assert list(trace(rerun(app), "Assets").hovertext) == ["AAA", "BBB"]
-    assert "NOPE" in sentences(app)
+    opened(app, "type").file_uploader("upload/data.assumptions").set_value(("weekly.csv", table, "text/csv"))
+    assert charts(rerun(app))[FRONTIER].layout.yaxis.title.text == "Expected return (a period)"
 
 
 def test_every_section_of_the_sidebar_draws():
     sections = dict.fromkeys(["assets", "constraints", "split", "estimates", "optimizer"], True)
     app = open_page(changes=SHORT | {"estimates.mean": "typed", "estimates.covariance": "factors"}, sections=sections)
     button(app, "Add a group for each sector").click()
-    assert len(rerun(app).session_state["changes"]["constraints.groups"]) == 7
+    assert len(rerun(app).session_state["changes"]["constraints.groups"]) == 6
     assert not errors(app)
 
 
@@ -116,24 +153,10 @@ def prices(names, late=0):
     return table.to_csv().encode()
 
 
-def upload(app, name, content):
-    app.file_uploader("price files").set_value([(name, content, "text/csv")])
-    return rerun(app)
-
-
-def test_a_broken_file_leaves_the_loaded_data_in_use():
-    app = open_page(changes=SHORT, every_tab=False)
-    app.selectbox("origin").set_value("files")
-    upload(rerun(app), "good.csv", prices(["A", "B"]))
-    upload(app, "good.csv", prices(["A", "B"]) + b"2020-06-01,1,2\n")
-    assert "good.csv" in errors(app)[0]
-    assert list(trace(app, "Assets").hovertext) == ["A", "B"]
-
-
 def test_a_file_of_the_same_name_never_gets_anothers_result():
     def least_risk(content):
         app = open_page(changes={"data.files": ["p.csv"]}, uploads={"p.csv": DataFile("p.csv", content)})
-        return trace(app, "Promised").x[0]
+        return trace(app, CURVE).x[0]
 
     assert least_risk(prices(["A", "B"])) != least_risk(prices(["A", "B"], late=30))
 
@@ -195,7 +218,7 @@ def test_a_setting_that_is_lost_with_an_asset_gets_a_warning(changes, remark):
 def test_an_asset_keeps_its_colour_when_others_are_left_out():
     def colour(assets):
         spots = trace(open_page(changes=SHORT | {"data.assets": assets}, every_tab=False), "Assets")
-        return dict(zip(spots.hovertext, spots.marker.color, strict=True))["KO"]
+        return dict(zip(spots.text, spots.marker.color, strict=True))["KO"]
 
     assert colour(None) == colour(["KO", "XOM"])
 

@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.backtest.titles import titled
 from engine.market.files import DataFile
-from tests.ui.pages import charts, errors, open_page, rerun, tables
+from engine.study.kinds.backtest import terms_of
+from tests.ui.pages import charts, errors, open_page, opened, rerun, tables
 from ui.cache import SHARED
 from ui.exports.csv import csv_bytes
 from ui.exports.page import html_report
@@ -41,7 +43,7 @@ def test_a_link_holds_the_whole_study_whatever_the_page_opens_with():
     sent = study(data={"dataset": "factor-funds"}, constraints={"min_weight": "none", "max_gross": 1.5})
     app = open_page(query={"study": to_link(sent)})
     assert from_link(link_of(app)) == sent
-    assert "Afterwards" not in {trace.name for trace in charts(app)["The efficient frontier"].data}
+    assert "Out of sample" not in {trace.name for trace in charts(app)["The efficient frontier"].data}
 
 
 @pytest.mark.parametrize(
@@ -55,11 +57,29 @@ def test_a_damaged_link_gets_a_message_and_the_defaults(text):
     assert "The efficient frontier" in charts(app)
 
 
+def test_a_link_restores_the_selected_point_the_tab_the_compared_frontiers_and_my_portfolio():
+    capped = study(data={"assets": ["KO", "PG", "MSFT"]}, constraints={"max_weight": 0.4})
+    views = {"frontier portfolio": 7, "tabs/Frontier": "Risk", "compared": (capped,), "also shown": ("Benchmark",)}
+    sender = open_page(changes={"portfolio.values": {"KO": 300.0, "PG": 100.0}}, views=views, every_tab=False)
+    app = open_page(query=dict(sender.query_params), every_tab=False)
+    assert list(tables(app)) == ["Compared frontiers", "Portfolios compared", "Weights of Point 8"]
+    assert all(tables(app)[title].equals(table) for title, table in tables(sender).items())
+    assert "SP500 (price only)" in {trace.name for trace in charts(app)["The efficient frontier"].data}
+
+
+@pytest.mark.parametrize("view", ["%%", packed(b"{"), packed(b'{"selected": -1}'), packed(b'{"compared": [{}]}')])
+def test_a_link_with_a_damaged_view_still_gives_its_study(view):
+    sent = study(data={"dataset": "factor-funds"})
+    app = open_page(query={"study": to_link(sent), "view": view}, every_tab=False)
+    assert "settings are whole" in app.warning[0].value
+    assert from_link(link_of(app)) == sent
+
+
 def test_a_link_cannot_name_a_file_on_the_server(tmp_path):
     (tmp_path / "private.csv").write_bytes(PRICES)
     app = open_page(query={"study": to_link(study(data={"files": [str(tmp_path / "private.csv")]}))}, every_tab=False)
-    assert errors(app) == ['This study needs the file "private.csv". Upload it under Data, in the sidebar.']
-    app.file_uploader("price files").set_value([("private.csv", PRICES, "text/csv")])
+    assert errors(app) == ['This study needs the file "private.csv". Add it under Upload, in the sidebar.']
+    opened(app, "upload").file_uploader("price files").set_value([("private.csv", PRICES, "text/csv")])
     assert "The efficient frontier" in charts(rerun(app))
 
 
@@ -82,7 +102,9 @@ def test_a_bundle_opens_in_the_browser_and_runs_unpacked_to_the_same_numbers(tmp
     zipfile.ZipFile(io.BytesIO(bundle)).extractall(tmp_path)
     app = open_page()
     app.file_uploader("study file").set_value(("saved.zip", bundle, "application/zip"))
-    drawn = next(trace for trace in charts(rerun(app))["The efficient frontier"].data if trace.name == "Frontier")
+    drawn = next(
+        trace for trace in charts(rerun(app))["The efficient frontier"].data if trace.name == "Efficient frontier"
+    )
     assert drawn.x == pytest.approx(
         [point["risk"] for point in engine.run(tmp_path / "study.toml").to_json()["points"]]
     )
@@ -112,6 +134,9 @@ def test_each_page_exports_and_its_script_repeats_its_numbers(title):
     if title == "Data":
         assert names["result"]["beta"].tolist() == tables(app)["Statistics"]["Beta"].tolist()
     else:
+        if title == "Backtest":  # The page shows titles, where a result has names.
+            names["study"] = names["study"].changed(backtest=titled(terms_of(names["study"])))
+            names["result"] = engine.run(names["study"]).to_json()
         shown = SHARED.get(("result", key_of(names["study"]))).to_json()
         assert untimed(names["result"]) == untimed(shown)
 

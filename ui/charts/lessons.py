@@ -13,7 +13,7 @@ from engine.units import Units
 
 from ..text import chart_text
 from . import style
-from .frontier import named_spots
+from .frontier import named_spots, plane
 from .returns import days
 from .style import GREY, Figure, Trace, axis, dots, figure, line, translucent
 
@@ -84,5 +84,5 @@ def _labels(names: Sequence[str], x: Floats, y: Floats) -> Trace:
     if len(names) <= _FEW:
         sides = ["top center" if height > y.mean() else "bottom center" for height in y]
         return {"text": list(map(chart_text, names)), "textposition": sides, "textfont": {"size": 14, "color": GREY}}
-    spots = named_spots(names, y, x, Units(1, Volatility()), "", GREY)
-    return {key: spots[key] for key in ("text", "textposition", "textfont")}
+    spots = plane([named_spots(names, y, x, units := Units(1, Volatility()), "", GREY)], units)["data"][0]
+    return {key: spots[key] for key in ("text", "textposition", "textfont") if key in spots}
