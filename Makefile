@@ -1,19 +1,34 @@
 PYTHON ?= python3
+# `make UV=` installs with pip even where uv is present.
+UV ?= $(shell command -v uv)
 BIN := .venv/bin
+INSTALLER = $(if $(UV),"$(UV)" pip install --python $(BIN)/python,$(BIN)/python -m pip install)
+# Compiling every module takes longer than the rest of an install. Python compiles those it needs, if it may keep them.
+INSTALL = $(INSTALLER) --quiet $(if $(PYTHONDONTWRITEBYTECODE),--compile,--no-compile) -c pins.txt
 NAME = frontiers
 
-.PHONY: install run test test-install lint bench
+.PHONY: install run test test-install lint bench pins
 
 install: .venv/installed
 
-.venv/installed: requirements.txt requirements-dev.txt
+.venv/runnable: requirements.txt pins.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Frontier Lab needs Python 3.11 or newer.")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	$(INSTALL) -r requirements.txt
 	@touch $@
 
-run: install
+.venv/installed: .venv/runnable requirements-dev.txt
+	$(INSTALL) -r requirements-dev.txt
+	@touch $@
+
+run: .venv/runnable
 	$(BIN)/python -m engine $(FLAGS)
+
+# Keeps each pin that still fits the requirements, unless FLAGS=--upgrade.
+pins:
+	$(if $(UV),,$(error Writing pins.txt needs uv))
+	"$(UV)" pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make pins" \
+		requirements-dev.txt -o pins.txt $(FLAGS)
 
 test: install
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile

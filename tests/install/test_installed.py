@@ -1,5 +1,6 @@
 """Installs the project in a clean environment, and uses it from outside the checkout."""
 
+import csv
 import json
 import os
 import subprocess
@@ -8,10 +9,12 @@ import zipfile
 from importlib.metadata import PathDistribution
 from pathlib import Path
 
+import openpyxl
 import pytest
 from packaging.requirements import Requirement
 
 from benchmarks.dashboard import CHROMIUM, Visitor, browser, free_port, wait_for_port
+from engine import load_dataset
 
 ROOT = Path(__file__).resolve().parents[2]
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"STREAMLIT_SERVER_HEADLESS": "1"}
@@ -37,7 +40,7 @@ def folder(tmp_path_factory):
 def installed(request, folder):
     call(folder, "env/bin/pip", "uninstall", "--yes", "frontier-lab")
     source = next(folder.glob("*.whl")) if request.param == "wheel" else f"git+{ROOT.as_uri()}"
-    call(folder, "env/bin/pip", "install", "--no-compile", source)
+    call(folder, "env/bin/pip", "install", "--no-compile", "-c", ROOT / "pins.txt", source)
     return folder
 
 
@@ -52,6 +55,27 @@ def test_the_wheel_has_one_top_level_name_and_exactly_the_listed_requirements(fo
 def test_the_command_runs_a_study_in_two_processes(installed):
     result = json.loads(call(installed, "env/bin/frontier-lab", "run", "race.toml", "--workers", "2"))
     assert [len(entry["runs"]) for entry in result["entries"]] == [2, 2, 2]
+
+
+def test_every_download_and_the_script_work_with_no_development_tool_installed(installed, tmp_path):
+    prices = load_dataset().between("2020", "2020").prices[["KO", "MSFT", "XOM"]]
+    prices.to_excel(tmp_path / "prices.xlsx")
+    python, command = installed / "env/bin/python", installed / "env/bin/frontier-lab"
+    call(tmp_path, python, Path(__file__).with_name("download_all.py"), "prices.xlsx", "saved")
+    saved = tmp_path / "saved"
+    assert {file.suffix for file in saved.iterdir()} == {".csv", ".html", ".py", ".toml", ".xlsx", ".zip"}
+
+    book = openpyxl.load_workbook(next(saved.glob("*.xlsx")))
+    assert set(prices) <= {cell.value for sheet in book for row in sheet for cell in row}
+    assert "Plotly.newPlot(" in next(saved.glob("*.html")).read_text("utf-8").partition("<body>")[2]
+    lines = [line for file in saved.glob("*.csv") for line in file.read_text("utf-8-sig").splitlines()]
+    assert set(prices) <= {cell for row in csv.reader(lines) for cell in row}
+
+    zipfile.ZipFile(next(saved.glob("*.zip"))).extractall(tmp_path / "bundle")
+    assert (tmp_path / "bundle/study.toml").read_bytes() == next(saved.glob("*.toml")).read_bytes()
+    assert json.loads(call(tmp_path, command, "run", "bundle/study.toml"))["assets"] == list(prices)
+    script = (saved / "script.py").read_text("utf-8").replace("import engine", "from frontier_lab import engine", 1)
+    assert "MSFT" in call(tmp_path, python, "-c", script)
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
