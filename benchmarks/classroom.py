@@ -61,7 +61,7 @@ class Tab:
 
     async def change(self, rng: random.Random) -> float:
         """A cap that nobody has asked for, so that the cache cannot help."""
-        seconds = await self.ask("Cap, each (%)", double_value=rng.uniform(10, 60))
+        seconds = await self.ask("Max weight (%)", double_value=rng.uniform(10, 60))
         self.errors += ["No chart was drawn."] * (self.charts < 2)
         return seconds
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from .common import ROOT, print_table
 from .dashboard import Visitor, browser, serve
 
-_CAP = "Cap, each (%)"
+_CAP = "Max weight (%)"
 _CAPS = (_CAP, range(30, 44, 2))
 _NOTHING = ("", ())
 _CHANGES: dict[str, tuple[str, Sequence[int]]] = {
@@ -16,7 +16,7 @@ _CHANGES: dict[str, tuple[str, Sequence[int]]] = {
     "Optimizers": _CAPS,
     "Backtest": _CAPS,
     # No such cap binds on a tracker's weights, so none would change its charts.
-    "Tracking": ("Most stocks", (3, 4, 5, 7, 9, 10, 11)),
+    "Tracking": ("Max holdings", (3, 4, 5, 7, 9, 10, 11)),
     "Options": _CAPS,
     "Learn": _NOTHING,
 }

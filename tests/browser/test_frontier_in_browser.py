@@ -36,7 +36,7 @@ def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_lin
     visitor = visit()
     visitor.choose("Data", "5 factor funds")
     visitor.choose("Risk measure", "CVaR")
-    visitor.type("Cap, each (%)", 40)
+    visitor.type("Max weight (%)", 40)
     visitor.page.get_by_text("CVaR 95% (in a day)").wait_for()
     assert max(max(band["y"]) for name, band in visitor.traces(1).items() if name != "Names") == pytest.approx(0.4)
     visitor.page.wait_for_timeout(1000)  # Streamlit hands Plotly each chart a second time.
@@ -47,7 +47,7 @@ def test_a_visitor_changes_data_measure_and_cap_picks_a_point_and_shares_the_lin
     assert other.traces()["Promised"] == visitor.traces()["Promised"]
     visitor.page.get_by_role("link", name="Data", exact=True).click()
     visitor.page.get_by_text("5 factor funds: 5 assets").wait_for()
-    assert visitor.page.get_by_label("Cap, each (%)", exact=True).input_value() == "40"
+    assert visitor.page.get_by_label("Max weight (%)", exact=True).input_value() == "40"
 
 
 def test_a_semicolon_file_with_decimal_commas_gives_a_frontier_that_only_its_owner_sees(visit):
@@ -100,7 +100,7 @@ def test_each_page_opens_cold_on_a_chart_that_is_in_view(visit, title):
 
 def test_the_sidebar_shows_its_values_on_every_page_that_a_visitor_goes_to(visit):
     visitor = visit()
-    visitor.type("Cap, each (%)", 30)
+    visitor.type("Max weight (%)", 30)
     for page in ("Data", "Backtest", "Data", "Frontier"):
         with visitor.redrawing():
             visitor.page.get_by_role("link", name=page, exact=True).click()
