@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ class History:
     periods_per_year: int
     warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def dates(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.returns.index)
 

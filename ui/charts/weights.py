@@ -34,8 +34,9 @@ def folded(assets: Sequence[str], values: Floats, named: Ints, rest: Ints) -> tu
 
 def top_holdings(assets: Sequence[str], weights: Floats, most: int = 5) -> str:
     """For a hover."""
-    order = [i for i in np.argsort(-np.abs(weights))[: most + 1].tolist() if abs(weights[i]) > _VISIBLE]
-    lines = [f"{per_cent(weights[i])}  {chart_text(full(assets[i]))}" for i in order[:most]]
+    order = np.argsort(-np.abs(weights))[:most]
+    held = zip(order.tolist(), weights[order].tolist(), strict=True)
+    lines = [f"{per_cent(weight)}  {chart_text(full(assets[i]))}" for i, weight in held if abs(weight) > _VISIBLE]
     more = int(np.count_nonzero(np.abs(weights) > _VISIBLE)) - most
     return "<br>".join(lines + [f"and {more} more"] * (more > 0)) or "All in cash"
 
