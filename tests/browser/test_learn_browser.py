@@ -25,9 +25,9 @@ def test_a_moved_control_travels_in_the_link_and_to_the_full_page(visit):
     assert student.traces()["Every portfolio"] == teacher.traces()["Every portfolio"]
     least = student.traces()["Minimum variance"]["x"]
     student.click("Open in Frontier")
-    student.page.get_by_text("Which mixes are efficient").wait_for()
+    student.page.get_by_text("Efficient frontier · 2 assets").wait_for()
     student.page.wait_for_function("document.querySelectorAll('.js-plotly-plot .main-svg').length > 3")
-    assert student.traces()["Least risk"]["x"] == pytest.approx(least)
+    assert student.traces()["Minimum variance"]["x"] == pytest.approx(least)
 
 
 def test_the_next_lesson_starts_at_its_top_and_a_reveal_does_not_scroll(visit):

@@ -88,7 +88,7 @@ def test_the_command_serves_the_dashboard_with_its_theme_data_lessons_and_long_j
             assert Visitor(chromium, f"http://127.0.0.1:{port}/Learn").traces()
             visitor = Visitor(chromium, f"http://127.0.0.1:{port}/")
             assert visitor.page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"
-            visitor.click("Optimizer")
+            visitor.click("Optimizer settings")
             visitor.type("Points on the frontier", 1000)
             visitor.choose("Risk measure", "Mean absolute deviation")
             visitor.page.get_by_role("button", name="Run").click()

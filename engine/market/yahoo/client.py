@@ -44,7 +44,7 @@ class Client:
         self._session = session
         self._folder = folder
         self._bad_replies = 0
-        self._answered = False
+        self._connected = False
         self._given_up: FetchError | None = None
 
     def history(self, symbol: str) -> quotes.Quotes:
@@ -71,13 +71,13 @@ class Client:
                 answer = self._try(symbol, question)
             except FetchError as failure:
                 # A connection that breaks during a study may mend. One that was never there is reported at once.
-                no_network = failure.cause is Cause.OFFLINE and not self._answered
+                no_network = failure.cause is Cause.OFFLINE and not self._connected
                 if no_network or not (failure.cause.passing and pauses):
                     self._note(failure)
                     raise
                 time.sleep(pauses.pop(0))
             else:
-                self._bad_replies, self._answered = 0, True
+                self._bad_replies = 0
                 return answer
 
     def _note(self, failure: FetchError) -> None:
@@ -88,30 +88,24 @@ class Client:
     def _try(self, subject: str, question: Callable[[str, Any], Answer]) -> Answer:
         import yfinance
 
-        global _connected
         with _ONE_AT_A_TIME:
             _set_up(self._folder)
             # Error replies are stored too, and would answer a retry.
             yfinance.data.YfData.cache_get.cache_clear()
             session = self._session or default_session()
             try:
-                if session is not _connected:
+                if not self._connected:
                     # Where packets are dropped, yfinance waits for two cookie servers before it tries the real
                     # request. This finds out in one wait, and any reply will do.
                     session.get(_ANY_PAGE, timeout=SEARCH_TIMEOUT, allow_redirects=False)
-                    _connected = session
+                    self._connected = True
                 return question(subject, session)
             except FetchError:
                 raise
             except Exception as error:
-                failure = _meaning(error, subject)
-                if failure.cause is Cause.OFFLINE:
-                    _connected = None
-                raise failure from error
+                raise _meaning(error, subject) from error
 
 
-_connected: Any = None
-"""The session that last reached Yahoo, unless it has failed to since."""
 _yfinance_folder: Path | None = None
 
 

@@ -195,7 +195,7 @@ class TestFailures:
         symbol = unseen_symbol()
         yahoo.add(symbol, week(1, 2, 3, 4, 5))
         yahoo.failures[symbol] = [failure] * 2
-        market = fetch_prices(["AAA", symbol])
+        market = fetch_prices([symbol])
         assert (market.table[symbol].tolist(), market.warnings) == ([1, 2, 3, 4, 5], ())
 
     @pytest.mark.parametrize(("outage", "tried"), [(OFFLINE, 0), (RATE_LIMIT, 1), (DOWN, 3)])
@@ -214,9 +214,8 @@ class TestFailures:
         yahoo.outage, yahoo.timeouts = outage, []
         with pytest.raises(DataError, match=r"^Yahoo could not be reached for T0, [^.]* and T29\. Check[^.]*\.$"):
             fetch_prices([f"T{number}" for number in range(30)])
-        if outage is TIMED_OUT:  # A refused connection fails at once, so only these cost a wait.
-            [(to_connect, _)] = yahoo.timeouts
-            assert to_connect < 5
+        [(to_connect, _)] = yahoo.timeouts
+        assert to_connect < 5
         yahoo.outage = None
         assert fetch_prices(["BBB"]).assets == ("BBB",)
 
@@ -322,7 +321,9 @@ class TestDescriptions:
         yahoo.add("^IRX", week(5, 5, 5, 5, 5), name="13 WEEK TREASURY BILL")
         yahoo.add("^GSPC", week(1, 2, 3, 4, 5), name="S&P 500")
         data = {"tickers": ["AAA", "BBB"], "benchmark": "^GSPC", "currency": "EUR"}
-        market = load_market(Study.model_validate({"kind": "frontier", "data": data, "estimates": {"risk_free": "^IRX"}}))
+        market = load_market(
+            Study.model_validate({"kind": "frontier", "data": data, "estimates": {"risk_free": "^IRX"}})
+        )
         assert (market.assets, market.price_only, market.currency) == (("AAA", "BBB"), ("^GSPC",), "EUR")
         assert market.long_names == {"^GSPC": "S&P 500", "^IRX": "13 WEEK TREASURY BILL"}
         assert market.table["^IRX"].tolist() == [5] * 5
