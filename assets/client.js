@@ -33,6 +33,15 @@ function ([cookie, token]) {
     }
   });
 
+  // A downloaded picture cannot use the page's web font. Measured in that and drawn in another, its labels would collide.
+  document.addEventListener("click", ({target}) => {
+    const font = target.closest?.('.modebar-btn[data-title^="Download"]')?.closest(".js-plotly-plot").layout.font;
+    if (!font) return;
+    const {family} = font;
+    font.family = "Arial, Helvetica, sans-serif";
+    setTimeout(() => { font.family = family; });
+  }, true);
+
   // Labels are placed for a laptop's width. Where a chart is narrower, a label that would cover a later one is hidden.
   const crowded = new Set();
   const thin = () => {

@@ -17,7 +17,7 @@ from engine.backtest.verdict import Verdict
 
 from ..text import chart_text, number, per_cent
 from .returns import days
-from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Figure, Trace, axis, dots, figure, line, rule
+from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Figure, Trace, axis, dots, figure, line, log_scale, rule
 from .weights import weight_area
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
@@ -64,8 +64,7 @@ def growth(contest: Contest, capital: float, log: bool) -> Figure:
         cross = {"color": "#1A1A1A", "size": 11, "symbol": "x", "line": {"color": "#FFFFFF", "width": 1}}
         traces.append(dots(x, y, "No solution: holdings kept", None, hoverinfo="name", marker=cross))
     wealth = np.concatenate([outcome.path.wealth for outcome in contest.outcomes])
-    spread = wealth.max() / wealth[wealth > 0].min()
-    scale = {"type": "log"} | ({"dtick": "D2"} if 10 < spread < 1e3 else {}) if log else {}
+    scale = log_scale(wealth.max() / wealth[wealth > 0].min()) if log else {}
     title = f"What {capital:,.15g} grew to" + " (log scale)" * log
     return _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT)
 

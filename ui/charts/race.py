@@ -135,6 +135,6 @@ def landings(race: Race, later: Later, units: Units) -> Figure:
     traces += [
         _marks(each.means, each.risks, units, each.title, place, race) for place, each in enumerate(later.landings)
     ]
-    chart = plane(traces, units, _HEIGHT)
+    chart = plane(traces, units)
     chart["layout"]["yaxis"] |= axis(f"Expected or average return ({units.mean_span})", "%")
     return chart

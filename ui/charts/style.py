@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from copy import deepcopy
+from textwrap import wrap
 from typing import Any
 
 Trace = dict[str, Any]
@@ -29,6 +30,8 @@ EQUAL_WEIGHT, BENCHMARK, MINE_COLOUR = GREEN, GREY, RED
 MOST_NAMED = 12
 """Past this many assets, a chart folds the small ones into "Other"."""
 MAIN_HEIGHT, HEIGHT = 440, 340
+_TITLE_LETTERS = 50
+"""As many as fit across a phone."""
 _TEXT = "#31333F"
 """The style sheet turns text of this colour into the theme's own."""
 _CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(134,142,153,0.2)"
@@ -49,9 +52,11 @@ def figure(
 
     Plotly draws a chart again each time that its margins prove too small. With `legend_rows`, they start large enough.
     """
+    title_lines = wrap(title or "", _TITLE_LETTERS, break_long_words=False)
+    top = 14 + 20 * len(title_lines) if title else 10
     shared: dict[str, Any] = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 34 if title else 10, "b": 10},
+        "margin": {"l": 10, "r": 10, "t": top, "b": 10},
         "colorway": SERIES,
         "paper_bgcolor": "#FFFFFF",  # For a download. On the page, the style sheet makes it clear.
         "plot_bgcolor": _CLEAR,
@@ -63,12 +68,14 @@ def figure(
         "yaxis": y or {},
     }
     if legend_rows is not None:
-        shared |= _room(x or {}, y or {}, height, 34 if title else 10, legend_rows)
+        shared |= _room(x or {}, y or {}, height, top, legend_rows)
     if title:
         corner = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}}
-        shared["title"] = {"text": title, "font": {"size": 15, "weight": 600}} | corner
+        if len(title_lines) > 1:  # Plotly then anchors the first line's foot, not its top.
+            corner["pad"] = {"t": 19, "l": 4}
+        shared["title"] = {"text": "<br>".join(title_lines), "font": {"size": 15, "weight": 600}} | corner
     shared |= layout
-    shared["margin"] = {"pad": 8} | shared["margin"]
+    shared["margin"] = {"pad": 8} | shared["margin"] | {"t": max(top, shared["margin"]["t"])}
     described = {"data": [{"type": "scatter", **trace} for trace in traces], "layout": shared}
     return described | ({"frames": frames} if frames else {})
 
@@ -93,6 +100,11 @@ def axis(title: str | None = None, ticks: str | None = None, **more: Any) -> dic
     if ticks:
         described |= {"tickformat": ",.3~%", "hoverformat": ",.2%"} if ticks == "%" else {"tickformat": ticks}
     return described | more
+
+
+def log_scale(spread: float) -> dict[str, Any]:
+    """For an axis whose greatest value is `spread` times its least. Plotly's own ticks, at every digit, would touch."""
+    return {"type": "log"} | ({"dtick": "D2" if spread < 1e3 else 1} if spread > 8 else {})
 
 
 def line(x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:

@@ -15,6 +15,8 @@ from .style import BLUE, GREY, HEIGHT, MOST_NAMED, ORANGE, Figure, Trace, asset_
 _VISIBLE = 5e-5
 _LETTER = 7
 """Pixels."""
+_NAME_SHARE = 0.036
+"""Of the plot's height, that a name's letters take. In a thinner band they would stray onto the page's own ground."""
 _INK, _CASH = "#111111", "#C9CDD3"
 
 
@@ -111,7 +113,7 @@ def _band_names(x: Floats, bands: Sequence[Trace], steps: bool, width: int) -> T
             band["y"][nearest] if steps else np.interp(across, x, band["y"])
         )
         edges.append((np.minimum(before, after), np.maximum(before, after)))
-    enough = 0.022 * (stacked["long"].max() - stacked["short"].min())
+    enough = _NAME_SHARE * (stacked["long"].max() - stacked["short"].min())
     placed = []
     for band, (low, high) in zip(bands, edges, strict=True):
         if (length := len(band["name"]) + 2) > len(across):

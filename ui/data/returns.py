@@ -19,7 +19,7 @@ from engine.wording import counted, percent
 
 from .. import price_only, show, state
 from ..charts import data as charts
-from ..charts.style import HEIGHT, MAIN_HEIGHT, axis
+from ..charts.style import HEIGHT, MAIN_HEIGHT, axis, log_scale
 from ..text import number, per_cent
 
 _MOST_LINES = 21
@@ -37,7 +37,8 @@ def growth(market: Market) -> None:
     history = market.history()
     grown = growth_of_one(history)
     shown = _some(grown, market)
-    y = axis("Growth of 1 (log scale)", ",.3~r", type="log", hoverformat=",.2f")
+    scale = log_scale(shown.max().max() / shown[shown > 0].min().min())
+    y = axis("Growth of 1 (log scale)", ",.3~r", hoverformat=",.2f", **scale)
     show.chart(charts.lines_by_asset(shown, market, y, MAIN_HEIGHT), "Growth of 1")
     last = grown.iloc[-1][list(market.assets)].rename(market.title_of)
     outcome = f"{number(last.max())} in {last.idxmax()}"
