@@ -19,7 +19,8 @@ _FLAWS = """charts => charts.flatMap(chart => {
     const [top, bottom] = [y + spare, y + height - spare];
     const corners = [[x, top], [x + width, top], [x + width, bottom], [x, bottom]].map(
       corner => new DOMPoint(...corner).matrixTransform(text.getScreenCTM()));
-    return {words: text.textContent, corners, legend: text.closest(".legend")?.querySelector(".bg")};
+    const plot = text.closest(".textpoint")?.closest("[clip-path]") && chart.querySelector(".nsewdrag");
+    return {words: text.textContent, corners, clip: plot ?? text.closest(".legend")?.querySelector(".bg")};
   });
   const parted = (one, other) => [0, 1].some(side => {
     const [from, to] = one.slice(side), angle = Math.atan2(to.y - from.y, to.x - from.x);
@@ -28,8 +29,8 @@ _FLAWS = """charts => charts.flatMap(chart => {
   });
   const leaves = (corners, box) => corners.some(
     ({x, y}) => x < box.left - 1 || x > box.right + 1 || y < box.top - 1 || y > box.bottom + 1);
-  texts.forEach(({words, corners, legend}, at) => {
-    if (leaves(corners, frame) || (legend && leaves(corners, legend.getBoundingClientRect())))
+  texts.forEach(({words, corners, clip}, at) => {
+    if (leaves(corners, frame) || (clip && leaves(corners, clip.getBoundingClientRect())))
       found.push(`"${words}" is cut off`);
     for (const other of texts.slice(0, at))
       if (!parted(corners, other.corners) && !parted(other.corners, corners))

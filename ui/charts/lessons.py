@@ -46,7 +46,8 @@ def lesson_figure(plot: Plot) -> Figure:
         y["scaleanchor"] = "x"
         traces = [trace | {"hoverinfo": "skip"} for trace in traces]
     x["showgrid"] = plot.x.kind in ("percent", "number") and not plot.x.ticks
-    margin = {"l": 10 if plot.y.kind == "hidden" else 66, "r": 10, "t": 38, "b": 10}
+    right = 24 if any(series.labels for series in plot.series) else 10
+    margin = {"l": 10 if plot.y.kind == "hidden" else 66, "r": right, "t": 38, "b": 10}
     chart = figure(traces, x, y, title=chart_text(plot.title), height=_HEIGHT, hovermode="closest", margin=margin)
     chart["layout"]["legend"]["traceorder"] = "normal"
     return chart
@@ -76,7 +77,8 @@ def _trace(series: Series) -> Trace:
         trace = dots(x, y, name, colour, *_MARKERS[series.style], opacity=0.55 if series.style == "cloud" else 1)
         trace["marker"]["line"] = {"width": 2.5 if series.style == "ring" else 0}
     if series.labels:
-        trace |= {"mode": f"{trace['mode']}+text", "showlegend": False} | _labels(series.labels, x, y)
+        trace |= {"mode": f"{trace['mode']}+text", "showlegend": False, "cliponaxis": False}
+        trace |= _labels(series.labels, x, y)
     return trace
 
 
