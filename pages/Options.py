@@ -19,7 +19,7 @@ OPENING = {
     "frontier.points": 20,
 }
 TABS = {
-    "The chosen portfolio": portfolio.draw,
+    "Selected portfolio": portfolio.draw,
     "Lag plots": checks.lags,
     "Paths": checks.paths,
     "Moments": checks.moments,

@@ -20,7 +20,7 @@ def draw(result: OptionsResult) -> None:
     traces = [frontier_curve(frontier, units, WITH, BLUE)] if result.book.options else []
     if plain is not None and plain.points:
         traces.append(frontier_curve(plain, units, WITHOUT, ORANGE) | ({"customdata": None} if traces else {}))
-    traces.append(spot(portfolio.mean, portfolio.risk, units, "Chosen", RED, "circle-open", 20, hoverinfo="skip"))
+    traces.append(spot(portfolio.mean, portfolio.risk, units, "Selected", RED, "circle-open", 20, hoverinfo="skip"))
     left, right = st.columns([3, 2])
     with left:
         show.chart(plane(traces, units), "The frontier with and without options", on_click=choosing.on_click)
