@@ -12,6 +12,22 @@ function ([cookie, token]) {
     (step ? history.replaceState.bind(history) : push)(state, title, address);
   };
 
+  // In the box of assets, Enter takes what was typed unless an arrow key chose a suggestion. Left to itself it takes the
+  // first suggestion, and "T" would be any name with a t. No suggestion has a semicolon, which only ends an entry.
+  let arrowed = false;
+  document.addEventListener("keydown", event => {
+    const box = event.target;
+    if (!event.isTrusted || !box.matches?.(".st-key-data-assets input")) return;
+    if (event.key === "Enter" && !arrowed && box.value.trim()) {
+      event.preventDefault();
+      event.stopPropagation();
+      Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, `${box.value};`);
+      box.dispatchEvent(new Event("input", {bubbles: true}));
+      setTimeout(() => box.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter", bubbles: true})));
+    }
+    arrowed = event.key === "ArrowDown" || event.key === "ArrowUp";
+  }, true);
+
   // A typed date counts only once its box is left, so Enter leaves it.
   document.addEventListener("keyup", ({key, target}) => {
     if (key !== "Enter" || !target.closest?.('[data-testid="stDateInputField"] [role="spinbutton"]')) return;

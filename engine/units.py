@@ -34,6 +34,10 @@ class Units:
     def mean(self, per_period: Value) -> Value:
         return per_period * self._factor
 
+    def rate(self, per_period: float) -> float:
+        """Interest, which compounds."""
+        return float((1 + per_period) ** self._factor - 1)
+
     def deviation(self, per_period: Value) -> Value:
         return per_period * float(self._factor**0.5)
 

@@ -87,9 +87,8 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
             sidebar.draw()
         # While the settings make no study, the page shows why, and the address keeps the last one that they made.
         with suppress(InputError):
-            study, remarks = state.study_and_remarks()
-            link.publish(study, scripts)
-            show.warnings(remarks)
+            show.warnings(state.study_and_remarks()[1])
+            link.publish(state.shared_study(), scripts)
         show.warnings(link.other_files())
         if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
             views.offer_equal()

@@ -143,6 +143,11 @@ def study() -> Study:
     return study_and_remarks()[0]
 
 
+def shared_study() -> Study:
+    """For a link, which must not lose a portfolio that the page cannot show yet."""
+    return study().changed(portfolio=table("portfolio"))
+
+
 def study_and_remarks() -> tuple[Study, list[str]]:
     """Settings for assets that are not in use stay with the visitor, but out of the study. The remarks say which."""
     tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}

@@ -65,14 +65,8 @@ def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> N
         show.plain_table("Trades", list(frame.columns), rows, [_SPECS[name] for name in frame.columns[1:]])
         show.keep_table(frame, "Trades", {name: spec.lstrip("+") for name, spec in specs.items()})
         show.download(frame, "Trades")
-    show.note(
-        _basis(
-            market,
-            holdings,
-            [name for name in frame["Asset"] if name in assets],
-            dict(zip(assets, prices, strict=True)),
-        )
-    )
+    traded = {name: price for name, price in zip(assets, prices, strict=True) if name in set(frame["Asset"])}
+    _say_which_prices(traded, market, holdings, isinstance(study.portfolio.weights, str))
 
 
 def _quotes(assets: Sequence[str], market: Market | None, holdings: Holdings | None) -> Floats:
@@ -146,12 +140,19 @@ def _sentence(found: Rebalancing, toward: str, held: bool) -> str:
     return f"From {start} to {toward}: {trades}, with {number(found.fees.sum())} in fees and {cash}."
 
 
-def _basis(market: Market | None, holdings: Holdings | None, traded: Sequence[str], prices: dict[str, float]) -> str:
-    if unpriced := [name for name in traded if np.isnan(prices[name])]:
-        return (
-            f"There is no price for {listing(unpriced)}, so the trades are in money. Type prices to get share counts."
-        )
-    told = [] if holdings is None else list(holdings.notes)
-    if market is not None and market.unknown_moves is None:
-        told.append(f"Prices start as the last in the data, of {market.table.index[-1]:%Y-%m-%d}.")
-    return " ".join([*told, "They may be old or adjusted: type today's before you trade. Taxes are not counted."])
+def _say_which_prices(traded: dict[str, float], market: Market | None, holdings: Holdings | None, filed: bool) -> None:
+    if unpriced := [name for name, price in traded.items() if np.isnan(price)]:
+        show.note(f"There is no price for {listing(unpriced)}, so the trades are in money. Type prices to get shares.")
+        return
+    typed = [name for name, column in state.kept("trading/typed", dict[tuple[str, str], float]()) if column == "Price"]
+    own = [name for name in traded if holdings and filed and name in holdings.prices and name not in typed]
+    rest = [name for name in traded if name not in (*own, *typed)]
+    told = list(holdings.notes) if holdings else []
+    if market is not None and rest:
+        day = market.table.index[-1]
+        if own and (pd.Timestamp.today() - day).days > 7:
+            mixed = f"Your file prices what you hold, but the prices of {listing(rest)} are of {day:%Y-%m-%d}."
+            show.warnings([f"{mixed} Their share counts are as old: type today's prices, or fetch live ones."])
+        else:
+            told.append(f"{'The other prices' if own else 'Prices'} are the last in the data, of {day:%Y-%m-%d}.")
+    show.note(" ".join([*told, "Type today's prices before you trade. Taxes are not counted."]))

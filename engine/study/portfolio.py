@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -38,6 +38,7 @@ class PortfolioSettings(Settings):
     values: Amounts | None = Field(None, description="What each holding is worth, in money.")
     shares: Amounts | None = Field(None, description="How many shares are held. The latest prices value them.")
     cash: Number = Field(0.0, gt=-1e15, lt=1e15, description="The money held beside values or shares.")
+    without: tuple[str, ...] = Field((), max_length=MOST_ASSETS, description="Holdings to leave out of the comparison.")
 
     @property
     def given(self) -> bool:
@@ -102,14 +103,21 @@ def holdings_of(
 ) -> Holdings:
     """`latest` gives the data up to their last date, whatever the study's dates. Only share counts need it."""
     if isinstance(settings.weights, dict):
-        weights, cash = _matched(settings.weights, assets)
-        return _typed(weights, cash)
+        kept = {name: weight for name, weight in settings.weights.items() if name not in settings.without}
+        if (rest := 1 - sum(settings.weights.values()) + sum(kept.values())) <= 1e-9:
+            raise StudyError(f"{NAME} is empty without {listing(settings.without)}.")
+        typed = _typed(*_matched({name: weight / rest for name, weight in kept.items()}, assets))
+        return replace(typed, warnings=(*_left_out(settings, settings.weights), *typed.warnings))
     amounts, counts, in_money = settings.values or {}, settings.shares or {}, True
     notes, warnings = list[str](), tuple[str, ...]()
     if isinstance(settings.weights, str):
         read = read_holdings(files(settings.weights))
         amounts, counts, in_money, warnings = read.amounts, read.shares, read.in_money, read.warnings
         notes.append(read.note)
+    warnings += _left_out(settings, amounts | counts)
+    amounts, counts = (
+        {name: x for name, x in one.items() if name not in settings.without} for one in (amounts, counts)
+    )
     unpriced = {name: count for name, count in counts.items() if name not in amounts}
     _matched(amounts | unpriced, assets)  # So that one message names all that is absent.
     (values, cash), (to_price, counted_cash) = _matched(amounts, assets), _matched(unpriced, assets)
@@ -122,6 +130,11 @@ def holdings_of(
     shares = _matched({name: count for name, count in counts.items() if _own_name(name, assets)}, assets)[0]
     weights = {name: value / worth for name, value in values.items()}
     return Holdings(weights, worth if in_money else None, shares, tuple(notes), warnings)
+
+
+def _left_out(settings: PortfolioSettings, held: Collection[str]) -> tuple[str, ...]:
+    names = [name for name in settings.without if name in held]
+    return (f"{NAME} is taken without {listing(names)}: what is left counts as 100%.",) if names else ()
 
 
 def _typed(weights: dict[str, float], cash: float) -> Holdings:

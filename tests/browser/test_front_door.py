@@ -92,6 +92,13 @@ def test_the_same_with_live_tickers(visitor):
     finish_the_task(visitor, on_stand_in.prices()[["KO", "SPY", "AGG", "GLD", "NVDA"]], on_stand_in.BILL_RATE / 100)
 
 
+def test_enter_takes_what_was_typed_and_not_the_first_suggestion(visitor):
+    visitor.pick("T")
+    assert "T is not in the example data" in visitor.page.get_by_test_id("stSidebar").inner_text()
+    visitor.pick("ge")
+    assert "GE" in visitor.table("Portfolios compared")
+
+
 def test_the_textbooks_two_funds_in_three_clicks(visitor):
     visitor.click("Examples")
     visitor.click("Textbook: two funds")

@@ -97,7 +97,7 @@ def test_my_portfolio_is_placed_against_the_frontier_and_in_the_growth_chart():
     assert trace(app, "My portfolio").x[0] == pytest.approx(assets.x[symbols(app).index("KO")])
     closes = engine.load_dataset().between("2021").prices["KO"]
     assert trace(app, "My portfolio", "Growth in sample").y[-1] == pytest.approx(closes.iloc[-1] / closes.iloc[0])
-    assert "the frontier offers its expected return at a volatility of" in sentences(app)
+    assert "a move to the frontier could cut the volatility from" in sentences(app)
 
 
 def test_a_brokers_file_is_traded_at_its_own_prices_with_its_cash():
@@ -108,10 +108,19 @@ def test_a_brokers_file_is_traded_at_its_own_prices_with_its_cash():
     assert trades[["Trade", "Shares", "Price"]].iloc[:2].to_numpy().tolist() == [["Sell", 29, 70], ["Buy", 15, 200]]
 
 
+def test_a_holding_that_the_data_lack_can_be_left_out_and_stays_in_the_link():
+    values = {"KO": 300.0, "TSLA": 600.0}
+    sender = open_page(changes=SHORT | {"portfolio.values": values, "portfolio.cash": 100.0}, every_tab=False)
+    app = open_page(query=dict(sender.query_params), every_tab=False)
+    button(app, "Compare without TSLA").click()
+    assert column(rerun(app), "My portfolio")["Weight of KO"] == 0.75
+    assert "without TSLA" in sentences(app) and "holds 25.0% in cash" in sentences(app)
+
+
 def test_a_portfolio_that_holds_another_asset_is_set_aside_until_that_is_added():
     app = open_page(changes=SHORT | {"portfolio.weights": {"KO": 0.5, "PEP": 0.5}}, every_tab=False)
     assert "My portfolio" not in {trace.name for trace in charts(app)[FRONTIER].data}
-    button(app, "Add them to the assets").click()
+    button(app, "Add it to the assets").click()
     assert column(rerun(app), "My portfolio")["Weight of PEP"] == 0.5
 
 

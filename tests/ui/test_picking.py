@@ -41,6 +41,13 @@ def test_a_symbol_outside_the_example_data_asks_yahoo_only_when_the_visitor_says
     assert charts(app)["The efficient frontier"].data[1].hovertext[1] == "NVDA · NVIDIA Corporation"
 
 
+def test_going_live_is_taken_back_if_it_would_lose_an_asset(yahoo):
+    app = pick(open_page(every_tab=False), "KO", "PG", "nvidia")
+    button(app, "Fetch live prices").click()
+    assert "no prices for PG" in errors(rerun(app))[0]
+    assert symbols(app) == ["KO", "PG"]
+
+
 def test_an_unknown_ticker_is_named_and_an_isin_is_looked_up(yahoo):
     app = pick(open_page(changes={"data.tickers": ["SPY"]}, every_tab=False), "SPY", f"agg, nope, {on_stand_in.ISIN}")
     assert study_of(app).data.tickers == ("SPY", "AGG")

@@ -29,6 +29,12 @@ def draw(contest: Contest) -> None:
         f"a CAGR of {per_cent(best.measures['annual_return'])} {'after' if best.path.costs.any() else 'without'} "
         f"costs{against}. {contest.luck.comparison}"
     )
+    if state.study().has_portfolio:
+        mine = contest.strategies[-1].measures
+        show.sentence(
+            f"My portfolio, traded back to its weights on the same schedule, had a CAGR of "
+            f"{per_cent(mine['annual_return'])} and a max drawdown of {per_cent(mine['max_drawdown'])}."
+        )
 
 
 def late_start(contest: Contest, study: Study) -> None:

@@ -14,10 +14,24 @@ from engine.backtest.outcome import Outcome
 from engine.backtest.schedule import lookback_title, schedule_title
 from engine.backtest.sensitivity import Cell
 from engine.backtest.verdict import Verdict
+from engine.study.portfolio import NAME
 
 from ..text import chart_text, number, per_cent
 from .returns import days
-from .style import BENCHMARK, EQUAL_WEIGHT, SERIES, Figure, Trace, axis, dots, figure, line, log_scale, rule
+from .style import (
+    BENCHMARK,
+    EQUAL_WEIGHT,
+    MINE_COLOUR,
+    SERIES,
+    Figure,
+    Trace,
+    axis,
+    dots,
+    figure,
+    line,
+    log_scale,
+    rule,
+)
 from .weights import weight_area
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
@@ -29,7 +43,7 @@ _MOST_ROWS = 600
 
 def _coloured(contest: Contest) -> list[tuple[Outcome, str]]:
     return [
-        (outcome, BENCHMARK if outcome is contest.benchmark else colour)
+        (outcome, BENCHMARK if outcome is contest.benchmark else MINE_COLOUR if outcome.name == NAME else colour)
         for outcome, colour in zip(contest.outcomes, cycle(_COLOURS))
     ]
 

@@ -26,7 +26,7 @@ SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#7B68C8", "#A6761D", "
 # The same, and then more from Paul Tol's schemes.
 _ASSET_COLOURS = (*SERIES, "#EE8866", "#99DDFF", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#B5A6E0", "#DDCC77")
 _PLACES: ContextVar[dict[str, int]] = ContextVar("places of the assets")
-EQUAL_WEIGHT, BENCHMARK, MINE_COLOUR = GREEN, GREY, RED
+EQUAL_WEIGHT, BENCHMARK, MINE_COLOUR = GREEN, GREY, "#E8366F"
 MOST_NAMED = 12
 """Past this many assets, a chart folds the small ones into "Other"."""
 MAIN_HEIGHT, HEIGHT = 440, 340

@@ -9,13 +9,14 @@ from engine.frontier import Frontier, landmarks
 from engine.problem import Portfolio
 from engine.study import Study
 from engine.study.kinds.frontier import FrontierResult
+from engine.study.portfolio import NAME
 from engine.units import Units
 
 from .. import state, work
 from ..sidebar import cash
 from . import choosing
 
-EQUAL, MINE, SELECTED = "Equal weight", "My portfolio", "Selected"
+EQUAL, MINE, SELECTED = "Equal weight", NAME, "Selected"
 
 
 @dataclass(frozen=True, eq=False)

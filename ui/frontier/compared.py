@@ -149,9 +149,9 @@ def _figures(frontier: Frontier, units: Units) -> dict[str, float | None]:
     best, least = int(np.argmax([-np.inf if ratio is None else ratio for ratio in ratios])), int(risks.argmin())
     return {
         f"Highest {units.ratio_label}": ratios[best],
-        "Expected return there": units.mean(means[best]),
-        f"{units.measure.label} there": units.risk(risks[best]),
+        "Its expected return": units.mean(means[best]),
+        f"Its {units.risk_name}": units.risk(risks[best]),
         f"Lowest {units.risk_name}": units.risk(risks[least]),
-        "Expected return at the lowest": units.mean(means[least]),
+        "Expected return at that risk": units.mean(means[least]),
         "Highest expected return": units.mean(means.max()),
     }

@@ -20,6 +20,10 @@ from .answer import EQUAL, MINE, SELECTED, Answer
 
 TITLE = "Portfolios compared"
 _MOST_WEIGHTS = 25
+_NO_BORROWING = (
+    "At this risk aversion no cash is held, and borrowing is not allowed. To borrow along the capital allocation line, "
+    "raise Max invested, under More constraints, and Max weight."
+)
 _TIPS = {
     "expected_return": "The arithmetic mean return that the optimizer works with, not compounded.",
     "volatility": "The standard deviation of the returns.",
@@ -69,7 +73,7 @@ def _figures(
         "expected_return": ("Average return" if realised else "Expected return", units.mean_span),
         "volatility": ("Volatility", units.mean_span),
         "risk": (units.measure.label, units.risk_span),
-        "sharpe_ratio": ("Sharpe ratio", ""),
+        "sharpe_ratio": ("Sharpe ratio", f"risk-free {per_cent(units.rate(problem.estimates.risk_free))}"),
         "ratio": (units.ratio_label, ""),
         "cagr": ("CAGR", ""),
         "max_drawdown": ("Max drawdown", "compounded" * units.measure.needs_path),
@@ -99,7 +103,9 @@ def _cash(answer: Answer) -> str | None:
     """How the selected portfolio is split, where it holds cash or borrows."""
     (title, selected), tangency = answer.selected, answer.frontier.max_ratio
     if abs(selected.net - 1) < 5e-4:
-        return None
+        capped = answer.invested and answer.frontier.problem.limits.budget[1] <= 1
+        bold = selected is answer.frontier.max_utility and tangency is not None and selected.mean >= tangency.mean
+        return _NO_BORROWING if capped and bold else None
     share = None if tangency is None else share_in(tangency.vector, selected.vector)
     risky = f"{per_cent(selected.net)} in {'risky assets' if share is None else 'the tangency portfolio'}"
     rest = f"{per_cent(abs(1 - selected.net))} {'in cash' if selected.net < 1 else 'borrowed'}"

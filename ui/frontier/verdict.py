@@ -66,10 +66,10 @@ def _tested(answer: Answer) -> str:
     better = (became < rival) if name == "risk" else (became > rival)
     fared = "matched" if shown(became) == shown(rival) else "beat" if better else "trailed"
     measure = units.risk_name if name == "risk" else "Sharpe ratio"
-    growth = "" if after.cagr is None else f", and a CAGR of {per_cent(after.cagr)} against {per_cent(equal.cagr)}"
+    growth = "" if after.cagr is None else f"; its CAGR was {per_cent(after.cagr)} against {per_cent(equal.cagr)}"
     return (
-        f"Out of sample, {wording.subject(title)} {fared} equal weight: fitted on {wording.dates(history)} alone, "
-        f"where its {measure} was {shown(was)}, it went on to {shown(became)} against {shown(rival)}{growth}."
+        f"Fitted on {wording.dates(history)} alone, {wording.subject(title)} then {fared} equal weight on {measure} "
+        f"out of sample, {shown(became)} against {shown(rival)}, after {shown(was)} in sample{growth}."
     )
 
 
@@ -78,16 +78,17 @@ def _mine(answer: Answer) -> str:
     assert weights is not None
     key = ("distance", work.key_of(answer.study))
     found = SHARED.compute(key, lambda: landmarks.distance(answer.frontier, weights))
-    gains = []
-    if found.least_risk is not None and (least := per_cent(units.risk(found.least_risk))) != per_cent(
-        units.risk(found.risk)
-    ):
-        gains.append(f"its expected return at a {units.risk_name} of {least}, not {per_cent(units.risk(found.risk))}")
-    if found.better_mean is not None and (most := per_cent(units.mean(found.better_mean))) != per_cent(
-        units.mean(found.mean)
-    ):
-        gains.append(f"an expected return of {most} at its risk, not {per_cent(units.mean(found.mean))}")
-    told = f"Beside my portfolio, the frontier offers {'; or '.join(gains)}." if gains else ""
-    if not found.allowed:
-        return f"{told} My portfolio breaks the limits in the sidebar, which bind only the frontier.".strip()
-    return told or "My portfolio is on the efficient frontier."
+    mean, risk, gains = units.mean(found.mean), units.risk(found.risk), []
+    if found.least_risk is not None and (least := units.risk(found.least_risk)) < risk - 5e-4:
+        gains.append(
+            f"cut the {units.risk_name} from {per_cent(risk)} to {per_cent(least)} with no less expected return"
+        )
+    if found.better_mean is not None and (most := units.mean(found.better_mean)) > mean + 5e-4:
+        gains.append(f"raise the expected return from {per_cent(mean)} to {per_cent(most)} with no more risk")
+    told = f"From my portfolio, a move to the frontier could {', or '.join(gains)}." if gains else ""
+    if found.allowed:
+        return told or "My portfolio is on the efficient frontier."
+    if weights.sum() < answer.frontier.problem.limits.budget[0] - 1e-6:
+        cash = f"My portfolio holds {per_cent(1 - weights.sum())} in cash, and the frontier may not"
+        return f"{told} {cash}: switch on Hold cash to allow it.".strip()
+    return f"{told} My portfolio is outside the limits in the sidebar. The frontier keeps to them.".strip()

@@ -28,8 +28,12 @@ def draw(has_study: bool) -> None:
     if has_study:
         with show.errors():
             study = _describe(report)
-    if study is None or link.query(study):
-        _copy_buttons(study)
+    if not has_study:
+        _copy_buttons(None)
+    elif study is None:
+        st.markdown("Mend the settings first. The address still holds the last ones that made a study.")
+    elif link.query(linked := state.shared_study()):
+        _copy_buttons(linked)
     else:
         st.markdown("These settings do not fit in a link. Share the study file instead.")
     with st.container(horizontal=True):

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.market.bundled import DATASETS
 from engine.study.data import ORIGINS
+from engine.wording import listing
 
 from .. import state, work
 from .loaded import Loaded, load
@@ -62,7 +63,8 @@ def has_real_symbols() -> bool:
 
 def go_live(tickers: Sequence[str]) -> None:
     """Asks Yahoo for these. If nothing comes of it, `settle` puts everything back."""
-    st.session_state[_BEFORE] = state.saved()
+    in_use = state.get("data.assets") or state.get("data.tickers") or load().usual_assets
+    st.session_state[_BEFORE] = state.saved(), [_ON_YAHOO.get(name, name) for name in in_use if name in tickers]
     work.forget_download()
     if current() != "tickers":
         carried = ("data.start", "data.end", "data.frequency", "constraints.bounds", "constraints.groups")
@@ -78,10 +80,14 @@ def go_live(tickers: Sequence[str]) -> None:
 def settle() -> tuple[Loaded, list[str], str | None]:
     """The data, the new tickers that Yahoo gave nothing for, and why a download was taken back, if it was."""
     loaded, refused, complaint = _suited(), [], None
-    if (before := st.session_state.get(_BEFORE)) is not None:
-        old = before["changes"].get("data.tickers") or ()
+    if _BEFORE in st.session_state:
+        before, old = st.session_state[_BEFORE]
+        was_live = bool(before["changes"].get("data.tickers"))
         if loaded.market is None:
             refused, complaint = [name for name in state.get("data.tickers") if name not in old], str(loaded.error)
+            state.restore(before)
+        elif not was_live and (lost := [name for name in old if name not in loaded.columns]):
+            complaint = f"Yahoo gave no prices for {listing(lost)}, and to go over to live prices would lose them."
             state.restore(before)
         elif not loaded.market.partial:
             refused = [name for name in state.get("data.tickers") if name not in (*loaded.columns, *old)]

@@ -25,6 +25,12 @@ _ABOUT = (
 )
 
 
+def _is_symbol(word: str) -> bool:
+    """GOLD is tried as a ticker. "gold" is a word in several names, so it is looked up."""
+    named = not word.isupper() and any(word.casefold() in one.name.casefold().split() for one in securities().values())
+    return bool(_SYMBOL.fullmatch(word)) and not named
+
+
 def picked(loaded: Loaded) -> list[str]:
     """What the box shows. While it is empty the data stay as they are, and the next pick starts a new list."""
     if st.session_state.get("no assets picked"):
@@ -55,20 +61,19 @@ def draw(loaded: Loaded) -> None:
         placeholder="Symbols, names, or a pasted list",
         accept_new_options=True,
         select_all=False,
-        filter_mode="contains",
         help=_ABOUT,
         **controls.bound("data.assets", chosen, store),
     )
     if not chosen and loaded.assets:
-        st.caption(f"Showing {counted(len(loaded.assets), 'asset')} until you pick some.")
+        st.caption(f"The page shows {counted(len(loaded.assets), 'asset')} until you pick your own.")
 
 
 def choose(loaded: Loaded, symbols: Sequence[str], words: Sequence[str] = ()) -> None:
     """Makes these the assets. Whatever cannot be used at once is left for `offer`."""
     symbols, live = list(dict.fromkeys(symbols)), origin.current() == "tickers"
     if live:
-        symbols += [word.upper() for word in words if _SYMBOL.fullmatch(word)]
-        words = [word for word in words if not _SYMBOL.fullmatch(word)]
+        symbols += [word.upper() for word in words if _is_symbol(word)]
+        words = [word for word in words if not _is_symbol(word)]
     usable = [name for name in symbols if live or name in loaded.columns]
     st.session_state["unplaced"] = {"symbols": [name for name in symbols if name not in usable], "words": list(words)}
     st.session_state["no assets picked"] = not usable
@@ -101,14 +106,14 @@ def offer(loaded: Loaded, refused: Sequence[str], complaint: str | None) -> None
     if not symbols and not words:
         return
     with st.container(border=True, key="unplaced-offer"):
-        if live and (priceless := [word for word in words if _SYMBOL.fullmatch(word)]):
+        if live and (priceless := [word for word in words if _is_symbol(word)]):
             st.caption(literal(f"Yahoo has no prices for {listing(priceless)} on these dates."))
         if not live:
             data = "the example data" if origin.has_real_symbols() else "these data"
             verb = "is" if len(symbols + words) == 1 else "are"
             st.caption(literal(f"{listing([*symbols, *words])} {verb} not in {data}."))
-        if not live and (wanted := [*symbols, *(word.upper() for word in words if _SYMBOL.fullmatch(word))]):
-            fetch = partial(_fetch, loaded, wanted, [word for word in words if not _SYMBOL.fullmatch(word)])
+        if not live and (wanted := [*symbols, *(word.upper() for word in words if _is_symbol(word))]):
+            fetch = partial(_fetch, loaded, wanted, [word for word in words if not _is_symbol(word)])
             controls.button("Fetch live prices", fetch, type="primary", icon=":material/cloud_download:")
         for word in words[:_MOST_SEARCHES]:
             _matches(loaded, word, search=live or "search" in unplaced)

@@ -10,15 +10,15 @@ from engine.market.directory import resolve
 from engine.market.files import read_holdings
 from engine.study import Study
 from engine.study.portfolio import FORMS, AbsentHoldings, Holdings
-from engine.wording import counted, listing, percent
+from engine.wording import counted, listing
 
 from .. import controls, state, work
 from ..messages import for_page
-from ..text import literal, number
+from ..text import literal, number, per_cent
 from . import files, origin, picker
 from .loaded import Loaded
 
-_PATHS = (*(f"portfolio.{form}" for form in FORMS), "portfolio.cash")
+_PATHS = (*(f"portfolio.{form}" for form in FORMS), "portfolio.cash", "portfolio.without")
 _FORMS = {"weights": "Weights (%)", "values": "Money", "shares": "Shares", "file": "Broker's file"}
 _MOST_BOXES = 24
 _REPLACED = "replaced portfolio"
@@ -39,9 +39,9 @@ def draw(loaded: Loaded) -> None:
     box = controls.popover(literal(label), "portfolio", icon=":material/account_balance_wallet:", width="stretch")
     if box.open:
         with box, st.container(width=430, key="my-portfolio"):
-            _editor(loaded, holdings)
-    if fault is not None and loaded.whole is not None:
-        _set_aside(loaded, fault)
+            _editor(loaded, holdings, fault)
+    elif fault is not None and loaded.whole is not None:
+        _not_shown(loaded, fault)
 
 
 def _given() -> bool:
@@ -60,33 +60,38 @@ def _resolved() -> tuple[Holdings | None, InputError | None]:
 
 
 def _summary(holdings: Holdings) -> str:
-    if 0 < len(holdings.weights) <= 4:
+    if len(holdings.weights) <= 4 and abs(sum(holdings.weights.values()) - 1) < 5e-3:
         return "/".join(number(100 * weight, 0) for weight in holdings.weights.values())
     return counted(len(holdings.weights), "holding")
 
 
-def _set_aside(loaded: Loaded, fault: InputError) -> None:
+def _not_shown(loaded: Loaded, fault: InputError) -> None:
     if not isinstance(fault, AbsentHoldings):
-        st.warning(for_page(f"My portfolio is set aside. {fault}"))
+        st.warning(for_page(f"My portfolio is not shown. {fault}"))
         return
-    st.caption(literal(f"Set aside: it holds {listing(fault.names, 4)}, which the assets above do not include."))
-    if set(fault.names) <= set(loaded.columns):
-        controls.button("Add them to the assets", partial(picker.add, loaded, fault.names), icon=":material/add:")
-    elif not loaded.no_history:
-        label = "Add them, with live prices" if origin.has_real_symbols() else "Fetch live prices for it"
-        wanted = [resolve(name, {})[0] or [name.upper()] for name in fault.names]
-        controls.button(label, partial(picker.add, loaded, [found[0] for found in wanted]), icon=":material/add:")
+    missing, them = fault.names, "it" if len(fault.names) == 1 else "them"
+    st.warning(literal(f"My portfolio is not shown: the assets do not include {listing(missing, 4)}."))
+    symbols = [(resolve(name, dict.fromkeys(loaded.columns, ""))[0] or [name.upper()])[0] for name in missing]
+    add = partial(picker.add, loaded, symbols)
+    if set(missing) <= set(loaded.columns):
+        controls.button(f"Add {them} to the assets", add, icon=":material/add:")
+    elif origin.has_real_symbols():
+        controls.button(f"Add {them}, with live prices", add, icon=":material/add:")
+    lacking = [name for name in missing if name not in loaded.columns] or missing
+    leave = partial(state.put, "portfolio.without", [*state.get("portfolio.without"), *lacking])
+    controls.button(literal(f"Compare without {listing(lacking, 3)}"), leave, icon=":material/remove:")
 
 
 def _store(form: str, amounts: Mapping[str, float]) -> None:
-    cash = state.get("portfolio.cash")
+    cash, without = state.get("portfolio.cash"), state.get("portfolio.without")
     state.clear(*_PATHS)
     if amounts := {name: amount for name, amount in amounts.items() if amount}:
         state.put(f"portfolio.{form}", amounts)
         state.put("portfolio.cash", 0.0 if form == "weights" else cash)
+        state.put("portfolio.without", [name for name in without if name in amounts])
 
 
-def _editor(loaded: Loaded, holdings: Holdings | None) -> None:
+def _editor(loaded: Loaded, holdings: Holdings | None, fault: InputError | None) -> None:
     stated = next((form for form in FORMS if state.get(f"portfolio.{form}")), "weights")
     stated = "file" if isinstance(state.get("portfolio.weights"), str) else stated
     form = state.view("portfolio form", stated)
@@ -99,6 +104,8 @@ def _editor(loaded: Loaded, holdings: Holdings | None) -> None:
         _amounts(form, loaded.assets, given or {})
     if holdings:
         st.caption(literal(" ".join([_total(holdings), *holdings.notes])))
+    elif fault is not None:
+        _not_shown(loaded, fault)
     with st.container(horizontal=True, gap="small", vertical_alignment="center"):
         controls.button("Done", partial(controls.close, "portfolio"), type="primary")
         typed = state.get("portfolio.weights")
@@ -107,6 +114,9 @@ def _editor(loaded: Loaded, holdings: Holdings | None) -> None:
             controls.button("Scale to 100%", partial(_store, "weights", scaled))
         if earlier := st.session_state.get(_REPLACED):
             controls.button("Bring mine back", partial(_restore, earlier), icon=":material/undo:")
+        if left_out := state.get("portfolio.without"):
+            label = literal(f"Count {listing(left_out, 2)} again")
+            controls.button(label, partial(state.clear, "portfolio.without"), icon=":material/undo:")
         if _given():
             controls.button("Clear", partial(_store, "weights", {}), icon=":material/delete:")
 
@@ -151,6 +161,7 @@ def _amounts(form: str, assets: tuple[str, ...], given: Mapping[str, float]) -> 
 
 def _total(holdings: Holdings) -> str:
     invested = sum(holdings.weights.values())
-    rest = f", and {percent(abs(1 - invested), 3)} is {'cash' if invested < 1 else 'borrowed'}"
-    worth = "" if holdings.worth is None else f"It is worth {number(holdings.worth)}. "
-    return f"{worth}{percent(invested, 3)} is invested{rest * (abs(1 - invested) > 1e-6)}."
+    rest = f", and {per_cent(abs(1 - invested))} is {'cash' if invested < 1 else 'borrowed'}"
+    worth = "" if holdings.worth is None else f"Of {number(holdings.worth)} in all, "
+    held = counted(len(holdings.weights), "holding")
+    return f"{worth}{per_cent(invested)} is in {held}{rest * (abs(1 - invested) > 1e-6)}."

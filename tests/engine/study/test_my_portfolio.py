@@ -37,6 +37,12 @@ def test_what_the_weights_leave_is_cash_at_the_risk_free_rate():
     assert found.max_drawdown == pytest.approx((1 - wealth / wealth.cummax()).max())
 
 
+def test_a_holding_that_is_left_out_leaves_the_others_and_the_cash_in_proportion():
+    result = run({"weights": {"KO": 0.3, "TSLA": 0.5, "XOM": 0.1}, "without": ["TSLA"]})
+    assert result.own_weights == pytest.approx([0.2, 0.6, 0, 0])
+    assert "without TSLA" in result.warnings[0]
+
+
 def test_shares_are_valued_at_the_latest_prices_and_not_at_the_studys_end():
     values = np.array([10, 50, 0, 0]) * PRICES.iloc[-1].to_numpy()
     held = run({"shares": {"xom": 10, "KO": 50}, "cash": 500}).to_json()["portfolio"]
