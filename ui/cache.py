@@ -69,7 +69,8 @@ def size_of(value: object) -> int:
     total, pending = 0, [value]
     while pending:
         item = pending.pop()
-        if id(item) in seen or isinstance(item, type):
+        if isinstance(item, float | int | type | None) or id(item) in seen:
+            total += 32
             continue
         seen.add(id(item))
         total += 64 if isinstance(item, pd.DataFrame | pd.Series | pd.Index) else sys.getsizeof(item)

@@ -62,4 +62,5 @@ def html(
 
     head = "".join(heading(text, at) for at, text in enumerate(heads))
     table = f"<thead><tr>{head}</tr></thead><tbody>{''.join(map(line, rows))}</tbody>"
-    return f'<div class="plain-table"><table aria-label="{escape(title)}">{table}</table></div>'
+    kind = "plain-table" + " bars" * any(row.bars for row in rows)
+    return f'<div class="{kind}"><table aria-label="{escape(title)}">{table}</table></div>'

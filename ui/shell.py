@@ -112,6 +112,8 @@ def _menu(title: str) -> Any:
             "Projector", key="projector", persist_state="session", help="Larger type and lines, for a lecture hall."
         )
         share = st.popover("Share", icon=":material/share:", type="tertiary", key="sharing", on_change="rerun")
+    if not PAGES[title].has_study:
+        st.html('<style>[data-testid="stExpandSidebarButton"]::after { content: "Lessons" !important; }</style>')
     if st.session_state["projector"]:
         st.html(ROOT / "assets" / "projector.css")
     if PAGES[title].has_study and PAGES[title].question:

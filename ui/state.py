@@ -153,7 +153,10 @@ def study_and_remarks() -> tuple[Study, list[str]]:
     tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}
     if st.session_state.get("portfolio aside"):
         del tables["portfolio"]
-    whole = Study.parse({"kind": kind(), **tables})
+    # A redraw asks several times.
+    if st.session_state.get("parsed", ("",))[0] != (text := repr([kind(), tables])):
+        st.session_state["parsed"] = text, Study.parse({"kind": kind(), **tables})
+    whole: Study = st.session_state["parsed"][1]
     in_use = st.session_state.get("assets in use")
     return (whole, []) if in_use is None else confined(whole, *in_use)
 

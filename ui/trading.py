@@ -23,7 +23,7 @@ from .text import number
 
 _TERMS = {
     "worth": ("Portfolio value", 10_000.0, 1000.0, "What the weights of My portfolio are shares of."),
-    "sum": ("Amount to invest", 10_000.0, 1000.0, "Enter My portfolio in the sidebar to trade from what you hold."),
+    "sum": ("Amount to invest", 0.0, 1000.0, "The cash to buy the target portfolio with."),
     "added": ("Cash to add", 0.0, 1000.0, "Below zero, it is taken out."),
     "fee": ("Fee (% of each trade)", 0.1, 0.05, "What the broker charges on the value bought or sold."),
     "fixed": ("Fee for each trade", 0.0, 1.0, "What the broker charges for a trade of any size."),
@@ -38,10 +38,13 @@ def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> N
     """`toward` names the target inside a sentence. The sums, fees and typed prices last across pages."""
     holdings, data = work.source(study).holdings, work.latest(study)
     market = data if isinstance(data, Market) else None
-    quotes = _quotes(assets, market, holdings)
     terms = state.kept("trading/terms", {name: first for name, (_, first, _, _) in _TERMS.items()})
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _boxes(terms, ["sum"] if holdings is None else ["added"] if holdings.worth else ["worth", "added"])
+        if holdings is None and not terms["sum"]:
+            st.caption("Enter My portfolio in the sidebar to see what to sell and buy, or type an amount to invest.")
+            return
+        quotes = _quotes(assets, market, holdings)
         if (box := controls.popover("Prices, lots and fees", "trading")).open:
             with box, st.container(width=520):
                 with st.container(horizontal=True):

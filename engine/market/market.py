@@ -109,6 +109,10 @@ class Market:
 
     def history(self) -> History:
         """The assets' returns between the dates on which all of them have a price."""
+        return self._history
+
+    @cached_property
+    def _history(self) -> History:
         benchmark = None if self.benchmark is None else self.column(self.benchmark)
         return align(self.prices, benchmark, self.frequency, self.unknown_moves)
 

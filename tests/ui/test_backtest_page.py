@@ -23,7 +23,7 @@ def test_every_tab_draws():
     app = open_page(PAGE, SMALL)
     assert not errors(app)
     assert {"Growth", "Drawdowns", "Sharpe differences", "Sharpe ratio, on daily data"} <= set(charts(app))
-    assert {"Performance", "Ranking", "Significance", "Expected vs realised", "Trades"} <= set(tables(app))
+    assert {"Performance", "Ranking", "Significance", "Expected vs realised"} <= set(tables(app))
     assert tables(app)["Performance"].shape == (6, 23)
     assert " nan" not in sentences(app)
 

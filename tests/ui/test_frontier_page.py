@@ -37,7 +37,7 @@ def test_the_page_opens_on_all_the_dates_with_one_table_and_a_verdict():
 
 
 def test_the_test_view_says_which_dates_were_fitted_and_still_trades_on_all_of_them():
-    app = open_page()
+    app = open_page(changes={"portfolio.weights": {"KO": 1.0}})
     on_all_dates = tables(app)["Trades"]["Target"].tolist()
     button(app, "See the out-of-sample test").click()
     returns = engine.load_dataset().between("2013").prices[HOUSEHOLD].pct_change().dropna().mean(axis=1)

@@ -69,6 +69,8 @@ def figure(
     }
     if legend_rows is not None:
         shared |= _room(x or {}, y or {}, height, top, legend_rows)
+        for name in ("xaxis", "yaxis"):  # Per cent always fit, and to measure them takes the browser long.
+            shared[name] = shared[name] | ({"automargin": False} if "%" in shared[name].get("tickformat", "") else {})
     if title:
         corner = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}}
         if len(title_lines) > 1:  # Plotly then anchors the first line's foot, not its top.

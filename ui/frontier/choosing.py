@@ -16,7 +16,7 @@ from ..text import literal
 
 # Puts change the minimum-risk portfolio most.
 _FIRST = {"frontier": "max_ratio", "options": "min_risk"}
-_AVERSION = "frontier.risk_aversion"
+_AVERSION, _POINT = "frontier.risk_aversion", "Any point"
 
 
 def notable(frontier: Frontier) -> dict[str, Portfolio]:
@@ -61,13 +61,17 @@ def on_click(point: dict[str, Any]) -> None:
 def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | None = None) -> None:
     named = named or notable(frontier)
     choice, portfolio = chosen(frontier, named)
-    utility = _wanted() == "max_utility"
+    utility, point = _wanted() == "max_utility", isinstance(choice, int)
+    nearest = choice if isinstance(choice, int) else int(np.abs(frontier.means - portfolio.mean).argmin())
+    labels = {name: literal(short(units.titles[name])) for name in (*named, "max_utility")}
+    shown = "max_utility" if utility else _POINT if point else choice
     st.segmented_control(
         "Selected portfolio",
-        list(dict.fromkeys([*named, "max_utility"])),
-        format_func=lambda name: literal(short(units.titles[name])),
+        [*labels, *[_POINT] * (len(frontier.points) > 1 or point)],
+        format_func=lambda name: labels.get(name, name),
+        required=True,
         label_visibility="collapsed",
-        **controls.bound("notable", "max_utility" if utility else choice if choice in named else None, _choose),
+        **controls.bound("notable", shown, lambda name: _choose(nearest if name == _POINT else name)),
     )
     if utility:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
@@ -76,8 +80,7 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
             store = partial(state.put, _AVERSION)
             more: dict[str, Any] = {"label_visibility": "collapsed", "width": 70}
             controls.amount("aversion", "Risk aversion, A", state.get(_AVERSION), store, empty="Type", **more)
-    elif len(frontier.points) > 1:
-        nearest = choice if isinstance(choice, int) else int(np.abs(frontier.means - portfolio.mean).argmin())
+    elif point and len(frontier.points) > 1:
         st.slider(
             "Point on the frontier",
             1,

@@ -9,7 +9,6 @@ from engine.market.market import Market
 from engine.wording import counted
 
 from .. import controls, state, work
-from ..cache import SHARED
 from ..sidebar import origin, testing
 from ..text import literal
 from . import wording
@@ -49,7 +48,7 @@ def _subject() -> list[str]:
         stocks = isinstance(data, Market) and data.benchmark not in data.assets
         told.append(counted(len(data.assets), _NOUNS.get(origin.current(), "asset") if stocks else "asset"))
         if isinstance(data, Market):
-            told.append(SHARED.compute(("dates", data.digest), lambda: wording.dates(data.history())))
+            told.append(wording.dates(data.history()))
         else:
             told.append("assumptions")
     return told
