@@ -46,7 +46,13 @@ def _parser() -> argparse.ArgumentParser:
     inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
     inspecting.add_argument("files", nargs="+", metavar="FILE")
     for name, field in ReadOptions.model_fields.items():
-        inspecting.add_argument(f"--{name.replace('_', '-')}", help=(field.description or "").replace("%", "%%"))
+        about = (field.description or "").replace("%", "%%")
+        if name == "columns":
+            inspecting.add_argument(
+                "--column", dest=name, action="append", metavar="HEADING", help=f"{about} Repeat it."
+            )
+        else:
+            inspecting.add_argument(f"--{name.replace('_', '-')}", help=about)
     return parser
 
 

@@ -146,6 +146,8 @@ def _word(choice: object) -> str:
 def _options(given: dict[str, Any], store: Callable[[dict[str, Any]], None]) -> None:
     box = controls.section(READING, "read")
     for name, field in ReadOptions.model_fields.items() if box.open else ():
+        if name == "columns":
+            continue
 
         def put(value: object, name: str = name) -> None:
             store({**given, name: value or None})

@@ -4,6 +4,7 @@ from .assumptions_table import read_assumptions
 from .guesses import AmbiguousFile, Guess
 from .holdings import read_holdings
 from .options import ReadOptions
+from .previews import Preview, preview
 from .prices import read_prices
 from .reading import Reading
 from .side_tables import read_amounts, read_groups
@@ -13,8 +14,10 @@ __all__ = [
     "AmbiguousFile",
     "DataFile",
     "Guess",
+    "Preview",
     "ReadOptions",
     "Reading",
+    "preview",
     "read_amounts",
     "read_assumptions",
     "read_groups",

@@ -14,11 +14,12 @@ from .grid import Grid, spread
 from .guesses import Log
 from .limits import MOST_COLUMNS, check_shape
 from .number_spelling import DRESSED
+from .selection import Selection
 from .texts import Texts
 from .vocabulary import fold, is_date_heading, key, keys
 
 _SAMPLE_CELLS = 12_000
-_HEAD_ROWS = 40
+_HEAD_ROWS, _HEADER_ROWS = 40, 12
 _PART_HEADINGS = [
     keys("year, yr, yyyy, jahr, année, año, anno, jaar, rok, год, 年"),
     keys("month, mon, mm, monat, mois, mes, mese, maand, miesiąc, месяц, 月"),
@@ -60,6 +61,48 @@ def find_panels(grid: Grid, log: Log) -> list[Panel]:
     )
     if heads_columns.any() and across.max() * 2 > grid.filled()[rows[across.argmax()]] and not grid.turned:
         return _turned(grid, log)
+    guessed = _guessed_panels(grid, rows, dated, numeric, distinct)
+    return _stated_panels(grid, rows, guessed, dated.sum(axis=0) > numeric.sum(axis=0), log)
+
+
+def _stated_panels(grid: Grid, rows: Ints, guessed: list[Panel], dated: Bools, log: Log) -> list[Panel]:
+    """The guessed ones, unless the option `columns` puts the dates elsewhere."""
+    if not log.options.columns:
+        return guessed
+    head = [grid.row(row) for row in rows[:_HEADER_ROWS]]
+    selection = Selection.of(log.options, (cell for row in head for cell in row))
+    known = {at for panel in guessed for at in (panel.date_column, *panel.more_parts)}
+    lacks_corner = bool(head) and not is_date_heading(head[0][0]) and grid.lengths[rows[0]] == grid.width - 1
+    names = [
+        [
+            name
+            for cell in ([""] if lacks_corner and not at else [row[at] for row in head])
+            for name in selection.names_of(at, " ".join(cell.split()))
+        ]
+        for at in range(grid.width)
+    ]
+    settled = {name for at in known for name in names[at]}
+    stated, denied = set(), set()
+    for at in range(grid.width):
+        roles = {selection.roles[name] for name in names[at] if at in known or name not in settled}
+        if "date" in roles or (None in roles and (dated[at] or (not known and _spells_dates(grid, rows, at)))):
+            stated.add(at)
+        elif roles - {None}:
+            denied.add(at)
+    if stated <= known and not denied & known:
+        return guessed
+    columns = sorted(stated or {panel.date_column for panel in guessed} - denied)
+    panels = _panels(grid, columns, 0) if columns else []
+    return [replace(panel, bare=not dated[panel.date_column]) for panel in panels]
+
+
+def _spells_dates(grid: Grid, rows: Ints, at: int) -> bool:
+    cells = grid.column(at, rows).to_pylist()[1:]
+    dates = [cell for cell in cells if spell(cell)]
+    return len(dates) >= 0.6 * len(cells) and _run_like_dates(dates, named=False)
+
+
+def _guessed_panels(grid: Grid, rows: Ints, dated: Bools, numeric: Bools, distinct: Ints) -> list[Panel]:
     columns = np.flatnonzero((dated.sum(axis=0) > numeric.sum(axis=0)) & (distinct >= 2))
     if len(columns):
         return _side_by_side(grid, rows, columns, dated, numeric, distinct)

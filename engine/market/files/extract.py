@@ -1,8 +1,9 @@
 """A table's numbers under its assets' names and its dates, each still tied to its row in the file."""
 
 import re
-from dataclasses import dataclass
-from itertools import combinations, permutations
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from itertools import combinations, compress, permutations
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,15 @@ from .date_columns import names_months
 from .dates import Days
 from .grid import Grid
 from .guesses import Log, quoted
-from .headers import Column, read_header
+from .headers import Column, date_columns
 from .layouts import Plan, Planner
 from .limits import MOST_ASSETS, MOST_CELLS, check_count
 from .number_spelling import names_currencies
 from .numeric import Numbers, read_numbers
+from .selection import Selection
 from .tables import Table
 from .texts import coded
-from .vocabulary import Field
+from .vocabulary import Field, says_log
 
 # Numbers that data libraries write in place of a missing one. Neither a price nor a return can be one of them.
 _STAND_INS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
@@ -41,8 +43,22 @@ class Extract:
     """The assets whose numbers bear a per cent sign."""
     headed_percent: frozenset[str]
     """Those whose heading does. A spreadsheet may still hold fractions below it."""
-    caption: str
-    """The title and the headings, which may say what the numbers are."""
+    title: str
+
+    @property
+    def caption(self) -> str:
+        """The title and the headings, which may say what the numbers are."""
+        said = (one.heading for one in self.columns if one.field == Field.RETURN or says_log(one.heading))
+        return " ".join([self.title, *said])
+
+    def columns_of(self, names: Collection[str]) -> list[Column]:
+        """Those that hold values of these assets."""
+        owned = np.array([name in names for name in self.names])[self.owners].any(axis=0)
+        return list(compress(self.columns, np.ravel(owned)))
+
+    def names_in(self, wanted: Callable[[Column], bool]) -> list[str]:
+        """The assets that have values in such columns."""
+        return [self.names[at] for at in np.unique(self.owners[:, np.array(list(map(wanted, self.columns)))])]
 
     def locate(self, among: Bools) -> tuple[str, str, float]:
         """The place, the asset and the value of the first of these cells."""
@@ -79,19 +95,48 @@ class Extract:
         )
 
 
-def extract(table: Table, lone_name: str, others: tuple[str, ...], log: Log) -> Extract:
-    header = read_header(table, log)
+def select(tables: list[Table], headers: list[list[Column]], log: Log) -> list[list[Column]]:
+    """The headers of tables that stand side by side, marked as the option `columns` says."""
+    if not log.options.columns:
+        return headers
+    dates = [column for table in tables for column in date_columns(table)]
+    log.headings = [column.label for header in (dates, *headers) for column in header]
+    selection = Selection.of(log.options, log.headings)
+
+    def marked(column: Column) -> Column:
+        names = selection.names_of(column.at, column.label, column.owner, column.heading)
+        log.found.update(names)
+        role = selection.roles[names[0]] if names else None
+        return replace(column, listed=bool(names) and role in (None, "price", "return"), role=role)
+
+    for column in dates:
+        marked(column)
+    headers = [list(map(marked, header)) for header in headers]
+    listed = [(at, one) for at, header in enumerate(headers) for one in header if one.listed]
+    chooses = bool(listed)
+    if len(listed) == 1:
+        # The symbols are found by themselves, so listing only them chooses nothing.
+        at, only = listed[0]
+        chooses = only is not Planner(tables[at], headers[at], "", (), log).symbols
+    return [
+        [one if one.listed or not (chooses or one.role) else replace(one, role="ignore") for one in header]
+        for header in headers
+    ]
+
+
+def extract(table: Table, header: list[Column], lone_name: str, others: tuple[str, ...], log: Log) -> Extract:
     if names_months([column.heading for column in header[:30]]):
         raise log.error("the table has a row for each year and a column for each month. Give each month its own row.")
     plan = Planner(table, header, lone_name, others, log).plan()
     check_count(log.file, len(plan.columns), MOST_ASSETS + len(others), "assets")
     places = [column.at for column in plan.columns]
     numbers = read_numbers(table.grid.block(table.rows, places), log)
+    numbers = replace(numbers, values=_without_stand_ins(numbers.values, log))
     kept = _columns_of_numbers(numbers, plan, log)
     table.check_undated_rows([places[at] for at in kept], log)
     columns = [plan.columns[at] for at in kept]
-    values = _without_stand_ins(numbers.values if len(kept) == len(places) else numbers.values[:, kept], log)
-    if plan.layout == "wide" and log.options.layout is None:
+    values = numbers.values if len(kept) == len(places) else numbers.values[:, kept]
+    if plan.layout == "wide" and log.options.layout is None and not columns[0].listed:
         _ask_if_bars(values, columns, log)
     used = ~np.isnan(values).all(axis=1)
     rows, values = (table.rows, values) if used.all() else (table.rows[used], values[used])
@@ -101,10 +146,18 @@ def extract(table: Table, lone_name: str, others: tuple[str, ...], log: Log) -> 
     signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.broadcast_to(False, values.shape)
     signed = np.unique(np.broadcast_to(owners, values.shape)[signs])
     headed = owners[:, np.array([column.percent for column in columns])]
-    caption = " ".join([table.title, *(column.heading for column in columns if column.field == Field.RETURN)])
     in_percent = [frozenset(names[at] for at in np.unique(marked)) for marked in (signed, headed)]
     found = Extract(
-        table.grid, rows, table.dates(rows, log), columns, values, owners, names, in_percent[0], in_percent[1], caption
+        table.grid,
+        rows,
+        table.dates(rows, log),
+        columns,
+        values,
+        owners,
+        names,
+        in_percent[0],
+        in_percent[1],
+        table.title,
     )
     if len(signed) and (unsigned := np.isin(owners, signed) & ~signs & (np.nan_to_num(values) != 0)).any():
         where, _, value = found.locate(unsigned)
@@ -133,6 +186,7 @@ def _columns_of_numbers(numbers: Numbers, plan: Plan, log: Log) -> list[int]:
     wordy = np.zeros(len(labels), dtype=np.bool_)
     if has_numbers.any() and (suspect := numbers.unreadable.any(axis=0) & ~has_numbers).any():
         starts_as_number = numbers.block.matches(r"^\W{0,2}[0-9][0-9.,]*\W?[^0-9]*$")
+        suspect &= np.array([column.role is None for column in plan.columns])
         wordy[:] = suspect & ~(starts_as_number & numbers.unreadable).any(axis=0)
     numbers.require_readable(labels, log, among=~wordy)
     if wordy.any():

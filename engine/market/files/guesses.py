@@ -41,6 +41,9 @@ class Log:
     guesses: list[Guess] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)
+    found: set[str] = field(default_factory=set)
+    """The names in the option `columns` that the file has."""
 
     def guess(self, option: str, value: Choice, choices: Iterable[Choice], sentence: str) -> None:
         """Record a guess, unless the user has set the option."""

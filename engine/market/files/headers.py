@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Bools
 from .guesses import Log
 from .number_spelling import is_number, names_currencies
+from .options import Role
 from .tables import Table
 from .vocabulary import Field, field_of, is_date_heading, says_percent, symbol_rank
 
@@ -22,6 +23,10 @@ class Column:
     owner: str = ""
     """The asset that a second header row, or a part of the heading, gives it to."""
     percent: bool = False
+    listed: bool = False
+    """True if the option `columns` asks for it."""
+    role: Role | None = None
+    """What that option says or implies that it is."""
 
     @property
     def field(self) -> Field | None:
@@ -32,16 +37,32 @@ class Column:
         return f"{self.owner} {self.heading}".strip() or f"Column {self.at + 1}"
 
 
-def read_header(table: Table, log: Log) -> list[Column]:
-    """Every column but the dates."""
+def date_columns(table: Table) -> list[Column]:
+    """The column of dates, or those of their parts."""
+    rows = [table.grid.row(row) for row in reversed(table.header)]
+    columns = []
+    for at in (table.panel.date_column, *table.panel.more_parts):
+        cells = [" ".join(row[at].split()) for row in rows if row[at] and not _lacks_date_heading(table)]
+        columns.append(Column(at, next(filter(is_date_heading, cells), cells[0] if cells else "")))
+    return columns
+
+
+def read_header(table: Table, log: Log, checked: bool = True) -> list[Column]:
+    """Every column but the dates. `checked` makes sure that each cell below stands under its own heading."""
     places = table.panel.columns
-    rows = _aligned_rows(table, log)
+    rows = [table.grid.row(row) for row in table.header]
+    if _lacks_date_heading(table):
+        rows = [["", *row[:-1]] for row in rows]
+    elif checked:
+        _check_alignment(table, rows, log)
     if not rows:
         return [Column(at, "") for at in places]
     leads = [row[table.panel.date_column] for row in rows]
     lines = [[" ".join(row[at].split()) for at in places] for row in rows]
     best = max(range(len(lines)), key=lambda at: (*_naming_power(leads[at], lines[at]), at))
-    fields = next((line for line in reversed(lines) if _lists_fields(line)), None)
+    # A few words far to the right are the tops of tall headings. Merged cells would start in the first column.
+    full = [line for line in lines if any(line[:1]) or 2 * sum(map(bool, line)) >= sum(map(bool, lines[best]))]
+    fields = next((line for line in reversed(full) if _lists_fields(line)), None)
     owners = [
         (lead, line)
         for lead, line in zip(leads, lines, strict=True)
@@ -58,21 +79,31 @@ def read_header(table: Table, log: Log) -> list[Column]:
     ]
 
 
-def _aligned_rows(table: Table, log: Log) -> list[list[str]]:
-    """The header's rows, once it is sure that each cell below stands under its own heading."""
+def _width(table: Table) -> tuple[int, bool]:
+    """How many cells a row should have, and whether a heading announces the dates."""
     grid = table.grid
-    rows = [grid.row(row) for row in table.header]
+    named = [row for row in table.header if is_date_heading(grid.row(row)[table.panel.date_column])]
+    lengths = grid.lengths[named or table.header[-1:]].max() if table.header else np.median(grid.lengths[table.rows])
+    return int(lengths), bool(named)
+
+
+def _lacks_date_heading(table: Table) -> bool:
+    """R writes no cell above its row names, so each heading stands one place to the left of its column."""
+    grid = table.grid
+    if grid.separator is None or grid.turned or not table.header or table.panel.date_column:
+        return False
+    width, named = _width(table)
+    if named or not grid.row(table.header[-1])[0] or (grid.lengths[table.rows] != width + 1).any():
+        return False
+    return bool(grid.filled(width)[table.rows].any()) and not _split_decimals(table)
+
+
+def _check_alignment(table: Table, rows: list[list[str]], log: Log) -> None:
+    grid = table.grid
     if grid.separator is None or grid.turned:
-        return rows
-    lengths = grid.lengths[table.rows]
-    named = [
-        row for row, cells in zip(table.header, rows, strict=True) if is_date_heading(cells[table.panel.date_column])
-    ]
-    width = int(grid.lengths[named or table.header[-1:]].max()) if rows else int(np.median(lengths))
-    unnamed_dates = rows and table.panel.date_column == 0 and rows[-1][0] and not named
+        return
+    lengths, width = grid.lengths[table.rows], _width(table)[0]
     extra = grid.filled(width)[table.rows] > 0
-    if unnamed_dates and extra.any() and (lengths == width + 1).all() and not _split_decimals(table):
-        return [["", *row[:-1]] for row in rows]
     if extra.any():
         raise log.error(
             f"the row has more cells than the {width} of the {'header' if rows else 'others'}. If its numbers or "
@@ -82,7 +113,6 @@ def _aligned_rows(table: Table, log: Log) -> list[list[str]]:
     needed = max((at + 1 for row in rows[-1:] for at, cell in enumerate(row) if cell), default=width)
     if (short := lengths < min(needed, width)).any():
         _check_short_rows(table, short, width, log)
-    return rows
 
 
 def _split_decimals(table: Table) -> bool:

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
 from ...wording import listing
 from ..frequency import PERIODS_PER_YEAR, detect_frequency
 from .guesses import Log, quoted
@@ -15,7 +15,12 @@ from .vocabulary import fold
 
 _KINDS: tuple[Kind, ...] = get_args(Kind)
 _UNITS: tuple[Unit, ...] = get_args(Unit)
-_UNIT_EXAMPLES = {"fraction": "fractions: 0.01", "percent": "per cent: 1", "factor": "factors: 1.01"}
+_UNIT_EXAMPLES = {
+    "fraction": "fractions: 0.01",
+    "percent": "per cent: 1",
+    "factor": "factors: 1.01",
+    "log": "logarithms: 0.00995",
+}
 # Prices move by a small part of their size from one date to the next; returns by about all of it.
 _ROUGH = 0.4
 # Yearly volatility, if the returns are fractions. Hardly any asset is above the first, and none above the second.
@@ -26,9 +31,15 @@ _ENOUGH_VALUES, _SAMPLE_VALUES = 12, 300
 def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
     kind = log.options.values or ("returns" if log.options.unit else _evident_kind(assets, percent, caption, log))
     log.guess("values", kind, _KINDS, f"the numbers were taken as {kind}.")
-    if kind == "returns" and re.search(r"\b(log|ln|continuously)", fold(caption)):
-        log.warn("the file speaks of log returns, but they were read as simple ones. Convert them, or use prices.")
     return kind
+
+
+def look_like_returns(assets: pd.DataFrame) -> Bools:
+    """For each column, whether it moves as returns do, or is no larger than those that do."""
+    series = list(map(_first_values, assets.to_numpy().T))
+    moving = np.array([_swings_round_zero(values) or _may_be_returns(values) for values in series])
+    sizes = np.array([np.median(np.abs(values)) if len(values) else 0 for values in series])
+    return np.asarray(moving | (sizes < sizes[moving].max(initial=0)))
 
 
 def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:

@@ -1,8 +1,9 @@
 """Which columns of a table hold the prices, and whose they are."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -13,6 +14,7 @@ from .guesses import Log, quoted
 from .headers import Column
 from .number_spelling import is_missing, is_number
 from .options import Layout
+from .selection import placed
 from .tables import Table
 from .vocabulary import Field, could_be_ticker, is_date_heading, key, symbol_rank
 
@@ -38,27 +40,44 @@ class Planner:
 
     def __init__(self, table: Table, columns: list[Column], lone_name: str, others: tuple[str, ...], log: Log) -> None:
         self.table, self.lone_name, self.others, self.log = table, lone_name, others, log
-        self.columns = [column for column in columns if not self._is_filler(column)]
+        self.columns = [column for column in columns if column.listed or not self._is_filler(column)]
+
+    @cached_property
+    def symbols(self) -> Column | None:
+        """The column that names each row's asset."""
+        return None if self.log.options.layout in ("wide", "single") else self._symbol_column()
 
     def plan(self) -> Plan:
         if not self.columns:
             raise self.log.error("there are dates, but no prices beside them. Add a column of prices.")
         asked = self.log.options.layout
-        symbols = None if asked in ("wide", "single") else self._symbol_column()
-        if symbols:
-            plan = Plan("long", [self._price([one for one in self.columns if one is not symbols])], [""], symbols)
+        columns = [one for one in self.columns if one.role != "ignore" and one is not self.symbols]
+        # The study's rates are read whether they are listed or not.
+        rates = [one for one in self.columns if one.label in self.others]
+        if not columns:
+            raise self.log.error('no column is left to read. Name one in the reading option "columns".')
+        if self.symbols:
+            plan = Plan("long", [self._price(columns)], [""], self.symbols)
         elif asked == "long":
             raise self.log.error('no column names the assets, as the layout "long" needs. Head it "Symbol".')
-        elif any(column.owner for column in self.columns):
-            plan = self._by_owner()
-        elif asked == "single" or (asked is None and self._is_one_asset()):
-            price = self._price(self.columns)
-            kept = [column for column in self.columns if column.heading in self.others and column is not price]
+        elif any(column.owner for column in columns):
+            plan = self._by_owner(columns)
+        elif asked == "single" or (asked is None and self._reads_one_asset(columns)):
+            price = self._price([one for one in columns if one not in rates] or columns)
+            kept = [column for column in rates if column is not price]
             plan = Plan("single", [price, *kept], [self.lone_name, *(column.heading for column in kept)])
         else:
-            plan = self._wide()
+            plan = self._wide([*columns, *(one for one in rates if one.role == "ignore")])
         self.log.guess("layout", plan.layout, _LAYOUTS, _SENTENCES[plan.layout])
         return plan
+
+    def _reads_one_asset(self, columns: list[Column]) -> bool:
+        """Each listed column is an asset. A lone one is named by its file, if its heading names no asset."""
+        listed = [column for column in columns if column.listed and column.heading not in self.others]
+        if not listed or self.log.options.price_column:
+            return self._is_one_asset([*columns, *(one for one in self.columns if one.role == "ignore" and listed)])
+        fields = {column.field for column in self.columns}
+        return len(listed) == 1 and ({Field.OPEN, Field.HIGH, Field.LOW} <= fields or self._is_one_asset(listed))
 
     def _sample(self, column: Column) -> list[str]:
         rows = self.table.rows
@@ -90,9 +109,11 @@ class Planner:
         codes = self.table.date_cells.codes[self.table.rows]
         repeats = self.log.options.layout == "long" or len(np.unique(codes)) <= 0.8 * len(codes)
         has_price = any(column.field is not None and column.field.is_price for column in self.columns)
+        has_price = has_price or any(column.listed and column.field is not None for column in self.columns)
         if len(self.columns) < 2:
             return None
-        ranked = [(rank, column) for column in self.columns if (rank := symbol_rank(column.heading)) is not None]
+        free = [column for column in self.columns if column.role not in ("price", "return")]
+        ranked = [(rank, column) for column in free if (rank := symbol_rank(column.heading)) is not None]
         named = [
             column
             for _, column in sorted(ranked, key=lambda pair: pair[0])
@@ -104,7 +125,7 @@ class Planner:
                 one for one in named if key(one.heading) not in ("series", "id") or len(set(self._sample(one))) > 1
             ]
             return named[0] if named and (has_price or len(self.columns) == 2) else None
-        unnamed = [one for one in self.columns[:30] if one not in named and self._holds_symbols(one, numbers=False)]
+        unnamed = [one for one in free[:30] if one not in named and self._holds_symbols(one, numbers=False)]
         for column in [*named, *(one for one in unnamed if one.field is None)]:
             symbols = self.table.grid.column(column.at, self.table.rows).dictionary_encode().indices.to_numpy()
             if len(np.unique(codes * len(codes) + symbols)) > 0.8 * len(codes):
@@ -123,24 +144,24 @@ class Planner:
             return False
         return 2 * len(self.table.grid.column(column.at, rows).unique()) <= len(rows)
 
-    def _is_one_asset(self) -> bool:
+    def _is_one_asset(self, columns: list[Column]) -> bool:
         """LOW and OPEN are tickers too, so a known heading alone proves nothing."""
-        fields = {column.field for column in self.columns if column.field is not None}
-        if len(self.columns) == 1:
-            only = self.columns[0]
+        fields = {column.field for column in columns if column.field is not None}
+        if len(columns) == 1:
+            only = columns[0]
             return not only.heading or (bool(fields) and only.heading not in self.others and not self._is_ticker(only))
         asked = self.log.options.price_column
-        if asked and any(key(asked) in (key(column.heading), key(column.label)) for column in self.columns):
+        if asked and any(key(asked) in (key(column.heading), key(column.label)) for column in columns):
             return True
-        plain = [one for one in self.columns if one.field is not None and not self._is_ticker(one)]
-        if {Field.OPEN, Field.HIGH, Field.LOW} <= fields and (plain or len(self.columns) <= 2 * len(fields)):
+        plain = [one for one in columns if one.field is not None and not self._is_ticker(one)]
+        if {Field.OPEN, Field.HIGH, Field.LOW} <= fields and (plain or len(columns) <= 2 * len(fields)):
             return True
-        prices = [column for column in self.columns if column.field is not None and column.field.is_price]
+        prices = [column for column in columns if column.field is not None and column.field.is_price]
         if not (plain and prices):
             return False
-        unknown = [one for one in self.columns if one.field is None and one.heading not in self.others]
+        unknown = [one for one in columns if one.field is None and one.heading not in self.others]
         unknown = [column for column in unknown if self._has_numbers(column)]
-        if not unknown or (len(fields) > 2 and 2 * len(unknown) <= len(self.columns)):
+        if not unknown or (len(fields) > 2 and 2 * len(unknown) <= len(columns)):
             return True
         if len(fields) > 1 or prices[0].field in (Field.ADJUSTED, Field.CLOSE):
             raise self.log.question(
@@ -155,32 +176,43 @@ class Planner:
     def _is_ticker(column: Column) -> bool:
         return could_be_ticker(column.heading) and column.heading not in ("CLOSE", "PRICE", "VALUE")
 
-    def _wide(self) -> Plan:
+    def _wide(self, offered: list[Column]) -> Plan:
         figures = [
             column
-            for column in self.columns
-            if column.field in (Field.VOLUME, Field.OTHER, Field.RETURN)
+            for column in offered
+            if not column.listed
+            and column.field in (Field.VOLUME, Field.OTHER, Field.RETURN)
             and (column.field != Field.RETURN or "%" in column.heading)
             and len(column.heading) > 5
             and column.heading not in self.others
             and self.log.options.layout is None
         ]
-        columns = [column for column in self.columns if column not in figures]
+        columns = [column for column in offered if column not in figures]
         if not columns:
-            return Plan("single", [self._price(self.columns)], [self.lone_name])
+            return Plan("single", [self._price(offered)], [self.lone_name])
         if figures:
             left = listing(quoted(column.heading) for column in figures)
             self.log.warn(f'left out {left}, as no prices. The layout "wide" keeps every column.')
-        return Plan("wide", columns, [column.label for column in columns])
+        shared = Counter(column.label for column in columns if column.listed)
+        return Plan(
+            "wide", columns, [placed(one.label, one.at) if shared[one.label] > 1 else one.label for one in columns]
+        )
 
-    def _by_owner(self) -> Plan:
+    def _by_owner(self, offered: list[Column]) -> Plan:
         owned: defaultdict[str, list[Column]] = defaultdict(list)
-        for column in self.columns:
+        for column in offered:
             owned[column.owner or column.label].append(column)
         return Plan("wide", [self._price(columns) for columns in owned.values()], list(owned))
 
     def _price(self, columns: list[Column]) -> Column:
         """Of one asset's columns, the one to read."""
+        if len(stated := [column for column in columns if column.role]) > 1:
+            raise self.log.error(
+                f"{listing(quoted(column.label) for column in stated)} belong to the same asset. Keep one of them in "
+                'the reading option "columns".'
+            )
+        if stated:
+            return stated[0]
         if asked := self.log.options.price_column:
             exact = [column for column in columns if asked in (column.heading, column.label)]
             if found := exact or [column for column in columns if key(asked) == key(column.heading)]:

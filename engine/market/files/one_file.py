@@ -9,54 +9,105 @@ import pandas as pd
 from ...arrays import Bools
 from ...wording import listing
 from .date_columns import find_panels
-from .extract import Extract, extract
+from .extract import Extract, extract, select
 from .formats import read_grids
 from .grid import Grid, spread
 from .guesses import Log, quoted
+from .headers import read_header
 from .joining import join
 from .kinds import decide_kind, decide_unit
 from .limits import LEAST_DATES
 from .number_spelling import DRESSED
 from .numeric import hundredths
-from .options import Kind
+from .options import Kind, Role
 from .source import DataFile
 from .tables import Table, find_tables
-from .vocabulary import says_percent
+from .vocabulary import says_log, says_percent
+
+_LARGEST_LOG_RETURN = 20
 
 
 @dataclass(frozen=True, eq=False)
 class FileValues:
     values: pd.DataFrame
-    kind: Kind | None
-    """None if the file holds no asset, only rates."""
+    prices: list[str]
+    returns: list[str]
+    """The assets of each kind. A file of rates has none."""
+    roles: dict[int, Role]
+    """Of the columns that the assets were read from, by their places."""
 
 
 def read_file(file: DataFile, others: tuple[str, ...], log: Log) -> FileValues:
-    tables = _choose(read_grids(file.content, log), log)
-    parts = [extract(table, _lone_name(table, file, len(tables)), others, log) for table in tables]
+    return read_tables(choose_tables(read_grids(file.content, log), log), file, others, log)
+
+
+def read_tables(tables: list[Table], file: DataFile, others: tuple[str, ...], log: Log) -> FileValues:
+    """The values of tables that stand side by side."""
+    headers = select(tables, [read_header(table, log) for table in tables], log)
+    pairs = list(zip(tables, headers, strict=True))
+    wanted = [pair for pair in pairs if any(one.role != "ignore" or one.label in others for one in pair[1])]
+    parts = [
+        extract(table, header, _lone_name(table, file, len(tables)), others, log) for table, header in wanted or pairs
+    ]
     values = join([(part.grid.where(part.rows[0]), part.frame(log)) for part in parts], log)
     assets = [name for name in values.columns if name not in others]
     if not assets:
-        return FileValues(values, None)
+        return FileValues(values, [], [], {})
     percent = frozenset().union(*(part.percent for part in parts))
     headed = frozenset().union(*(part.headed_percent for part in parts))
     caption = " ".join(part.caption for part in parts)
-    kind = decide_kind(values[assets] if others else values, percent | headed, caption, log)
-    if kind == "prices":
-        _require_above(parts, dict.fromkeys(assets, 0.0), kind, log)
-        return FileValues(values, kind)
-    unsigned = [name for name in assets if name not in percent]
-    said = says_percent(caption) or not headed.isdisjoint(unsigned)
+    if any(column.role in ("price", "return") for part in parts for column in part.columns):
+        stated = {name for part in parts for name in part.names_in(lambda column: column.role == "return")}
+        returns = [name for name in assets if name in stated]
+    else:
+        kind = decide_kind(values[assets] if others else values, percent | headed, caption, log)
+        returns = assets if kind == "returns" else []
+    prices = list(pd.Index(assets).difference(returns, sort=False))
+    if prices:
+        _require_above(parts, dict.fromkeys(prices, 0.0), "prices", log)
+    if returns:
+        values = _as_fractions(values, returns, parts, log)
+    roles: dict[int, Role] = {column.at: "price" for part in parts for column in part.columns_of(set(prices))}
+    roles |= {column.at: "return" for part in parts for column in part.columns_of(set(returns))}
+    return FileValues(values, prices, returns, roles)
+
+
+def _as_fractions(values: pd.DataFrame, returns: list[str], parts: list[Extract], log: Log) -> pd.DataFrame:
+    """With these columns as simple returns, in which 0.01 is a gain of 1%."""
+    percent = frozenset().union(*(part.percent for part in parts))
+    headed = frozenset().union(*(part.headed_percent for part in parts))
+    unsigned = [name for name in returns if name not in percent]
+    said = any(says_percent(part.title) for part in parts) or not headed.isdisjoint(unsigned)
+    logs = _log_returns(returns, parts, log)
     unit = decide_unit(values[unsigned], said, log) if unsigned else "percent"
-    in_percent = assets if unit == "percent" else [name for name in assets if name in percent]
+    in_percent = returns if unit == "percent" else [name for name in returns if name in percent]
     floors = dict.fromkeys(unsigned, 0.0 if unit == "factor" else -1.0) | dict.fromkeys(in_percent, -100.0)
-    _require_above(parts, floors, kind, log)
+    _require_above(parts, floors | dict.fromkeys(logs, -np.inf), "returns", log)
     numbers = values.to_numpy(copy=True)
     scaled = values.columns.isin(in_percent)
     numbers[:, scaled] = hundredths(numbers[:, scaled])
     if unit == "factor":
         numbers[:, values.columns.isin(unsigned)] -= 1
-    return FileValues(pd.DataFrame(numbers, values.index, values.columns), kind)
+    logged = values.columns.isin(logs)
+    if (numbers[:, logged] > _LARGEST_LOG_RETURN).any():
+        raise log.error(f"a log return above {_LARGEST_LOG_RETURN} is no return. Check what the columns hold.")
+    numbers[:, logged] = np.expm1(numbers[:, logged])
+    return pd.DataFrame(numbers, values.index, values.columns)
+
+
+def _log_returns(returns: list[str], parts: list[Extract], log: Log) -> list[str]:
+    """The assets whose returns are ln(1 + r), by the option, their headings or the title."""
+    if log.options.unit == "log":
+        return returns
+    said = {name for part in parts for name in part.names_in(lambda column: says_log(column.label))}
+    said |= {name for part in parts if says_log(part.title) for name in part.names}
+    logs = [name for name in returns if name in said]
+    if logs and log.options.unit in ("fraction", "factor"):
+        log.warn('the file speaks of log returns, but the reading option "unit" has them read as simple ones.')
+        return []
+    if logs:
+        log.note(f"{listing(map(quoted, logs))}: the file speaks of log returns, so each x was taken as exp(x) − 1.")
+    return logs
 
 
 def _lone_name(table: Table, file: DataFile, panels: int) -> str:
@@ -77,11 +128,15 @@ def _has_numbers(table: Table) -> bool:
     return any(table.grid.block(some, table.panel.columns).matches("^[^#]*[0-9]").any() for some in (rows, table.rows))
 
 
-def _choose(grids: list[Grid], log: Log) -> list[Table]:
+def choose_tables(grids: list[Grid], log: Log) -> list[Table]:
     found = list(_candidates(grids, log))
     if not found:
+        if log.options.columns and any(_candidates(grids, Log(log.file, log.options.changed(columns=None)))):
+            raise log.error('the reading option "columns" leaves no column of dates. Give "date" to one that has them.')
         raise log.error(_nothing_found(grids[0]))
     fitting = [at for at, tables in enumerate(found, 1) if max(len(table.rows) for table in tables) >= LEAST_DATES]
+    if log.options.columns and len(fitting) > 1:
+        fitting.sort(key=lambda at: -_count_listed(found[at - 1], log))
     number = log.options.table or [*fitting, 1][0]
     if number > len(found):
         raise log.error(f'there is no table {number}, only {len(found)}. Change the reading option "table".')
@@ -92,6 +147,12 @@ def _choose(grids: list[Grid], log: Log) -> list[Table]:
         log.guess("table", number, range(1, len(found) + 1), sentence)
         log.warn(f'only table {taken} of {len(found)} was read. The reading option "table" chooses another.')
     return found[number - 1]
+
+
+def _count_listed(tables: list[Table], log: Log) -> int:
+    trial = Log(log.file, log.options)
+    select(tables, [read_header(table, trial, checked=False) for table in tables], trial)
+    return len(trial.found)
 
 
 def _label(table: Table) -> str:

@@ -1,17 +1,18 @@
 """What a user may say about a file, in place of the reader's guesses."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field, field_validator
 
 from ...settings import Settings
 
 Kind = Literal["prices", "returns"]
-Unit = Literal["fraction", "percent", "factor"]
+Unit = Literal["fraction", "percent", "factor", "log"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 Separator = Literal["comma", "semicolon", "tab", "pipe", "space"]
 Layout = Literal["wide", "long", "single"]
+Role = Literal["date", "price", "return", "ignore"]
 
 
 class ReadOptions(Settings):
@@ -23,7 +24,7 @@ class ReadOptions(Settings):
     unit: Unit | None = Field(
         default=None,
         title="Unit of returns",
-        description="Whether a gain of 1% is written 0.01 (fraction), 1 (percent) or 1.01 (factor).",
+        description="Whether a gain of 1% is written 0.01 (fraction), 1 (percent), 1.01 (factor) or ln 1.01 (log).",
     )
     date_order: DateOrder | None = Field(
         default=None,
@@ -55,6 +56,23 @@ class ReadOptions(Settings):
         title="Price column",
         description="The heading to read where an asset has several columns, such as open, close and adjusted close.",
     )
+    columns: tuple[str, ...] | dict[str, Role] | None = Field(
+        default=None,
+        title="Columns",
+        description='The headings of the columns to read, or their places, such as "Column 5". The rest are ignored.',
+    )
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _named_columns(cls, given: object) -> object:
+        if given is None:
+            return None
+        if not isinstance(given, list | tuple | dict) or not all(isinstance(name, str) and name for name in given):
+            raise ValueError('should be a list of headings in quotes, such as ["Close"], or a table of their roles.')
+        for name, role in given.items() if isinstance(given, dict) else ():
+            if role not in get_args(Role):
+                raise ValueError(f'the role of "{name[:60]}" should be "date", "price", "return" or "ignore".')
+        return given or None
 
     @field_validator("encoding")
     @classmethod

@@ -12,7 +12,7 @@ from .guesses import Log, quoted
 from .joining import join
 from .limits import LEAST_DATES, MOST_CELLS, check_count
 from .one_file import read_file
-from .options import ReadOptions
+from .options import Kind, ReadOptions
 from .reading import Reading
 from .source import DataFile
 from .vocabulary import fold
@@ -40,19 +40,22 @@ def read_prices(
     for name in others:
         if name not in values.columns:
             raise whole.error(f"there is no column {quoted(name)}. {suggestion(name, values.columns)}")
-    with_assets = [(file.name, part) for file, part in zip(files, parts, strict=True) if part.kind]
-    kinds = {part.kind: name for name, part in with_assets if part.kind}
-    if not kinds:
+    _require_listed(logs, whole)
+    with_assets = [(file.name, part) for file, part in zip(files, parts, strict=True) if part.prices or part.returns]
+    priced = [name for name, part in with_assets if part.prices]
+    returns = {asset: name for name, part in with_assets for asset in part.returns}
+    if not with_assets:
         raise whole.error(f"there is no asset, only {listing(map(quoted, others))}. Add a column of prices.")
-    if len(kinds) > 1:
-        raise DataError(f"{kinds['prices']} holds prices, but {kinds['returns']} returns. Use files of one kind.")
-    kind = next(iter(kinds))
+    twice = any(asset in returns for part in parts for asset in part.prices)
+    if priced and returns and (twice or not isinstance(options.columns, dict)):
+        raise DataError(f"{priced[0]} holds prices, but {next(iter(returns.values()))} returns. Use files of one kind.")
+    kind: Kind = "prices" if priced else "returns"
     values = _on_shared_month_ends(values, others, whole)
-    if kind == "returns" and others:
+    if returns and others:
         values = _on_the_assets_dates(values, others)
     if len(values) < (least := LEAST_DATES - (kind == "returns")):
         raise whole.error(f"too few rows: {counted(len(values), 'date')} with values, and at least {least} are needed.")
-    _check_spacing({name: pd.DatetimeIndex(part.values.index) for name, part in with_assets}, kind == "returns", whole)
+    _check_spacing({name: pd.DatetimeIndex(part.values.index) for name, part in with_assets}, bool(returns), whole)
     _check_names(list(values.columns), whole)
     units = {guess.value: guess.file for log in logs for guess in log.guesses if guess.option == "unit"}
     if len(units) > 1:
@@ -67,7 +70,15 @@ def read_prices(
         tuple(guess for log in logs for guess in log.guesses),
         tuple(dict.fromkeys(note for log in logs for note in log.notes)),
         tuple(dict.fromkeys(warning for log in logs for warning in log.warnings)),
+        tuple(returns) if priced else (),
     )
+
+
+def _require_listed(logs: list[Log], whole: Log) -> None:
+    for name in whole.options.columns or ():
+        if not any(name in log.found for log in logs):
+            hint = suggestion(name, dict.fromkeys(heading for log in logs for heading in log.headings))
+            raise whole.error(f'there is no column {quoted(name)}, which the reading option "columns" names. {hint}')
 
 
 def _on_shared_month_ends(values: pd.DataFrame, others: tuple[str, ...], log: Log) -> pd.DataFrame:

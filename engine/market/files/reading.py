@@ -30,6 +30,8 @@ class Reading:
     notes: tuple[str, ...] = ()
     """What was skipped or converted, where there is no option to set."""
     warnings: tuple[str, ...] = ()
+    returns_among_prices: tuple[str, ...] = ()
+    """The assets that have returns though `kind` is prices, as the option `columns` may say."""
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -79,18 +81,20 @@ class Reading:
 
     def market(self) -> Market:
         """The market of these prices, or of the levels that these returns compound to."""
-        table, unknown = (self.values, None) if self.kind == "prices" else self._compounded()
+        compounds = self.kind == "returns" or self.returns_among_prices
+        table, unknown = self._compounded() if compounds else (self.values, None)
         notes = (*(guess.sentence for guess in self.guesses), *self.notes)
         return Market(table, self.assets, name=self.name, notes=notes, warnings=self.warnings, unknown_moves=unknown)
 
     def _compounded(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Levels that start at 1 a period before each asset's first return, and where a return is missing."""
-        table = self.values.reindex(self.dates.insert(0, self._opening_date()))
+        mixed = self.returns_among_prices
+        table = self.values if mixed else self.values.reindex(self.dates.insert(0, self._opening_date()))
         returns = table.to_numpy()
         known = ~np.isnan(returns)
         row = np.arange(len(table))[:, None]
         first, last = known.argmax(axis=0), len(table) - 1 - known[::-1].argmax(axis=0)
-        is_asset = table.columns.isin(self.assets)
+        is_asset = table.columns.isin(mixed or self.assets)
         levels = np.cumprod(1 + np.where(known & is_asset, returns, 0), axis=0)
         levels[(row < first - 1) | (row > last)] = np.nan
         unknown = ~known & (row > first) & (row < last) & is_asset

@@ -151,5 +151,14 @@ def could_be_ticker(heading: str) -> bool:
     return len(heading) <= 5 and heading.isascii() and heading.isalpha() and heading.isupper()
 
 
+def says_log(heading: str) -> bool:
+    """Whether it speaks of log returns. LOG and LN are tickers too, and a trading log holds no logarithms."""
+    words = re.sub(r"[\W_]+", " ", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:300])))
+    change = r"(ret|rets|returns?|rendite|renditen|rendements?|retornos?|rendiment[oi]s?|changes?|diff\w*)\b"
+    before = r"\b(log|ln|logarithm\w*|stetige|continuous) ?((daily|weekly|monthly|total|excess) )*"
+    others = r"\bcontinuously compounded|\b(ln|log) 1 r\b|对数收益"
+    return bool(re.search(rf"{before}{change}|\b{change} (in )?(logs?|ln|logarit\w*)\b|{others}", words))
+
+
 def says_percent(heading: str) -> bool:
     return bool(re.search(r"(?<![\d ]) ?%|^%|\b(per ?cent|pct|prozent)\b", heading.lower().replace("_", " ")))
