@@ -109,3 +109,27 @@ def test_a_broken_file_leaves_the_loaded_data_in_use():
     assert "good.csv" in errors(app)[0]
     assert symbols(app) == ["KO", "PG"]
     assert "Portfolios compared" in tables(app)
+
+
+def set_role(app, heading, role):
+    next(one for one in opened(app, "upload").button_group if one.key == f"role/{heading}").set_value(role)
+    return rerun(app)
+
+
+def test_the_preview_sets_each_columns_role_and_the_study_keeps_it():
+    closes = engine.load_dataset().between("2020", "2020").prices[["KO", "PG", "XOM"]]
+    app = upload(open_page(every_tab=False), "a.csv", closes.to_csv().encode())
+    assert symbols(set_role(app, "PG", "ignore")) == ["KO", "XOM"]
+    assert study_of(app).data.read.columns == {"Date": "date", "KO": "price", "PG": "ignore", "XOM": "price"}
+    assert symbols(upload(app, "b.csv", prices("GE"))) == ["KO", "XOM", "GE"]
+    opened(app, "upload").button("remove/a.csv").click()
+    assert symbols(rerun(app)) == ["GE"]
+
+
+def test_the_preview_leads_out_of_a_refusal():
+    closes = engine.load_dataset().between("2020", "2020").prices[["KO", "PG"]]
+    odd = closes.assign(Flows=[(-1) ** day * 1000.0 * day for day in range(len(closes))])
+    app = upload(open_page(every_tab=False), "a.csv", odd.to_csv().encode())
+    assert "still in use" in errors(app)[0]
+    assert symbols(set_role(app, "Flows", "ignore")) == ["KO", "PG"]
+    assert not errors(app)

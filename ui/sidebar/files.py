@@ -2,21 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import streamlit as st
 
 from engine.backtest.settings import free_name
 from engine.errors import InputError
-from engine.market.files import AmbiguousFile, DataFile, ReadOptions, read_prices
+from engine.market.files import AmbiguousFile, DataFile, read_prices
 from engine.study.data import DataSettings
 
 from .. import controls, state, uploads
-from ..messages import READING, for_page
+from ..messages import for_page
 from ..text import literal
-from . import origin
+from . import origin, reading
 
-_WORDS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first", "percent": "Per cent"}
 _SIDE_TABLES = ("data.assumptions", "data.market_caps", "data.sectors", "portfolio.weights")
 _PASTED = "Pasted table"
 
@@ -27,15 +26,15 @@ def draw() -> None:
         if text:
             _offer([DataFile(free_name(_PASTED, uploads.every()), text.encode())], _options_in_use())
 
-    with st.container(width=420):
+    with st.container(width=540, gap="xsmall"):
         about = "Dated prices or returns: CSV, text, Excel or Parquet; one table, or a file for each asset."
         _uploader("Add price files", "price files", lambda files: _offer(files, _options_in_use()), True, help=about)
         st.text_area("Or paste a table", key="pasted prices", on_change=pasted, height=68)
         if refused := st.session_state.get("refused"):
             _refusal(*refused)
         _listed()
-        if not refused and state.get("data.files"):
-            _options(state.get("data.read"), partial(state.put, "data.read"))
+        if not refused and (in_use := [name for name in state.get("data.files") or () if name in uploads.every()]):
+            _reading([uploads.find(name) for name in in_use], state.get("data.read"), False)
 
 
 def _uploader(label: str, key: str, store: Callable[[list[DataFile]], None], several: bool, **more: Any) -> None:
@@ -67,22 +66,26 @@ def _offer(files: Sequence[DataFile], options: dict[str, Any], alone: bool = Fal
     rate = state.get("estimates.risk_free") if state.get("data.files") and not alone else None
     rates = st.session_state.get("rates in the file", "").strip() or (rate if isinstance(rate, str) else "")
     try:
+        options = reading.for_files(options, list(together.values()))
         read = DataSettings.parse({"read": options}).read
-        reading = read_prices(list(together.values()), read, other_columns=[rates] if rates else [])
+        found = read_prices(list(together.values()), read, other_columns=[rates] if rates else [])
     except InputError as error:
         st.session_state["refused"] = (files, options, error, alone, len(together) > len(files))
         return
     st.session_state.pop("refused", None)
+    is_new = any(uploads.every().get(file.name) is not file for file in files) or not state.get("data.files")
     uploads.keep(files)
     _use(list(together))
+    if is_new:
+        state.set_view("previewed file", files[-1].name)
     state.put("data.read", options)
-    if len(together) == len(files):
+    if is_new and len(together) == len(files):
         state.clear("data.start", "data.end", "data.frequency")
     if rates:
         state.put("estimates.risk_free", rates)
     elif isinstance(state.get("estimates.risk_free"), str):
         state.forget("estimates.risk_free")
-    if state.get("data.benchmark") not in (*reading.assets, "none"):
+    if state.get("data.benchmark") not in (*found.assets, "none"):
         state.clear("data.benchmark")
 
 
@@ -99,13 +102,23 @@ def _refusal(files: Sequence[DataFile], options: dict[str, Any], error: InputErr
     with st.container(horizontal=True, gap="xsmall"):
         for choice in error.choices[:12] if isinstance(error, AmbiguousFile) else ():
             answered = options | {getattr(error, "option", ""): choice}
-            controls.button(literal(_word(choice)), partial(_offer, files, answered, alone))
+            controls.button(literal(reading.word(choice)), partial(_offer, files, answered, alone))
         if joined:
             controls.button("Read it without the other files", partial(_offer, files, {}, True))
     about = "Name a column of yearly risk-free rates in per cent. It is no asset, and may be zero or negative."
     label = "Its column of interest rates, if any"
     st.text_input(label, key="rates in the file", on_change=_offer, args=[files, options, alone], help=about)
-    _options(options, lambda changed: _offer(files, changed, alone))
+    _reading(files, options, alone)
+
+
+def _reading(files: Sequence[DataFile], options: dict[str, Any], alone: bool) -> None:
+    """A change is tried on the files first, as an upload is."""
+    named = {file.name: file for file in files}
+    edit = controls.viewed("previewed file", files[-1].name, named)
+    name = st.selectbox("Preview of", list(named), **edit) if len(named) > 1 else files[-1].name
+    again = partial(_offer, files, alone=alone)
+    reading.columns(named[name], files, options, again)
+    reading.options(options, again)
 
 
 def _listed() -> None:
@@ -133,34 +146,12 @@ def remove(name: str) -> None:
         origin.switch("us-stocks")
     elif name in (state.get("data.files") or ()):
         _use(left)
+        kept = [uploads.find(other) for other in left if other in uploads.every()]
+        state.put("data.read", reading.for_files(state.get("data.read"), kept))
     state.clear(*(path for path in _SIDE_TABLES if state.get(path) == name))
     for other, settings in list(parked.items()):
         if name in (*(settings.get("data.files") or ()), *(settings.get(path) for path in _SIDE_TABLES)):
             del parked[other]
-
-
-def _word(choice: object) -> str:
-    return _WORDS.get(str(choice), str(choice)[:1].upper() + str(choice)[1:])
-
-
-def _options(given: dict[str, Any], store: Callable[[dict[str, Any]], None]) -> None:
-    box = controls.section(READING, "read")
-    for name, field in ReadOptions.model_fields.items() if box.open else ():
-        if name == "columns":
-            continue
-
-        def put(value: object, name: str = name) -> None:
-            store({**given, name: value or None})
-
-        common: dict[str, Any] = {"label": field.title, "help": field.description, "placeholder": "Worked out"}
-        common |= controls.bound(f"read.{name}", given.get(name), put)
-        kind = get_args(field.annotation)[0]
-        if fixed := get_args(kind):
-            box.selectbox(options=fixed, index=None, format_func=_word, **common)
-        elif kind is int:
-            box.number_input(value=None, step=1, **common)
-        else:
-            box.text_input(value=None, **common)
 
 
 def side_table(
