@@ -1,23 +1,27 @@
 """What a rule is handed, and how its weights become a checked portfolio."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import SolverError, StudyError
-from ..estimates import Estimates
 from ..estimates.sample import Sample
-from ..optimizers import OptimizerSettings, optimizer_for
+from ..optimizers import OptimizerSettings
 from ..problem import Limits, Portfolio, Problem, check
 from ..problem.constraints import TOLERANCE
 from ..progress import Progress, silent
 from ..tracking.settings import TrackingSettings
+from ..wording import listing, percent
 from .costs import Friction
+from .pro_rata import investing, kept_least, pro_rata
 
 if TYPE_CHECKING:
     from .registry import RuleSettings
+
+_NEAR_CASH = 0.01
+"""A yearly volatility."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,35 +56,49 @@ class Brief:
             raise SolverError("The weights that were found do not pass the check of the constraints.")
         return portfolio
 
-    def allowed(self, weights: Floats) -> Portfolio:
-        """These weights if they obey the limits, and else the nearest that do."""
-        if self.problem.limits.violation(weights) > TOLERANCE / 10:
-            self.notes.append("The rule's own weights break the constraints, so the nearest allowed ones stand in.")
-            weights = nearest(weights, self.problem.limits)
+    def obeys(self, weights: Floats) -> bool:
+        return bool(self.problem.limits.violation(weights) <= TOLERANCE / 10)
+
+    def allowed(self, weights: Floats, limits: Limits | None = None) -> Portfolio:
+        """These weights if they obey the problem's limits, and else scaled pro rata to those or to tighter `limits`."""
+        if not self.obeys(weights):
+            self.notes.append(
+                "The rule's own weights break the constraints, so some assets are held at their limits, and the "
+                "others keep their proportions."
+            )
+            weights = pro_rata(weights, limits or self.problem.limits, self.problem.assets)
         return self.checked(weights)
 
-    def in_proportion(self, scores: Floats) -> Portfolio:
+    def shares(self, scores: Floats) -> Floats:
+        """The budget, shared out in proportion to the scores."""
         if not self.invested:
             self.notes.append("The rule shares out the budget, which is zero, so it has nothing to invest.")
-        return self.allowed(self.invested * scores / scores.sum())
+        return np.asarray(self.invested * scores / scores.sum())
 
+    def in_proportion(self, scores: Floats) -> Portfolio:
+        weights = self.shares(scores)
+        return self.allowed(weights, None if self.obeys(weights) else self.limits_for(weights))
 
-def nearest(wanted: Floats, limits: Limits) -> Floats:
-    """The allowed weights at the least Euclidean distance.
+    def limits_for(self, weights: Floats) -> Limits:
+        """The limits, with as much of the budget invested as the assets that these weights hold can take."""
+        limits = self.problem.limits
+        if limits.budget[0] == limits.budget[1]:
+            return limits
+        return investing(self.invested, kept_least(weights == 0, limits, self.problem.assets))
 
-    With one more asset, fixed at a weight of 1, |w − wanted|² plus a constant is a variance. So the ordinary
-    optimizers find it, under every kind of limit.
-    """
-    count = len(wanted)
-    covariance = np.block([[np.eye(count), -wanted[:, None]], [-wanted, wanted @ wanted + 0.01]])
-    widened = replace(
-        limits,
-        lower=np.append(limits.lower, 1.0),
-        upper=np.append(limits.upper, 1.0),
-        budget=(limits.budget[0] + 1, limits.budget[1] + 1),
-        rows=np.pad(limits.rows, ((0, 0), (0, 1))),
-        max_gross=limits.max_gross + 1,
-        max_assets=limits.max_assets + 1,
-    )
-    distance = Estimates(tuple(map(str, range(count + 1))), np.zeros(count + 1), covariance)
-    return optimizer_for(Problem(distance, constraints=widened)).min_risk().vector[:count]
+    def risky(self) -> Bools:
+        """The assets that a rule can weigh by their risk. The notes name the cash, and anything close to it."""
+        sd, names = self.problem.estimates.sd, np.array(self.problem.assets)
+        risky = sd > max(1e-7 * sd.max(), 1e-12)
+        if not risky.all():
+            self.notes.append(
+                f"The rule weighs assets by their risk, and there is none in {listing(names[~risky])}. Such cash gets "
+                "only what the constraints require or leave over: give it a min weight to hold more."
+            )
+        calm = risky & (sd * self.problem.estimates.periods_per_year**0.5 < _NEAR_CASH) & (sd < sd.max() / 10)
+        if (uncapped := calm & (self.problem.limits.upper >= 1)).any():
+            self.notes.append(
+                f"With a volatility under {percent(_NEAR_CASH)} a year, {listing(names[uncapped])} can take most of "
+                "the portfolio under this rule. A max weight prevents that."
+            )
+        return np.asarray(risky)

@@ -1,12 +1,18 @@
-"""Rules whose weights come from a formula. Where those break a limit, the nearest allowed weights stand in."""
+"""Rules whose weights come from a formula. Within limits, each keeps to it for the assets that no limit binds."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import SolverError, StudyError
-from ..problem import Portfolio
+from ..estimates.sample import MarketModel
+from ..problem import Portfolio, Problem
 from ..wording import listing, percent
 from .brief import Brief
+from .optimised import best_ratio
+from .pro_rata import kept_least, nearest, pro_rata
+from .risk_budgeting import equal_risk, equal_risk_within
 
 _STILL = 1e-12
 
@@ -33,12 +39,13 @@ def fixed(brief: Brief) -> Portfolio:
 
 
 def inverse_volatility(brief: Brief) -> Portfolio:
-    return brief.in_proportion(1 / _deviations(brief))
+    risky = brief.risky()
+    return brief.in_proportion(_among(risky, 1 / brief.problem.estimates.sd[risky]))
 
 
 def sharpe_weighted(brief: Brief) -> Portfolio:
-    estimates = brief.problem.estimates
-    ratios = (estimates.mean - estimates.risk_free) / _deviations(brief)
+    estimates, risky = brief.problem.estimates, brief.risky()
+    ratios = _among(risky, (estimates.mean[risky] - estimates.risk_free) / estimates.sd[risky])
     ratios = np.where(brief.problem.limits.lower < 0, ratios, np.maximum(ratios, 0))
     if ratios.sum() <= 1e-9 * np.abs(ratios).sum():
         raise SolverError("The assets' Sharpe ratios add up to nothing above zero, so no weights are in proportion.")
@@ -46,31 +53,37 @@ def sharpe_weighted(brief: Brief) -> Portfolio:
 
 
 def risk_parity(brief: Brief) -> Portfolio:
-    """Equal wᵢ(Σw)ᵢ. With C the correlations and x = σw, damped Newton steps minimise x′Cx/2 − Σ log xᵢ."""
-    sd = _deviations(brief)
-    correlation = brief.problem.estimates.covariance / np.outer(sd, sd)
-    x = np.full(len(sd), np.sqrt(len(sd) / max(correlation.sum(), 1e-6)))
-    for _ in range(500):
-        gradient = correlation @ x - 1 / x
-        if np.abs(gradient * x).max() < 1e-10:
-            return brief.in_proportion(x / sd)
-        if x.max() > 1e5:
-            break
-        step = np.linalg.solve(correlation + np.diag(x**-2), gradient)
-        x -= step / (1 + np.abs(step / x).max())
-    raise SolverError(
-        "Some long-only portfolio has no risk, so risk contributions cannot be equal. Shrink the covariance."
+    """Equal wᵢ(Σw)ᵢ for the assets that no limit binds."""
+    covariance, names, risky = brief.problem.estimates.covariance, brief.problem.assets, brief.risky()
+    if not risky.any():
+        return equal_weight(brief)
+    weights = brief.shares(_among(risky, equal_risk(covariance[np.ix_(risky, risky)])))
+    if brief.obeys(weights):
+        return brief.checked(weights)
+    start = pro_rata(weights, brief.limits_for(weights), names)
+    shared = equal_risk_within(covariance, brief.problem.limits, start, risky)
+    outcome = (
+        "it scales them pro rata: the assets that no limit binds cannot share the risk equally within the budget"
+        if shared is None
+        else "some assets are held at their limits, and the others share the risk equally"
     )
+    brief.notes.append(f"The rule's own weights break the constraints, so {outcome}.")
+    return brief.checked(start if shared is None else shared)
 
 
 def hierarchical_risk_parity(brief: Brief) -> Portfolio:
-    """López de Prado (2016): order the assets by a tree on √((1 − ρ)/2), then halve the list by inverse variance."""
+    """López de Prado (2016): order the assets by a tree on √((1 − ρ)/2), then halve the list by inverse variance.
+
+    Limits are met pro rata. Clipping each split instead would hand a capped bill fund's share to its neighbour in the
+    list, however wild that is.
+    """
     from scipy.cluster.hierarchy import leaves_list, linkage  # slow to import
 
-    sd, covariance = _deviations(brief), brief.problem.estimates.covariance
+    risky = brief.risky()
+    sd, covariance = brief.problem.estimates.sd[risky], brief.problem.estimates.covariance[np.ix_(risky, risky)]
     weights = np.ones(len(sd))
-    if len(sd) == 1:
-        return brief.in_proportion(weights)
+    if len(sd) < 2:
+        return brief.in_proportion(_among(risky, weights))
 
     def variance(cluster: Ints) -> float:
         inner = sd[cluster] ** -2 / np.sum(sd[cluster] ** -2)
@@ -82,17 +95,18 @@ def hierarchical_risk_parity(brief: Brief) -> Portfolio:
     while clusters:
         cluster = clusters.pop()
         left, right = cluster[: len(cluster) // 2], cluster[len(cluster) // 2 :]
-        share = 1 / (1 + variance(left) / variance(right))
-        weights[left] *= share
-        weights[right] *= 1 - share
+        odds = variance(left) / variance(right)
+        weights[left] *= 1 / (1 + odds)
+        weights[right] *= odds / (1 + odds)
         clusters += [half for half in (left, right) if len(half) > 1]
-    return brief.in_proportion(weights)
+    return brief.in_proportion(_among(risky, weights))
 
 
 def treynor_black(brief: Brief) -> Portfolio:
     """Each asset in proportion to α/e, and the benchmark to its premium over its variance, less Σβα/e.
 
     That is the textbook's active share w₀/(1 + (1 − β_A)w₀), in a form that holds where the α/e sum to zero too.
+    Where that portfolio is net short, the limits may still leave a best Sharpe ratio under the same model.
     """
     sample, assets = brief.require_sample("Treynor-Black"), brief.problem.assets
     model = sample.market_model("Treynor-Black")
@@ -104,19 +118,35 @@ def treynor_black(brief: Brief) -> Portfolio:
     alpha, passive = model.alpha, assets.index(brief.benchmark)
     if typed := brief.rule.annual_alphas:
         alpha = np.array([typed.get(name, 0.0) for name in assets]) / sample.periods_per_year
-    active = model.residual_variance > 1e-10 * model.market_variance
+    active = brief.risky() & (model.residual_variance > 1e-10 * model.market_variance)
     active[passive] = False
     scores = np.divide(alpha, model.residual_variance, out=np.zeros(len(assets)), where=active)
     scores[passive] = model.market_premium / model.market_variance - scores @ model.beta
+    idle = ~active & (np.arange(len(assets)) != passive)
     if scores.sum() <= 1e-9 * np.abs(scores).sum():
-        raise SolverError(
-            "The best portfolio of active assets and benchmark is net short, so no fully invested one is best."
-        )
-    return brief.in_proportion(scores)
+        return _best_under_model(brief, replace(model, alpha=alpha * active), idle)
+    weights = brief.shares(scores)
+    if not brief.obeys(weights):
+        brief.notes.append("The rule's own weights break the constraints, so the nearest allowed ones stand in.")
+        weights = nearest(weights, np.ones(len(assets)), kept_least(idle, brief.problem.limits, assets), assets)
+    return brief.checked(weights)
 
 
-def _deviations(brief: Brief) -> Floats:
-    sd = brief.problem.estimates.sd
-    if still := [name for name, value in zip(brief.problem.assets, sd, strict=True) if value <= _STILL]:
-        raise SolverError(f"The rule divides by volatility, and that of {listing(still)} is zero. Leave it out.")
-    return sd
+def _best_under_model(brief: Brief, model: MarketModel, idle: Bools) -> Portfolio:
+    """The greatest Sharpe ratio within the limits, where assets move together only through the benchmark."""
+    known = brief.problem.estimates
+    mean = known.risk_free + model.alpha + model.beta * model.market_premium
+    covariance = model.market_variance * np.outer(model.beta, model.beta) + np.diag(model.residual_variance)
+    as_if = replace(known, mean=mean, covariance=covariance, scenarios=None)
+    problem = Problem(as_if, constraints=kept_least(idle, brief.problem.limits, known.assets))
+    try:
+        return brief.checked(best_ratio(replace(brief, problem=problem, friction=None)).vector)
+    except SolverError as error:
+        raise SolverError(f"The best portfolio of active assets and benchmark is net short. {error}") from error
+
+
+def _among(risky: Bools, scores: Floats) -> Floats:
+    """The risky assets' scores, with nothing for cash. Where all is cash, each asset scores the same."""
+    every = np.full(len(risky), float(not risky.any()))
+    every[risky] = scores
+    return every

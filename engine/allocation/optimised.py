@@ -14,6 +14,7 @@ from ..problem.quadratic import Volatility
 from ..wording import percent
 from .brief import Brief
 from .costs import Costs, Friction
+from .pro_rata import kept_least
 from .trades import Trades, holding_only
 
 
@@ -70,12 +71,16 @@ def target_return(brief: Brief) -> Portfolio:
 
 def most_diversified(brief: Brief) -> Portfolio:
     """The greatest w′σ/√(w′Σw): the best Sharpe ratio, were each asset's mean its volatility."""
-    known = brief.problem.estimates
+    known, risky = brief.problem.estimates, brief.risky()
+    if not risky.any():
+        return brief.in_proportion(np.ones(len(risky)))
+    # Cash leaves the ratio as it is, so any amount of it would tie.
+    limits = kept_least(~risky, brief.problem.limits, known.assets)
     as_if = replace(known, mean=known.sd, scenarios=None, risk_free=0.0, borrowing_spread=0.0)
     # These means are no returns, so costs cannot be set against them.
     friction = brief.friction and replace(brief.friction, costs=Costs())
     try:
-        best = best_ratio(replace(brief, problem=Problem(as_if, Volatility(), brief.problem.limits), friction=friction))
+        best = best_ratio(replace(brief, problem=Problem(as_if, Volatility(), limits), friction=friction))
     except SolverError as error:
         raise SolverError(
             "The diversification ratio has no maximum here. Bound the weights, or shrink the covariance."

@@ -7,8 +7,9 @@ from scipy import stats
 
 from engine import Constraints, CVaR, EstimateSettings, Problem, Volatility, estimate
 from engine.allocation import RULES, Costs, RuleSettings, rules_on
-from engine.allocation.brief import Brief, nearest
+from engine.allocation.brief import Brief
 from engine.allocation.costs import Friction
+from engine.allocation.pro_rata import pro_rata
 from engine.allocation.registry import allocate
 from engine.errors import SolverError
 from engine.estimates import Estimates
@@ -90,13 +91,15 @@ def test_every_rule_obeys_bounds_groups_and_limits_on_holdings(method, holdings)
     assert not holdings or (np.count_nonzero(found) <= 5 and found[found > 0].min() >= 0.1 - 1e-8)
 
 
-def test_the_nearest_weights_are_those_of_a_plain_model():
+def test_pro_rata_weights_are_those_of_a_plain_model():
     wanted = np.array([0.9, -0.5, 0.4, 0.3, 0.1, -0.2])
     limits = Constraints(min_weight=-0.3, max_weight=0.5, budget=(0.5, 0.8), max_gross=1.2)
     w = cp.Variable(6)
     rules = [w >= -0.3, w <= 0.5, cp.sum(w) >= 0.5, cp.sum(w) <= 0.8, cp.norm1(w) <= 1.2]
-    cp.Problem(cp.Minimize(cp.sum_squares(w - wanted)), rules).solve(cp.CLARABEL)
-    assert nearest(wanted, limits.on(MARKET.assets)) == pytest.approx(w.value, abs=1e-5)
+    cp.Problem(cp.Minimize(cp.sum_squares((w - wanted) / np.abs(wanted) ** 0.5)), rules).solve(
+        cp.CLARABEL, tol_gap_abs=1e-12, tol_gap_rel=1e-12
+    )
+    assert pro_rata(wanted, limits.on(MARKET.assets), MARKET.assets) == pytest.approx(w.value, abs=1e-5)
 
 
 def test_resampling_spreads_the_weights_and_repeats():
@@ -150,6 +153,6 @@ def test_the_rules_become_points_of_the_problem_or_say_why_not():
     assert len(points.portfolios) == 8
     assert points.portfolios["Equal weight"].risk == pytest.approx(CVaR().of_returns(KNOWN.scenarios.mean(axis=1)))
     assert points.portfolios["Treynor-Black"].assets[-1] == "M"
-    assert any("nearest allowed" in note for note in points.notes)
-    still = rules_on(Problem(Estimates(("A", "Cash"), np.array([0.1, 0.0]), np.diag([1.0, 0.0]))))
-    assert any(note.startswith("Risk parity is not shown") and "Cash" in note for note in still.notes)
+    assert any("keep their proportions" in note for note in points.notes)
+    losing = rules_on(Problem(Estimates(("A", "B"), np.array([-0.1, -0.2]), np.eye(2))))
+    assert any(note.startswith("Sharpe-weighted is not shown") for note in losing.notes)
