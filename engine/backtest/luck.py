@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ..arrays import Floats
+from .autoregression import Autoregression
 
 LEVEL = 0.05
 LEAST_RETURNS = 12
@@ -26,14 +27,23 @@ class Difference:
 
 
 def sharpe_differences(rivals: Floats, baseline: Floats, draws: int = 1000, seed: int = 0) -> list[Difference]:
-    """For each row of `rivals`, by a studentised stationary bootstrap of its returns paired with the baseline's."""
-    terms = np.stack([_terms(rival, baseline) for rival in rivals], axis=1)
-    periods = len(terms)
-    value, error = _difference(terms.mean(axis=0), periods)
-    flat, length = terms.reshape(periods, -1), max(_block_length(rival, baseline) for rival in rivals)
-    means = np.vstack([counts @ flat for counts in _block_counts(periods, length, draws, seed)]) / periods
-    drawn, drawn_error = _difference(means.reshape(draws, len(rivals), -1), periods)
-    sizes = np.abs(drawn - value) / drawn_error
+    """For each row of `rivals`, by Ledoit and Wolf's (2008) studentised circular block bootstrap of paired returns.
+
+    The difference is divided by a HAC standard error, which allows for autocorrelation and changing volatility. Each
+    draw's is divided by the error that the spread of its own blocks gives.
+    """
+    periods, influences = len(baseline), [_influence(rival) - _influence(baseline) for rival in rivals]
+    fits = [Autoregression.of(influence) for influence in influences]
+    length = max(fit.block_length for fit in fits)
+    blocks = round(periods / length)
+    terms = np.stack([_terms(rival, baseline, length) for rival in rivals], axis=1)
+    unbiased = np.sqrt((periods - 1) / periods)  # As the tables' ratios, whose variances divide by T − 1.
+    value = unbiased * _difference(terms.mean(axis=0), blocks)[0]
+    error = unbiased * np.array([fit.standard_error for fit in fits])
+    flat = terms.reshape(periods, -1)
+    means = np.vstack([counts @ flat for counts in _block_counts(periods, blocks, draws, seed)]) / blocks
+    drawn, drawn_error = _difference(means.reshape(draws, len(rivals), -1), blocks)
+    sizes = np.abs(drawn - value / unbiased) / drawn_error
     reach = np.quantile(sizes, 1 - LEVEL, axis=0) * error
     p_values = (1 + (sizes >= np.abs(value) / error).sum(axis=0)) / (1 + draws)
     # Such as the same strategy twice, or one that is another mixed with cash.
@@ -57,14 +67,19 @@ def luckiest_sharpe(spread: float, trials: int) -> float:
     return float(spread * ((1 - np.euler_gamma) * near + np.euler_gamma * far))
 
 
-def _terms(first: Floats, second: Floats) -> Floats:
-    """For each period: a, a², b, b² and their products in pairs. Their means give a difference and its error."""
+def _terms(first: Floats, second: Floats, length: int) -> Floats:
+    """For the block that starts at each period and wraps round: its means of a, a², b and b², and their products.
+
+    Their means over some blocks give a difference and its error.
+    """
     a, b = first / first.std(), second / second.std()
     powers = np.column_stack([a, a * a, b, b * b])
-    return np.column_stack([powers, (powers[:, :, None] * powers[:, None, :]).reshape(len(a), 16)])
+    sums = np.vstack([np.zeros(4), powers, powers[: length - 1]]).cumsum(axis=0)
+    means = (sums[length:] - sums[:-length]) / length
+    return np.column_stack([means, (means[:, :, None] * means[:, None, :]).reshape(len(a), 16)])
 
 
-def _difference(means: Floats, periods: int) -> tuple[Floats, Floats]:
+def _difference(means: Floats, blocks: int) -> tuple[Floats, Floats]:
     """The difference, and its standard error by the delta method, from the means of `_terms` on the last axis."""
     powers = means[..., :4]
     mean, square = powers[..., ::2], powers[..., 1::2]
@@ -72,37 +87,19 @@ def _difference(means: Floats, periods: int) -> tuple[Floats, Floats]:
     slopes = (np.stack([square, -mean / 2], axis=-1) * ([1, -1] / sd**3)[..., None]).reshape(powers.shape)
     covariance = means[..., 4:].reshape(*powers.shape, 4) - powers[..., :, None] * powers[..., None, :]
     variance = np.einsum("...i,...ij,...j->...", slopes, covariance, slopes)
-    unbiased = np.sqrt((periods - 1) / periods)  # As the tables' ratios, whose variances divide by T − 1.
-    return (mean / sd) @ [unbiased, -unbiased], unbiased * np.sqrt(np.maximum(variance, 1e-14) / periods)
+    return (mean / sd) @ [1, -1], np.sqrt(np.maximum(variance, 1e-14) / blocks)
 
 
-def _block_length(first: Floats, second: Floats) -> float:
-    """(2ρ/(1 − ρ²))^⅔·∛T, the best mean length for a series whose memory is that of its first autocorrelation ρ.
-
-    The series is each period's influence on the difference. Longer blocks than it needs would raise false alarms.
-    """
-    scores = [((series - series.mean()) / series.std(), series.mean() / series.std()) for series in (first, second)]
-    own, other = (score - ratio * (score**2 - 1) / 2 for score, ratio in scores)
-    influence = own - other
-    memory = min(abs(influence[1:] @ influence[:-1]) / max(influence @ influence, 1e-12), 0.95)
-    length = (2 * memory / (1 - memory**2)) ** (2 / 3) * len(first) ** (1 / 3)
-    return float(np.clip(length, 1, len(first) / 4))
+def _influence(returns: Floats) -> Floats:
+    """Each period's part in the error of the Sharpe ratio, which is about the mean of these."""
+    scores = (returns - returns.mean()) / returns.std()
+    return np.asarray(scores - returns.mean() / returns.std() * (scores**2 - 1) / 2)
 
 
-def _block_counts(periods: int, length: float, draws: int, seed: int) -> Iterator[Floats]:
-    """Batches of draws by periods: how often each period is drawn. Blocks wrap round, and have this mean length."""
-    random, scale = np.random.default_rng(seed), -1 / np.log1p(-1 / length) if length > 1 else 0.0
-    blocks, batch = int(periods / length + 6 * np.sqrt(periods / length) + 6), max(_CELLS_AT_ONCE // periods, 1)
+def _block_counts(periods: int, blocks: int, draws: int, seed: int) -> Iterator[Floats]:
+    """Batches of draws by periods: how many of a draw's blocks start at each period."""
+    random, batch = np.random.default_rng(seed), max(_CELLS_AT_ONCE // periods, 1)
     for done in range(0, draws, batch):
         count = min(batch, draws - done)
-        # Geometric lengths, drawn several times faster than by `random.geometric`.
-        lengths = (random.standard_exponential((count, blocks)) * scale).astype(np.intp) + 1
-        reached = np.minimum(lengths.cumsum(axis=1), periods)
-        reached[:, -1] = periods
-        starts = random.integers(periods, size=(count, blocks))
-        ends = starts + np.diff(reached, prepend=0)
-        wrapped, rows = ends >= periods, periods * np.arange(count)[:, None]
-        steps = np.bincount((rows + starts).ravel(), minlength=count * periods)
-        steps -= np.bincount((rows + ends - periods * wrapped).ravel(), minlength=count * periods)
-        steps[::periods] += wrapped.sum(axis=1)
-        yield steps.reshape(count, periods).cumsum(axis=1).astype(np.float64)
+        starts = random.integers(periods, size=(count, blocks)) + periods * np.arange(count)[:, None]
+        yield np.bincount(starts.ravel(), minlength=count * periods).reshape(count, periods).astype(np.float64)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
+from engine.backtest.autoregression import Autoregression
 from engine.backtest.luck import luckiest_sharpe, probabilistic_sharpe, sharpe_differences
 from tests.backtests import backtest, market_of
 
@@ -21,6 +22,24 @@ def test_equal_sharpe_ratios_are_rejected_about_one_time_in_twenty(periods, memo
     found = [sharpe_differences(first[None], second, 199, seed)[0] for seed, (first, second) in enumerate(pairs)]
     assert 0.03 <= np.mean([one.p_value <= 0.05 for one in found]) <= 0.08
     assert 0.92 <= np.mean([one.low <= 0 <= one.high for one in found]) <= 0.97
+
+
+@pytest.mark.parametrize(
+    ("average", "regression"), [([1], [1, -0.6]), ([1], [1, 0.4]), ([1, 1, 1], [1]), ([1, 0, 0, 0.7], [1])]
+)
+def test_smoothed_returns_raise_no_more_false_alarms(average, regression):
+    shocks = np.random.default_rng(3).standard_normal((500, 2, 170))
+    pairs = signal.lfilter(average, regression, shocks)[..., 50:] + 0.25
+    found = [sharpe_differences(both[:1], both[1], 199, seed)[0] for seed, both in enumerate(pairs)]
+    assert 0.02 <= np.mean([one.p_value <= 0.05 for one in found]) <= 0.08
+
+
+def test_the_error_of_a_mean_and_the_block_length_are_those_of_the_true_process():
+    periods, memory = 100_000, 0.5
+    series = signal.lfilter([1], [1, -memory], np.random.default_rng(4).standard_normal(periods))
+    fit = Autoregression.of(series - series.mean())
+    assert fit.standard_error == pytest.approx(periods**-0.5 / (1 - memory), rel=0.03)
+    assert fit.block_length == pytest.approx((1.5 * periods * (2 * memory / (1 - memory**2)) ** 2) ** (1 / 3), rel=0.1)
 
 
 def test_a_large_planted_difference_is_found_and_told():
