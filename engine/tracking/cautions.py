@@ -17,7 +17,17 @@ def cautions(rolled: Rolled, invented: bool) -> list[str]:
     solvers = dict.fromkeys(text for window in rolled.windows for text in window.tracker.warnings)
     biases = [] if invented or rolled.plan.settings.index_weights else _biases(rolled)
     found = [*rolled.plan.panel.warnings, *_coverage(rolled), *_settings(rolled), *_misses(rolled), *biases]
-    return found + list(solvers)[:3]
+    return _skipped(rolled) + found + list(solvers)[:3]
+
+
+def _skipped(rolled: Rolled) -> list[str]:
+    if not (skipped := rolled.skipped):
+        return []
+    days = listing(f"{rolled.plan.panel.dates[one.bought]:%Y-%m-%d}" for one in skipped)
+    return [
+        f"There is no portfolio in {len(skipped):,} of {counted(len(skipped) + len(rolled.windows), 'window')} "
+        f"({days}), so the scores cover only the others, and may flatter the tracker. {skipped[0].error}"
+    ]
 
 
 def _coverage(rolled: Rolled) -> list[str]:

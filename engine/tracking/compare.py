@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import ConstraintError, SolverError
 from ..progress import Progress, portion, silent
 from .cost import seconds_per_window
-from .rolling import Plan, roll
+from .rolling import Plan, roll_from
 from .scores import Scores
 
 Key = TypeVar("Key")
@@ -62,19 +62,30 @@ def forecast(plans: Iterable[Plan], windows: int) -> float:
     return windows * sum(each)
 
 
-def compare(plans: Mapping[Key, Plan], last: int, progress: Progress = silent) -> Comparison[Key]:
-    """Each plan on its `last` windows."""
-    trials, refused, windows, fund = {}, {}, 0, None
+def compare(
+    plans: Mapping[Key, Plan], last: int, progress: Progress = silent, starts: Sequence[int] | None = None
+) -> Comparison[Key]:
+    """Each plan on its `last` windows, or on the last of those that begin at `starts`.
+
+    Scores compare only on the same windows, so a plan that misses one of those of the most complete is refused.
+    """
+    rolls, refused = {}, {}
     for done, (key, plan) in enumerate(plans.items()):
+        watch = portion(progress, done / len(plans), (done + 1) / len(plans))
         try:
-            rolled = roll(plan, portion(progress, done / len(plans), (done + 1) / len(plans)), last=last)
+            rolls[key] = roll_from(plan, (starts or plan.starts)[-last:], watch)
         except (ConstraintError, SolverError) as error:
             refused[key] = str(error)
+    if refused and not rolls:
+        raise ConstraintError(list(refused.values())[-1])
+    excused = min(({one.bought for one in rolled.skipped} for rolled in rolls.values()), key=len, default=set())
+    trials, windows, fund = {}, 0, None
+    for key, rolled in rolls.items():
+        if missed := [one for one in rolled.skipped if one.bought not in excused]:
+            refused[key] = str(missed[0].error)
             continue
         windows, fund = len(rolled.windows), rolled.fund
         trials[key] = Trial(
             rolled.in_sample, rolled.out_of_sample, rolled.stocks, rolled.turnover, rolled.annual_cost, rolled.seconds
         )
-    if refused and not trials:
-        raise ConstraintError(list(refused.values())[-1])
     return Comparison(trials, refused, windows, fund)

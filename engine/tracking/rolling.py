@@ -1,6 +1,7 @@
 """Rolling windows: fit on a training part, score on the test part that follows it, step forward."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -41,6 +42,14 @@ class Window:
     @property
     def stocks(self) -> int:
         return int(np.count_nonzero(self.weights))
+
+
+@dataclass(frozen=True, eq=False)
+class Skipped:
+    """A window with no answer."""
+
+    bought: int
+    error: InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +134,8 @@ class Plan:
 class Rolled:
     plan: Plan
     windows: tuple[Window, ...]
+    """Those with an answer, over which every score is taken."""
+    skipped: tuple[Skipped, ...] = ()
 
     @cached_property
     def in_sample(self) -> Scores:
@@ -138,7 +149,7 @@ class Rolled:
     def fund(self) -> Scores | None:
         """The existing fund's scores, if it has prices through every test part."""
         fund = self.plan.panel.fund
-        if fund is None or np.isnan(fund[self.windows[0].bought : self.windows[-1].last]).any():
+        if fund is None or any(np.isnan(fund[one.bought : one.last]).any() for one in self.windows):
             return None
         return Scores.mean([self.plan.score(fund[one.bought : one.last], one.bought, one.last) for one in self.windows])
 
@@ -159,7 +170,7 @@ class Rolled:
         """What the refits' trades cost in a year, as a share of the portfolio."""
         if len(self.windows) < 2:
             return np.nan
-        step = self.windows[1].bought - self.windows[0].bought
+        step = (self.windows[-1].bought - self.windows[0].bought) / len(self.turnovers)
         return 2 * self.turnover * self.plan.settings.cost * self.plan.panel.periods_per_year / step
 
     @property
@@ -201,25 +212,41 @@ class Rolled:
 
 
 def roll(plan: Plan, progress: Progress = silent, workers: Workers | None = None, last: int | None = None) -> Rolled:
-    """Every window, or only the `last` few. In rebalancing, each starts from what the one before has drifted to."""
-    starts = plan.starts[-last:] if last else plan.starts
+    """Every window, or only the `last` few. Raises only where none has an answer."""
+    return roll_from(plan, plan.starts[-last:] if last else plan.starts, progress, workers)
+
+
+def roll_from(plan: Plan, starts: Sequence[int], progress: Progress = silent, workers: Workers | None = None) -> Rolled:
+    """The windows that begin at `starts`. In rebalancing, each sets out from what the last answer has drifted to."""
     plan.require_allowed()
     if plan.settings.rebalancing == "fresh":
         workers = workers or Workers()
         shared = plan, starts, progress if workers.in_process else silent
-        return Rolled(plan, tuple(workers.map(_nth_window, shared, range(len(starts)), progress, "Window")))
-    windows = [_nth_window((plan, starts, progress), 0)]
-    for number, first in enumerate(starts[1:], 1):
-        held = plan.panel.drifted(windows[-1].weights, windows[-1].bought, first + plan.settings.train)
-        windows.append(_nth_window((plan, starts, progress), number, held))
-    return Rolled(plan, tuple(windows))
+        outcomes = workers.map(_nth_window, shared, range(len(starts)), progress, "Window")
+    else:
+        outcomes, before = [], None
+        for number, first in enumerate(starts):
+            bought = first + plan.settings.train
+            held = None if before is None else plan.panel.drifted(before.weights, before.bought, bought)
+            outcomes.append(outcome := _nth_window((plan, starts, progress), number, held))
+            before = outcome if isinstance(outcome, Window) else before
+    windows = tuple(one for one in outcomes if isinstance(one, Window))
+    skipped = tuple(one for one in outcomes if isinstance(one, Skipped))
+    if not windows:
+        raise skipped[0].error
+    return Rolled(plan, windows, skipped)
 
 
-def _nth_window(shared: tuple[Plan, range, Progress], number: int, held: Floats | None = None) -> Window:
+def _nth_window(
+    shared: tuple[Plan, Sequence[int], Progress], number: int, held: Floats | None = None
+) -> Window | Skipped:
     plan, starts, progress = shared
 
     def watch(share: float, doing: str) -> None:
         progress((number + share) / len(starts), f"Window {number + 1:,} of {len(starts):,}")
 
     watch(0.0, "Starting")
-    return plan.window(starts[number], held, watch)
+    try:
+        return plan.window(starts[number], held, watch)
+    except InputError as error:
+        return Skipped(starts[number] + plan.settings.train, error)

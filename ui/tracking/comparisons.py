@@ -36,7 +36,8 @@ def _compared(name: str, rolled: Rolled, plans: Mapping[Key, Plan]) -> Compariso
         about = "More windows take longer, and leave less to luck."
         st.number_input("Latest windows to compare on", 1, most, width=220, help=about, **edit)
     key = ("tracking", name, work.key_of(state.study()), tuple(plans), last)
-    return work.compute(key, partial(compare, plans, last), forecast(plans.values(), last), "Compare")
+    job = partial(compare, plans, last, starts=[window.first for window in rolled.windows])
+    return work.compute(key, job, forecast(plans.values(), last), "Compare")
 
 
 def sizes(rolled: Rolled) -> None:

@@ -27,6 +27,10 @@ class TrackingResult(Result):
         return {
             "index": rolled.plan.panel.index_name,
             "windows": [self._window(*pair) for pair in zip(rolled.windows, turnovers, strict=True)],
+            "skipped_windows": [
+                {"train_end": f"{rolled.plan.panel.dates[one.bought]:%Y-%m-%d}", "reason": str(one.error)}
+                for one in rolled.skipped
+            ],
             "in_sample_mse": rolled.in_sample.mse,
             "out_of_sample_mse": rolled.out_of_sample.mse,
             "in_sample": asdict(rolled.in_sample),

@@ -1,6 +1,7 @@
 """Rolling windows, through a study, on price files with late listings and gaps."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -189,6 +190,31 @@ def test_the_bundled_stocks_are_said_to_be_survivors_that_drift_above_the_index(
 def test_what_is_missing_is_named(prices, tracked, changes, message):
     with pytest.raises(InputError, match=message):
         tracked(prices, **changes)
+
+
+@pytest.mark.parametrize(("rebalancing", "workers"), [("fresh", 1), ("fresh", 2), ("quadratic", 1)])
+@pytest.mark.parametrize("lost", [0, 2])
+def test_a_window_with_no_answer_is_named_and_costs_no_other(prices, tracked, rebalancing, workers, lost):
+    whole, day = tracked(prices, {"max_weight": 0.125}), prices.index[100 + 20 * lost]
+    prices.loc[day, ["A", "B", "C"]] = np.nan
+    result = tracked(prices, {"max_weight": 0.125}, workers=workers, rebalancing=rebalancing)
+    output, ends = result.to_json(), [window["train_end"] for window in whole.to_json()["windows"]]
+    assert [one["train_end"] for one in output["skipped_windows"]] == [ends.pop(lost)]
+    assert [window["train_end"] for window in output["windows"]] == ends
+    assert any("1 of 4 windows" in text and f"{day:%Y-%m-%d}" in text for text in result.warnings)
+    traded = 2 * sum(window["turnover"] for window in output["windows"][1:])
+    years = (60 if lost else 40) / 252
+    assert output["annual_cost"] == pytest.approx(traded * result.rolled.plan.settings.cost / years)
+
+
+def test_plans_are_compared_on_the_same_windows(prices, tracked):
+    prices.loc[prices.index[140], ["A", "B", "C"]] = np.nan
+    plan = tracked(prices, {"max_weight": 0.125}).rolled.plan
+    loose = replace(plan, constraints=plan.constraints.changed(max_weight=0.5))
+    found = compare({"tight": plan, "loose": loose}, 4)
+    assert (list(found.trials), list(found.refused), found.windows) == (["loose"], ["tight"], 4)
+    found = compare({"tight": plan, "loose": loose}, 2, starts=[0, 20, 60])
+    assert (len(found.trials), found.windows) == (2, 2)
 
 
 def test_auto_meets_its_targets_on_the_sp500(reference):
