@@ -44,7 +44,7 @@ class Race:
             "reference_kind": "exact" if course.exact else "best_known",
             "method": course.method,
             "entries": [entry.to_json() for entry in self.entries],
-            "rank_test": verdict and vars(verdict) | {"real": verdict.real},
+            "rank_test": verdict and verdict.to_json(),
         }
 
 

@@ -1,6 +1,5 @@
 """One run of one optimizer on one seed, with a record of how it got there."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
+from ..clock import work_clock
 from ..errors import SolverError
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..optimizers.heuristic import Heuristic
@@ -75,11 +75,11 @@ def _job(shared: tuple[Course, Progress, int, bool], job: tuple[int, OptimizerSe
 
 def run_once(course: Course, settings: OptimizerSettings, progress: Progress = silent, trail: bool = True) -> Run:
     """Checkpoints are taken off the clock and off the budget, and the search never sees them."""
-    optimizer, targets = optimizer_for(course.problem, settings), course.targets
+    optimizer, targets, clock = optimizer_for(course.problem, settings), course.targets, work_clock()
     if not isinstance(optimizer, Heuristic):
-        started = time.thread_time()
+        started = clock()
         points = optimizer.least_risk(targets, progress)
-        return Run(settings.seed, tuple(points), time.thread_time() - started, tuple(optimizer.warnings))
+        return Run(settings.seed, tuple(points), clock() - started, tuple(optimizer.warnings))
     checkpoints, due = [], 0.0
     for generation in optimizer.generations(targets, progress):
         if trail and generation.evaluations >= due:
@@ -89,9 +89,9 @@ def run_once(course: Course, settings: OptimizerSettings, progress: Progress = s
             except SolverError:
                 continue  # Nothing feasible yet, so the trail starts later.
             checkpoints.append([generation.evaluations, generation.seconds, *(point.risk for point in points)])
-    started = time.thread_time()
+    started = clock()
     answer = optimizer.answer(targets, generation)
-    seconds = generation.seconds + time.thread_time() - started
+    seconds = generation.seconds + clock() - started
     optimizer.accept(answer)
     table = np.array([*checkpoints, [answer.evaluations, seconds, *(point.risk for point in answer.points)]])
     return Run(

@@ -37,6 +37,12 @@ def test_an_unproven_reference_says_so():
     assert "not proven" in sentences(app)
 
 
+def test_the_scoreboard_gives_effect_sizes_and_says_when_the_seeds_are_too_few():
+    app = open_page(PAGE, TINY | FEW | {"race.optimizers": ["exact", "random"]})
+    assert tables(app)["Scoreboard"]["Effect size (A)"].iloc[-1] == 1
+    assert "too few" in sentences(app) and "use at least 4 seeds" in sentences(app)
+
+
 def test_a_mistake_keeps_the_controls():
     app = open_page(PAGE, TINY | {"constraints.max_weight": 0.01}, every_tab=False)
     assert "20%" in errors(app)[0]

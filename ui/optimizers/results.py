@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.race.race import Race
+from engine.race.ranks import Verdict
 from engine.study.kinds.optimizers import RaceResult
 from engine.wording import counted, listing
 
@@ -13,7 +14,7 @@ from ..charts import race as charts
 from ..charts.race import gap_text
 from ..charts.style import axis
 from ..charts.weights import weight_area
-from ..text import chart_text
+from ..text import chart_text, per_cent
 
 
 def overview(result: RaceResult) -> None:
@@ -50,11 +51,12 @@ def scoreboard(result: RaceResult) -> None:
             "Evaluations a point": (entry.median("evaluations") or np.nan) / points,
             "Feasible trials": entry.median("feasible_share"),
             "p-value against the leader": verdict.p_values.get(entry.title) if verdict else None,
+            "Effect size (A)": verdict.effect_sizes.get(entry.title) if verdict else None,
         }
         for entry in race.standings
     ]
     gaps = ".2%" if race.standings[0].median_gap >= 0.001 else ".5%"
-    formats = dict(zip(list(rows[0])[1:], [gaps, gaps, ",.3f", ",.0f", ".1%", ".3f"], strict=True))
+    formats = dict(zip(list(rows[0])[1:], [gaps, gaps, ",.3f", ",.0f", ".1%", ".3f", ".2f"], strict=True))
     tips = {
         "Median gap": "The extra risk over the reference, averaged along the frontier; the median of the seeds.",
         "Worst gap": "The same, for the unluckiest seed.",
@@ -62,19 +64,35 @@ def scoreboard(result: RaceResult) -> None:
         "Evaluations a point": "How many portfolios' risks were worked out for each target.",
         "Feasible trials": "How many of the portfolios tried met every limit. Those that are shown always do.",
         "p-value against the leader": "The chance of so clear a difference by luck (Mann-Whitney, Holm-corrected).",
+        "Effect size (A)": "Vargha and Delaney's A: the chance that a run of the leader beats a run of this optimizer. "
+        "0.5 is a coin toss, and 1 is every time.",
     }
     show.table(pd.DataFrame(rows).astype(dict.fromkeys(formats, float)), "Scoreboard", formats, tips)
-    if verdict and verdict.real:
-        show.sentence(f"{verdict.leader}'s lead is real: a rank test sets it apart from every other, at the 5% level.")
-    elif verdict:
-        seeds = counted(len(race.entries[0].runs), "seed")
-        show.sentence(
-            f"{verdict.leader}'s lead may be luck: at the 5% level, a rank test on {seeds} cannot tell it from "
-            f"{listing(verdict.level_with)}."
-            + " So few seeds can seldom show a difference: use six or more."
-            * (len(race.entries[0].runs) < 6)
-        )
+    if verdict:
+        show.sentence(_lead(verdict))
     show.note(f"How the {race.course.label.lower()} frontier was found. {race.course.method}")
+
+
+def _lead(verdict: Verdict) -> str:
+    leader, seeds = verdict.leader, counted(verdict.seeds, "seed")
+    if verdict.real:
+        return (
+            f"{leader}'s lead is real: a rank test sets it apart from every other, at the 5% level. It wins at least "
+            f"{per_cent(min(verdict.effect_sizes.values()), 0)} of the pairs of runs against each."
+        )
+    if verdict.too_few_seeds:
+        return (
+            f"The seeds are too few to test {leader}'s lead: on {seeds}, no result could pass a rank test at the 5% "
+            f"level. With {len(verdict.p_values) + 1} optimizers, use at least {verdict.least_seeds} seeds."
+        )
+    text = (
+        f"{leader}'s lead may be luck: at the 5% level, a rank test on {seeds} cannot tell it from "
+        f"{listing(verdict.level_with)}."
+    )
+    if needed := {title: count for title, count in verdict.seeds_needed.items() if count}:
+        soonest = min(needed, key=needed.__getitem__)
+        text += f" A lead of the size seen over {soonest} would take about {needed[soonest]:,} seeds to show."
+    return text
 
 
 def convergence(result: RaceResult) -> None:

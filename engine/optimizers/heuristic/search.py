@@ -1,6 +1,5 @@
 """A population search, and the loop that runs it to its budget."""
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...clock import work_clock
 from .landscape import Landscape
 
 
@@ -81,7 +81,8 @@ def pick(population: Floats, at: Ints) -> Floats:
 
 def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int) -> Iterator[Generation]:
     """Every generation that fits `budget` evaluations a row. The clock stands still while the caller looks at one."""
-    started, seconds, tolerance = time.thread_time(), 0.0, landscape.settings.tolerance
+    clock = work_clock()
+    started, seconds, tolerance = clock(), 0.0, landscape.settings.tolerance
     size = min(size, budget)
     search = algorithm(landscape, size, budget // size - 1)
     shown = [search.members, search.tried, search.leaders]
@@ -92,14 +93,14 @@ def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int
         shown = [_updated(whole, part, landscape.active) for whole, part in zip(shown, now, strict=True)]
         if tolerance is not None and not (apart := np.ptp(search.members, axis=1).max(axis=1) > tolerance).all():
             search.keep(apart)
-        seconds += time.thread_time() - started
+        seconds += clock() - started
         members, tried, leaders = shown
         yield Generation(
             number, landscape.evaluations, landscape.feasible, seconds, members, tried, leaders, landscape.best.copy()
         )
         if not len(landscape.active):
             return
-        started = time.thread_time()
+        started = clock()
 
 
 def _updated(whole: Floats, part: Floats, rows: Ints) -> Floats:

@@ -1,7 +1,6 @@
 """SciPy's SLSQP from one random start, with slopes by finite differences, each of which counts as an evaluation."""
 
 import contextlib
-import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from ...arrays import Floats
+from ...clock import work_clock
 from ...problem import Limits
 from ...problem.polytope import Polytope
 from ...progress import Progress, portion
@@ -30,7 +30,8 @@ class _Descent:
 
     def __init__(self, landscape: Landscape, budget: int, progress: Progress) -> None:
         self.landscape, self.budget, self.progress = landscape, budget, progress
-        self.started = time.thread_time()
+        self.clock = work_clock()
+        self.started = self.clock()
         self.path: list[Generation] = []
         self._record(landscape.visit(landscape.random(1)).weights[0, 0])
 
@@ -45,7 +46,7 @@ class _Descent:
 
     def _record(self, weights: Floats) -> None:
         seen, at = self.landscape, weights[None, None]
-        seconds = time.thread_time() - self.started
+        seconds = self.clock() - self.started
         self.path.append(
             Generation(len(self.path), seen.evaluations, seen.feasible, seconds, at, at, at[0], seen.best.copy())
         )

@@ -1,4 +1,6 @@
 import json
+import time
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from engine.optimizers import optimizer_for
 from engine.race.course import Course
 from engine.race.ranks import rank_test
 from engine.race.replay import replay
+from engine.race.runs import run_once
 from engine.race.triangle import Triangle
 from engine.race.tuning import tune
 from tests.plain_models import estimates_of, random_returns
@@ -126,6 +129,41 @@ def test_the_rank_test_matches_counting_and_calls_luck_luck():
     assert rank_test({"a": low, "b": low + 1e-4, "c": low + 1}).level_with == ["b"]
     assert not rank_test({"a": low * 1e-12, "b": low * 1e-9}).real
     assert holm(np.array([0.04, 0.01, 0.03])) == pytest.approx([0.06, 0.03, 0.06])
+
+
+def test_six_seeds_tell_an_exact_answer_from_eleven_others_and_five_are_too_few():
+    def verdict(seeds):
+        return rank_test({"exact": np.zeros(seeds)} | {str(n): n + np.arange(seeds) / 10 for n in range(1, 12)})
+
+    # Of the 924 ways to split twelve ranks in half, two are as lopsided as this.
+    assert list(verdict(6).p_values.values()) == pytest.approx([11 * 2 / 924] * 11)
+    assert (verdict(6).real, verdict(6).too_few_seeds) == (True, False)
+    few = verdict(5).to_json()
+    assert (few["real"], few["too_few_seeds"], few["seeds"], few["least_seeds"]) == (False, True, 5, 6)
+
+
+def test_ties_do_not_let_three_seeds_pass():
+    assert rank_test({"a": np.zeros(3), "b": np.ones(3)}).p_values == {"b": pytest.approx(2 / 20)}
+
+
+def test_the_effect_size_counts_pairs_of_runs_and_the_seeds_needed_find_such_a_lead():
+    close = rank_test({"a": np.array([1.0, 2, 3, 6]), "b": np.array([2.0, 4, 5, 7])})
+    assert close.effect_sizes == {"b": (4 + 3.5 + 3 + 1) / 16}
+    shift = 2**0.5 * NormalDist().inv_cdf(close.effect_sizes["b"])
+    draws = 10 + np.random.default_rng(0).standard_normal((300, 2, close.seeds_needed["b"]))
+    assert 0.72 <= np.mean([rank_test({"a": a, "b": b + shift}).real for a, b in draws]) <= 0.9
+    assert rank_test({"a": np.zeros(9), "b": np.zeros(9)}).seeds_needed == {"b": None}
+
+
+def test_a_thread_clock_with_long_ticks_still_times_every_run(monkeypatch):
+    fine = time.thread_time
+    monkeypatch.setattr(time, "thread_time", lambda: fine() // 0.0156 * 0.0156)
+    course = Course.of(PROBLEM, FrontierSettings(points=1), OptimizerSettings())
+    assert (tune(course, "de_size", OptimizerSettings(), seeds=1).product > 0).all()
+    for name in ("auto", "slsqp", "pso"):
+        run = run_once(course, OptimizerSettings(name=name, evaluations=200))
+        assert run.seconds > 0
+        assert run.trail is None or (run.trail.seconds > 0).all()
 
 
 def test_a_tuning_map_stops_at_its_tolerance_and_more_iterations_help():
