@@ -1,5 +1,7 @@
 """A figure on its way to the browser."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 
 from .style import Figure
@@ -19,3 +21,11 @@ class Ready(go.Figure):  # type: ignore[misc]
 
     def to_dict(self) -> Figure:
         return self._figure
+
+    def __getattr__(self, name: str) -> Any:
+        """Reading anything else, such as `layout` or `data`, builds Plotly's own figure, which is only slower."""
+        if name.startswith("__") or "_built" in vars(self) or "_figure" not in vars(self):
+            raise AttributeError(name)
+        self._built = True
+        super().__init__(self._figure)
+        return getattr(self, name)

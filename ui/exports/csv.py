@@ -1,6 +1,12 @@
 """A table as CSV, at full precision."""
 
+import re
+
 import pandas as pd
+
+_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=(?:[^\S\t\r\n]|")*[=+\-@])|^(?=\s*[=+\-@]|[\t\r])""")
+"""Where a formula could start. A spreadsheet that splits on semicolons or tabs ignores our quotes, so it starts a cell
+after each of those, and after a line break."""
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -11,5 +17,4 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 
 def _inert(cell: object) -> object:
     """A spreadsheet runs a text that starts like a formula, unless an apostrophe comes first."""
-    risky = isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")))
-    return f"'{cell}" if risky else cell
+    return _FORMULA.sub("'", cell) if isinstance(cell, str) else cell
