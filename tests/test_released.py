@@ -26,6 +26,8 @@ LESSONS, LINKS, NAMES, RESULTS, SETTINGS = (
 )
 FILES = {file.stem: file for file in (FOLDER / "studies").iterdir()}
 LEARN_LINKS = [name for name, link in LINKS.items() if link.startswith("/Learn")]
+CORRECTED = ("Treynor-Black",)
+"""Under limits the release took the nearest allowed weights, which are not the rule's optimum."""
 
 
 def released_settings(name):
@@ -103,7 +105,11 @@ def test_a_study_file_has_its_released_settings_and_results(name):
     study, _ = from_file(DataFile.open(FILES[name]))
     assert_has_released_settings(study, name)
     for path, then in RESULTS[name].items():
-        assert values_at(result_of(name), path) == nearly(then, 1e-4 if "weights" in path else 1e-9), path
+        now = values_at(result_of(name), path)
+        if path.startswith("strategies.*.") and path != "strategies.*.name":
+            names = RESULTS[name]["strategies.*.name"]
+            now, then = ([x for x, one in zip(xs, names, strict=True) if one not in CORRECTED] for xs in (now, then))
+        assert now == nearly(then, 1e-4 if "weights" in path else 1e-9), path
 
 
 @pytest.mark.parametrize("kind", NAMES["fields"])

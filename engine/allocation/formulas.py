@@ -11,7 +11,7 @@ from ..problem import Portfolio, Problem
 from ..wording import listing, percent
 from .brief import Brief
 from .optimised import best_ratio
-from .pro_rata import kept_least, nearest, pro_rata
+from .pro_rata import kept_least, pro_rata
 from .risk_budgeting import equal_risk, equal_risk_within
 
 _STILL = 1e-12
@@ -106,7 +106,7 @@ def treynor_black(brief: Brief) -> Portfolio:
     """Each asset in proportion to α/e, and the benchmark to its premium over its variance, less Σβα/e.
 
     That is the textbook's active share w₀/(1 + (1 − β_A)w₀), in a form that holds where the α/e sum to zero too.
-    Where that portfolio is net short, the limits may still leave a best Sharpe ratio under the same model.
+    That is the maximum Sharpe ratio under the single-index model, which is solved for where a limit binds.
     """
     sample, assets = brief.require_sample("Treynor-Black"), brief.problem.assets
     model = sample.market_model("Treynor-Black")
@@ -123,13 +123,9 @@ def treynor_black(brief: Brief) -> Portfolio:
     scores = np.divide(alpha, model.residual_variance, out=np.zeros(len(assets)), where=active)
     scores[passive] = model.market_premium / model.market_variance - scores @ model.beta
     idle = ~active & (np.arange(len(assets)) != passive)
-    if scores.sum() <= 1e-9 * np.abs(scores).sum():
-        return _best_under_model(brief, replace(model, alpha=alpha * active), idle)
-    weights = brief.shares(scores)
-    if not brief.obeys(weights):
-        brief.notes.append("The rule's own weights break the constraints, so the nearest allowed ones stand in.")
-        weights = nearest(weights, np.ones(len(assets)), kept_least(idle, brief.problem.limits, assets), assets)
-    return brief.checked(weights)
+    if scores.sum() > 1e-9 * np.abs(scores).sum() and brief.obeys(weights := brief.shares(scores)):
+        return brief.checked(weights)
+    return _best_under_model(brief, replace(model, alpha=alpha * active), idle)
 
 
 def _best_under_model(brief: Brief, model: MarketModel, idle: Bools) -> Portfolio:
@@ -142,7 +138,7 @@ def _best_under_model(brief: Brief, model: MarketModel, idle: Bools) -> Portfoli
     try:
         return brief.checked(best_ratio(replace(brief, problem=problem, friction=None)).vector)
     except SolverError as error:
-        raise SolverError(f"The best portfolio of active assets and benchmark is net short. {error}") from error
+        raise SolverError(f"Treynor-Black has no portfolio within the limits. {error}") from error
 
 
 def _among(risky: Bools, scores: Floats) -> Floats:

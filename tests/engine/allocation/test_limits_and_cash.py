@@ -122,8 +122,9 @@ def test_every_rule_fits_with_a_constant_price_and_a_bill_fund(method, rate, lim
     assert fit.weights.sum() == pytest.approx(1)
 
 
-def test_treynor_black_with_a_net_short_formula_has_the_best_ratio_that_the_limits_allow():
-    market, typed = random_market(300, 3), {"A": -3.0, "B": 0.1, "C": 0.1}
+@pytest.mark.parametrize("alpha", [-3.0, -0.1], ids=["net short", "one short position"])
+def test_treynor_black_has_the_best_ratio_that_the_limits_allow(alpha):
+    market, typed = random_market(300, 3), {"A": alpha, "B": 0.1, "C": 0.1}
     returns = market.table.pct_change().iloc[1:251]
     beta = (returns.cov()["M"] / returns["M"].var()).to_numpy()
     own = (returns - np.outer(returns["M"], beta)).std().to_numpy()
@@ -131,6 +132,6 @@ def test_treynor_black_with_a_net_short_formula_has_the_best_ratio_that_the_limi
     y = cp.Variable(4, nonneg=True)
     variance = returns["M"].var() * cp.square(beta @ y) + cp.sum_squares(cp.multiply(own, y))
     cp.Problem(cp.Minimize(1e4 * variance), [1e3 * mean @ y == 1]).solve(cp.CLARABEL)
-    # A's beta is below 1, so selling it short outweighs the benchmark that hedges it.
+    # A's beta is below 1, so selling much of it short outweighs the benchmark that hedges it.
     fit = path_of(market, {"method": "treynor_black", "annual_alphas": typed}, lookback=250, refit="never").fits[0]
     assert fit.weights == pytest.approx(y.value / y.value.sum(), abs=1e-4)
