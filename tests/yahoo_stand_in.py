@@ -6,7 +6,7 @@ yahoo.add("AAPL", random_walk("2020-01-01", "2020-12-31", seed=1))
 
 import json
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
@@ -51,6 +51,9 @@ class Listing:
     name: str | None
     isin: str | None
     kind: str
+    opens: pd.Series | None = None
+    events: dict = field(default_factory=dict)
+    """By Yahoo's name for a kind of payout, the amounts by date."""
 
 
 class StandInYahoo(requests.Session):
@@ -65,7 +68,12 @@ class StandInYahoo(requests.Session):
         """The symbol of each request for prices."""
         self.searched = []
         """The text of each search."""
+        self.quoted = []
+        """The symbols of each request for quotes."""
+        self.quote_failure = None
+        """A failure that meets every request for quotes."""
         self.timeouts = []
+        """One for each request of any kind."""
 
     def add(
         self,
@@ -78,19 +86,37 @@ class StandInYahoo(requests.Session):
         name=None,
         isin=None,
         kind=None,
+        opens=None,
+        dividends=(),
+        gains=(),
         **summary,
     ):
         """`kind` is Yahoo's type, such as ETF or "Mutual fund": unless given, INDEX after a ^ and otherwise EQUITY.
 
-        `summary` takes the keys of Yahoo's quote, such as marketCap.
+        `dividends` and `gains` are amounts by date, which change no price here. `summary` takes the keys of Yahoo's quote, such as marketCap.
         """
         kind = (kind or ("INDEX" if symbol.startswith("^") else "EQUITY")).upper().replace(" ", "")
         kind = {"STOCK": "EQUITY", "CRYPTO": "CRYPTOCURRENCY"}.get(kind, kind)
         unadjusted = adjusted if unadjusted is None else unadjusted
-        self.listings[symbol] = Listing(adjusted, currency, zone, summary, unadjusted, name, isin, kind)
+        events = {"dividends": dict(dividends), "capitalGains": dict(gains)}
+        self.listings[symbol] = Listing(adjusted, currency, zone, summary, unadjusted, name, isin, kind, opens, events)
 
     def add_rate(self, currency, per_dollar):
-        self.add(f"{currency}=X", per_dollar, currency, "Europe/London", name=f"USD/{currency}", kind="CURRENCY")
+        """`per_dollar` is the rate at each day's end. Yahoo's bar opens and closes at the rate of the day's start, and
+        only the latest bar has a true close."""
+        opens = per_dollar.ffill().shift().fillna(per_dollar).where(per_dollar.notna())
+        closes = pd.concat([opens.iloc[:-1], per_dollar.iloc[-1:]])
+        self.add(
+            f"{currency}=X", closes, currency, "Europe/London", name=f"USD/{currency}", kind="CURRENCY", opens=opens
+        )
+
+    def add_recording(self, symbol, bars, zone="America/New_York"):
+        """`bars` is a table as yfinance gives it, by plain dates."""
+        dividends, gains = (
+            bars.get(name, pd.Series()).loc[lambda paid: paid > 0] for name in ("Dividends", "Capital Gains")
+        )
+        kind = "MUTUALFUND" if "Capital Gains" in bars else "EQUITY"
+        self.add(symbol, bars["Adj Close"], "USD", zone, bars["Close"], kind=kind, dividends=dividends, gains=gains)
 
     def send(self, request, timeout=None, **_):
         self.timeouts.append(timeout)
@@ -100,6 +126,9 @@ class StandInYahoo(requests.Session):
         if "/v8/finance/chart/" in url.path:
             self.asked.append(symbol)
             failure = failure or (self.failures[symbol].pop(0) if self.failures[symbol] else None)
+        if url.path == "/v7/finance/quote":
+            self.quoted.append(parse_qs(url.query)["symbols"][0].split(","))
+            failure = failure or self.quote_failure
         if url.path == "/v1/finance/search":
             self.searched.append(parse_qs(url.query)["q"][0])
         if isinstance(failure, Exception):
@@ -118,8 +147,11 @@ class StandInYahoo(requests.Session):
         if url.path == "/v1/test/getcrumb":
             return 200, "crumb"
         if url.path == "/v7/finance/quote":
-            listing = self.listings.get(parse_qs(url.query)["symbols"][0])
-            found = [{"currency": listing.currency, **listing.summary}] if listing else []
+            found = [
+                {"symbol": symbol, "quoteType": listing.kind, "currency": listing.currency, **listing.summary}
+                for symbol in self.quoted[-1]
+                if (listing := self.listings.get(symbol))
+            ]
             return 200, {"quoteResponse": {"result": found, "error": None}}
         if url.path == "/v1/finance/search":
             return 200, _search(self.listings, parse_qs(url.query))
@@ -146,17 +178,37 @@ def _search(listings, query):
     return {"explains": [], "count": len(found), "quotes": found, "news": [], "lists": []}
 
 
+def _stamps(dates, listing):
+    # A bar is stamped at the exchange's opening, which in Sydney is the day before in UTC. A currency's is at midnight.
+    opening = pd.Timedelta(0) if listing.kind == "CURRENCY" else pd.Timedelta(hours=9, minutes=30)
+    return (pd.DatetimeIndex(dates) + opening).tz_localize(listing.zone).as_unit("s").asi8
+
+
+def _events(listing, query):
+    asked = query.get("events", [""])[0].replace("div", "dividends").split(",")
+    return {
+        kind: {
+            str(stamp): {"amount": amount, "date": stamp}
+            for stamp, amount in zip(_stamps(list(paid), listing).tolist(), paid.values(), strict=True)
+        }
+        for kind, paid in listing.events.items()
+        if paid and kind in asked
+    }
+
+
 def _chart(symbol, listing, query):
-    # A bar is stamped at the exchange's opening, which in Sydney is the day before in UTC.
-    opening = (pd.DatetimeIndex(listing.adjusted.index) + pd.Timedelta(hours=9, minutes=30)).tz_localize(listing.zone)
-    stamps = opening.as_unit("s").asi8
+    stamps = _stamps(listing.adjusted.index, listing)
     if "period1" in query:
         rows = (stamps >= int(query["period1"][0])) & (stamps < int(query["period2"][0]))
     else:
         rows = slice(-1, None)
-    adjusted, closes = (
+    adjusted, closes, opens = (
         [None if np.isnan(price) else price for price in series.to_numpy(dtype=float)[rows].tolist()]
-        for series in (listing.adjusted, listing.unadjusted)
+        for series in (
+            listing.adjusted,
+            listing.unadjusted,
+            listing.unadjusted if listing.opens is None else listing.opens,
+        )
     )
     meta = {
         "symbol": symbol,
@@ -169,6 +221,8 @@ def _chart(symbol, listing, query):
     }
     if not closes:
         return {"meta": meta, "indicators": {"quote": [{}], "adjclose": [{}]}}
-    quote = {**dict.fromkeys(["open", "high", "low", "close"], closes), "volume": [1000] * len(closes)}
+    volume = [None if close is None else 1000 for close in closes]
+    quote = {**dict.fromkeys(["high", "low", "close"], closes), "open": opens, "volume": volume}
     indicators = {"quote": [quote], "adjclose": [{"adjclose": adjusted}]}
-    return {"meta": meta, "timestamp": stamps[rows].tolist(), "indicators": indicators}
+    events = {"events": found} if (found := _events(listing, query)) else {}
+    return {"meta": meta, "timestamp": stamps[rows].tolist(), "indicators": indicators, **events}

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from engine.errors import InputError
+from engine.market import yahoo
 from engine.market.assumptions import Assumptions
 from engine.market.market import Market
 from engine.study import Result, Study
 from engine.study.data import DataSettings
 from engine.study.runner import expected_seconds, run_on
-from engine.study.source import Source, fetch, narrow, up_to_date, with_portfolio
+from engine.study.source import Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads
 
 from . import state, uploads
 from .cache import SHARED
@@ -81,13 +82,19 @@ def forget_download() -> None:
     st.session_state.pop(_FAILED, None)
 
 
+def download_again() -> None:
+    """The visitor's own wish overrides even the cool-off, and what is remembered of unknown tickers."""
+    forget_download()
+    yahoo.forget()
+
+
 def _digests(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(uploads.find(name).digest for name in names)
 
 
 def source(study: Study) -> Source:
     """The study's data, cut to its assets and dates."""
-    data, others = study.data, study.other_columns
+    data, others = without_idle_downloads(study), study.other_columns
     whole = whole_data(data, others)
     key = ("source", whole.digest, data.model_dump_json(), _digests(data.file_names), others)
     chosen = SHARED.compute(key, lambda: narrow(whole, data, uploads.find, others))

@@ -18,7 +18,7 @@ from ..progress import Progress, silent
 from ..workers import Workers
 from .file import read_study
 from .result import Result
-from .source import Source, fetch, narrow, up_to_date, with_portfolio
+from .source import Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads
 from .study import Study
 
 
@@ -56,7 +56,7 @@ def _load(study: Study, folder: str | Path | None, progress: Progress) -> Source
         return DataFile.open(Path(folder or ".") / name)
 
     whole = fetch(study.data, files, study.other_columns, progress)
-    source = narrow(whole, study.data, files, study.other_columns)
+    source = narrow(whole, without_idle_downloads(study), files, study.other_columns)
     if not study.has_portfolio:
         return source
     latest = partial(fetch, up_to_date(study.data), files, study.other_columns, progress)

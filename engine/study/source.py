@@ -28,6 +28,7 @@ from ..progress import Progress, silent
 from ..wording import listing
 from .data import DataSettings, SyntheticSettings
 from .portfolio import Holdings, PortfolioSettings, holdings_of
+from .study import Study
 
 T = TypeVar("T")
 
@@ -90,6 +91,12 @@ def fetch(
     if settings.synthetic != SyntheticSettings():
         return synthetic_market(**dict(settings.synthetic))
     return load_dataset(settings.dataset or "us-stocks")
+
+
+def without_idle_downloads(study: Study) -> DataSettings:
+    """The study's data, less Yahoo's capitalisations if nothing would use them."""
+    idle = study.data.market_caps == "yahoo" and not study.uses_market_caps
+    return study.data.changed(market_caps=None) if idle else study.data
 
 
 def narrow(

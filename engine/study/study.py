@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
+from ..backtest.plan import Terms
 from ..backtest.settings import BacktestSettings
 from ..estimates import EstimateSettings
 from ..frontier import FrontierSettings
@@ -52,6 +53,18 @@ class Study(Settings):
         """The columns that hold rates or implied volatilities, and so are no assets."""
         named = [self.estimates.risk_free, *self.backtest.other_columns, *self.scenarios.other_columns]
         return tuple(dict.fromkeys(name for name in named if isinstance(name, str)))
+
+    @property
+    def uses_market_caps(self) -> bool:
+        """Whether its result depends on the capitalisations."""
+        if self.kind == "tracking":
+            return self.tracking.index_weights == "market_caps"
+        if self.kind == "backtest":
+            plans = Terms(
+                self.backtest, self.estimates, self.risk, self.constraints, self.optimizer, self.tracking
+            ).plans()
+            return any(plan.terms.estimates.mean == "black_litterman" for plan in plans)
+        return self.estimates.mean == "black_litterman"
 
     @property
     def unused_tables(self) -> list[str]:

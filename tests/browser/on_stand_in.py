@@ -18,7 +18,9 @@ NAMES = {
     "ZZQX": "Zebra Quartz Income Fund",
 }
 ISIN = "IE00ZZQX0006"
-BILL_RATE = 2.0
+BILL_DISCOUNT = 2.0
+# A 91-day bill then costs 99.49444, and is rolled 365/91 times a year.
+BILL_RATE = 100 * ((100 / 99.49444) ** (365 / 91) - 1)
 
 
 def prices():
@@ -29,7 +31,7 @@ def prices():
 def fill(yahoo):
     for symbol, series in prices().items():
         yahoo.add(symbol, series, name=NAMES[symbol], isin=ISIN if symbol == "ZZQX" else None)
-    yahoo.add("^IRX", pd.Series(BILL_RATE, prices().index))
+    yahoo.add("^IRX", pd.Series(BILL_DISCOUNT, prices().index))
     return yahoo
 
 

@@ -1,11 +1,15 @@
 """The allocation rules as points beside the frontier, and Black-Litterman's prior beside its posterior."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from engine.allocation import rules_on
 from engine.allocation.points import RulePoints
+from engine.errors import DataError
 from engine.estimates import Sample, prior_and_posterior
+from engine.market import yahoo
 from engine.study.kinds.frontier import FrontierResult
 
 from .. import show, state, work
@@ -19,8 +23,16 @@ from .answer import Answer
 def points(result: FrontierResult) -> RulePoints:
     study, problem = state.study(), result.frontier.problem
     history = result.posed.history if problem.estimates.sequential else None
-    caps = work.source(study).market_caps
-    return SHARED.compute(("rules", work.key_of(study)), lambda: rules_on(problem, history, study.estimates, caps))
+    caps, failure = work.source(study).market_caps, list[str]()
+    if caps is None and history is not None and study.data.market_caps == "yahoo":
+        # The frontier itself did not need them.
+        try:
+            caps = yahoo.fetch_market_caps(work.source(study).assets, currency=study.data.currency)
+        except DataError as error:
+            failure.append(f"Black-Litterman is not shown. {error}")
+    key = ("rules", work.key_of(study), repr(caps))
+    found = SHARED.compute(key, lambda: rules_on(problem, history, study.estimates, caps))
+    return replace(found, notes=(*found.notes, *failure))
 
 
 def trace(result: FrontierResult) -> Trace:

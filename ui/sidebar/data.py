@@ -39,7 +39,7 @@ def draw() -> Loaded:
                     part()
     st.caption(literal(_source()))
     if origin.current() == "tickers" and (loaded.market is None or loaded.market.partial):
-        controls.button("Download again", work.forget_download, icon=":material/refresh:")
+        controls.button("Download again", work.download_again, icon=":material/refresh:")
     if not loaded.no_history:
         _dates(loaded.market)
     return loaded

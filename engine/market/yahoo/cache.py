@@ -4,6 +4,7 @@ import json
 import os
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 from uuid import uuid4
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 from platformdirs import user_cache_path
 
+from .adjustments import Fault
 from .quotes import Quotes
 
 
@@ -26,10 +28,12 @@ def read(folder: Path, symbol: str) -> Quotes | None:
         return None
     try:
         kept = json.loads(path.read_bytes())
-        dates = pd.DatetimeIndex(np.array(kept["dates"], dtype="datetime64[us]"))
-        closes = pd.Series(kept["closes"], index=dates, dtype=np.float64)
+        closes, opens = _series(kept), _series(kept["opens"]) if kept.get("opens") else None
+        found = kept.get("faults")
+        faults = None if found is None else tuple((pd.Timestamp(day), Fault[name]) for day, name in found)
         zone, fetched = ZoneInfo(kept["zone"]).key, datetime.fromisoformat(kept["fetched"])
-        return Quotes(closes, kept["currency"], zone, fetched, kept.get("long_name", ""), kept.get("instrument", ""))
+        name, instrument = kept.get("long_name", ""), kept.get("instrument", "")
+        return Quotes(closes, kept["currency"], zone, fetched, name, instrument, faults, opens)
     except (KeyError, TypeError) as error:
         raise ValueError(f"{path} holds no prices") from error
 
@@ -42,8 +46,9 @@ def write(folder: Path, symbol: str, quotes: Quotes) -> None:
         "fetched": quotes.fetched.isoformat(),
         "long_name": quotes.long_name,
         "instrument": quotes.instrument,
-        "dates": np.datetime_as_string(quotes.closes.index.to_numpy(), unit="D").tolist(),
-        "closes": quotes.closes.tolist(),
+        **_plain(quotes.closes),
+        "faults": None if quotes.faults is None else [(f"{day:%Y-%m-%d}", fault.name) for day, fault in quotes.faults],
+        "opens": None if quotes.opens is None else _plain(quotes.opens),
     }
     path = _path(folder, symbol)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -53,6 +58,17 @@ def write(folder: Path, symbol: str, quotes: Quotes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _plain(prices: "pd.Series[float]") -> dict[str, Any]:
+    return {"dates": np.datetime_as_string(prices.index.to_numpy(), unit="D").tolist(), "closes": prices.tolist()}
+
+
+def _series(kept: dict[str, Any]) -> "pd.Series[float]":
+    if not kept["dates"]:
+        raise ValueError("There is no date")
+    dates = pd.DatetimeIndex(np.array(kept["dates"], dtype="datetime64[us]"))
+    return pd.Series(kept["closes"], index=dates, dtype=np.float64)
 
 
 def _path(folder: Path, symbol: str) -> Path:

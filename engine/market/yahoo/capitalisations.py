@@ -11,7 +11,9 @@ from ...errors import DataError
 from . import currencies, quotes
 from .failures import Cause, FetchError, explain
 from .feed import Feed
-from .tickers import Progress, reporting, spellings
+from .tickers import Progress, spellings
+
+_FUNDS = ("ETF", "MUTUALFUND", "MONEYMARKET")
 
 
 def fetch_market_caps(
@@ -25,14 +27,27 @@ def fetch_market_caps(
     """Today's capitalisations by ticker as typed, in `currency` or else the tickers' commonest.
 
     Any ticker without one is an error, since market weights that lack an asset are wrong for all the others.
+    A fund's is its net assets. Answers are remembered in the process for an hour.
     """
     currency = currencies.checked(currency)
     feed = Feed(session, cache_dir)
     found: dict[str, tuple[float, str]] = {}
     failures: dict[str, FetchError] = {}
-    for name in reporting(list(spellings(tickers).values()), progress):
+    names = spellings(tickers)
+    if progress:
+        progress(0.0, "Loading capitalisations from Yahoo")
+    try:
+        summaries = feed.client.summaries(names)
+    except FetchError as failure:
+        raise DataError(failure.about(*names.values())) from failure
+    if progress:
+        progress(1.0, "Loaded from Yahoo")
+    for symbol, name in names.items():
+        if isinstance(summary := summaries[symbol], FetchError):
+            failures[name] = summary
+            continue
         try:
-            found[name] = _capitalisation(feed.client.summary(name.upper()))
+            found[name] = _capitalisation(summary)
         except FetchError as failure:
             failures[name] = failure
     if failures:
@@ -43,7 +58,9 @@ def fetch_market_caps(
 
 def _capitalisation(summary: dict[str, Any]) -> tuple[float, str]:
     """The capitalisation in whole units of a currency, and that currency."""
-    size, unit = summary.get("marketCap"), summary.get("currency")
+    # Where a fund has a marketCap at all, it is years old.
+    is_fund = summary.get("quoteType") in _FUNDS
+    size, unit = summary.get("netAssets" if is_fund else "marketCap"), summary.get("currency")
     if not (unit and isinstance(size, int | float) and 0 < size < math.inf):
         raise FetchError(Cause.NO_SHARES)
     source, worth = currencies.whole_unit(unit)

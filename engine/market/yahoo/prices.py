@@ -1,6 +1,5 @@
 """A Market from Yahoo tickers."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,7 @@ from ...errors import DataError
 from ...wording import counted, listing
 from ..directory import securities
 from ..market import Market
-from . import currencies
+from . import currencies, instruments
 from .failures import Cause, FetchError, explain
 from .feed import Feed
 from .quotes import Quotes
@@ -28,21 +27,6 @@ _ZONES_NOTE = (
     "These exchanges lie in different time zones. Where they close hours apart, daily returns understate "
     "correlations: prefer weekly or monthly ones."
 )
-# Yahoo does not say which indices reinvest dividends. These do, as does any whose name says so.
-_TOTAL_RETURN = {
-    "^SP500TR",
-    "^RUTTR",
-    "^XNDX",
-    "^XCMP",
-    "^GDAXI",
-    "^MDAXI",
-    "^SDAXI",
-    "^TECDAX",
-    "^SSHI",
-    "^BVSP",
-    "^NZ50",
-}
-_TOTAL_RETURN_NAME = re.compile(r"\b((total|net|gross) return|N?TR)\b", re.IGNORECASE)
 
 
 def fetch_prices(
@@ -60,7 +44,8 @@ def fetch_prices(
     """Adjusted daily closes from `start` to `end`, both included, in `currency` or else the assets' commonest.
 
     Columns are named as typed. An asset or benchmark that fails is left out with a warning. `other_columns` are
-    rates or volatilities: no assets, never converted, and an error if they fail, as is having no asset left.
+    rates or volatilities: no assets, in no currency, and an error if they fail, as is having no asset left. Among
+    them ^IRX, a discount rate, is made an effective one.
     """
     others = spellings(other_columns)
     assets = {symbol: name for symbol, name in spellings(tickers).items() if symbol not in others}
@@ -72,9 +57,9 @@ def fetch_prices(
         raise DataError(f"The start, {start}, is after the end, {end}. Swap them.")
     currency = currencies.checked(currency)
 
-    download = _Download(Feed(session, cache_dir, end))
+    download = _Download(Feed(session, cache_dir, end, names))
     for name in reporting(list(names.values()), progress):
-        download.add(name, start, end)
+        download.add(name, start, end, is_price=name.upper() not in others)
     download.require_all(others.values())
     download.require_any(assets.values())
     prices = [name for name in download.columns if name.upper() not in others]
@@ -96,18 +81,38 @@ class _Download:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, name: str, start: date | None, end: date | None) -> None:
+    def add(self, name: str, start: date | None, end: date | None, is_price: bool) -> None:
         try:
             quotes = self.feed.history(name)
         except FetchError as failure:
             self.failures[name] = failure
             return
         dates = quotes.closes.index
+        if name.upper().endswith("=X"):
+            quotes = replace(quotes, closes=currencies.daily_rates(quotes).reindex(dates, method="ffill"))
         closes = quotes.closes[(dates >= pd.Timestamp(start or dates[0])) & (dates <= pd.Timestamp(end or dates[-1]))]
         if closes.empty:
             self.failures[name] = FetchError(Cause.EMPTY, f"they run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}")
+        elif is_price and (closes < 0).any():
+            self.failures[name] = FetchError(Cause.NEGATIVE, f"last on {closes.index[closes < 0][-1]:%Y-%m-%d}")
         else:
+            if not is_price and name.upper() == instruments.BILLS:
+                closes = instruments.effective_bill_rate(closes)
+                self.notes.append(f"{name}: converted from a discount rate to an effective yearly rate.")
             self.columns[name] = replace(quotes, closes=closes)
+
+    def _report_faults(self, name: str, quotes: Quotes) -> None:
+        """Only those that bear on a return in these dates."""
+        days = defaultdict(list)
+        for day, fault in quotes.faults or ():
+            if quotes.closes.index[0] < day <= quotes.closes.index[-1]:
+                days[fault].append(f"{day:%Y-%m-%d}")
+        for fault, dates in days.items():
+            found = f"{name}: Yahoo's adjusted closes {fault.value}, on {listing(dates)}."
+            if fault.repaired:
+                self.notes.append(f"{found} They were repaired from the payouts that it lists.")
+            else:
+                self.warnings.append(f"{found} Its returns may be wrong there: check them against another source.")
 
     def among(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name in self.columns]
@@ -144,7 +149,7 @@ class _Download:
     def _exchange(self, group: list[str], source: str, target: str) -> None:
         dates = pd.DatetimeIndex(self._table(group).index)
         try:
-            rates = currencies.rates(self.feed, source, target, dates)
+            rates = {early: currencies.rates(self.feed, source, target, dates, early) for early in (False, True)}
         except FetchError as failure:
             if failure.cause.passing:
                 self._drop(group, FetchError(failure.cause, f"the exchange rate from {source} to {target} is needed"))
@@ -155,7 +160,8 @@ class _Download:
                 )
             return
         for name in group:
-            closes = (self.columns[name].closes * rates).dropna()
+            quotes = self.columns[name]
+            closes = (quotes.closes * rates[currencies.closes_early(quotes.zone)]).dropna()
             if closes.empty:
                 self._drop([name], FetchError(Cause.EMPTY, f"there is no exchange rate from {source} to {target}"))
                 continue
@@ -179,29 +185,30 @@ class _Download:
     def market(self, assets: Iterable[str], benchmark: str | None, prices: Iterable[str]) -> Market:
         """`prices` are the columns that hold no rates or volatilities."""
         priced = {name: self.columns[name] for name in self.among(prices)}
+        for name, quotes in priced.items():
+            self._report_faults(name, quotes)
+        held = {name: priced[name] for name in self.among(assets)}
+        doubts = instruments.doubts(held, {name: quotes for name, quotes in priced.items() if name == benchmark})
         units = {quotes.currency for quotes in priced.values()}
         long_names = {name: _long_name(name.upper(), quotes) for name, quotes in self.columns.items()}
         outdated = self.feed.outdated()
         left_out = [f"Left out: {message}" for message in explain(self.failures)]
         return Market(
             self._table(self.columns),
-            tuple(self.among(assets)),
+            tuple(held),
             benchmark=benchmark if benchmark in self.columns else None,
             name="Yahoo Finance",
             credit=_CREDIT,
             notes=tuple(dict.fromkeys([*self.notes, *self.feed.notes])),
-            warnings=(*left_out, *outdated, *self.warnings),
+            warnings=(*left_out, *outdated, *doubts, *self.warnings),
             partial=bool(outdated) or any(failure.cause.passing for failure in self.failures.values()),
             long_names={name: long_name for name, long_name in long_names.items() if long_name},
-            price_only=tuple(name for name, quotes in priced.items() if _is_price_index(name.upper(), quotes)),
+            price_only=tuple(
+                name for name, quotes in priced.items() if instruments.is_price_index(name.upper(), quotes)
+            ),
             currency=units.pop() if len(units) == 1 else None,
         )
 
 
 def _long_name(symbol: str, quotes: Quotes) -> str:
     return quotes.long_name or (securities()[symbol].name if symbol in securities() else "")
-
-
-def _is_price_index(symbol: str, quotes: Quotes) -> bool:
-    is_index = quotes.instrument == "INDEX" if quotes.instrument else symbol.startswith("^")
-    return is_index and symbol not in _TOTAL_RETURN and not _TOTAL_RETURN_NAME.search(quotes.long_name)

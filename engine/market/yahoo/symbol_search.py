@@ -33,7 +33,7 @@ def search(text: str) -> list[Security]:
     if len(text) > _LONGEST_TEXT:
         raise DataError(f"A search takes at most {_LONGEST_TEXT} characters. Give one name, symbol or ISIN.")
     try:
-        return list(_remembered(text.upper(), client.default_session()))
+        return list(_remembered(text.upper(), client.session_or_default()))
     except FetchError as failure:
         raise DataError(failure.about(f'symbols that match "{text}"')) from failure
 
