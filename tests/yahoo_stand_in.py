@@ -6,7 +6,7 @@ yahoo.add("AAPL", random_walk("2020-01-01", "2020-12-31", seed=1))
 
 import json
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
@@ -51,8 +51,8 @@ class Listing:
     name: str | None
     isin: str | None
     kind: str
-    opens: pd.Series | None = None
-    events: dict = field(default_factory=dict)
+    opens: pd.Series
+    events: dict
     """By Yahoo's name for a kind of payout, the amounts by date."""
 
 
@@ -93,11 +93,13 @@ class StandInYahoo(requests.Session):
     ):
         """`kind` is Yahoo's type, such as ETF or "Mutual fund": unless given, INDEX after a ^ and otherwise EQUITY.
 
-        `dividends` and `gains` are amounts by date, which change no price here. `summary` takes the keys of Yahoo's quote, such as marketCap.
+        `dividends` and `gains` are amounts by date, which change no price here.
+        `summary` takes the keys of Yahoo's quote, such as marketCap.
         """
         kind = (kind or ("INDEX" if symbol.startswith("^") else "EQUITY")).upper().replace(" ", "")
         kind = {"STOCK": "EQUITY", "CRYPTO": "CRYPTOCURRENCY"}.get(kind, kind)
         unadjusted = adjusted if unadjusted is None else unadjusted
+        opens = unadjusted if opens is None else opens
         events = {"dividends": dict(dividends), "capitalGains": dict(gains)}
         self.listings[symbol] = Listing(adjusted, currency, zone, summary, unadjusted, name, isin, kind, opens, events)
 
@@ -112,9 +114,8 @@ class StandInYahoo(requests.Session):
 
     def add_recording(self, symbol, bars, zone="America/New_York"):
         """`bars` is a table as yfinance gives it, by plain dates."""
-        dividends, gains = (
-            bars.get(name, pd.Series()).loc[lambda paid: paid > 0] for name in ("Dividends", "Capital Gains")
-        )
+        paid = bars.reindex(columns=["Dividends", "Capital Gains"])
+        dividends, gains = (paid[name][paid[name] > 0] for name in paid)
         kind = "MUTUALFUND" if "Capital Gains" in bars else "EQUITY"
         self.add(symbol, bars["Adj Close"], "USD", zone, bars["Close"], kind=kind, dividends=dividends, gains=gains)
 
@@ -141,6 +142,7 @@ class StandInYahoo(requests.Session):
 
     def _answer(self, url, symbol):
         if url.hostname == "fc.yahoo.com":
+            self.cookies.set("A3", "cookie", domain=".yahoo.com", path="/", expires=2**32)
             return 404, ""
         if url.hostname in ("guce.yahoo.com", "consent.yahoo.com"):
             return 200, _CONSENT
@@ -204,11 +206,7 @@ def _chart(symbol, listing, query):
         rows = slice(-1, None)
     adjusted, closes, opens = (
         [None if np.isnan(price) else price for price in series.to_numpy(dtype=float)[rows].tolist()]
-        for series in (
-            listing.adjusted,
-            listing.unadjusted,
-            listing.unadjusted if listing.opens is None else listing.opens,
-        )
+        for series in (listing.adjusted, listing.unadjusted, listing.opens)
     )
     meta = {
         "symbol": symbol,

@@ -60,10 +60,8 @@ class Study(Settings):
         if self.kind == "tracking":
             return self.tracking.index_weights == "market_caps"
         if self.kind == "backtest":
-            plans = Terms(
-                self.backtest, self.estimates, self.risk, self.constraints, self.optimizer, self.tracking
-            ).plans()
-            return any(plan.terms.estimates.mean == "black_litterman" for plan in plans)
+            terms = Terms(self.backtest, self.estimates, self.risk, self.constraints, self.optimizer, self.tracking)
+            return any(plan.terms.estimates.mean == "black_litterman" for plan in terms.plans())
         return self.estimates.mean == "black_litterman"
 
     @property

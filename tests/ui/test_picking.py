@@ -83,6 +83,33 @@ def test_offline_a_preset_says_so_and_keeps_what_was_on_screen(yahoo):
     assert symbols(example(app, "60/40")) == ["SPY", "AGG"]
 
 
+def test_download_again_overrides_the_cool_off(yahoo):
+    yahoo.outage = yahoo_stand_in.RATE_LIMIT
+    app = open_page(changes={"data.tickers": ["SPY", "AGG"]}, every_tab=False)
+    assert "rate limit" in errors(app)[0]
+    yahoo.outage = None
+    button(app, "Download again").click()
+    assert symbols(rerun(app)) == ["SPY", "AGG"]
+
+
+def test_a_missing_capitalisation_is_asked_for_once_and_its_error_goes_with_its_use(yahoo):
+    changes = {"data.tickers": ["SPY", "KO"], "data.market_caps": "yahoo"}
+    assert not errors(open_page(changes=changes, every_tab=False))
+    assert not yahoo.quoted
+    app = open_page(changes=changes | {"estimates.mean": "black_litterman"}, every_tab=False)
+    assert "no capitalisation for SPY and KO" in errors(rerun(app))[0]
+    assert yahoo.quoted == [["SPY", "KO"]]
+
+
+@pytest.mark.parametrize("size", [5e9, None])
+def test_the_other_rules_fetch_capitalisations_for_black_litterman(yahoo, size):
+    for symbol in ("NVDA", "KO"):
+        yahoo.listings[symbol].summary["marketCap"] = size
+    app = open_page(changes={"data.tickers": ["NVDA", "KO"], "data.market_caps": "yahoo"})
+    assert not errors(app)
+    assert ("Black-Litterman" in list(tables(app)["Other rules"]["Rule"])) == bool(size)
+
+
 def prices(*names):
     return engine.load_dataset().between("2020", "2020").prices[list(names)].to_csv().encode()
 

@@ -18,6 +18,8 @@ _NEARBY_DAYS = 5
 _VOLATILITY_DAYS, _LEAST_VOLATILITY = 61, 0.001
 # Small payouts need not show in the price: funds accrue them daily, and thinly traded shares do not move.
 _LARGE_PAYOUT, _DEVIATIONS = 0.05, 6
+# Some funds do pay the same small amount each day or week.
+_LEAST_REPEAT = 0.005
 
 
 class Fault(Enum):
@@ -28,6 +30,7 @@ class Fault(Enum):
     WRONG_SIZE = "made an adjustment that neither the listed payout nor the price bears out"
     MAYBE_TWICE = "may count a capital gain twice"
     DISAGREES = "disagree with the listed payout"
+    LISTED_TWICE = "come with a dividend that seems to be listed twice"
     NO_FALL = "come with a large dividend that the price does not show"
 
     @property
@@ -43,9 +46,11 @@ def repair(bars: pd.DataFrame) -> tuple["pd.Series[float]", Faults]:
     adjusted = bars["Adj Close"].dropna().astype(np.float64)
     days = _readings(bars)
     faults = []
-    for row in np.flatnonzero(days["eventful"]):
+    for row in np.flatnonzero(days["eventful"]).tolist():
         day = days.iloc[row]
         payout, fault = _verdict(day)
+        if _repeated(days, row):
+            fault = Fault.LISTED_TWICE
         if fault is None or _only_misdated(days, row):
             continue
         faults.append((days.index[row], fault))
@@ -64,6 +69,7 @@ def _readings(bars: pd.DataFrame) -> pd.DataFrame:
     days = pd.DataFrame(
         {
             "step": 1 - ratio.shift() / ratio,
+            "close before": close.shift(),
             "fall": 1 - close / close.shift(),
             "dividend": paid["Dividends"],
             "gain": paid["Capital Gains"],
@@ -118,9 +124,21 @@ def _verdict(day: pd.Series) -> tuple[float, Fault | None]:
     return payout, Fault.WRONG_SIZE if odds > 0 else None
 
 
+def _near(days: pd.DataFrame, row: int) -> pd.DataFrame:
+    return days.iloc[max(row - _NEARBY_DAYS, 0) : row + _NEARBY_DAYS + 1]
+
+
+def _repeated(days: pd.DataFrame, row: int) -> bool:
+    """Whether the very same dividend is listed again a few days away."""
+    day, near = days.iloc[row], _near(days, row)
+    same = np.isclose(near["dividend"] * near["close before"], day["dividend"] * day["close before"], atol=0)
+    return bool(day["dividend"] > _LEAST_REPEAT and same.sum() > 1)
+
+
 def _only_misdated(days: pd.DataFrame, row: int) -> bool:
     """Whether the step and the listed payout are a few days apart, so that a repair would count it twice."""
-    near = days.iloc[max(row - _NEARBY_DAYS, 0) : row + _NEARBY_DAYS + 1]
-    excess = near["step"] - near["dividend"] - near["gain"]
+    near = _near(days, row)
+    amounts = (near["step"] - near["dividend"] - near["gain"]) * near["close before"]
+    excess = amounts / days["close before"].iloc[row]
     own = excess[days.index[row]]
     return abs(own) > _ROUNDING and any(_agree(own, -other) for other in excess)

@@ -92,9 +92,8 @@ class Client:
         if len(asked) < _MOST_UNKNOWN:
             return
         # Any other failure tells nothing of a symbol, whose own request then settles it.
-        failed = {
-            symbol: why for symbol, why in self._summaries(asked, self._try).items() if isinstance(why, FetchError)
-        }
+        answers = self._summaries(asked, self._try)
+        failed = {symbol: why for symbol, why in answers.items() if isinstance(why, FetchError)}
         unknown = [symbol for symbol, why in failed.items() if why.cause is Cause.UNKNOWN]
         # A few are still asked for one by one, since a delisted share may have a history but no quote.
         if len(unknown) >= _MOST_UNKNOWN:

@@ -3,7 +3,6 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
-from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ import pytest
 from engine import Study, load_market
 from engine.errors import DataError
 from engine.market.directory import Security
-from engine.market.yahoo import PRESETS, client, fetch_market_caps, fetch_prices, quotes, search
+from engine.market.yahoo import PRESETS, client, fetch_market_caps, fetch_prices, forget, quotes, search
 from tests.yahoo_stand_in import (
     DOWN,
     OFFLINE,
@@ -26,16 +25,10 @@ from tests.yahoo_stand_in import (
 
 WEEK = pd.bdate_range("2024-03-04", "2024-03-08")
 PENCE_SHARES = {"sharesOutstanding": 1000, "regularMarketPrice": 500}
-_UNSEEN = count()
 
 
 def week(*prices):
     return pd.Series(prices, WEEK, dtype=float)
-
-
-def unseen_symbol():
-    """yfinance remembers a ticker's time zone for the whole process, and skips its look-up from then on."""
-    return f"NEW{next(_UNSEEN)}"
 
 
 @pytest.fixture
@@ -163,22 +156,17 @@ class TestFailures:
         with pytest.raises(DataError, match=r"no prices for VOID.*none on any date"):
             fetch_prices(["VOID"])
 
-    @pytest.mark.parametrize("known_before", [False, True])
     @pytest.mark.parametrize(
         ("failure", "message"),
         [
-            (RATE_LIMIT, "rate limit"),
             (OFFLINE, "could not be reached"),
             (TIMED_OUT, "could not be reached"),
             (DOWN, "no usable reply"),
             (SERVER_ERROR, "no usable reply"),
         ],
     )
-    def test_a_passing_failure_has_its_message_and_is_not_kept(self, yahoo, tmp_path, failure, message, known_before):
-        symbol = unseen_symbol()
-        yahoo.add(symbol, week(1, 2, 3, 4, 5))
-        if known_before:
-            fetch_prices([symbol], cache_dir=tmp_path / "elsewhere")
+    def test_a_passing_failure_has_its_message_and_is_not_kept(self, yahoo, failure, message):
+        symbol = "BBB"
         yahoo.failures[symbol] = [failure] * 100
         market = fetch_prices(["AAA", symbol])
         assert (market.assets, market.partial) == (("AAA",), True)
@@ -190,9 +178,9 @@ class TestFailures:
         yahoo.failures.clear()
         assert fetch_prices(["AAA", symbol]).assets == ("AAA", symbol)
 
-    @pytest.mark.parametrize("failure", [RATE_LIMIT, OFFLINE, DOWN, SERVER_ERROR])
+    @pytest.mark.parametrize("failure", [OFFLINE, DOWN, SERVER_ERROR])
     def test_a_retry_gets_past_a_brief_failure(self, yahoo, failure):
-        symbol = unseen_symbol()
+        symbol = "NEW"
         yahoo.add(symbol, week(1, 2, 3, 4, 5))
         yahoo.failures[symbol] = [failure] * 2
         market = fetch_prices([symbol])
@@ -249,7 +237,7 @@ class TestCurrencies:
         market = fetch_prices(["AAA", "BP.L", "^IRX"], currency="eur", other_columns=["^IRX"])
         assert market.table["AAA"].tolist() == pytest.approx([8, 11, 6, 6.5, 14])
         assert market.table["BP.L"].tolist() == pytest.approx([6.4, 8, 5, 3.125, 6.25])
-        assert market.table["^IRX"].tolist() == [5, 5, 5.1, 5.1, -0.1]
+        assert market.table["^IRX"].tolist() == pytest.approx([5.234, 5.234, 5.342, 5.342, -0.101], abs=1e-3)
         assert (market.assets, market.currency, market.price_only) == (("AAA", "BP.L"), "EUR", ())
 
     @pytest.mark.parametrize(("unit", "currency"), [("GBp", "GBP"), ("ZAc", "ZAR"), ("ILA", "ILS")])
@@ -262,7 +250,7 @@ class TestCurrencies:
         assert set(yahoo.asked) == {"CENT"}
 
     def test_a_rate_is_carried_over_a_holiday_but_never_taken_from_the_future(self, yahoo):
-        yahoo.add_rate("EUR", week(np.nan, 0.5, np.nan, 1, 1))
+        yahoo.add("EUR=X", week(np.nan, np.nan, 0.5, np.nan, 1), "EUR", "Europe/London", kind="CURRENCY")
         market = fetch_prices(["SAP.DE"], currency="USD")
         assert market.table["SAP.DE"].to_dict() == dict(zip(WEEK[1:], [200, 200, 110, 110], strict=True))
         assert "Left out 1 price of SAP.DE" in market.warnings[0]
@@ -301,8 +289,7 @@ class TestDescriptions:
         for symbol, name in names.items():
             yahoo.add(symbol, week(1, 2, 3, 4, 5), name=name, kind="ETF" if symbol == "FUND" else "INDEX")
         downloaded = fetch_prices(["AAA", *names])
-        # yfinance looks up a new ticker's time zone, and then its prices.
-        assert max(map(yahoo.asked.count, names)) <= 2
+        assert max(map(yahoo.asked.count, names)) == 1
         yahoo.outage = OFFLINE
         for market in (downloaded, fetch_prices(["AAA", *names]).select(["FUND"]).between("2024-03-05")):
             assert (market.long_names, market.price_only, market.currency) == (names, ("^GSPC", "000001.SS"), "USD")
@@ -326,7 +313,7 @@ class TestDescriptions:
         )
         assert (market.assets, market.price_only, market.currency) == (("AAA", "BBB"), ("^GSPC",), "EUR")
         assert market.long_names == {"^GSPC": "S&P 500", "^IRX": "13 WEEK TREASURY BILL"}
-        assert market.table["^IRX"].tolist() == [5] * 5
+        assert market.table["^IRX"].tolist() == pytest.approx([5.234] * 5, abs=1e-3)
 
 
 class TestSearch:
@@ -356,6 +343,8 @@ class TestSearch:
         with pytest.raises(DataError, match=f'{message}.*"bbb"'):
             search("bbb")
         yahoo.outage = None
+        if outage is RATE_LIMIT:
+            forget()
         assert [found.symbol for found in search("bbb")] == ["BBB"]
 
     def test_a_page_of_text_is_refused(self, yahoo):
@@ -431,6 +420,7 @@ class TestCapitalisations:
         yahoo.add("P.L", week(1, 2, 3, 4, 500), "GBp", marketCap=500_000, **PENCE_SHARES)
         assert fetch_market_caps(["P.L", "BP.L"]) == pytest.approx({"P.L": 5000, "BP.L": 5000})
         yahoo.add("P.L", week(1, 2, 3, 4, 500), "GBp", marketCap=500_000)
+        forget()
         with pytest.raises(DataError, match="may be in GBp or in GBP"):
             fetch_market_caps(["P.L"])
 
