@@ -7,7 +7,7 @@ INSTALLER = $(if $(UV),"$(UV)" pip install --python $(BIN)/python,$(BIN)/python 
 INSTALL = $(INSTALLER) --quiet $(if $(PYTHONDONTWRITEBYTECODE),--compile,--no-compile) -c pins.txt
 NAME = frontiers
 
-.PHONY: install run test test-install lint bench pins
+.PHONY: install run test test-install fuzz lint bench pins
 
 install: .venv/installed
 
@@ -35,6 +35,9 @@ test: install
 
 test-install: install
 	$(BIN)/python -m pytest tests/install/test_installed.py
+
+fuzz: install
+	$(BIN)/python -m tests.fuzz.run --seconds 600 $(FLAGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -3,21 +3,23 @@
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetCoreSchemaHandler,
     PlainSerializer,
     Strict,
     ValidationError,
     model_validator,
 )
-from pydantic_core import ErrorDetails
+from pydantic_core import CoreSchema, ErrorDetails
 
 from .errors import StudyError
+from .limits import MOST_CHARACTERS, Oversize, check_size
 from .wording import suggestion
 
 T = TypeVar("T")
@@ -71,12 +73,29 @@ def one_of(registry: Collection[str]) -> AfterValidator:
     return AfterValidator(known)
 
 
+def _stop_at_first_fault(schema: object) -> None:
+    """In each list and table. A report on a million bad entries would take a gigabyte."""
+    if isinstance(schema, dict):
+        if schema.get("type") in ("tuple", "list", "dict"):
+            schema["fail_fast"] = True
+        schema = [part for key, part in schema.items() if key != "default"]
+    for part in schema if isinstance(schema, list | tuple) else ():
+        _stop_at_first_fault(part)
+
+
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    _most_characters: ClassVar[int] = MOST_CHARACTERS
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler, /) -> CoreSchema:
+        _stop_at_first_fault(schema := handler(source))
+        return schema
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, given: Any) -> Any:
+    def _small_with_known_keys(cls, given: Any) -> Any:
+        check_size(given, cls._most_characters)
         for key in given if isinstance(given, Mapping) else ():
             if key not in cls.model_fields:
                 raise ValueError(f'there is no key "{key}". {cls._hint(str(key))}')
@@ -122,6 +141,8 @@ def _place(fault: ErrorDetails) -> str:
     # pydantic adds the name of each member of a union that it tried.
     members = ("float", "int", "str", "date", "bool", "constrained-float", "constrained-int", "constrained-str")
     keys = [key for key in fault["loc"] if isinstance(key, int) or not (key in members or "[" in key)]
+    if isinstance(error := fault.get("ctx", {}).get("error"), Oversize):
+        keys += error.place
     return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
 
 

@@ -1,7 +1,10 @@
 """Numbers and lists as they appear in messages."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
+from heapq import nlargest
+
+_LONGEST_MISTYPED, _MOST_COMPARED = 100, 100
 
 
 def percent(fraction: float, digits: int = 4) -> str:
@@ -25,6 +28,17 @@ def counted(count: int, noun: str) -> str:
 def suggestion(unknown: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a mistyped one, or lists them where none is near."""
     names = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(unknown.casefold(), names, n=1):
+    if len(unknown) <= _LONGEST_MISTYPED and (nearest := _nearest(unknown.casefold(), names)):
         return f'Did you mean "{names[nearest[0]]}"?'
     return f"The choices are {listing(names.values(), most=12)}."
+
+
+def _nearest(word: str, names: Iterable[str]) -> list[str]:
+    """A full comparison is slow, so only the names that share the most letters get one."""
+    matcher = SequenceMatcher(b=word)
+
+    def shared(name: str) -> float:
+        matcher.set_seq1(name)
+        return matcher.quick_ratio()
+
+    return get_close_matches(word, nlargest(_MOST_COMPARED, names, key=shared), n=1)

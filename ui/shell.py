@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from engine.errors import InputError
 from engine.study import Study
 
-from . import show, sidebar, state, uploads
+from . import show, sidebar, state, uploads, work
 from .report import Report
 from .sharing import link, menu
 from .sidebar import views
@@ -83,6 +83,7 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
     if complaint:
         st.warning(literal(complaint), icon=":material/link_off:")
     if PAGES[title].has_study:
+        work.offer_loading()
         with st.sidebar, show.errors():
             sidebar.draw()
         # While the settings make no study, the page shows why, and the address keeps the last one that they made.

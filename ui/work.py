@@ -3,7 +3,7 @@
 import hashlib
 import time
 import uuid
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -17,6 +17,7 @@ from engine.study import Result, Study
 from engine.study.data import DataSettings
 from engine.study.runner import expected_seconds, run_on
 from engine.study.source import Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads
+from engine.wording import listing
 
 from . import state, uploads
 from .cache import SHARED
@@ -31,6 +32,7 @@ _PATIENCE = 6.0
 """Seconds after which work that was forecast to be quick gives up, and waits for the Run button."""
 _YAHOO_LIFE = 900
 _FAILED, _MOST_FAILED = "failed downloads", 4
+_HELD = "held loading"
 
 
 class Waiting(Exception):
@@ -41,8 +43,33 @@ class _TooSlow(Exception):
     pass
 
 
+def hold_loading(loads: Sequence[str]) -> None:
+    """If a link asks for any heavy loads, given in words, no data are loaded until the visitor agrees."""
+    st.session_state[_HELD] = loads
+
+
+def loading_held() -> bool:
+    return bool(st.session_state.get(_HELD))
+
+
+def offer_loading() -> None:
+    if loading_held():
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.button("Load the data", type="primary", icon=":material/play_arrow:", on_click=hold_loading, args=[()])
+            st.button("Leave them", on_click=leave_link)
+            st.markdown(f"This link asks for {listing(st.session_state[_HELD])}, which may take a while.")
+
+
+def leave_link() -> None:
+    """Drops the settings that wait to be loaded. A link starts a visit, so the visitor has none of their own yet."""
+    hold_loading(())
+    state.restore({"changes": {}, "views": {}})
+
+
 def whole_data(settings: DataSettings, other_columns: tuple[str, ...] = ()) -> Market | Assumptions:
     """Everything that the chosen origin holds."""
+    if loading_held():
+        raise Waiting
     used = {"dataset", "tickers", "files", "assumptions", "synthetic", "read"}
     if not settings.tickers:
         key = ("data", settings.model_dump_json(include=used), _digests(settings.file_names), other_columns)

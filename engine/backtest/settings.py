@@ -121,7 +121,7 @@ class BacktestSettings(Settings):
     )
     risk_aversion: Number = Field(1.0, ge=0, le=1000, description="The price of variance in the certainty equivalent.")
     league: tuple[Annotated[str, one_of(MEASURES)], ...] = Field(
-        USUAL_MEASURES, min_length=1, description="The measures on which the strategies are ranked."
+        USUAL_MEASURES, min_length=1, max_length=100, description="The measures on which the strategies are ranked."
     )
     baseline: str | None = Field(
         None, description="The strategy, or the benchmark, that the others are tested against; unset, the first."

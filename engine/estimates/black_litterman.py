@@ -40,12 +40,12 @@ class View(Settings):
 
     def pick(self, assets: tuple[str, ...]) -> Floats:
         """The portfolio whose return the view states."""
-        row = np.zeros(len(assets))
+        row, position = np.zeros(len(assets)), {name: i for i, name in enumerate(assets)}
         for side, sign in ((self.assets, 1), (self.versus, -1)):
             for name in side:
-                if name not in assets:
+                if name not in position:
                     raise StudyError(f'A view is about "{name}", which is no asset here. {suggestion(name, assets)}')
-                row[assets.index(name)] = sign / len(side)
+                row[position[name]] = sign / len(side)
         return row
 
 

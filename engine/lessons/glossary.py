@@ -17,7 +17,7 @@ from ..settings import Settings
 from ..study import Study
 from ..tracking.settings import MODELS, SEARCHES
 from ..wording import suggestion
-from .lesson import FOLDER, GLOSSARY, read_file
+from .lesson import FOLDER, GLOSSARY, Prose, read_file
 
 # Each registry, with what sets its titles apart. Where two still share a title, the first defines it.
 _REGISTRIES: tuple[tuple[Mapping[str, Any], str], ...] = (
@@ -52,7 +52,7 @@ _TABLES: dict[str, Any] = {name: field.annotation for name, field in Study.model
 _TABLES |= {"view": View, "contract": Contract}
 
 
-class _File(Settings):
+class _File(Prose):
     settings: dict[str, str]
     terms: dict[str, str]
 

@@ -2,17 +2,17 @@
 
 import pkgutil
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, ClassVar, TypeVar
 
 from pydantic import Field
 
 from ..errors import StudyError
+from ..limits import read_toml
 from ..settings import Settings, one_of
 from ..wording import suggestion
 from . import experiments
@@ -23,6 +23,7 @@ S = TypeVar("S", bound=Settings)
 
 FOLDER = Path(__file__).resolve().parents[2] / "assets" / "lessons"
 GLOSSARY = "glossary"
+_MOST_BYTES = 2_000_000
 EXPERIMENTS = tuple(module.name for module in pkgutil.iter_modules(experiments.__path__))
 
 
@@ -51,14 +52,20 @@ def conduct(experiment: str, **given: Value) -> Finding:
     return finding
 
 
-class Exercise(Settings):
+class Prose(Settings):
+    """A table whose texts may run to pages."""
+
+    _most_characters: ClassVar[int] = 100_000
+
+
+class Exercise(Prose):
     ask: str = Field(description="What the student is to predict.")
     change: dict[str, Value] = Field({}, description="The controls that differ from the student's own in the answer.")
     answer: str = Field(description="The fact that answers it.")
     explain: str = Field(description="What is revealed with the answer.")
 
 
-class Part(Settings):
+class Part(Prose):
     title: str = Field("", description="Its name among the lesson's parts.")
     question: str = Field(description="The page's heading.")
     experiment: Annotated[str, one_of(EXPERIMENTS)]
@@ -78,7 +85,7 @@ class Part(Settings):
         return checked(self.experiment, firsts | self.start)
 
 
-class Lesson(Settings):
+class Lesson(Prose):
     title: str
     parts: tuple[Part, ...] = Field(min_length=1)
 
@@ -110,13 +117,15 @@ def read_course(folder: Path) -> Course:
 def read_file(path: Path, kind: type[S]) -> S:
     """Read anew on each call, so that a teacher's edit shows at once."""
     try:
+        if path.stat().st_size > _MOST_BYTES:
+            raise StudyError(f"this is larger than the limit of {_MOST_BYTES // 10**6} MB for a lesson.")
         return kind.parse(_table(path.read_text("utf-8-sig")))
     except UnicodeDecodeError as error:
         raise StudyError(f"{path.name}: this is not UTF-8 text. Save it as UTF-8.") from error
-    except (tomllib.TOMLDecodeError, StudyError, OSError) as error:
+    except (ValueError, StudyError, OSError) as error:
         raise StudyError(f"{path.name}: {error}") from error
 
 
 @lru_cache(maxsize=200)
 def _table(text: str) -> Mapping[str, object]:
-    return tomllib.loads(text)
+    return read_toml(text)

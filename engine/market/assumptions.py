@@ -1,6 +1,7 @@
 """A market known only by its means, deviations and correlations."""
 
 import hashlib
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -36,7 +37,7 @@ class Assumptions:
         n = len(self.assets)
         if n == 0:
             return "there is no asset. Add a row for each, with its mean, deviation and correlations."
-        if twice := sorted({name for name in self.assets if self.assets.count(name) > 1}):
+        if twice := sorted(name for name, rows in Counter(self.assets).items() if rows > 1):
             return f"{listing(twice)} has more than one row. Give each asset its own name."
         if (self.mean.shape, self.sd.shape, self.correlation.shape) != ((n,), (n,), (n, n)):
             return f"{n} assets need {n} means, {n} deviations and {n} by {n} correlations."
@@ -88,9 +89,12 @@ class Assumptions:
 
     def select(self, assets: tuple[str, ...]) -> "Assumptions":
         """The same assumptions for some of the assets, in the order given."""
+        position = {name: i for i, name in enumerate(self.assets)}
         for name in assets:
-            if name not in self.assets:
+            if name not in position:
                 raise DataError(f'{self.name}: there is no asset "{name}". {suggestion(name, self.assets)}')
-        at = np.array([self.assets.index(name) for name in assets], dtype=np.intp)
+        if twice := sorted(name for name, times in Counter(assets).items() if times > 1):
+            raise DataError(f"{self.name}: {listing(twice)} is chosen more than once. Name each asset once.")
+        at = np.array([position[name] for name in assets], dtype=np.intp)
         correlation = self.correlation[np.ix_(at, at)]
         return replace(self, assets=assets, mean=self.mean[at], sd=self.sd[at], correlation=correlation)

@@ -34,7 +34,9 @@ class Constraints(Settings):
         description="The range of the sum of the weights: below 100% the rest is cash, above it is borrowed.",
     )
     bounds: dict[str, tuple[Bound, Bound]] = Field({}, description="An asset's own limits, in place of those for all.")
-    groups: tuple[Group, ...] = Field((), description="Limits on the summed weight of several assets.")
+    groups: tuple[Group, ...] = Field(
+        (), max_length=2_000, description="Limits on the summed weight of several assets."
+    )
     max_gross: Bound = Field(None, description="The most that long and short positions may add up to, ignoring signs.")
     max_assets: Annotated[Annotated[Count, Field(ge=1)] | None, LIFTED] = Field(
         None, description="The most assets that may be held."

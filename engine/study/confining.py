@@ -19,15 +19,17 @@ def confined(study: Study, assets: Collection[str], columns: Collection[str]) ->
     named += [name for view in estimates.views for name in view.names]
     if not (absent := [name for name in dict.fromkeys(named) if name not in held]):
         return study, []
-    remarks = []
-    if unknown := [name for name in absent if name not in (*columns, *contracts)]:
+    remarks, known = [], {*columns, *contracts}
+    if unknown := [name for name in absent if name not in known]:
         remarks.append(
             f"These data have no {listing(unknown)}, so those limits, expected returns or views are set aside."
         )
-    if unmet := [name for name in _required(limits, held) if name not in unknown]:
+    told = set(unknown)
+    if unmet := [name for name in _required(limits, held) if name not in told]:
         remarks.append(f"The limits on {listing(unmet)} cannot be met by the assets chosen, so they are set aside.")
     views = [view for view in estimates.views if held.issuperset(view.names)]
-    if viewed := [name for name in absent if name not in unknown and any(name in v.names for v in estimates.views)]:
+    in_views = {name for view in estimates.views for name in view.names}
+    if viewed := [name for name in absent if name in known and name in in_views]:
         remarks.append(f"The views on {listing(viewed)} are set aside, since they are not among the assets chosen.")
     groups = [(group, [name for name in group.assets if name in held]) for group in limits.groups]
     limits = limits.changed(

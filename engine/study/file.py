@@ -1,25 +1,28 @@
 """Study files, in TOML or JSON."""
 
-import json
-import tomllib
 from pathlib import Path
 
 import tomli_w
 
 from ..errors import StudyError
+from ..limits import MOST_STUDY_BYTES, read_json, read_toml
 from ..market.files import DataFile
 from .study import Study
 
 
 def parse_study(file: DataFile) -> Study:
     """The study in a file's bytes. JSON is told by its opening brace."""
+    if len(file.content) > MOST_STUDY_BYTES:
+        raise StudyError(f"{file.name}: this is larger than the limit of {MOST_STUDY_BYTES // 10**6} MB for a study.")
     try:
         utf16 = file.content[:2] in (b"\xff\xfe", b"\xfe\xff")
         text = file.content.decode("utf-16" if utf16 else "utf-8-sig")
-        plain = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
+        plain = read_json(text) if text.lstrip().startswith("{") else read_toml(text)
     except UnicodeDecodeError as error:
         raise StudyError(f"{file.name}: this is not UTF-8 text. Save it as UTF-8.") from error
-    except (ValueError, RecursionError) as error:
+    except StudyError as error:
+        raise StudyError(f"{file.name}: {error}") from error
+    except ValueError as error:
         raise StudyError(f"{file.name}: this is not valid TOML or JSON. {error}") from error
     try:
         return Study.parse(plain)

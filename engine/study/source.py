@@ -76,7 +76,7 @@ def fetch(
         return settings.assumptions.build()
     if settings.files:
         return read_prices(
-            [files(name) for name in settings.files], settings.read, other_columns=other_columns
+            [files(name) for name in dict.fromkeys(settings.files)], settings.read, other_columns=other_columns
         ).market()
     if settings.tickers:
         return yahoo.fetch_prices(

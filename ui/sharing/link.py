@@ -9,12 +9,15 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.errors import InputError
 from engine.study import Study
 
-from .. import uploads
+from .. import uploads, work
 from . import view
+from .loading import heavy_loads
 from .packing import from_link, to_link
 
 # Servers and browsers refuse addresses much longer than this.
 _LONGEST = 30_000
+# nginx takes a request line of 8 kB by default, which also holds the page's path.
+LONGEST_FOR_PROXIES = 8_000
 
 
 def follow() -> str | None:
@@ -30,9 +33,11 @@ def follow() -> str | None:
     st.session_state["arriving study"] = study
     if fingerprint := st.query_params.get("files"):
         st.session_state["linked files"] = (study.file_names, fingerprint)
+    work.hold_loading(heavy_loads([study]))
     try:
-        if shown := st.query_params.get("view"):
-            view.follow(shown)
+        if text := st.query_params.get("view"):
+            view.follow(shown := view.from_text(text))
+            work.hold_loading(heavy_loads([study, *shown.compared]))
     except InputError as error:
         return f"{error} Its settings are whole, but not what it had selected or compared."
     return None

@@ -30,10 +30,17 @@ def draw(has_study: bool) -> None:
             study = _describe(report)
     if not has_study:
         _copy_buttons(None)
+    elif work.loading_held():
+        st.markdown("Load the link's data first, or leave them.")
     elif study is None:
         st.markdown("Mend the settings first. The address still holds the last ones that made a study.")
-    elif link.query(linked := state.shared_study()):
+    elif query := link.query(linked := state.shared_study()):
         _copy_buttons(linked)
+        if (length := len(urlencode(query))) > link.LONGEST_FOR_PROXIES:
+            st.caption(
+                f"This link has over {length:,} characters. Many web servers refuse more than "
+                f"{link.LONGEST_FOR_PROXIES:,}, as nginx does by default. The study file is the safer way to share it."
+            )
     else:
         st.markdown("These settings do not fit in a link. Share the study file instead.")
     with st.container(horizontal=True):
@@ -92,6 +99,8 @@ def _open() -> None:
     except InputError as error:
         st.session_state["study file error"] = error
         return
+    if work.loading_held():
+        work.leave_link()
     uploads.keep(files.values())
     st.session_state.pop("linked files", None)
     st.session_state["arriving study"], st.session_state["sharing"] = study, False

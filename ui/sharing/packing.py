@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 
 from engine.errors import StudyError
 from engine.market.files import DataFile
+from engine.market.files.archive import BROKEN_PACKING, open_archive, unpack
 from engine.market.files.limits import MOST_BYTES
 from engine.study import Study
 from engine.study.file import parse_study, study_toml
@@ -61,7 +62,7 @@ def from_file(file: DataFile) -> tuple[Study, Mapping[str, DataFile]]:
             raise StudyError(f"{file.name}: this is too large to be a study file. Prices are loaded in the sidebar.")
         return without_folders(parse_study(file)), {}
     try:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        with open_archive(file.content) as archive:
             sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
             if _STUDY not in sizes:
                 raise StudyError(f"{file.name}: this is no bundle, since it has no {_STUDY}.")
@@ -69,12 +70,11 @@ def from_file(file: DataFile) -> tuple[Study, Mapping[str, DataFile]]:
                 raise StudyError(f"{file.name}: this bundle is too large to open.")
 
             def member(name: str) -> DataFile:
-                with archive.open(name) as stream:
-                    return DataFile(name, stream.read(sizes[name]))
+                return DataFile(name, unpack(archive, archive.getinfo(name)))
 
             study = without_folders(parse_study(member(_STUDY)))
-            return study, {name: member(name) for name in study.file_names if name in sizes}
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+            return study, {name: member(name) for name in dict.fromkeys(study.file_names) if name in sizes}
+    except BROKEN_PACKING as error:
         raise StudyError(f"{file.name}: this bundle is damaged ({error}).") from error
 
 

@@ -1,11 +1,11 @@
 """What a link holds beside its study: what is selected, open and compared."""
 
-import json
 from typing import Annotated
 
 from pydantic import Field
 
 from engine.errors import StudyError
+from engine.limits import read_json
 from engine.settings import Count, Settings
 from engine.study import Study
 
@@ -35,12 +35,15 @@ def to_text() -> str:
     return packed(plain) if (plain := View.parse(chosen).plain()) else ""
 
 
-def follow(text: str) -> None:
+def from_text(text: str) -> View:
     try:
-        view = View.parse(json.loads(unpacked(text)))
-    except (ValueError, RecursionError) as error:
+        view = View.parse(read_json(unpacked(text).decode()))
+    except ValueError as error:
         raise StudyError("The link's selection is damaged.") from error
-    view = view.changed(compared=[without_folders(study).changed(kind="frontier") for study in view.compared])
+    return view.changed(compared=[without_folders(study).changed(kind="frontier") for study in view.compared])
+
+
+def follow(view: View) -> None:
     for field, name in _names().items():
         if (value := getattr(view, field)) is not None:
             state.set_view(name, value)

@@ -5,10 +5,9 @@ import gzip
 import io
 import lzma
 import re
-import zipfile
-import zlib
 
 from ...wording import listing
+from .archive import BROKEN_PACKING, open_archive, unpack
 from .decoding import decode
 from .delimited import read_delimited
 from .grid import Grid
@@ -21,7 +20,6 @@ from .workbook import read_workbook
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml"}
-_BROKEN_PACKING = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _REMEDY = "Save the table as CSV, xlsx or Parquet."
 
 
@@ -30,7 +28,7 @@ def read_grids(content: bytes, log: Log) -> list[Grid]:
     check_bytes(log.file, len(content))
     try:
         content = _unzipped(_decompressed(content, log), log)
-    except _BROKEN_PACKING as error:
+    except BROKEN_PACKING as error:
         raise log.error(f"the packed file is damaged or locked ({error}). Download or save it again.") from None
     if content.startswith((_ZIP, _OLD_EXCEL)):
         grids = read_workbook(content, log)
@@ -73,13 +71,14 @@ def _unzipped(content: bytes, log: Log) -> bytes:
     """The one file in a zip archive. A workbook is such an archive too, and stays as it is."""
     if not content.startswith(_ZIP):
         return content
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with open_archive(content) as archive:
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             check_bytes(log.file, sum(part.file_size for part in archive.infolist()), MOST_BINARY_BYTES)
+            for part in archive.infolist():
+                unpack(archive, part)  # The workbook's parser would not notice a false size.
             return content
         names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX|\.DS_Store$", name)]
         if len(names) != 1:
             raise log.error(f"the archive holds {listing(names) or 'nothing'}. Unpack it, and choose the files.")
         check_bytes(log.file, archive.getinfo(names[0]).file_size)
-        with archive.open(names[0]) as stream:
-            return stream.read(MOST_BYTES)
+        return unpack(archive, archive.getinfo(names[0]))
