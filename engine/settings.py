@@ -134,7 +134,12 @@ def _explained(validate: Callable[[], T]) -> T:
             if fault["type"] != "too_short" or not any(place.startswith(f"{_place(fault)}[") for place in faults):
                 faults.setdefault(_place(fault), _fault(fault))
         sentences = [f"{place}: {text}" if place else text[0].upper() + text[1:] for place, text in faults.items()]
-        raise StudyError("\n".join(sentences[:5])) from error
+        raise StudyError("\n".join(map(_shortened, sentences[:5]))) from error
+
+
+def _shortened(sentence: str) -> str:
+    """One that quotes a long value loses its middle."""
+    return sentence if len(sentence) <= 700 else f"{sentence[:300]} … {sentence[-300:]}"
 
 
 def _place(fault: ErrorDetails) -> str:

@@ -13,7 +13,6 @@ from ..optimizers import OPTIMIZERS
 from ..problem import MEASURES
 from ..scenarios.contract import Contract
 from ..scenarios.steps import METHODS
-from ..settings import Settings
 from ..study import Study
 from ..tracking.settings import MODELS, SEARCHES
 from ..wording import suggestion
