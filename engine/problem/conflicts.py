@@ -11,6 +11,9 @@ from .constraints import Constraints, Limits
 from .holdings import farthest_allowed
 from .polytope import Polytope
 
+_MOST_TRIED = 40
+"""Of the limits in conflict, as remedies: the first and the last. Each takes dozens of linear programs."""
+
 
 @dataclass(frozen=True)
 class _Limit:
@@ -45,17 +48,28 @@ def allows_any(limits: Limits) -> bool:
     return farthest_allowed(limits, polytope, np.zeros(len(polytope.asset)))[1] is not None
 
 
+def _culprits(suspects: list[_Limit], limits: Limits) -> tuple[list[_Limit], Limits]:
+    """The suspects that the conflict needs, and the limits without the others. Halving clears many in one test."""
+    without = limits
+    for limit in suspects:
+        without = limit.lifted(without)
+    if not allows_any(without):
+        return [], without
+    if len(suspects) <= 1:
+        return suspects, limits
+    first, limits = _culprits(suspects[: len(suspects) // 2], limits)
+    second, limits = _culprits(suspects[len(suspects) // 2 :], limits)
+    return first + second, limits
+
+
 def explain_conflict(constraints: Constraints, assets: tuple[str, ...]) -> str:
     """For constraints that no portfolio meets: a set in conflict with none to spare, and what would mend it."""
-    whole = alone = constraints.on(assets)
-    culprits = []
-    for limit in _limits(constraints, assets):
-        if allows_any(without := limit.lifted(alone)):
-            culprits.append(limit)
-        else:
-            alone = without
+    whole = constraints.on(assets)
+    culprits, alone = _culprits(list(_limits(constraints, assets)), whole)
     mends_all = [limit for limit in culprits if allows_any(limit.lifted(whole))]
-    mends = [(limit, _mend(limit, whole if mends_all else alone)) for limit in mends_all or culprits]
+    tried = list(mends_all or culprits)
+    del tried[_MOST_TRIED // 2 : -_MOST_TRIED // 2]
+    mends = [(limit, _mend(limit, whole if mends_all else alone)) for limit in tried]
     mends.sort(key=lambda mend: mend[0].distance(mend[1]))
     changes = ", or ".join(limit.change(value) for limit, value in mends[:3])
     rest = "" if mends_all else " Other limits conflict too, so more will need to change."

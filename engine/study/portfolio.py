@@ -127,7 +127,8 @@ def holdings_of(
         notes.append(f"{NAME}'s shares are valued at the prices of {day}.")
     if (worth := sum(values.values()) + cash + counted_cash + settings.cash) <= 0:
         raise StudyError(f"{NAME} is worth {worth:,.2f} in all, so it has no weights. Check its amounts.")
-    shares = _matched({name: count for name, count in counts.items() if _own_name(name, assets)}, assets)[0]
+    own_names = _own_names(counts, assets)
+    shares = _matched({name: count for name, count in counts.items() if name in own_names}, assets)[0]
     weights = {name: value / worth for name, value in values.items()}
     return Holdings(weights, worth if in_money else None, shares, tuple(notes), warnings)
 
@@ -150,12 +151,13 @@ def _typed(weights: dict[str, float], cash: float) -> Holdings:
     return Holdings(weights, warnings=(f"{NAME}'s assets add up to {percent(total)}, {rest}.",))
 
 
-def _own_name(name: str, assets: Collection[str]) -> str | None:
-    """Brokers write BRK.B, BRK/B or BRK B for BRK-B, and letter case differs."""
-    if name in assets:
-        return name
-    alike = [asset for asset in assets if _spelling(asset) == _spelling(name)]
-    return alike[0] if len(alike) == 1 else None
+def _own_names(names: Collection[str], assets: Collection[str]) -> dict[str, str]:
+    """The asset for each name that has one. Brokers write BRK.B, BRK/B or BRK B for BRK-B, and letter case differs."""
+    spelt: dict[str, list[str]] = {}
+    for asset in assets:
+        spelt.setdefault(_spelling(asset), []).append(asset)
+    alike = {name: spelt.get(_spelling(name), []) for name in names}
+    return {name: name if name in own else own[0] for name, own in alike.items() if name in own or len(own) == 1}
 
 
 def _spelling(name: str) -> str:
@@ -165,10 +167,11 @@ def _spelling(name: str) -> str:
 def _matched(amounts: Mapping[str, float], assets: Collection[str]) -> tuple[dict[str, float], float]:
     """The amounts by the assets' own names, and the cash among them."""
     matched, cash, absent = dict[str, float](), 0.0, []
+    own_names = _own_names(amounts, assets)
     for name, amount in amounts.items():
         if not amount:
             continue
-        if own := _own_name(name, assets):
+        if own := own_names.get(name):
             matched[own] = matched.get(own, 0.0) + amount
         elif _CASH.fullmatch(name):
             cash += amount

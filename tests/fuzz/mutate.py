@@ -66,7 +66,7 @@ def mutated_study(plain, donor, rng):
     plain.setdefault(table, {})[key] = copy.deepcopy(rng.choice([donor[table][key], rng.choice(VALUES)]))
     holder, key = rng.choice(list(_slots(plain)))
     value = holder[key]
-    times = rng.choice([2, 300, 20_000 if len(repr(value)) < 100 else 3])
+    times = rng.choice([2, 2, 2, 13, 13, 101, 300, 20_000 if len(repr(value)) < 100 else 3])
     match rng.randrange(9):
         case 0:
             del holder[key]

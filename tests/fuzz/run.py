@@ -42,7 +42,7 @@ def fuzz(options):
             counts[target, "read" if refusal(target, content) is None else "refused"] += 1
         except Exception as error:  # noqa: BLE001
             counts[target, "failed"] += 1
-            if (fault := (type(error), str(traceback.extract_tb(error.__traceback__)[-1]))) not in faults:
+            if (fault := (target, type(error), str(traceback.extract_tb(error.__traceback__)[-1]))) not in faults:
                 faults.add(fault)
                 print(f"{name} failed:", ascii(traceback.format_exc()[-3000:]).replace("\\n", "\n"), flush=True)
                 continue

@@ -53,9 +53,11 @@ def test_no_page_loads_a_large_synthetic_market_unasked(title, loads):
             data={"tickers": ["KO"]},
             backtest={"strategies": [{"method": "min_risk", "estimates": {"risk_free": t}} for t in TICKERS[:100]]},
         ),
+        link(constraints={"bounds": {f"Fund {number}": [0, 1] for number in range(20_000)}}),
+        link(constraints={"groups": [{"name": "Drinks", "assets": ["KO"]}] * 101}),
         link(data={"tickers": TICKERS}) | {"view": "damaged"},
     ],
-    ids=["tickers", "compared", "compared together", "capitalisations", "rates", "damaged view"],
+    ids=["tickers", "compared", "compared together", "capitalisations", "rates", "settings", "groups", "bad view"],
 )
 def test_heavy_loading_waits_wherever_the_link_asks_for_it(query, loads):
     assert waits(open_page(query=query))

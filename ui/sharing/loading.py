@@ -9,7 +9,9 @@ from engine.wording import counted
 
 _MOST_SYMBOLS = 50
 _MOST_STOCK_YEARS = 5_000
-_MOST_TYPED = 300
+_MOST_CHARACTERS = 300_000
+_MOST_GROUPS = 100
+"""To explain a conflict among more can take many seconds, which no forecast foresees."""
 
 
 def heavy_loads(studies: Sequence[Study]) -> list[str]:
@@ -18,17 +20,15 @@ def heavy_loads(studies: Sequence[Study]) -> list[str]:
     symbols = sum(map(_symbols, asked))
     drawn = [study.data.synthetic for study in asked if study.data.dataset == "synthetic"]
     stock_years = sum(max(one.stocks, 0) * max(one.years, 0) for one in drawn)
-    typed = sum(map(_typed, asked))
+    characters = sum(len(study.model_dump_json()) for study in studies)
+    groups = max(len(study.constraints.groups) for study in studies)
     loads = [
+        (groups > _MOST_GROUPS, f"limits on {counted(groups, 'group')}"),
         (symbols > _MOST_SYMBOLS, f"up to {counted(symbols, 'symbol')} from Yahoo"),
         (stock_years > _MOST_STOCK_YEARS, f"{counted(stock_years, 'stock-year')} of invented prices"),
-        (typed > _MOST_TYPED, f"assumptions for {counted(typed, 'asset')}"),
+        (characters > _MOST_CHARACTERS, f"{characters // 1000:,} kB of settings"),
     ]
     return [words for heavy, words in loads if heavy]
-
-
-def _typed(study: Study) -> int:
-    return len(study.data.assumptions.assets) if isinstance(study.data.assumptions, TypedAssumptions) else 0
 
 
 def _symbols(study: Study) -> int:
@@ -39,4 +39,5 @@ def _symbols(study: Study) -> int:
     if data.market_caps != "yahoo":
         return 0
     invented = min(max(data.synthetic.stocks, 0), MOST_STOCKS) if data.dataset == "synthetic" else 0
-    return len(data.assets or ()) or _typed(study) or invented
+    typed = data.assumptions.assets if isinstance(data.assumptions, TypedAssumptions) else ()
+    return len(data.assets or typed) or invented

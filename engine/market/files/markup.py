@@ -1,5 +1,6 @@
 """HTML tables and XML spreadsheets, which many sites serve under the name of an Excel file."""
 
+import re
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
@@ -9,6 +10,10 @@ from .grid import Grid
 from .guesses import Log
 from .limits import MOST_CELLS, MOST_COLUMNS, check_count, check_shape
 from .texts import texts
+
+# The parser takes some seconds for a million tags, and far more memory than a tag's own size for its attributes.
+_MOST_TAGS, _MOST_TABLES = 10_000_000, 2_000
+_CROWDED_TAG = re.compile(r"<[a-zA-Z](?:[^\s<>/=]*+[\s/=]++){200000}")
 
 
 @dataclass
@@ -32,6 +37,7 @@ class _Tables(HTMLParser):
         said = {key.rpartition(":")[2]: value or "" for key, value in attrs}
         if tag == "table":
             self.sheets.append(_Sheet())
+            check_count(self.name, len(self.sheets), _MOST_TABLES, "tables")
             self.in_cell = False
         elif tag in ("tr", "row") and self.sheets:
             self.sheets[-1].lengths.append(0)
@@ -60,10 +66,16 @@ class _Tables(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if self.in_cell:
-            self.sheets[-1].cells[-1] += data
+            # Out of its list, a text grows in place. Inside it, each piece would copy the whole.
+            cell = self.sheets[-1].cells.pop()
+            cell += data
+            self.sheets[-1].cells.append(cell)
 
 
 def read_markup(text: str, log: Log) -> list[Grid]:
+    check_count(log.file, text.count("<"), _MOST_TAGS, "tags")
+    if _CROWDED_TAG.search(text):
+        raise log.error("the markup is damaged (a tag has thousands of attributes). Save the table as CSV or xlsx.")
     tables = _Tables(log.file)
     try:
         tables.feed(text)

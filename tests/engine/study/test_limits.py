@@ -10,7 +10,9 @@ import engine
 from engine.lessons.lesson import Lesson
 from engine.limits import read_json, read_toml
 from engine.market.files import DataFile, prices, read_prices
+from engine.problem import conflicts
 from engine.settings import Settings
+from engine.study import portfolio
 from engine.study.confining import confined
 from engine.study.file import parse_study, study_toml
 from engine.wording import suggestion
@@ -145,3 +147,22 @@ def test_names_that_the_data_lack_are_counted_once_each():
     left, remarks = confined(study(constraints={"groups": groups}), ["KO"], ["KO"])
     assert not left.constraints.groups
     assert "19995 more" in remarks[0]
+
+
+def test_a_conflict_among_thousands_of_groups_takes_few_linear_programs(monkeypatch):
+    groups = [{"name": f"G{number}", "assets": ["A", "B"], "max": 0.9} for number in range(1000)]
+    groups[400:402] = [{"name": "Low", "assets": ["A"], "max": 0.2}, {"name": "High", "assets": ["A"], "min": 0.3}]
+    allows, calls = conflicts.allows_any, []
+    monkeypatch.setattr(conflicts, "allows_any", lambda limits: calls.append(1) or allows(limits))
+    said = conflicts.explain_conflict(engine.Constraints.parse({"groups": groups}), ("A", "B", "C"))
+    assert "Low" in said and "High" in said and "G" not in said
+    assert len(calls) < 200
+
+
+def test_holdings_are_matched_to_assets_without_comparing_every_pair(monkeypatch):
+    spelling, calls = portfolio._spelling, []
+    monkeypatch.setattr(portfolio, "_spelling", lambda name: calls.append(1) or spelling(name))
+    assets = [f"A{number}-B" for number in range(500)]
+    settings = portfolio.PortfolioSettings(weights={f"a{number}.b": 0.002 for number in range(500)})
+    assert list(portfolio.holdings_of(settings, assets, None, None).weights) == assets
+    assert len(calls) < 5000
