@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..settings import Choice
-from ..wording import counted
+from ..wording import counted, listing, percent
 from .sample import Sample
 
 
@@ -20,9 +20,12 @@ def automatic(sample: Sample) -> Floats:
         return sample_covariance(sample)
     sample.warnings.append(
         f"There are only {counted(periods, 'return')} for {counted(assets, 'asset')}, so some portfolio would look "
-        "riskless by luck. The covariance is shrunk (Ledoit-Wolf); a longer history is better."
+        "riskless by luck. The correlations are shrunk (Ledoit-Wolf); a longer history is better."
     )
-    return ledoit_wolf(sample)
+    # Shrinking the variances too would give a bill fund the volatility of a stock.
+    standardised = np.divide(sample.deviations, sample.sd, out=np.zeros((periods, assets)), where=sample.varies)
+    correlation = _shrunk(standardised, sample.varies) * periods / (periods - 1)
+    return correlation * np.outer(sample.sd, sample.sd)
 
 
 def exponential(sample: Sample) -> Floats:
@@ -39,12 +42,27 @@ def exponential(sample: Sample) -> Floats:
 
 
 def ledoit_wolf(sample: Sample) -> Floats:
-    """Ledoit and Wolf (2004): S, with divisor T, shrunk toward its mean variance times the identity."""
-    periods, assets = sample.returns.shape
-    s = sample.deviations.T @ sample.deviations / periods
-    target = np.trace(s) / assets * np.eye(assets)
+    """Ledoit and Wolf (2004). Cash is left out, and stays riskless."""
+    covariance = _shrunk(sample.deviations, sample.varies)
+    sd, year = np.sqrt(np.diag(covariance)), np.sqrt(sample.periods_per_year)
+    if len(swamped := np.flatnonzero(sample.varies & (sd > 2 * sample.sd))):
+        changes = listing(
+            f"{sample.assets[i]} from {percent(sample.sd[i] * year, 2)} to {percent(sd[i] * year, 2)}" for i in swamped
+        )
+        sample.warnings.append(
+            f"Ledoit-Wolf pulls all variances toward their average, which raises the yearly volatility of {changes}. "
+            "The automatic covariance keeps each asset's own."
+        )
+    return covariance
+
+
+def _shrunk(deviations: Floats, varies: Bools) -> Floats:
+    """S, with divisor T, shrunk toward its mean variance times the identity, among the assets that vary."""
+    periods = len(deviations)
+    s = deviations.T @ deviations / periods
+    target = np.trace(s) / max(np.count_nonzero(varies), 1) * np.diag(varies)
     distance = np.sum((s - target) ** 2)
-    noise = (np.mean(np.sum(sample.deviations**2, axis=1) ** 2) - np.sum(s**2)) / periods
+    noise = (np.mean(np.sum(deviations**2, axis=1) ** 2) - np.sum(s**2)) / periods
     share = np.clip(noise / distance, 0, 1) if distance > 0 else 0.0
     return np.asarray((1 - share) * s + share * target)
 
@@ -65,7 +83,7 @@ def statistical_factors(sample: Sample) -> Floats:
 
 COVARIANCES: dict[str, Choice[Callable[[Sample], Floats]]] = {
     "auto": Choice(
-        "Automatic", "The sample's, but Ledoit-Wolf where there are no more returns than assets.", automatic
+        "Automatic", "The sample's, with shrunk correlations where there are no more returns than assets.", automatic
     ),
     "sample": Choice("Sample", "Every period counts the same.", sample_covariance),
     "exponential": Choice("Exponentially weighted", "Recent periods count more.", exponential),

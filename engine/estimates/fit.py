@@ -20,6 +20,7 @@ from .estimates import Estimates
 from .means import MEANS
 from .rates import mean_risk_free, per_period
 from .sample import Sample
+from .twins import without_rounding
 
 YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
 
@@ -84,6 +85,7 @@ def prior_and_posterior(sample: Sample) -> Blend:
 
 def estimate_sample(sample: Sample) -> Estimates:
     """Estimates from bare arrays. The scenarios are the returns, shifted to the estimated means."""
+    sample = without_rounding(sample)
     covariance = COVARIANCES[sample.settings.covariance].value(sample)
     mean = MEANS[sample.settings.mean].value(sample, covariance)
     if sample.settings.views and sample.settings.mean != "black_litterman":
@@ -110,9 +112,10 @@ def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: i
     risk_free = per_period(settings.risk_free, periods_per_year)
     spread = _borrowing_spread(settings, risk_free, periods_per_year)
     warnings = tuple(_degeneracies(given.assets, given.covariance))
-    return Estimates(
-        given.assets, given.mean, given.covariance, None, periods_per_year, risk_free, spread, warnings=warnings
-    )
+    # Cash typed as a twelfth of the yearly rate is cash at that rate, though the rate itself is compounded down.
+    at_the_rate = (given.sd == 0) & np.isclose(given.mean * periods_per_year, settings.risk_free, rtol=1e-3, atol=0)
+    mean = np.where(at_the_rate & (periods_per_year > 1), risk_free, given.mean)
+    return Estimates(given.assets, mean, given.covariance, None, periods_per_year, risk_free, spread, warnings=warnings)
 
 
 def _borrowing_spread(settings: EstimateSettings, risk_free: float, periods_per_year: float) -> float:
@@ -135,5 +138,8 @@ def _degeneracies(assets: tuple[str, ...], covariance: Floats) -> list[str]:
     tied = np.abs(covariance * scale * scale[:, None]) > 1 - 1e-10
     if np.count_nonzero(tied) > np.count_nonzero(~still):
         pairs = listing(f"{assets[i]} with {assets[j]}" for i, j in np.argwhere(np.triu(tied, 1)))
-        warnings.append(f"Some assets are perfectly correlated ({pairs}), so other weights may do equally well.")
+        warnings.append(
+            f"Some assets are perfectly correlated ({pairs}), so other weights may do equally well. "
+            "Twins, which have the same returns, share their weight as evenly as the limits allow."
+        )
     return warnings

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import StudyError
 from ..settings import Choice
-from ..wording import listing, suggestion
+from ..wording import listing, percent, suggestion
 from .black_litterman import blend
 from .sample import Sample
 
@@ -21,26 +21,44 @@ def exponential(sample: Sample, covariance: Floats) -> Floats:
 
 
 def bayes_stein(sample: Sample, covariance: Floats) -> Floats:
-    """Jorion (1986): shrink toward g, the least-variance portfolio's mean, by (n + 2)/(n + 2 + T·d′Σ⁻¹d), d = μ − g."""
-    periods, assets = sample.returns.shape
-    precision = np.linalg.pinv(covariance, hermitian=True, rcond=1e-12)
+    """Jorion (1986): shrink toward g, the least-variance portfolio's mean, by (n + 2)/(n + 2 + T·d′Σ⁻¹d), d = μ − g.
+
+    Cash is left out: there is no luck in its return.
+    """
+    risky = np.flatnonzero(sample.varies)
+    periods, assets = len(sample.returns), len(risky)
+    if not assets:
+        return sample.mean
+    precision = np.linalg.pinv(covariance[np.ix_(risky, risky)], hermitian=True, rcond=1e-12)
     if precision.sum() <= 0:
-        raise StudyError("Bayes-Stein needs prices that move. Choose historical expected returns.")
-    grand = precision.sum(axis=0) @ sample.mean / precision.sum()
-    distance = sample.mean - grand
+        raise StudyError("Bayes-Stein needs assets that do not hedge each other exactly. Choose historical returns.")
+    grand = precision.sum(axis=0) @ sample.mean[risky] / precision.sum()
+    distance = sample.mean[risky] - grand
     share = (assets + 2) / (assets + 2 + periods * distance @ precision @ distance)
-    return np.asarray(sample.mean - share * distance)
+    shrunk = sample.mean.copy()
+    shrunk[risky] -= share * distance
+    return shrunk
 
 
 def capm(sample: Sample, covariance: Floats) -> Floats:
     model = sample.market_model("The CAPM")
     if model.market_premium <= 0:
         sample.warnings.append("The benchmark earned less than cash in these dates, so the CAPM rewards a low beta.")
+    _note_cash_at_the_rate(sample, "The CAPM")
     return sample.risk_free + model.beta * model.market_premium
 
 
 def black_litterman(sample: Sample, covariance: Floats) -> Floats:
+    _note_cash_at_the_rate(sample, "Black-Litterman")
     return blend(sample, covariance).posterior
+
+
+def _note_cash_at_the_rate(sample: Sample, model: str) -> None:
+    if len(moved := np.flatnonzero(~sample.varies & (np.abs(sample.mean - sample.risk_free) > 1e-12))):
+        earned = listing(
+            f"{sample.assets[i]} earned {percent(sample.mean[i] * sample.periods_per_year, 2)} a year" for i in moved
+        )
+        sample.warnings.append(f"{model} expects the risk-free rate of any riskless asset, though {earned}.")
 
 
 def typed(sample: Sample, covariance: Floats) -> Floats:
@@ -52,8 +70,11 @@ def typed(sample: Sample, covariance: Floats) -> Floats:
             )
     if missing := [name for name in sample.assets if name not in given]:
         sample.warnings.append(f"No expected return is typed for {listing(missing)}, so the past average stands in.")
-    means = zip(sample.assets, sample.mean, strict=True)
-    return np.array([given[name] / sample.periods_per_year if name in given else mean for name, mean in means])
+    yearly, year = np.array([given.get(name, np.nan) for name in sample.assets]), sample.periods_per_year
+    # The risk-free rate is compounded down and a typed return is divided, and on cash that gap would pass for a premium.
+    premium = yearly - np.expm1(np.log1p(sample.risk_free) * year)
+    means = np.where(sample.near_cash, sample.risk_free + premium / year, yearly / year)
+    return np.where(np.isnan(yearly), sample.mean, means)
 
 
 MEANS: dict[str, Choice[Callable[[Sample, Floats], Floats]]] = {

@@ -54,6 +54,21 @@ class Sample:
         return self.returns - self.mean
 
     @cached_property
+    def sd(self) -> Floats:
+        squares = np.einsum("ti,ti->i", self.deviations, self.deviations)
+        return np.asarray(np.sqrt(squares / max(len(self.returns) - 1, 1)))
+
+    @cached_property
+    def varies(self) -> Bools:
+        """False for cash, whose return is known and needs no estimate."""
+        return self.sd > 1e-12
+
+    @cached_property
+    def near_cash(self) -> Bools:
+        """Cash, bills and money market funds: a volatility below 1% a year."""
+        return np.asarray(self.sd * np.sqrt(self.periods_per_year) < 0.01)
+
+    @cached_property
     def benchmark_known(self) -> Bools:
         return np.zeros(len(self.returns), dtype=bool) if self.benchmark is None else single_periods(self.benchmark)
 

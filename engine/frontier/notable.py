@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import SolverError
 from ..optimizers import Optimizer
-from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
+from ..problem import BestRatio, BestUtility, Portfolio, Problem
 from ..progress import Progress, silent
 from ..units import Units
 
@@ -53,7 +53,7 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
             "Bound the weights, or lower the risk-free rate."
         )
         return None
-    return _invested(problem, objective, best)
+    return optimizer.ties.tangency(best)
 
 
 def max_utility(
@@ -72,19 +72,3 @@ def _ratio_portfolio(problem: Problem) -> str:
     """Its title, inside a sentence."""
     title = Units(problem.estimates.periods_per_year, problem.risk).titles["max_ratio"]
     return f"{title[0].lower()}{title[1:]} portfolio"
-
-
-def _invested(problem: Problem, objective: BestRatio, best: Portfolio) -> Portfolio:
-    """Cash leaves the ratio as it is. Of such equals, take the most nearly fully invested: the tangency."""
-    if abs(best.net - 1) < 1e-9 or best.net < 1e-9:
-        return best
-    allowed, wanted = 1.0, 1 / best.net
-    for _ in range(40):
-        trial = wanted if problem.limits.violation(wanted * best.vector) <= 1e-11 else (allowed + wanted) / 2
-        allowed, wanted = (
-            (trial, wanted) if problem.limits.violation(trial * best.vector) <= 1e-11 else (allowed, trial)
-        )
-    scaled = check(problem, allowed * best.vector[None])[0]
-    if scaled is None or objective.score(scaled.mean, scaled.risk) < objective.score(best.mean, best.risk) * (1 - 1e-9):
-        return best
-    return replace(scaled, status=best.status, gap=best.gap, slope=best.slope)

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..problem import Objective, Portfolio, Problem
 from ..progress import Progress, silent
+from .ties import Ties
 
 if TYPE_CHECKING:
     from .registry import OptimizerSettings
@@ -23,6 +24,7 @@ class Optimizer(ABC):
     def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
         self.problem = problem
         self.settings = settings
+        self.ties = Ties(problem)
         self.warnings: list[str] = []
 
     @property

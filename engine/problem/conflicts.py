@@ -70,17 +70,22 @@ def explain_conflict(constraints: Constraints, assets: tuple[str, ...]) -> str:
     tried = list(mends_all or culprits)
     del tried[_MOST_TRIED // 2 : -_MOST_TRIED // 2]
     mends = [(limit, _mend(limit, whole if mends_all else alone)) for limit in tried]
+    # To invest nothing meets most limits, and is no remedy.
+    mends = [mend for mend in mends if not _invests_nothing(*mend)] or mends
     mends.sort(key=lambda mend: mend[0].distance(mend[1]))
     changes = ", or ".join(limit.change(value) for limit, value in mends[:3])
     rest = "" if mends_all else " Other limits conflict too, so more will need to change."
     return f"The constraints conflict. {_cause(culprits, alone)}: {changes}.{rest}"
 
 
+def _invests_nothing(limit: _Limit, value: float) -> bool:
+    return limit.name == "the min invested" and limit.value > 0 and value < 1e-8
+
+
 def _cause(culprits: list[_Limit], alone: Limits) -> str:
     budget = [limit for limit in culprits if limit.name.endswith("invested")]
     others = listing([limit.stated for limit in culprits if limit not in budget], most=8)
-    if len(budget) == 1 and others:
-        total = _mend(budget[0], alone)
+    if len(budget) == 1 and others and not _invests_nothing(budget[0], total := _mend(budget[0], alone)):
         reached = percent(round(total, 6)) if abs(total - budget[0].value) > 1e-3 else percent(round(total, 9), 9)
         verb = "reach only" if budget[0].loosens < 0 else "need"
         text = f"{others} {verb} {reached}, against {budget[0].stated}"

@@ -115,7 +115,7 @@ class ConvexOptimizer(Optimizer):
                         "degenerate. Bound the weights, or drop assets that nearly copy others."
                     )
                 points[i] = min(answers, key=lambda point: (point.status != "optimal", point.risk))
-        return [point for point in points if point is not None]
+        return [self.ties.settled(point) for point in points if point is not None]
 
     def _checked(self, program: Program, targets: Floats, progress: Progress) -> list[Portfolio | None]:
         answers = program.solve(targets, progress)

@@ -111,12 +111,13 @@ class LocalSearch(Optimizer):
             )
             for text in risk.clipping(weights, names, self.problem.estimates):
                 self.warn(text)
-        return [points[place] for place in places]
+        return [self.ties.settled(points[place]) for place in places]
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
         if self.problem.convex:
             return self._guides[0].best(objective, known, progress)
-        return peak(self, self._guides[0] if self.problem.risk.convex else None, objective, known, progress)
+        best = peak(self, self._guides[0] if self.problem.risk.convex else None, objective, known, progress)
+        return best and self.ties.settled(best)
 
     def on_sets_of(self, target: float, points: Sequence[Portfolio], thorough: bool) -> Portfolio | None:
         """The least risk at a target on the held sets of these points, and if `thorough` on those near them."""
