@@ -9,6 +9,7 @@ from ..errors import ConstraintError, SolverError, StudyError
 from ..estimates.fit import estimate_sample
 from ..frontier.notable import max_ratio, max_utility
 from ..optimizers import Optimizer, optimizer_for
+from ..optimizers.ties import Ties
 from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
 from ..problem.quadratic import Volatility
 from ..wording import percent
@@ -24,6 +25,7 @@ class _Aim:
     score: Callable[[Portfolio, float], float]
     """Of a portfolio and what it costs for each period. Higher is better."""
     ignores_mean: bool = False
+    ignores_cash: bool = False
 
 
 def least_risk(brief: Brief) -> Portfolio:
@@ -36,6 +38,7 @@ def best_ratio(brief: Brief) -> Portfolio:
     aim = _Aim(
         lambda solver: max_ratio(solver, [solver.min_risk(brief.progress)], brief.progress),
         lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
+        ignores_cash=True,
     )
     return _optimise(brief, aim)
 
@@ -130,7 +133,8 @@ def _optimise(brief: Brief, aim: _Aim) -> Portfolio:
         fresh_target = _solve(brief, problem, aim.solve)
         brief.notes.append("No answer lies within the turnover cap and the costs, so the target leaves them out.")
         return fresh_target
-    return _best_after_costs(problem, friction, aim, found)
+    best = _best_after_costs(problem, friction, aim, found)
+    return _toward_tangency(problem, friction, aim, best) if aim.ignores_cash else best
 
 
 def _trade(brief: Brief, aim: _Aim, trades: Trades) -> Portfolio:
@@ -151,6 +155,21 @@ def _best_after_costs(problem: Problem, friction: Friction, aim: _Aim, found: li
     staying = check(problem, friction.held[None])[0]
     choices = found if staying is None else [staying, *found]
     return max(choices, key=lambda point: aim.score(point, friction.drag(point.vector)))
+
+
+def _toward_tangency(problem: Problem, friction: Friction, aim: _Aim, best: Portfolio) -> Portfolio:
+    """Sheds the cash that leaves the ratio as it is, as far as the turnover cap allows and if that costs nothing."""
+    step = Ties(problem).tangency(best).vector - best.vector
+    if not step.any():
+        return best
+    allowed = 0.0
+    for share in 0.5 ** np.arange(45):
+        trial = min(allowed + share, 1.0)
+        if np.abs(best.vector + trial * step - friction.held).sum() <= friction.max_turnover + 1e-12:
+            allowed = trial
+    moved = check(problem, (best.vector + allowed * step)[None])[0]
+    before = aim.score(best, friction.drag(best.vector))
+    return moved if moved and aim.score(moved, friction.drag(moved.vector)) >= before - 1e-8 * abs(before) else best
 
 
 def _solve(brief: Brief, problem: Problem, solve: Callable[[Optimizer], Portfolio | None]) -> Portfolio:

@@ -71,7 +71,7 @@ def typed(sample: Sample, covariance: Floats) -> Floats:
     if missing := [name for name in sample.assets if name not in given]:
         sample.warnings.append(f"No expected return is typed for {listing(missing)}, so the past average stands in.")
     yearly, year = np.array([given.get(name, np.nan) for name in sample.assets]), sample.periods_per_year
-    # The risk-free rate is compounded down and a typed return is divided, and on cash that gap would pass for a premium.
+    # The risk-free rate is compounded down and a typed return is divided. On cash the gap would pass for a premium.
     premium = yearly - np.expm1(np.log1p(sample.risk_free) * year)
     means = np.where(sample.near_cash, sample.risk_free + premium / year, yearly / year)
     return np.where(np.isnan(yearly), sample.mean, means)

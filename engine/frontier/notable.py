@@ -1,12 +1,10 @@
 """The best-ratio and best-utility portfolios, solved for and not picked from a grid."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from ..errors import SolverError
 from ..optimizers import Optimizer
+from ..optimizers.exact.convex import climb_start
 from ..problem import BestRatio, BestUtility, Portfolio, Problem
 from ..progress import Progress, silent
 from ..units import Units
@@ -24,16 +22,9 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     if problem.top[0] <= risk_free + rounding:
         optimizer.warn(f"No allowed portfolio's expected return beats the risk-free rate, so there is no {wanted}.")
         return None
-    first = known[0]
-    if first.mean < risk_free - rounding and problem.convex:
-        first = optimizer.least_risk(np.array([risk_free]))[0]
-    higher = [point for point in known[1:] if point.mean > first.mean]
-    # A solver leaves crumbs of risky assets beside cash, whose ratio is rounding and whose gain is no free lunch.
-    crumbs = rounding + 100 * abs(first.risk)
-    if problem.convex and abs(first.risk) <= riskless and abs(first.mean - risk_free) <= crumbs:
-        first = replace(first, mean=risk_free, risk=0.0)
-    points = [first, *higher]
     objective = BestRatio(risk_free)
+    first = climb_start(optimizer, objective, known[0]) if problem.convex else known[0]
+    points = [first, *(point for point in known[1:] if point.mean > first.mean)]
     free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
     try:
         best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)

@@ -1,8 +1,8 @@
 """The rules that pick one of several portfolios that are equally good.
 
 Twins, which are assets with the same returns, share their weight as evenly as the limits allow. An asset that earns the
-risk-free rate at no risk takes up what would be left uninvested. Portfolios of one ratio of excess return to risk differ
-only in their cash, and the one with the least cash is the tangency portfolio.
+risk-free rate at no risk takes up what would be left uninvested. Portfolios of one ratio of excess return to risk
+differ only in their cash, and the one with the least cash is the tangency portfolio.
 """
 
 from dataclasses import replace

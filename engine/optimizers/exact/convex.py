@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import SolverError
-from ...problem import BestUtility, Objective, Portfolio, Problem, check
+from ...problem import BestRatio, BestUtility, Objective, Portfolio, Problem, check
 from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation, Volatility
 from ...progress import Progress, silent
@@ -30,6 +30,21 @@ def fast_program(problem: Problem) -> Program | None:
 
 def _doubted(points: Sequence[Portfolio | None]) -> list[int]:
     return [i for i, point in enumerate(points) if point is None or point.status != "optimal"]
+
+
+def climb_start(optimizer: Optimizer, objective: Objective, least: Portfolio) -> Portfolio:
+    """Where the search along a convex frontier starts. For a ratio that is at the risk-free rate or above."""
+    problem = optimizer.problem
+    if not isinstance(objective, BestRatio) or problem.top[0] <= objective.risk_free:
+        return least
+    first, risk_free, rounding = least, objective.risk_free, 1e-8 * problem.mean_scale
+    if first.mean < risk_free - rounding:
+        first = optimizer.least_risk(np.array([risk_free]))[0]
+    # A solver leaves crumbs of risky assets beside cash, whose ratio is rounding and whose gain is no free lunch.
+    crumbs = rounding + 100 * abs(first.risk)
+    if abs(first.risk) <= 1e-7 * problem.risk_scale and abs(first.mean - risk_free) <= crumbs:
+        return replace(first, mean=risk_free, risk=0.0)
+    return first
 
 
 class ConvexOptimizer(Optimizer):
@@ -60,20 +75,32 @@ class ConvexOptimizer(Optimizer):
     def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         points = self._solve(targets, progress)
         # Where the target does not bind, several portfolios may share the least risk, and only one is efficient.
-        return [self._least if not point.slope and self._least.mean >= point.mean else point for point in points]
+        return [
+            self._least if not point.slope and self._least.mean >= point.mean else self.ties.settled(point)
+            for point in points
+        ]
 
     def min_risk(self, progress: Progress = silent) -> Portfolio:
         return self._least
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
-        return climb(self.problem, objective, known, self._at)
+        best = climb(self.problem, objective, known, self._at)
+        return best and self.ties.settled(best)
 
     @cached_property
     def _least(self) -> Portfolio:
+        return self.ties.settled(self._efficient_least())
+
+    def _efficient_least(self) -> Portfolio:
         """Of the portfolios with the least risk, the one with the greatest mean."""
         first = self._at(-np.inf)
         step = self.problem.mean_spread
-        nudge = 1e-3 * min(step, self.problem.top[0] - first.mean)
+        # Beside interest, a little of a stock adds no drawdown and no shortfall, so a level stretch can be very short.
+        risk = self.problem.risk
+        counts_interest = (isinstance(risk, LinearMeasure) and not risk.centred) or (
+            isinstance(risk, Semideviation) and risk.hurdle is not None
+        )
+        nudge = (1e-6 if counts_interest else 1e-3) * min(step, self.problem.top[0] - first.mean)
         if nudge <= 1e-12 * self.problem.mean_scale:
             return first
         nudged = self._at(first.mean + nudge)
@@ -115,7 +142,7 @@ class ConvexOptimizer(Optimizer):
                         "degenerate. Bound the weights, or drop assets that nearly copy others."
                     )
                 points[i] = min(answers, key=lambda point: (point.status != "optimal", point.risk))
-        return [self.ties.settled(point) for point in points if point is not None]
+        return [point for point in points if point is not None]
 
     def _checked(self, program: Program, targets: Floats, progress: Progress) -> list[Portfolio | None]:
         answers = program.solve(targets, progress)
