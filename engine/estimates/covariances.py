@@ -9,13 +9,15 @@ from ..settings import Choice
 from ..wording import counted, listing, percent
 from .sample import Sample
 
+_READ_THE_COVARIANCE = ("bayes_stein", "black_litterman")
+
 
 def sample_covariance(sample: Sample) -> Floats:
     return sample.deviations.T @ sample.deviations / (len(sample.returns) - 1)
 
 
 def automatic(sample: Sample) -> Floats:
-    periods, assets = sample.returns.shape
+    periods, assets = len(sample.returns), int(np.count_nonzero(sample.varies))
     if periods > assets:
         return sample_covariance(sample)
     sample.warnings.append(
@@ -23,7 +25,7 @@ def automatic(sample: Sample) -> Floats:
         "riskless by luck. The correlations are shrunk (Ledoit-Wolf); a longer history is better."
     )
     # Shrinking the variances too would give a bill fund the volatility of a stock.
-    standardised = np.divide(sample.deviations, sample.sd, out=np.zeros((periods, assets)), where=sample.varies)
+    standardised = np.divide(sample.deviations, sample.sd, out=np.zeros(sample.returns.shape), where=sample.varies)
     correlation = _shrunk(standardised, sample.varies) * periods / (periods - 1)
     return correlation * np.outer(sample.sd, sample.sd)
 
@@ -49,9 +51,10 @@ def ledoit_wolf(sample: Sample) -> Floats:
         changes = listing(
             f"{sample.assets[i]} from {percent(sample.sd[i] * year, 2)} to {percent(sd[i] * year, 2)}" for i in swamped
         )
+        too = ", and distorts the expected return that rests on it" * (sample.settings.mean in _READ_THE_COVARIANCE)
         sample.warnings.append(
-            f"Ledoit-Wolf pulls all variances toward their average, which raises the yearly volatility of {changes}. "
-            "The automatic covariance keeps each asset's own."
+            f"Ledoit-Wolf pulls all variances toward their average, which raises the yearly volatility of {changes}"
+            f"{too}. The automatic covariance keeps each asset's own."
         )
     return covariance
 

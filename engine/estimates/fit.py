@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import StudyError
 from ..market.assumptions import Assumptions
 from ..market.history import History
@@ -135,11 +135,22 @@ def _degeneracies(assets: tuple[str, ...], covariance: Floats) -> list[str]:
     if still.any():
         warnings.append(f"The returns of {listing(assets[i] for i in np.flatnonzero(still))} never vary, as for cash.")
     scale = np.where(still, 0, 1 / np.maximum(sd, 1e-12))
-    tied = np.abs(covariance * scale * scale[:, None]) > 1 - 1e-10
-    if np.count_nonzero(tied) > np.count_nonzero(~still):
-        pairs = listing(f"{assets[i]} with {assets[j]}" for i, j in np.argwhere(np.triu(tied, 1)))
+    correlation = np.abs(covariance * scale * scale[:, None])
+    if np.count_nonzero(close := correlation > 0.9999) == np.count_nonzero(~still):
+        return warnings
+    perfect = correlation > 1 - 1e-10
+
+    def pairs(among: Bools) -> str:
+        return listing(f"{assets[i]} with {assets[j]}" for i, j in np.argwhere(np.triu(among, 1)))
+
+    if np.triu(perfect, 1).any():
         warnings.append(
-            f"Some assets are perfectly correlated ({pairs}), so other weights may do equally well. "
-            "Twins, which have the same returns, share their weight as evenly as the limits allow."
+            f"Some assets are perfectly correlated ({pairs(perfect)}), so other weights may do equally well. Twins, "
+            "which have the same returns, share their weight as evenly as the limits allow."
+        )
+    if (close & ~perfect).any():
+        warnings.append(
+            f"Some assets are almost perfectly correlated ({pairs(close & ~perfect)}), so rounding in their prices may "
+            "decide their weights, and short sales magnify it. Keep one of each pair."
         )
     return warnings

@@ -104,12 +104,13 @@ def trace_frontier(
 
 def _too_few_returns(problem: Problem) -> list[str]:
     """With no more returns than assets, a risk is fitted to noise unless it comes from a shrunk covariance."""
-    scenarios, assets = problem.estimates.scenarios, len(problem.assets)
+    scenarios, risky = problem.estimates.scenarios, np.flatnonzero(problem.estimates.sd > 1e-12)
+    assets = len(risky)
     if scenarios is None or (count := len(scenarios)) > assets:
         return []
     if problem.risk.needs_scenarios:
         remedy = "No shrunk covariance helps this measure: use more returns, or fewer assets."
-    elif np.linalg.matrix_rank(problem.estimates.covariance[:count, :count], hermitian=True) < count:
+    elif np.linalg.matrix_rank(problem.estimates.subset(risky[:count]).covariance, hermitian=True) < count:
         remedy = "Use more returns, or the Ledoit-Wolf covariance."
     else:
         return []
