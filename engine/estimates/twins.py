@@ -33,12 +33,12 @@ def without_rounding(sample: Sample) -> Sample:
 
     def by_chance(lead: Floats, spread: Floats) -> Bools:
         """Whether a difference in average returns is within three standard errors. A fee is not."""
-        return np.abs(lead) <= 3 * spread / np.sqrt(periods) + 1e-15
+        return np.asarray(np.abs(lead) <= 3 * spread / np.sqrt(periods) + 1e-15)
 
     def same(first: int, others: Ints) -> Bools:
         apart = sample.returns[:, others] - sample.returns[:, [first]]
         spread = apart.std(axis=0)
-        return (spread <= min(noise, 1e-2 * sd[first])) & by_chance(apart.mean(axis=0), spread)
+        return np.asarray((spread <= min(noise, 1e-2 * sd[first])) & by_chance(apart.mean(axis=0), spread))
 
     steady = (sd <= noise) & (sd > 0)
     groups = alike(sd, noise, same)

@@ -31,7 +31,8 @@ class Ties:
     def _cash(self) -> Bools:
         """The assets that earn the risk-free rate, at no risk."""
         problem, estimates = self.problem, self.problem.estimates
-        return (estimates.sd <= 1e-12) & (np.abs(estimates.mean - estimates.risk_free) <= 1e-8 * problem.mean_scale)
+        at_the_rate = np.abs(estimates.mean - estimates.risk_free) <= 1e-8 * problem.mean_scale
+        return np.asarray(at_the_rate & (estimates.sd <= 1e-12))
 
     @cached_property
     def _twins(self) -> list[Ints]:
@@ -82,11 +83,11 @@ class Ties:
     def _resized(self, weights: Floats, wanted: float | None) -> Floats:
         """The risky part at the allowed gross exposure nearest to that wanted, or as it is; then cash to fill 100%."""
         limits = self.problem.limits
-        lower, upper = limits.lower, limits.upper
         resized = _resized(limits, self._cash, weights, wanted)
         if limits.convex or limits.violation(resized) <= TOLERANCE:
             return resized
         # Under limits on holdings, cash that is not held stays so, and cash that is held keeps its least size.
+        lower, upper = limits.lower, limits.upper
         long, short = self._cash & (weights > 0), self._cash & (weights < 0)
         lower = np.where(long, np.maximum(lower, limits.min_holding), np.where(self._cash & ~short, 0, lower))
         upper = np.where(short, np.minimum(upper, -limits.min_holding), np.where(self._cash & ~long, 0, upper))
