@@ -46,7 +46,7 @@ class Ties:
         def same(first: int, others: Ints) -> Bools:
             equal = np.abs(estimates.mean[others] - estimates.mean[first]) <= 1e-10 * problem.mean_scale
             equal[equal] = np.abs(columns[:, others[equal]] - columns[:, [first]]).max(axis=0) <= tolerance
-            return equal
+            return np.asarray(equal)
 
         return alike(estimates.sd, 1e-9 * scale, same)
 
