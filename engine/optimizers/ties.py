@@ -83,7 +83,7 @@ class Ties:
     def _resized(self, weights: Floats, wanted: float | None) -> Floats:
         """The risky part at the allowed gross exposure nearest to that wanted, or as it is; then cash to fill 100%."""
         limits = self.problem.limits
-        resized = _resized(limits, self._cash, weights, wanted)
+        resized = _resized(limits, self._cash, self._twins if limits.convex else [], weights, wanted)
         if limits.convex or limits.violation(resized) <= TOLERANCE:
             return resized
         # Under limits on holdings, cash that is not held stays so, and cash that is held keeps its least size.
@@ -91,7 +91,7 @@ class Ties:
         long, short = self._cash & (weights > 0), self._cash & (weights < 0)
         lower = np.where(long, np.maximum(lower, limits.min_holding), np.where(self._cash & ~short, 0, lower))
         upper = np.where(short, np.minimum(upper, -limits.min_holding), np.where(self._cash & ~long, 0, upper))
-        return _resized(replace(limits, lower=lower, upper=upper), self._cash, weights, wanted)
+        return _resized(replace(limits, lower=lower, upper=upper), self._cash, [], weights, wanted)
 
     def _evened(self, weights: Floats) -> Floats:
         limits, even = self.problem.limits, weights.copy()
@@ -118,13 +118,18 @@ class Ties:
         return weights
 
 
-def _resized(limits: Limits, cash: Bools, weights: Floats, wanted: float | None) -> Floats:
+def _resized(limits: Limits, cash: Bools, twins: list[Ints], weights: Floats, wanted: float | None) -> Floats:
     """By linear programs in the risky part's gross exposure, and in a long and a short leg of each cash asset."""
     risky = np.where(cash, 0, weights)
     size = float(np.abs(risky).sum())
     shape = risky / (size or 1)
     legs = np.arange(len(weights))[:, None] == np.flatnonzero(cash)
     mix = np.column_stack([shape, legs, -1.0 * legs])
+    # A twin that meets a limit can hand its weight to another, so each has a leg, and a row ties their sum to the size.
+    twins = [group for group in twins if abs(shape[group].sum()) > 1e-9]
+    for group in twins:
+        mix[group, 0] = 0
+        mix = np.column_stack([mix, np.sign(shape[group].sum()) * (np.arange(len(weights))[:, None] == group)])
     held = mix.any(axis=1)
     rows = np.vstack([mix[held], limits.rows @ mix, mix.sum(axis=0), np.abs(mix).sum(axis=0)])
     rows[np.abs(rows) < 1e-9] = 0
@@ -134,6 +139,8 @@ def _resized(limits: Limits, cash: Bools, weights: Floats, wanted: float | None)
     lower[0] = limits.min_holding / np.abs(shape[np.abs(shape) > TOLERANCE]).min(initial=np.inf)
     model = linear_program(np.zeros(len(lower)), lower, upper, rows, row_lower, row_upper)
     columns = np.arange(len(lower), dtype=np.int32)
+    for group in twins:
+        model.addRow(0, 0, len(columns), columns, mix[group].sum(axis=0) - shape[group].sum() * (columns == 0))
 
     def lowest(cost: Floats) -> float:
         model.changeColsCost(len(cost), columns, cost)

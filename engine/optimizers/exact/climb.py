@@ -10,6 +10,7 @@ from ...problem import Objective, Portfolio, Problem
 _MOST_DOUBLINGS = 14
 _LEVEL_DOUBLINGS = 7
 _MOST_STEPS = 100
+_MOST_HALVINGS = 16
 _STEP_TO_CASH = 4
 
 
@@ -47,6 +48,12 @@ def climb(
         last = score(points[-1])
         level = (point for point in points[1:-_LEVEL_DOUBLINGS] if score(point) >= last - 1e-6 * abs(last))
         return next(map(_unproven, level), None)
+    if len(points) > 1 and points[-1].slope is None:
+        # An end without a slope hides a turn just before it, so close in on the end by halves.
+        for _ in range(_MOST_HALVINGS):
+            if len(points) > 2 and rise(points[-2]) <= 0:
+                break
+            points.insert(-1, solve((points[-2].mean + points[-1].mean) / 2))
     turn = next((i for i, point in enumerate(points) if i and rise(point) <= 0), None)
     if turn is None:
         # An end without a slope only seems to rise.

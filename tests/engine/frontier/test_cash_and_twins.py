@@ -251,3 +251,12 @@ def test_no_remedy_is_to_invest_nothing():
         trace_frontier(problem_of(stocks(6), {"min_holding": 0.45, "max_weight": 0.25}))
     assert str(raised.value).endswith("lower the min position to 25%, or raise the max weight to 50%.")
     assert " 0%" not in str(raised.value)
+
+
+@pytest.mark.parametrize("points", [2, 7])
+def test_a_capped_twin_hands_its_weight_to_the_other_before_cash_is_held(points):
+    given = textbook().estimates.subset(np.array([0, 1, 2, 2]))
+    estimates = Estimates(("Cash", "Bonds", "Stocks", "Twin"), given.mean, given.covariance, risk_free=0.02)
+    limits = Constraints.parse({"groups": [{"name": "G", "assets": ["Bonds", "Stocks"], "max": 0.3}]})
+    best = trace_frontier(Problem(estimates, constraints=limits), points).max_ratio
+    assert best.vector == pytest.approx([0.5, 0.3, 0, 0.2], abs=1e-7)

@@ -306,6 +306,16 @@ def test_a_level_ratio_is_not_taken_for_one_that_rises_without_end():
     )
 
 
+def test_an_end_without_a_slope_does_not_hide_the_best_ratio():
+    solver = optimizer_for(Problem(pair(0.0)))
+
+    def solve(target):
+        return solver.least_risk(np.array([target]))[0]
+
+    best = climb(solver.problem, BestRatio(0), [solver.min_risk(), replace(solve(0.1), slope=None)], solve)
+    assert best.vector == pytest.approx([9 / 11, 2 / 11])
+
+
 def test_a_failure_in_seeking_the_best_ratio_keeps_the_frontier_and_is_told(monkeypatch):
     def failing(*_):
         raise SolverError("Too far out.")
