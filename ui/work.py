@@ -128,7 +128,8 @@ def source(study: Study) -> Source:
     if not study.has_portfolio:
         return chosen
     held = (key, study.portfolio.model_dump_json(), _digests(study.file_names), time.time() // _YAHOO_LIFE)
-    return SHARED.compute(held, lambda: with_portfolio(chosen, study.portfolio, uploads.find, partial(latest, study)))
+    prices, decimal = partial(latest, study), data.read.decimal
+    return SHARED.compute(held, lambda: with_portfolio(chosen, study.portfolio, uploads.find, prices, decimal))
 
 
 def latest(study: Study) -> Market | Assumptions:

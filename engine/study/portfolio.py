@@ -13,6 +13,7 @@ from ..arrays import Floats
 from ..errors import StudyError
 from ..market.assumptions import Assumptions
 from ..market.files import DataFile, read_holdings
+from ..market.files.options import DecimalMark
 from ..market.files.limits import MOST_ASSETS
 from ..market.market import Market
 from ..settings import Number, Settings
@@ -100,6 +101,7 @@ def holdings_of(
     assets: Collection[str],
     files: Callable[[str], DataFile],
     latest: Callable[[], Market | Assumptions],
+    decimal: DecimalMark | None = None,
 ) -> Holdings:
     """`latest` gives the data up to their last date, whatever the study's dates. Only share counts need it."""
     if isinstance(settings.weights, dict):
@@ -111,7 +113,7 @@ def holdings_of(
     amounts, counts, in_money = settings.values or {}, settings.shares or {}, True
     notes, warnings = list[str](), tuple[str, ...]()
     if isinstance(settings.weights, str):
-        read = read_holdings(files(settings.weights))
+        read = read_holdings(files(settings.weights), usual_decimal=decimal)
         amounts, counts, in_money, warnings = read.amounts, read.shares, read.in_money, read.warnings
         notes.append(read.note)
     warnings += _left_out(settings, amounts | counts)

@@ -60,7 +60,7 @@ def _load(study: Study, folder: str | Path | None, progress: Progress) -> Source
     if not study.has_portfolio:
         return source
     latest = partial(fetch, up_to_date(study.data), files, study.other_columns, progress)
-    return with_portfolio(source, study.portfolio, files, latest)
+    return with_portfolio(source, study.portfolio, files, latest, study.data.read.decimal)
 
 
 def run_on(study: Study, source: Source, progress: Progress = silent, workers: Workers | None = None) -> Result:

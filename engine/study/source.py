@@ -20,6 +20,7 @@ from ..market.files import (
     read_groups,
     read_prices,
 )
+from ..market.files.options import DecimalMark
 from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
 from ..market.quality import jump_warnings, rate_warnings
@@ -130,10 +131,14 @@ def narrow(
 
 
 def with_portfolio(
-    source: Source, portfolio: PortfolioSettings, files: Files, latest: Callable[[], Market | Assumptions]
+    source: Source,
+    portfolio: PortfolioSettings,
+    files: Files,
+    latest: Callable[[], Market | Assumptions],
+    decimal: DecimalMark | None = None,
 ) -> Source:
     """The same, with the user's holdings. `latest` fetches what `up_to_date` names."""
-    holdings = holdings_of(portfolio, source.assets, files, latest)
+    holdings = holdings_of(portfolio, source.assets, files, latest, decimal)
     return replace(source, holdings=holdings, warnings=(*source.warnings, *holdings.warnings))
 
 
@@ -166,7 +171,8 @@ def _market_caps(
         return dict.fromkeys(assets, 1.0), ()
     if given == "yahoo":
         return yahoo.fetch_market_caps(assets, currency=settings.currency), ()
-    caps = _side_table(partial(read_amounts, files(given), "capitalisation"), settings.read)
+    read = partial(read_amounts, files(given), "capitalisation", usual_decimal=settings.read.decimal)
+    caps = _side_table(read, settings.read)
     if bad := [name for name, cap in caps.by_asset.items() if cap <= 0]:
         raise DataError(f"{given}: the capitalisation of {listing(bad)} is not above zero.")
     return caps.by_asset, caps.warnings

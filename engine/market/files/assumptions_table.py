@@ -55,6 +55,9 @@ def _columns(table: AssetRows, names: list[str], log: Log) -> list[int]:
         return columns
     # Of two columns with one heading, as "mean" and an asset of that name, the later is the asset's.
     places = {" ".join(table.headings[column].split()): column for column in columns}
+    if len({fold(name) for name in names}) == len(names):
+        folded = {fold(heading): column for heading, column in places.items()}
+        places = {name: folded[fold(name)] for name in names if fold(name) in folded} | places
     if absent := [name for name in names if name not in places]:
         raise log.error(f"there is no column of correlations for {listing(map(quoted, absent))}. It needs {_LAYOUT}.")
     correlations = [places[name] for name in names]
@@ -81,6 +84,8 @@ def _columns(table: AssetRows, names: list[str], log: Log) -> list[int]:
 
 def _in_percent(deviations: Floats, both_unsigned: bool, said_percent: bool, log: Log) -> bool:
     """For means and deviations that bear no per cent sign."""
+    if log.options.unit == "log":
+        raise log.error('means and deviations must be those of simple returns. Change the reading option "unit".')
     if log.options.unit:
         return log.options.unit == "percent"
     choices = ("fraction", "percent")

@@ -9,14 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Bools, Ints
-from .date_spelling import MONTHS, spell
-from .grid import Grid, spread
+from .clock import from_unix_time, ticks_per_second
+from .date_spelling import spell
+from .grid import Grid, Places, spread
 from .guesses import Log
 from .limits import MOST_COLUMNS, check_shape
 from .number_spelling import DRESSED
 from .selection import Selection
-from .texts import Texts
-from .vocabulary import fold, is_date_heading, key, keys
+from .texts import Texts, matches
+from .vocabulary import is_date_heading, key, keys
 
 _SAMPLE_CELLS = 12_000
 _HEAD_ROWS, _HEADER_ROWS = 40, 12
@@ -38,16 +39,20 @@ class Panel:
     """True if the dates are written as plain numbers."""
     more_parts: tuple[int, ...] = ()
     """The columns of the month and the day, where `date_column` has only the year."""
+    ticks: int = 0
+    """How many make a second, where the dates are Unix time."""
 
     @property
     def columns(self) -> list[int]:
         return [column for column in self.span if column != self.date_column and column not in self.more_parts]
 
-    def date_cells(self) -> Texts:
-        first = self.grid.column(self.date_column)
+    def date_cells(self, rows: Places | None = None) -> Texts:
+        first = self.grid.column(self.date_column, rows)
+        if self.ticks:
+            return from_unix_time(first, self.ticks)
         if not self.more_parts:
             return first
-        whole = pc.binary_join_element_wise(first, *map(self.grid.column, self.more_parts), "-")
+        whole = pc.binary_join_element_wise(first, *(self.grid.column(at, rows) for at in self.more_parts), "-")
         return pc.if_else(pc.utf8_is_digit(first), whole, first)
 
 
@@ -93,7 +98,7 @@ def _stated_panels(grid: Grid, rows: Ints, guessed: list[Panel], dated: Bools, l
         return guessed
     columns = sorted(stated or {panel.date_column for panel in guessed} - denied)
     panels = _panels(grid, columns, 0) if columns else []
-    return [replace(panel, bare=not dated[panel.date_column]) for panel in panels]
+    return [panel if dated[panel.date_column] else _as_bare(panel, rows) for panel in panels]
 
 
 def _spells_dates(grid: Grid, rows: Ints, at: int) -> bool:
@@ -110,9 +115,14 @@ def _guessed_panels(grid: Grid, rows: Ints, dated: Bools, numeric: Bools, distin
     if parts := _date_parts(grid, rows):
         return [Panel(grid, parts[0], whole, more_parts=tuple(parts[1:]))]
     if bare := _bare_columns(grid, rows, numeric):
-        return [replace(panel, bare=True) for panel in _panels(grid, bare, 0)]
+        return [_as_bare(panel, rows) for panel in _panels(grid, bare, 0)]
     lone = np.flatnonzero(dated.sum(axis=0) > numeric.sum(axis=0))
     return [Panel(grid, int(lone[0]), whole)] if len(lone) else []
+
+
+def _as_bare(panel: Panel, rows: Ints) -> Panel:
+    cells = panel.date_cells(rows)
+    return replace(panel, bare=True, ticks=ticks_per_second(cells.filter(matches(cells, DRESSED)).to_pylist()))
 
 
 def _sample_rows(grid: Grid) -> Ints:
@@ -185,7 +195,8 @@ def _bare_columns(grid: Grid, rows: Ints, numeric: Bools) -> list[int]:
             continue
         cells = grid.column(column, rows[numeric[:, column]]).to_pylist()
         dates = [cell for cell in cells if spell(cell)]
-        if len(dates) >= 0.6 * len(cells) and (heading or _run_like_dates(dates, named=bool(above and above[-1]))):
+        spelt = len(dates) >= 0.6 * len(cells) and (heading or _run_like_dates(dates, named=bool(above and above[-1])))
+        if spelt or ((heading or not place) and ticks_per_second(cells)):
             headed.setdefault(key(heading), []).append(int(column))
     said = next((columns for word, columns in headed.items() if word), None)
     return said or headed.get("", [])[:1]
@@ -196,8 +207,3 @@ def _run_like_dates(cells: list[str], named: bool) -> bool:
         return False
     steps = np.sign(np.diff([float(cell) for cell in cells[:_HEAD_ROWS] if len(cell) == len(cells[0])]))
     return bool(steps.any() and abs(steps.sum()) >= 0.7 * np.count_nonzero(steps))
-
-
-def names_months(headings: list[str]) -> bool:
-    """Whether the columns are the months of a year, as on a fund's fact sheet."""
-    return len({MONTHS.get(fold(heading).rstrip(".")) for heading in headings} - {None}) == 12

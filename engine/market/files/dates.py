@@ -18,11 +18,12 @@ Days = NDArray[np.datetime64]
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+UNIX_NOTE = "the dates are numbers, and were read as Unix time, in UTC."
 _FORM_NOTES = {
     "month": "the dates name months or quarters, and each was taken as the last day of its period.",
     "year": "the dates name years, and each was taken as 31 December.",
     "serial": "the dates are numbers, and were read as Excel's count of days (45292 is 2024-01-01).",
-    "epoch": "the dates are numbers, and were read as Unix time, in UTC.",
+    "epoch": UNIX_NOTE,
 }
 # An order wins if it leaves at most this share of its calendar empty, and every other leaves this much more.
 _GOOD_FIT, _CLEAR_LEAD = 0.35, 0.2
@@ -52,22 +53,29 @@ def _by_best_order(
 ) -> Days:
     readings: dict[DateOrder, Days] = {}
     misfits: dict[DateOrder, list[int]] = {}
-    for order in [log.options.date_order] if log.options.date_order else _ORDERS:
+    stated = log.options.date_order
+    for order in sorted(_ORDERS, key=lambda order: order != stated):
         found = [one.by_order.get(order) if one.by_order else one.sure for one in spellings]
         misfits[order] = [at for at, day in enumerate(found) if day is None or day[2] == 0]
         if not misfits[order]:
             days = _as_days([day for day in found if day])
             if not any(np.array_equal(days, other) for other in readings.values()):
                 readings[order] = days
-    if not readings:
-        order = min(misfits, key=lambda order: len(misfits[order]))
+    if not readings or (stated and stated not in readings):
+        order = stated or min(misfits, key=lambda order: len(misfits[order]))
         reason = 'the reading option "date_order" says' if log.options.date_order else "the other dates are"
         at = misfits[order][0]
         raise log.error(
             f"{quoted(cells[at])} is no date if read as {_ORDER_NAMES[order]}, as {reason}. Write all dates alike.",
             where(at),
         )
-    best = _most_regular(readings, usual) if len(readings) > 1 else next(iter(readings))
+    best = _most_regular(readings, None if stated else usual) if len(readings) > 1 else next(iter(readings))
+    if stated and best and best != stated:
+        log.warn(
+            f'the dates were read as {_ORDER_NAMES[stated]}, as the reading option "date_order" says, but they are '
+            f"far more regular as {_ORDER_NAMES[best]}."
+        )
+    best = stated or best
     if best is None:
         apart = int((np.diff(np.stack(list(readings.values())), axis=0) != np.timedelta64(0)).any(axis=0).argmax())
         meanings = " or ".join(dict.fromkeys(str(days[apart]) for days in readings.values()))
@@ -89,6 +97,10 @@ def _most_regular(readings: dict[DateOrder, Days], usual: DateOrder | None) -> D
     best, second = sorted(empty, key=empty.__getitem__)[:2]
     if empty[best] <= _GOOD_FIT and empty[second] >= empty[best] + _CLEAR_LEAD:
         return best
+    # Rows run through their dates one way. Rows sorted as text do so in a wrong order, which seldom fits best too.
+    in_turn = [order for order, days in readings.items() if len(np.unique(np.sign(np.diff(days).astype(int)))) == 1]
+    if in_turn == [best] and empty[best] <= _GOOD_FIT and empty[best] < empty[second] and len(readings[best]) >= 6:
+        return usual or best
     return usual
 
 

@@ -1,16 +1,15 @@
 """A table's numbers under its assets' names and its dates, each still tied to its row in the file."""
 
-import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from itertools import combinations, compress, permutations
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Bools, Floats, Ints
 from ...wording import counted, listing
-from .date_columns import names_months
+from .bars import close_of_bars
 from .dates import Days
 from .grid import Grid
 from .guesses import Log, quoted
@@ -22,10 +21,11 @@ from .numeric import Numbers, read_numbers
 from .selection import Selection
 from .tables import Table
 from .texts import coded
-from .vocabulary import Field, says_log
+from .vocabulary import RAW_PRICES, Field, could_be_ticker, key, says_log
 
 # Numbers that data libraries write in place of a missing one. Neither a price nor a return can be one of them.
 _STAND_INS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+_RETURN_CODES = (-44, -55, -66, -77, -88, -99)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,23 +125,26 @@ def select(tables: list[Table], headers: list[list[Column]], log: Log) -> list[l
 
 
 def extract(table: Table, header: list[Column], lone_name: str, others: tuple[str, ...], log: Log) -> Extract:
-    if names_months([column.heading for column in header[:30]]):
-        raise log.error("the table has a row for each year and a column for each month. Give each month its own row.")
+    told = len(log.guesses), len(log.warnings)
     plan = Planner(table, header, lone_name, others, log).plan()
     check_count(log.file, len(plan.columns), MOST_ASSETS + len(others), "assets")
     places = [column.at for column in plan.columns]
     numbers = read_numbers(table.grid.block(table.rows, places), log)
-    numbers = replace(numbers, values=_without_stand_ins(numbers.values, log))
+    numbers = _without_codes(replace(numbers, values=_without_stand_ins(numbers.values, log)), plan.columns, log)
     kept = _columns_of_numbers(numbers, plan, log)
     table.check_undated_rows([places[at] for at in kept], log)
     columns = [plan.columns[at] for at in kept]
     values = numbers.values if len(kept) == len(places) else numbers.values[:, kept]
-    if plan.layout == "wide" and log.options.layout is None and not columns[0].listed:
-        _ask_if_bars(values, columns, log)
     used = ~np.isnan(values).all(axis=1)
     rows, values = (table.rows, values) if used.all() else (table.rows[used], values[used])
     if not len(rows):
         raise log.error("there are dates, but every value is missing. Export the file again, with its prices.")
+    guessed_wide = plan.layout == "wide" and log.options.layout is None and not columns[0].listed
+    if guessed_wide and (close := close_of_bars(values, columns, lambda: table.dates(rows, log), log)):
+        del log.guesses[told[0] :], log.warnings[told[1] :]
+        sentence = f"the columns are one asset's open, high, low and close, and {close.label} is the close."
+        log.guess("price_column", close.label, (column.label for column in columns), sentence)
+        return extract(table, [close], lone_name, others, log)
     owners, names = _owners(table, plan, kept, rows, log)
     signs = numbers.percent[used][:, kept] if numbers.percent.any() else np.broadcast_to(False, values.shape)
     signed = np.unique(np.broadcast_to(owners, values.shape)[signs])
@@ -164,8 +167,14 @@ def extract(table: Table, header: list[Column], lone_name: str, others: tuple[st
         raise log.error(f"{value:g} has no per cent sign, though other values of its asset do. Write all alike.", where)
     if len(currencies := sorted(set(numbers.currencies) or _stated_currencies(table, header))) > 1:
         log.warn(f"the values are in different currencies ({listing(currencies)}), and were not converted.")
-    if plan.layout != "wide" and log.options.price_column is None and columns[0].field in (Field.VOLUME, Field.OTHER):
-        log.warn(f"the only column of numbers is headed {quoted(columns[0].heading)}. Check that it holds prices.")
+    assets = [column for column in columns if column.label not in others and column.field is not None]
+    figures = [one.label for one in assets if one.field in (Field.VOLUME, Field.OTHER)]
+    if figures := [label for label in figures if plan.layout != "wide" or not (guessed_wide or could_be_ticker(label))]:
+        log.warn(f"the values were read from {listing(map(quoted, figures))}. Check that these are prices.")
+    elif plan.layout == "wide" and {Field.OPEN, Field.HIGH, Field.LOW} <= {one.field for one in assets}:
+        log.warn("the columns were read as assets, though they are headed as one asset's open, high and low.")
+    if raw := [one.label for one in assets if key(one.heading) in RAW_PRICES and plan.layout != "wide"]:
+        log.warn(f"{quoted(raw[0])} makes no allowance for splits or dividends. Total returns, such as RET, do.")
     if plan.layout == "wide" and (unnamed := [column.label for column in columns if not column.heading]):
         log.warn(f"there is no heading for {listing(unnamed)}. Check that each holds an asset.")
     return found
@@ -203,28 +212,26 @@ def _without_stand_ins(values: Floats, log: Log) -> Floats:
     return np.where(found, np.nan, values)
 
 
-def _ask_if_bars(values: Floats, columns: list[Column], log: Log) -> None:
-    """One asset's open, high, low and close show themselves under any headings: two columns fence in two others."""
-    sample = values[~np.isnan(values).any(axis=1)][:200] if 4 <= len(columns) <= 12 else values[:0]
-    if len(sample) < 5 or (sample[:, :4] < 0).any():
-        return
-    above = (sample[:, :, None] < sample[:, None, :]).sum(axis=0) == 0
-    for high, low in permutations(range(len(columns)), 2):
-        between = [at for at in np.flatnonzero(above[high] & above[:, low]) if at not in (high, low)]
-        # Open and close change places often. Assets of like price drift apart instead.
-        swaps = [np.count_nonzero(np.diff(sample[:, a] > sample[:, b])) for a, b in combinations(between, 2)]
-        enough = len(sample) / 4 if any(column.heading for column in columns) else 0
-        if swaps and max(swaps) >= enough and np.median(sample[:, high]) < 1.1 * np.median(sample[:, low]):
-            # Over a few dates, assets that start at one price fence each other in by chance.
-            if len(sample) < 30 and all(re.fullmatch(r"[A-Z.^=-]{1,5}|.*\d.*", each.heading) for each in columns):
-                log.warn("the columns were read as assets, though they could be one asset's open, high, low and close.")
-                return
-            raise log.question(
-                "price_column",
-                (column.label for column in columns),
-                "the columns look like one asset's open, high, low and close, and the headings do not tell which is "
-                'the close. (If they are different assets, set "layout" to "wide".)',
-            )
+def _without_codes(numbers: Numbers, columns: list[Column], log: Log) -> Numbers:
+    """CRSP writes a letter or a number such as -66 for a missing return, and a minus before a bid-ask average."""
+    special = [at for at, column in enumerate(columns) if column.field in (Field.RETURN, Field.PRICE)]
+    if not special:
+        return numbers
+    values, unreadable = numbers.values.copy(), numbers.unreadable.copy()
+    for at in special:
+        column, label = values[:, at], quoted(columns[at].label)
+        if key(columns[at].heading) in RAW_PRICES and (column < 0).any():
+            log.note(f"a minus in {label} marks the average of bid and ask, and was dropped.")
+            values[:, at] = np.abs(column)
+        elif columns[at].field == Field.RETURN:
+            coded = np.isin(column, _RETURN_CODES)
+            coded &= not (column[~coded] < -1).any()
+            if unreadable[:, at].any():
+                coded |= numbers.block.grid.block(numbers.block.rows, [columns[at].at]).matches(r"^\.?[A-Z]$")[:, 0]
+            if coded.any():
+                log.note(f"{counted(int(coded.sum()), 'code')} in {label} stood for a missing return.")
+                values[coded, at], unreadable[coded, at] = np.nan, False
+    return replace(numbers, values=values, unreadable=unreadable)
 
 
 def _owners(table: Table, plan: Plan, kept: list[int], rows: Ints, log: Log) -> tuple[Ints, list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...errors import DataError
-from .options import ReadOptions
+from .options import DecimalMark, ReadOptions
 
 Choice = str | int
 
@@ -41,6 +41,8 @@ class Log:
     guesses: list[Guess] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    usual_decimal: DecimalMark | None = None
+    """The mark to take where the file's own numbers do not tell."""
     headings: list[str] = field(default_factory=list)
     found: set[str] = field(default_factory=set)
     """The names in the option `columns` that the file has."""

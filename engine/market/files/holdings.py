@@ -10,7 +10,7 @@ from ...wording import listing, percent
 from .asset_rows import AssetRows, as_fractions, find_asset_rows, is_amount
 from .guesses import Log, quoted
 from .number_spelling import is_missing
-from .options import ReadOptions
+from .options import DecimalMark, ReadOptions
 from .side_tables import heads_amounts
 from .source import DataFile
 from .vocabulary import fold
@@ -50,8 +50,11 @@ class Positions:
     warnings: tuple[str, ...]
 
 
-def read_holdings(file: DataFile, options: ReadOptions | None = None) -> Positions:
-    log = Log(file.name, options or ReadOptions())
+def read_holdings(
+    file: DataFile, options: ReadOptions | None = None, *, usual_decimal: DecimalMark | None = None
+) -> Positions:
+    """`usual_decimal` settles numbers such as 1,250, where nothing in the file does."""
+    log = Log(file.name, options or ReadOptions(), usual_decimal=usual_decimal)
     table = find_asset_rows(file, heads_amounts, "a column of assets and a column of values, shares or weights", log)
     roles = _roles(table, log)
     shares = _numbers(table, _only(table, roles, "shares", log), log) if "shares" in roles else None

@@ -24,8 +24,9 @@ _UNIT_EXAMPLES = {
 # Prices move by a small part of their size from one date to the next; returns by about all of it.
 _ROUGH = 0.4
 # Yearly volatility, if the returns are fractions. Hardly any asset is above the first, and none above the second.
-_SURELY_FRACTIONS, _SURELY_PERCENT = 1.0, 3.0
+_SURELY_FRACTIONS, SURELY_PERCENT = 1.0, 3.0
 _ENOUGH_VALUES, _SAMPLE_VALUES = 12, 300
+_MOST_PAIRS = 20_000
 
 
 def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
@@ -34,12 +35,61 @@ def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log
     return kind
 
 
-def look_like_returns(assets: pd.DataFrame) -> Bools:
-    """For each column, whether it moves as returns do, or is no larger than those that do."""
+def look_like_returns(assets: pd.DataFrame, steady: bool = True) -> Bools:
+    """For each column, whether it moves as returns do. `steady` admits those that are smaller than such a column."""
     series = list(map(_first_values, assets.to_numpy().T))
-    moving = np.array([_swings_round_zero(values) or _may_be_returns(values) for values in series])
-    sizes = np.array([np.median(np.abs(values)) if len(values) else 0 for values in series])
-    return np.asarray(moving | (sizes < sizes[moving].max(initial=0)))
+    moving = np.array(
+        [(_swings_round_zero(one) or _may_be_returns(one)) and not _are_running_totals([one]) for one in series]
+    )
+    if not steady or not moving.any():
+        return moving
+    sizes = np.array([np.abs(values).mean() if len(values) else 0 for values in series])
+    return np.asarray(moving | (sizes < sizes[moving].max()))
+
+
+def look_like_factors(assets: pd.DataFrame) -> bool:
+    """Whether all the columns stay near 1, and most have no memory, as 1 + r has none."""
+    periods = PERIODS_PER_YEAR[detect_frequency(pd.DatetimeIndex(assets.index))]
+    reach, least = {1: (0.35, 5), 4: (0.12, 8)}.get(periods, (0.05, _ENOUGH_VALUES))
+    forgetful = 0
+    for values in map(_first_values, assets.to_numpy().T):
+        if len(values) < least or abs(np.median(values) - 1) > reach:
+            return False
+        forgetful += values[0] != 1 and values.std() > 0.002 and np.diff(values).std() > 1.1 * values.std()
+    return 2 * forgetful >= assets.shape[1]
+
+
+def look_like_rates(values: Floats, said: bool) -> bool:
+    """Small numbers that move slowly, and either pass below zero or are `said` to be rates."""
+    values = _first_values(values)
+    if len(values) < 3 or np.abs(values).max() > 50:
+        return False
+    slow = np.diff(values).std() < 0.6 * values.std()
+    return bool(slow if values.min() < 0 else said and (slow or _roughness(values) < _ROUGH / 2))
+
+
+def running_values(assets: pd.DataFrame) -> dict[str, tuple[str, bool]]:
+    """Each column that only compounds another's returns; with that other, and whether it is in per cent."""
+    head = assets.to_numpy()[:_SAMPLE_VALUES]
+    falls = (head < 0).any(axis=0)
+    found: dict[str, tuple[str, bool]] = {}
+    if not falls.any() or np.count_nonzero(~falls) * len(falls) > _MOST_PAIRS:
+        return found
+    for at in np.flatnonzero(~falls):
+        level = np.where(head[:, at] > 0, head[:, at], np.nan)
+        growth = (level[1:] / level[:-1] - 1)[:, None]
+        for scale in (1, 100):
+            returns = head[1:] / scale
+            both = ~np.isnan(growth + returns)
+            miss, log_miss, size = (
+                np.where(both, np.abs(gap), 0).sum(axis=0)
+                for gap in (growth - returns, np.log1p(growth) - returns, returns)
+            )
+            # Rounding leaves a little over. Log returns are not to pass for simple ones.
+            fits = (both.sum(axis=0) >= 3) & (miss < 0.05 * size) & (miss < 1.2 * log_miss)
+            if fits.any():
+                found[assets.columns[at]] = assets.columns[fits.argmax()], scale == 100
+    return found
 
 
 def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log: Log) -> Kind:
@@ -48,6 +98,8 @@ def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, l
     said = bool(re.search(r"(?<!total )\b(returns?|ret|rendite|rendements?)\b(?! index)", fold(caption)))
     signed = np.array([_swings_round_zero(values) for values in series])
     if not (signed | marked).any():
+        if look_like_factors(assets):
+            raise log.question("values", _KINDS, "the numbers scatter round 1, as 1 + r does and prices do not.")
         if all(map(_may_be_returns, series)) or (
             said and all(values.max() < 1 or _roughness(values) > _ROUGH / 2 for values in series)
         ):
@@ -64,8 +116,8 @@ def _evident_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, l
     if levels.any() or (not signed.any() and not marked.all()):
         raise log.error(
             f"{listing(map(quoted, assets.columns[signed | marked]))} seems to hold returns or rates, but "
-            f"{listing(map(quoted, assets.columns[levels if levels.any() else ~marked]))} prices. Remove one kind, "
-            'name a column of rates as the risk-free rate, or set the reading option "values".'
+            f"{listing(map(quoted, assets.columns[levels if levels.any() else ~marked]))} prices. Choose the "
+            'columns of one kind with the reading option "columns", or name a column of rates as the risk-free rate.'
         )
     if not signed.any() and not said and not any(map(_may_be_returns, series)):
         raise log.question("values", _KINDS, "the numbers are in per cent, but move slowly, as interest rates do.")
@@ -82,7 +134,7 @@ def _are_running_totals(series: list[Floats]) -> bool:
     """The steps between unrelated returns scatter √2 times as widely as the returns; those of a total, far less."""
     moving = [values for values in series if len(values) >= 2 * _ENOUGH_VALUES and values.std() > 0]
     shares = [np.diff(values).std() / values.std() for values in moving]
-    from_zero = not any(values[0] for values in series)
+    from_zero = not any(values[:1].any() for values in series)
     return bool(shares and np.median(shares) < (0.85 if from_zero else 0.4))
 
 
@@ -132,20 +184,31 @@ def decide_unit(returns: pd.DataFrame, said_percent: bool, log: Log) -> Unit:
     return unit
 
 
+def yearly_volatility(returns: pd.DataFrame) -> float:
+    """Of a typical column, if the numbers are fractions."""
+    values = returns.to_numpy()
+    periods = PERIODS_PER_YEAR[detect_frequency(pd.DatetimeIndex(returns.index))]
+    return _volatility(values[np.nan_to_num(values) != 0], periods)
+
+
+def _volatility(moves: Floats, periods: int) -> float:
+    # The median size of a normal variable is two thirds of its deviation.
+    return float(1.5 * np.median(np.abs(moves)) * np.sqrt(periods)) if len(moves) else 0.0
+
+
 def _evident_unit(returns: pd.DataFrame, said_percent: bool, log: Log) -> Unit:
     values = returns.to_numpy()
     moves = values[np.nan_to_num(values) != 0]
     if not len(moves):
         return "fraction"
-    if not said_percent and moves.min() > 0 and 0.9 < np.median(moves) < 1.1:
+    if not said_percent and moves.min() > 0 and 0.8 < np.median(moves) < 1.35:
         raise log.question("unit", ("factor", "percent"), "the returns are all near 1, as 1 + r would be.")
     periods = PERIODS_PER_YEAR[detect_frequency(pd.DatetimeIndex(returns.index))]
-    # The median size of a normal variable is two thirds of its deviation.
-    volatility = 1.5 * np.median(np.abs(moves)) * np.sqrt(periods)
+    volatility = _volatility(moves, periods)
     calm = volatility < _SURELY_FRACTIONS and (len(moves) < 24 or np.median(moves) * periods < 1)
     if calm and not said_percent:
         return "fraction"
-    if not calm and (said_percent or volatility > _SURELY_PERCENT or np.mean(moves < -1) > 0.02):
+    if not calm and (said_percent or volatility > SURELY_PERCENT or np.mean(moves < -1) > 0.02):
         return "percent"
     raise log.question(
         "unit",

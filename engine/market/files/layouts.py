@@ -16,7 +16,7 @@ from .number_spelling import is_missing, is_number
 from .options import Layout
 from .selection import placed
 from .tables import Table
-from .vocabulary import Field, could_be_ticker, is_date_heading, key, symbol_rank
+from .vocabulary import RAW_PRICES, TOTAL_RETURNS, Field, could_be_ticker, is_date_heading, key, symbol_rank
 
 _LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 _SENTENCES = {
@@ -108,7 +108,7 @@ class Planner:
     def _symbol_column(self) -> Column | None:
         codes = self.table.date_cells.codes[self.table.rows]
         repeats = self.log.options.layout == "long" or len(np.unique(codes)) <= 0.8 * len(codes)
-        has_price = any(column.field is not None and column.field.is_price for column in self.columns)
+        has_price = any(column.field is not None and column.field <= Field.RETURN for column in self.columns)
         has_price = has_price or any(column.listed and column.field is not None for column in self.columns)
         if len(self.columns) < 2:
             return None
@@ -121,9 +121,7 @@ class Planner:
         ]
         if not repeats:
             # In one asset's file, these hold an exchange's segment or a vendor's own number.
-            named = [
-                one for one in named if key(one.heading) not in ("series", "id") or len(set(self._sample(one))) > 1
-            ]
+            named = [one for one in named if len(set(self._sample(one))) > 1 or not self._names_no_asset(one)]
             return named[0] if named and (has_price or len(self.columns) == 2) else None
         unnamed = [one for one in free[:30] if one not in named and self._holds_symbols(one, numbers=False)]
         for column in [*named, *(one for one in unnamed if one.field is None)]:
@@ -131,6 +129,10 @@ class Planner:
             if len(np.unique(codes * len(codes) + symbols)) > 0.8 * len(codes):
                 return column
         return named[0] if named else None
+
+    def _names_no_asset(self, column: Column) -> bool:
+        numbered = symbol_rank(column.heading) == 2 and all(map(str.isdecimal, self._sample(column)))
+        return numbered or key(column.heading) in ("series", "id")
 
     def _holds_symbols(self, column: Column, numbers: bool) -> bool:
         """Words, or where `numbers` allows it, whole numbers that come again and again."""
@@ -153,6 +155,8 @@ class Planner:
         asked = self.log.options.price_column
         if asked and any(key(asked) in (key(column.heading), key(column.label)) for column in columns):
             return True
+        if any(asked == placed(column.label, column.at) for column in columns):
+            return True
         plain = [one for one in columns if one.field is not None and not self._is_ticker(one)]
         if {Field.OPEN, Field.HIGH, Field.LOW} <= fields and (plain or len(columns) <= 2 * len(fields)):
             return True
@@ -163,6 +167,12 @@ class Planner:
         unknown = [column for column in unknown if self._has_numbers(column)]
         if not unknown or (len(fields) > 2 and 2 * len(unknown) <= len(columns)):
             return True
+        if len({one.label for one in prices}) < len(prices) and len(unknown) > len(prices):
+            raise self.log.question(
+                "price_column",
+                self._choices([one for one in columns if self._has_numbers(one)]),
+                'the headings do not tell which column has the prices. (The reading option "columns" takes several.)',
+            )
         if len(fields) > 1 or prices[0].field in (Field.ADJUSTED, Field.CLOSE):
             raise self.log.question(
                 "layout",
@@ -214,18 +224,21 @@ class Planner:
         if stated:
             return stated[0]
         if asked := self.log.options.price_column:
-            exact = [column for column in columns if asked in (column.heading, column.label)]
+            exact = [
+                column for column in columns if asked in (column.heading, column.label, placed(column.label, column.at))
+            ]
             if found := exact or [column for column in columns if key(asked) == key(column.heading)]:
                 return found[0]
             if len(columns) > 1:
                 hint = suggestion(asked, (column.heading or column.label for column in columns))
                 raise self.log.error(f"there is no column {quoted(asked)} to take prices from. {hint}")
         numeric = [column for column in columns if self._has_numbers(column)]
-        choices = [column.heading or column.label for column in numeric]
-        ranks = {one: rank for one in numeric if (rank := self._rank(one)) is not None}
+        choices = self._choices(numeric)
+        ranks = {one: rank for one in numeric if (rank := self._rank(one, numeric)) is not None}
         best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
         if not best and not any(column.field is not None and column.field.is_price for column in columns):
             best = [one for one in numeric if one.field not in (Field.VOLUME, Field.OTHER) or len(columns) == 1]
+            best = [one for one in best if key(one.heading) in TOTAL_RETURNS] or best
         if not best:
             # The column's own cells then give the reason, or it is reported as empty.
             return min(columns, key=lambda column: Field.OTHER if column.field is None else column.field)
@@ -240,7 +253,27 @@ class Planner:
             self.log.guess("price_column", heading, choices, f"the values are those in the column {quoted(heading)}.")
         return best[0]
 
-    def _rank(self, column: Column) -> int | None:
-        if column.field == Field.RETURN and self.log.options.values == "returns":
-            return -1
-        return column.field if column.field is not None and column.field.is_price else None
+    @staticmethod
+    def _choices(columns: list[Column]) -> list[str]:
+        """As the option `price_column` takes them."""
+        shared = Counter(column.label for column in columns)
+        return [placed(one.label, one.at) if shared[one.label] > 1 else one.heading or one.label for one in columns]
+
+    def _rank(self, column: Column, beside: list[Column]) -> float | None:
+        """The lowest is read. A total return has the dividends and splits that a plain price lacks."""
+        if column.field != Field.RETURN:
+            return column.field if column.field is not None and column.field.is_price else None
+        word, options = key(column.heading), self.log.options
+        lesser = 0 if word in TOTAL_RETURNS else 0.1
+        if options.values == "returns" or (options.unit and not options.values):
+            return lesser - 1
+        if options.values == "prices":
+            return None
+        if any(key(one.heading) in RAW_PRICES for one in beside) and "ret" in word.replace("trt", "ret"):
+            return Field.ADJUSTED + 0.5 + lesser
+        if lesser:
+            return None
+        # Beside a close, "ret" was most likely worked out from it. A total return that seldom falls is a running one.
+        derived = word == "ret" and not any(one.field == Field.PRICE for one in beside)
+        losses = np.mean([cell.startswith("-") for cell in self._sample(column)] or [0])
+        return Field.ADJUSTED + 0.5 if not derived and 0.2 <= losses <= 0.7 else None

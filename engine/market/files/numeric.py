@@ -155,7 +155,7 @@ def _columns_with_comma(block: Block, by_point: Floats, by_comma: Floats, log: L
             mark = _mark_nearby(block)
         if series:
             mark = mark or _smoother_mark(by_point[:, columns], by_comma[:, columns])
-        mark = mark or _customary_mark(block, doubtful, bool(proven), log, series)
+        mark = mark or log.usual_decimal or _customary_mark(block, doubtful, bool(proven), log, series)
         uses_comma[columns] = mark == "comma"
         proven.add(mark)
     if len(proven) == 1:

@@ -7,22 +7,25 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Bools
+from ...errors import DataError
 from ...wording import listing
 from .date_columns import find_panels
+from .doubts import doubt_prices, doubt_returns
 from .extract import Extract, extract, select
 from .formats import read_grids
 from .grid import Grid, spread
 from .guesses import Log, quoted
 from .headers import read_header
 from .joining import join
-from .kinds import decide_kind, decide_unit
+from .kinds import decide_kind, decide_unit, look_like_rates, running_values
 from .limits import LEAST_DATES
+from .month_grids import unfolded
 from .number_spelling import DRESSED
-from .numeric import hundredths
+from .numeric import hundredths, read_numbers
 from .options import Kind, Role
 from .source import DataFile
 from .tables import Table, find_tables
-from .vocabulary import says_log, says_percent
+from .vocabulary import says_log, says_percent, says_rate
 
 _LARGEST_LOG_RETURN = 20
 
@@ -56,7 +59,11 @@ def read_tables(tables: list[Table], file: DataFile, others: tuple[str, ...], lo
     percent = frozenset().union(*(part.percent for part in parts))
     headed = frozenset().union(*(part.headed_percent for part in parts))
     caption = " ".join(part.caption for part in parts)
-    if any(column.role in ("price", "return") for part in parts for column in part.columns):
+    has_roles = any(column.role in ("price", "return") for part in parts for column in part.columns)
+    if not any(column.listed for part in parts for column in part.columns):
+        values, in_percent = _without_running_values(values, others, log)
+        assets, headed = [name for name in values.columns if name not in others], headed | in_percent
+    if has_roles:
         stated = {name for part in parts for name in part.names_in(lambda column: column.role == "return")}
         returns = [name for name in assets if name in stated]
     else:
@@ -66,16 +73,39 @@ def read_tables(tables: list[Table], file: DataFile, others: tuple[str, ...], lo
     if prices:
         _require_above(parts, dict.fromkeys(prices, 0.0), "prices", log)
     if returns:
-        values = _as_fractions(values, returns, parts, log)
+        values = _as_fractions(values, returns, parts, percent, headed, log)
+    if has_roles or log.options.values or log.options.unit:
+        if prices:
+            doubt_prices(values[prices], percent, log)
+        if returns:
+            doubt_returns(values[returns], log)
     roles: dict[int, Role] = {column.at: "price" for part in parts for column in part.columns_of(set(prices))}
     roles |= {column.at: "return" for part in parts for column in part.columns_of(set(returns))}
     return FileValues(values, prices, returns, roles)
 
 
-def _as_fractions(values: pd.DataFrame, returns: list[str], parts: list[Extract], log: Log) -> pd.DataFrame:
+def _without_running_values(values: pd.DataFrame, others: tuple[str, ...], log: Log) -> tuple[pd.DataFrame, set[str]]:
+    """Returns beside their own levels tell one story twice. Also gives the returns that this shows to be per cent."""
+    pairs = running_values(values.drop(columns=list(others), errors="ignore") if others else values)
+    if not pairs:
+        return values, set()
+    if log.options.values == "prices":
+        left, what = list(dict.fromkeys(name for name, _ in pairs.values())), "the returns of prices"
+    else:
+        left, what = list(pairs), "the running values of returns"
+    log.warn(f"left out {listing(map(quoted, left))}, as {what} in other columns.")
+    return values.drop(columns=left).dropna(how="all"), {name for name, percent in pairs.values() if percent}
+
+
+def _as_fractions(
+    values: pd.DataFrame,
+    returns: list[str],
+    parts: list[Extract],
+    percent: frozenset[str],
+    headed: frozenset[str],
+    log: Log,
+) -> pd.DataFrame:
     """With these columns as simple returns, in which 0.01 is a gain of 1%."""
-    percent = frozenset().union(*(part.percent for part in parts))
-    headed = frozenset().union(*(part.headed_percent for part in parts))
     unsigned = [name for name in returns if name not in percent]
     said = any(says_percent(part.title) for part in parts) or not headed.isdisjoint(unsigned)
     logs = _log_returns(returns, parts, log)
@@ -118,7 +148,8 @@ def _lone_name(table: Table, file: DataFile, panels: int) -> str:
 def _candidates(grids: list[Grid], log: Log) -> Iterator[list[Table]]:
     """Each table that has dates and numbers, with those that stand beside it."""
     for grid in grids:
-        stacks = [list(filter(_has_numbers, find_tables(panel, log))) for panel in find_panels(grid, log)]
+        panels = find_panels(unfolded(grid, log), log)
+        stacks = [list(filter(_has_numbers, find_tables(panel, log))) for panel in panels]
         for level in range(max(map(len, stacks), default=0)):
             yield [stack[level] for stack in stacks if level < len(stack)]
 
@@ -135,6 +166,9 @@ def choose_tables(grids: list[Grid], log: Log) -> list[Table]:
             raise log.error('the reading option "columns" leaves no column of dates. Give "date" to one that has them.')
         raise log.error(_nothing_found(grids[0]))
     fitting = [at for at, tables in enumerate(found, 1) if max(len(table.rows) for table in tables) >= LEAST_DATES]
+    if len(fitting) > 1 and not log.options.table:
+        first = next((at for at in fitting if not all(_holds_rates(one, log) for one in found[at - 1])), fitting[0])
+        fitting.sort(key=lambda at: at != first)
     if log.options.columns and len(fitting) > 1:
         fitting.sort(key=lambda at: -_count_listed(found[at - 1], log))
     number = log.options.table or [*fitting, 1][0]
@@ -147,6 +181,19 @@ def choose_tables(grids: list[Grid], log: Log) -> list[Table]:
         log.guess("table", number, range(1, len(found) + 1), sentence)
         log.warn(f'only table {taken} of {len(found)} was read. The reading option "table" chooses another.')
     return found[number - 1]
+
+
+def _holds_rates(table: Table, log: Log) -> bool:
+    trial = Log(log.file, log.options)
+    columns = read_header(table, trial, checked=False)[:20]
+    try:
+        numbers = read_numbers(table.grid.block(table.rows[:300], [column.at for column in columns]), trial)
+    except DataError:
+        # Reading this table will report it.
+        return False
+    said = says_rate(f"{table.grid.sheet} {table.title}")
+    found = [(one, values) for one, values in zip(columns, numbers.values.T, strict=True) if not np.isnan(values).all()]
+    return bool(found) and all(look_like_rates(values, said or says_rate(one.label)) for one, values in found)
 
 
 def _count_listed(tables: list[Table], log: Log) -> int:
@@ -176,12 +223,15 @@ def _nothing_found(grid: Grid) -> str:
 
 def _require_above(parts: list[Extract], floors: dict[str, float], kind: Kind, log: Log) -> None:
     for part in parts:
-        bad: Bools = part.values <= np.array([floors.get(name, -np.inf) for name in part.names])[part.owners]
+        bad: Bools = part.values < np.array([floors.get(name, -np.inf) for name in part.names])[part.owners]
         if not bad.any():
             continue
         where, name, value = part.locate(bad)
         if kind == "returns":
-            fault = f'a return of {value:g}, a loss of everything or more. Mend it, or set the reading option "unit"'
+            fault = (
+                f"a return of {value:g}, a loss of everything and more. Mend it; if the returns are in per cent or "
+                'are logarithms, set the reading option "unit"'
+            )
         else:
             fault = (
                 f"a price of {value:g}, and a price must be above zero. Mend it or empty the cell; if these are "

@@ -74,6 +74,6 @@ def _as_text(column: Any, field: Any) -> Texts:
     if frequency := _period_frequency(field):
         counts = column.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
         column = pa.array(pd.PeriodIndex.from_ordinals(counts, freq=frequency).end_time)
-    if pa.types.is_timestamp(column.type) and column.type.tz:
+    if pa.types.is_timestamp(column.type) and column.type.tz not in (None, "UTC"):
         column = pc.local_timestamp(column)
     return column.cast(pa.string()).fill_null("")

@@ -16,6 +16,7 @@ from .options import Kind, ReadOptions
 from .reading import Reading
 from .source import DataFile
 from .vocabulary import fold
+from .zeros import settle_zeros
 
 
 def read_prices(
@@ -50,6 +51,9 @@ def read_prices(
     if priced and returns and (twice or not isinstance(options.columns, dict)):
         raise DataError(f"{priced[0]} holds prices, but {next(iter(returns.values()))} returns. Use files of one kind.")
     kind: Kind = "prices" if priced else "returns"
+    values = settle_zeros(values, [name for _, part in with_assets for name in part.prices], list(returns), whole)
+    if values.columns.isin(others).all():
+        raise whole.error("every price is 0. Export the file again, with its prices.")
     values = _on_shared_month_ends(values, others, whole)
     if returns and others:
         values = _on_the_assets_dates(values, others)

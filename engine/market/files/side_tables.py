@@ -10,7 +10,7 @@ from ...wording import suggestion
 from .asset_rows import AssetRows, as_fractions, find_asset_rows, is_amount
 from .guesses import Log, quoted
 from .number_spelling import is_missing
-from .options import ReadOptions
+from .options import DecimalMark, ReadOptions
 from .source import DataFile
 from .vocabulary import fold, key, keys, says_percent, symbol_rank
 
@@ -34,12 +34,15 @@ class SideTable(Generic[T]):
     warnings: tuple[str, ...]
 
 
-def read_amounts(file: DataFile, what: str, options: ReadOptions | None = None) -> SideTable[float]:
+def read_amounts(
+    file: DataFile, what: str, options: ReadOptions | None = None, *, usual_decimal: DecimalMark | None = None
+) -> SideTable[float]:
     """A number for each asset. `what` names them, as "capitalisations", "holdings" or "weights".
 
     Per cent become fractions. Of several columns of numbers, the one headed like `what` is read, or `price_column`.
+    `usual_decimal` settles numbers such as 1,250, where nothing in the file does.
     """
-    log = Log(file.name, options or ReadOptions())
+    log = Log(file.name, options or ReadOptions(), usual_decimal=usual_decimal)
     table = find_asset_rows(file, heads_amounts, f"a column of assets and a column of {what}", log)
     numeric = [column for column in table.other_columns if any(map(is_amount, table.cells(column)))]
     patterns = [headings for word, headings in _AMOUNT_HEADINGS.items() if re.search(word, what.lower())]

@@ -9,15 +9,16 @@ import pyarrow.compute as pc
 
 from ...arrays import Ints
 from ...errors import DataError
+from .clock import ON_THE_HALF_HOUR, local_days
 from .date_columns import Panel
 from .date_spelling import TIME, WITHOUT_TIME, Spelling, spell
-from .dates import Days, read_dates
-from .grid import Grid
+from .dates import UNIX_NOTE, Days, read_dates
+from .grid import Grid, spread
 from .guesses import Log, quoted
 from .limits import MOST_TABLES, check_count
 from .number_spelling import is_missing, is_number
-from .texts import coded
-from .vocabulary import is_date_heading, symbol_rank
+from .texts import coded, matches
+from .vocabulary import is_date_heading, says_percent, symbol_rank
 
 _MOST_UNDATED_ROWS = 20_000
 _MOST_HEADER_ROWS = 12
@@ -60,7 +61,13 @@ class Table:
         codes, firsts, places = np.unique(self.date_cells.codes[rows], return_index=True, return_inverse=True)
         cells = [self.date_cells.cells[code] for code in codes]
         spellings = [spelling for code in codes if (spelling := self.date_cells.spellings[code])]
-        return read_dates(cells, spellings, lambda at: self.grid.where(rows[firsts[at]]), log)[places]
+        days = read_dates(cells, spellings, lambda at: self.grid.where(rows[firsts[at]]), log)[places]
+        if self.panel.ticks:
+            log.note(UNIX_NOTE)
+        some = self.panel.date_cells(rows[spread(len(rows), 60)])
+        if matches(some, ON_THE_HALF_HOUR).all() and not matches(some, "[T ]00:00").all():
+            return local_days(days, self.panel.date_cells(rows), log)
+        return days
 
     def check_undated_rows(self, columns: list[int], log: Log) -> None:
         """Values without a date are refused, unless they stand apart as a total or an average would."""
@@ -69,7 +76,8 @@ class Table:
         for row in sorted([*inside, *self.around]):
             if any(map(is_number, self.grid.block([row], columns).cells.to_pylist())):
                 cell, leads = self.date_cells.of(row), bool(self.header) and row < self.rows[0]
-                if row in inside or _is_broken_date(cell) or (leads and not cell.replace(" ", "").isalpha()):
+                mistyped = _is_broken_date(cell) or (leads and not cell.replace(" ", "").isalpha())
+                if row in inside or (mistyped and not _is_span(cell)):
                     raise _no_date(cell, self.grid.where(row), log)
                 skipped.append(row)
         if skipped:
@@ -152,7 +160,11 @@ def _header(table: Table, gap: list[int], first_row: int, last: Table | None) ->
         if header and (header[0] - row > 1 or len(header) == _MOST_HEADER_ROWS or grid.separator == "space"):
             break
         over_numbers = [cells[column] for column in numeric if cells[column]]
-        if labelled:
+        lone = cells[table.panel.span.start] if sum(map(bool, cells)) == 1 else ""
+        if lone and row > first_labelled and not says_percent(lone):
+            # A line such as "Equity funds" under the header opens a section.
+            names = False
+        elif labelled:
             names = any(cells[column] for column in columns)
         elif over_numbers and all(map(is_number, over_numbers)):
             repeated = last is not None and any(cells == grid.row(earlier) for earlier in last.header)
@@ -176,6 +188,14 @@ def _header(table: Table, gap: list[int], first_row: int, last: Table | None) ->
 
 def _is_broken_date(cell: str) -> bool:
     return bool(re.search(r"\d", cell)) and len(re.findall(r"[^\W\d]", cell)) <= 4
+
+
+def _is_span(cell: str) -> bool:
+    """A stretch of time, such as 1928-2023 or 10 yr, which labels a row of averages."""
+    if re.fullmatch(r"(?i)(1[7-9]|2[01])\d\d ?[-–—] ?\d\d|\d\d?[- ]?(y|yrs?|years?|m|mos?)\.?", cell):
+        return True
+    joins = re.finditer(r"(?i) ?[-–—] ?| to | bis ", cell[:80])
+    return any(spell(cell[: join.start()]) and spell(cell[join.end() :]) for join in joins)
 
 
 def _no_date(cell: str, where: str, log: Log) -> DataError:

@@ -76,16 +76,18 @@ _FIELD_HEADINGS = {
         zuletzt, letzter, letzter kurs, rücknahmepreis, anteilswert, dernier, dernier cours, valeur liquidative,
         último, último precio, valor liquidativo, valor da cota, ultimo prezzo, laatste, senaste, senast, siste,
         sidste, viimeisin, ostatnio, ostatni, şimdi, son, последняя, послед, τελευταία, terakhir, lần cuối,
-        اخر سعر, 基準価額, 单位净值, 현재가, 기준가""",
-    Field.PRICE: """price, prices, px, prc, share price, stock price, value, level, index level, index value,
-        quote, obs value, kurs, preis, wert, cours, prix, valeur, precio, valor, cotización, preço, cotação,
+        اخر سعر, 基準価額, 单位净值, 單位淨值, 현재가, 기준가""",
+    Field.PRICE: """price, prices, px, prc, dlyprc, mthprc, prccd, prccm, share price, stock price, value, level,
+        index level, index value, quote, obs value,
+        kurs, preis, wert, cours, prix, valeur, precio, valor, cotización, preço, cotação,
         prezzo, valore, quotazione, koers, prijs, pris, hinta, kurssi, cena, kurz, árfolyam, fiyat, цена, курс,
         ціна, τιμή, harga, 価格, 株価, 价格, 價格, 가격, שער, السعر""",
-    Field.RETURN: """return, returns, ret, daily return, weekly return, monthly return, total return,
+    Field.RETURN: """return, returns, ret, retx, dlyret, dlyretx, mthret, mthretx, trt1m, tot ret,
+        holding period return, daily return, weekly return, monthly return, total return,
         simple return, log return, change, chg, pct change, percent change, change percent, pct chg, performance,
         rendite, veränderung, rendement, variation, var, variación, variação, variazione, rendimiento,
         rentabilidad, rentabilidade, retorno, rendimento, zmiana, stopa zwrotu, avkastning, fark, изм, доходность,
-        変化率, 涨跌幅, 收益率, 변동, 등락률""",
+        変化率, 涨跌幅, 日增长率, 日涨幅, 净值增长率, 收益率, 변동, 등락률""",
     Field.OPEN: """open, opening, open price, opening price, px open, first, eröffnung, eröffnungskurs, erster,
         erster kurs, ouverture, ouv, apertura, abertura, otwarcie, öppning, åpning, açılış, откр, открытие, 始値,
         开盘, 开盘价, 開盤, 開盤價, 開市, 시가""",
@@ -102,15 +104,20 @@ _FIELD_HEADINGS = {
         open int, dividend, dividends, dividend amount, ex dividend, div cash, split, splits, stock splits,
         split ratio, split factor, split coefficient, capital gains, market cap, shares outstanding, currency,
         exchange, per, umsatz, währung, devise, moneda, valuta, geld, brief, distribution, distributions,
-        ex dividends, daily change, net change, nav change, ausgabepreis, 成交额""",
+        ex dividends, daily change, net change, nav change, ausgabepreis, repurchase price, sale price, shrout,
+        成交额, 成交金额, 累计净值, 涨跌额, 前收盘, 换手率, 总市值, 流通市值""",
 }
 _FIELDS = {word: field for field, headings in _FIELD_HEADINGS.items() for word in keys(headings)}
+# As CRSP and Compustat head them: prices with no allowance for splits or dividends, and returns with both.
+RAW_PRICES = keys("prc, dlyprc, mthprc, prccd, prccm")
+TOTAL_RETURNS = keys("ret, dlyret, mthret, trt1m, tot ret, total return, holding period return")
 
 DATE_HEADINGS = keys(
     """date, dates, day, time, datetime, timestamp, unix, unix timestamp, epoch, period, week, month, quarter, year,
     year month, yyyymm, yyyymmdd, dt, ds, caldt, as of, time period, open time, datum, tag, monat, jahr, zeit, stichtag,
     handelstag, jour, mois, année, séance, fecha, mes, año, data, dia, giorno, dato, päivä, päivämäärä, pvm, tarih,
-    tanggal, ngày, дата, ημερομηνία, 日付, 年月日, 日付け, 日期, 交易日期, 时间, 날짜, 일자, تاريخ, التاريخ, תאריך"""
+    tanggal, ngày, дата, ημερομηνία, 日付, 年月日, 日付け, 日期, 交易日期, 时间, 날짜, 일자, تاريخ, التاريخ, תאריך,
+    净值日期, dlycaldt, mthcaldt"""
 )
 # The better a heading identifies an asset, the earlier its set.
 _SYMBOL_HEADINGS = [
@@ -120,11 +127,12 @@ _SYMBOL_HEADINGS = [
     ),
     keys(
         """stock, security, instrument, fund, code, stock code, isin, cusip, sedol, wkn, permno, id, identifier, series,
-        variable, coin, wertpapier, aktie, actif, titre, activo, ativo, papel, código, titolo, fonds, walor"""
+        variable, coin, wertpapier, aktie, actif, titre, activo, ativo, papel, código, titolo, fonds, walor,
+        scheme name, 基金代码"""
     ),
     keys(
         """name, names, company, company name, security name, fund name, asset name, holding, bezeichnung, nom, nombre,
-        nome, naam, namn, navn, nazwa, название, 名称, 銘柄, 銘柄名, 종목명"""
+        nome, naam, namn, navn, nazwa, название, scheme code, 名称, 銘柄, 銘柄名, 종목명"""
     ),
 ]
 
@@ -158,6 +166,13 @@ def says_log(heading: str) -> bool:
     before = r"\b(log|ln|logarithm\w*|stetige|continuous) ?((daily|weekly|monthly|total|excess) )*"
     others = r"\bcontinuously compounded|\b(ln|log) 1 r\b|对数收益"
     return bool(re.search(rf"{before}{change}|\b{change} (in )?(logs?|ln|logarit\w*)\b|{others}", words))
+
+
+def says_rate(heading: str) -> bool:
+    """Whether it speaks of interest."""
+    words = fold(heading[:300]).replace("_", " ")
+    interest = re.search(r"\b(rates?|yields?|[a-z]+ibor|sofr|risk.?free|zins\w*|taux|tasa)\b|利率", words)
+    return bool(interest) and not re.search(r"exchange|\bfx\b|change|cambio|high.yield|return|fund\b|etf", words)
 
 
 def says_percent(heading: str) -> bool:

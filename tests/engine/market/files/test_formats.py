@@ -93,7 +93,6 @@ def test_parquet_keeps_the_local_date(zone, read, held):
         (b"Date,A,A\n2024-01-15,1,2\n2024-01-16,1,2\n2024-01-17,1,2\n", "its own name"),
         (TEXT.replace("1.236", '"1.236').encode(), "row 3: a quotation mark"),
         (b"Date,A,B\n2024-01-15,10,200\n2024-01-16,201\n2024-01-17,11,202\n", "row 3: the row has 2 cells"),
-        (b"Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\n2020" + b",1" * 12, "a column for each month"),
         (gzip.compress(TEXT.encode())[:-12], "damaged"),
         (zipped(a=TEXT, b=TEXT), "holds a and b"),
         (zipped(**{"xl/workbook.xml": "<"}), "workbook is damaged"),
