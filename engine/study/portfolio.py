@@ -13,8 +13,8 @@ from ..arrays import Floats
 from ..errors import StudyError
 from ..market.assumptions import Assumptions
 from ..market.files import DataFile, read_holdings
-from ..market.files.options import DecimalMark
 from ..market.files.limits import MOST_ASSETS
+from ..market.files.options import DecimalMark
 from ..market.market import Market
 from ..settings import Number, Settings
 from ..wording import listing, percent, suggestion

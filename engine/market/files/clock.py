@@ -14,7 +14,9 @@ _WHOLE = r"^-?[0-9]{1,13}$"
 _HALF_HOUR, _SHORTEST_DAY = 1800, 23 * 3600
 _UTC = r" ?(Z|UTC|GMT|\+00(:?00)?)"
 _TIME = r"[T ](?P<hour>[0-9]{2}):(?P<minute>[03]0)(?::00(?:\.0+)?)?"
-ON_THE_HALF_HOUR = rf"{_TIME}({_UTC})?$"
+_ON_THE_HALF_HOUR = rf"{_TIME}({_UTC})?$"
+# With no zone, an afternoon is the local close of an exchange that trades from Sunday to Thursday.
+_LATE = rf"[T ](2[1-3]:|(1[3-9]|20):.*{_UTC}$)"
 
 
 def ticks_per_second(cells: list[str]) -> int:
@@ -36,16 +38,18 @@ def from_unix_time(cells: Texts, ticks: int) -> Texts:
     return pc.replace_with_mask(cells, pa.array(whole), pa.array(written, pa.string()))
 
 
+def may_be_midnights(cells: Texts) -> bool:
+    return bool(matches(cells, _LATE).any() and matches(cells, _ON_THE_HALF_HOUR).all())
+
+
 def local_days(days: Days, cells: Texts, log: Log) -> Days:
     """East of Greenwich a day starts on the evening before in UTC. A close in New York falls in the evening too."""
-    if not matches(cells, ON_THE_HALF_HOUR).all():
+    if not may_be_midnights(cells):
         return days
     hour, minute = (part.cast(pa.int64()).to_numpy() for part in pc.extract_regex(cells, _TIME).flatten())
     hours = hour + minute / 60
-    # With no zone, an afternoon is the local close of an exchange that trades from Sunday to Thursday.
-    earliest = 13 if matches(cells, f"{_UTC}$").all() else 21
-    late = hours >= earliest
-    if not late.any() or not (late | (hours == 0)).all() or np.ptp(np.where(late, hours, 24)) > 1:
+    late = matches(cells, _LATE)
+    if not (late | (hours == 0)).all() or np.ptp(np.where(late, hours, 24)) > 1:
         return days
     moved: Days = days + late.astype("timedelta64[D]")
     if not _are_midnights(days, moved, np.where(late, hour, 24)):

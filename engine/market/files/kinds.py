@@ -38,24 +38,28 @@ def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log
 def look_like_returns(assets: pd.DataFrame, steady: bool = True) -> Bools:
     """For each column, whether it moves as returns do. `steady` admits those that are smaller than such a column."""
     series = list(map(_first_values, assets.to_numpy().T))
-    moving = np.array(
-        [(_swings_round_zero(one) or _may_be_returns(one)) and not _are_running_totals([one]) for one in series]
-    )
+    moving = np.array([(_swings_round_zero(one) or _may_be_returns(one)) and not _has_memory(one) for one in series])
     if not steady or not moving.any():
         return moving
     sizes = np.array([np.abs(values).mean() if len(values) else 0 for values in series])
     return np.asarray(moving | (sizes < sizes[moving].max()))
 
 
+def _has_memory(values: Floats) -> bool:
+    """Whether each value's correlation with the one before is above about 0.7."""
+    return len(values) >= _ENOUGH_VALUES and bool(np.diff(values).std() < 0.8 * values.std())
+
+
 def look_like_factors(assets: pd.DataFrame) -> bool:
     """Whether all the columns stay near 1, and most have no memory, as 1 + r has none."""
     periods = PERIODS_PER_YEAR[detect_frequency(pd.DatetimeIndex(assets.index))]
-    reach, least = {1: (0.35, 5), 4: (0.12, 8)}.get(periods, (0.05, _ENOUGH_VALUES))
+    # Hardly any price stays near 1 for years, so yearly numbers need less evidence.
+    reach, least, steps = {1: (0.35, 5, 0.7), 4: (0.12, 8, 1.1)}.get(periods, (0.05, _ENOUGH_VALUES, 1.1))
     forgetful = 0
     for values in map(_first_values, assets.to_numpy().T):
         if len(values) < least or abs(np.median(values) - 1) > reach:
             return False
-        forgetful += values[0] != 1 and values.std() > 0.002 and np.diff(values).std() > 1.1 * values.std()
+        forgetful += values[0] != 1 and values.std() > 0.002 and np.diff(values).std() > steps * values.std()
     return 2 * forgetful >= assets.shape[1]
 
 
@@ -72,10 +76,11 @@ def running_values(assets: pd.DataFrame) -> dict[str, tuple[str, bool]]:
     """Each column that only compounds another's returns; with that other, and whether it is in per cent."""
     head = assets.to_numpy()[:_SAMPLE_VALUES]
     falls = (head < 0).any(axis=0)
+    levels = np.flatnonzero(~falls & (head > 0).any(axis=0))
     found: dict[str, tuple[str, bool]] = {}
-    if not falls.any() or np.count_nonzero(~falls) * len(falls) > _MOST_PAIRS:
+    if not falls.any() or len(levels) * len(falls) > _MOST_PAIRS:
         return found
-    for at in np.flatnonzero(~falls):
+    for at in levels:
         level = np.where(head[:, at] > 0, head[:, at], np.nan)
         growth = (level[1:] / level[:-1] - 1)[:, None]
         for scale in (1, 100):

@@ -121,7 +121,10 @@ class Planner:
         ]
         if not repeats:
             # In one asset's file, these hold an exchange's segment or a vendor's own number.
-            named = [one for one in named if len(set(self._sample(one))) > 1 or not self._names_no_asset(one)]
+            named = [
+                one for one in named if key(one.heading) not in ("series", "id") or len(set(self._sample(one))) > 1
+            ]
+            named = [one for one in named if not self._is_own_number(one)]
             return named[0] if named and (has_price or len(self.columns) == 2) else None
         unnamed = [one for one in free[:30] if one not in named and self._holds_symbols(one, numbers=False)]
         for column in [*named, *(one for one in unnamed if one.field is None)]:
@@ -130,9 +133,10 @@ class Planner:
                 return column
         return named[0] if named else None
 
-    def _names_no_asset(self, column: Column) -> bool:
-        numbered = symbol_rank(column.heading) == 2 and all(map(str.isdecimal, self._sample(column)))
-        return numbered or key(column.heading) in ("series", "id")
+    def _is_own_number(self, column: Column) -> bool:
+        """One number all the way down, under a heading such as "name"."""
+        cells = set(self._sample(column)) if symbol_rank(column.heading) == 2 else set()
+        return len(cells) == 1 and cells.pop().isdecimal()
 
     def _holds_symbols(self, column: Column, numbers: bool) -> bool:
         """Words, or where `numbers` allows it, whole numbers that come again and again."""
@@ -164,7 +168,7 @@ class Planner:
         if not (plain and prices):
             return False
         unknown = [one for one in columns if one.field is None and one.heading not in self.others]
-        unknown = [column for column in unknown if self._has_numbers(column)]
+        unknown = [column for column in unknown if self._has_numbers(column) and not self._is_own_number(column)]
         if not unknown or (len(fields) > 2 and 2 * len(unknown) <= len(columns)):
             return True
         if len({one.label for one in prices}) < len(prices) and len(unknown) > len(prices):

@@ -43,9 +43,10 @@ def _year(cells: list[str], months: dict[int, int]) -> str | None:
 
 
 def _has_months_across(grid: Grid) -> bool:
-    rows = [grid.row(row) for row in np.flatnonzero(grid.filled())[:_HEAD_ROWS]]
-    found = ((at, months) for at, cells in enumerate(rows) if (months := _months(cells)))
-    return any(_year(cells, months) for at, months in found for cells in rows[at + 1 : at + 3])
+    rows = np.flatnonzero(grid.filled())[:_HEAD_ROWS]
+    headings = grid.block(rows, range(grid.width)).matches(r"^(\pL|\d\d?(\.0|月|월)?\.?$)").sum(axis=1) >= 12
+    found = ((at, months) for at in np.flatnonzero(headings) if (months := _months(grid.row(rows[at]))))
+    return any(_year(grid.row(row), months) for at, months in found for row in rows[at + 1 : at + 3])
 
 
 def _unfold(grid: Grid, log: Log) -> Grid:

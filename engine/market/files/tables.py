@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Ints
 from ...errors import DataError
-from .clock import ON_THE_HALF_HOUR, local_days
+from .clock import local_days, may_be_midnights
 from .date_columns import Panel
 from .date_spelling import TIME, WITHOUT_TIME, Spelling, spell
 from .dates import UNIX_NOTE, Days, read_dates
@@ -17,7 +17,7 @@ from .grid import Grid, spread
 from .guesses import Log, quoted
 from .limits import MOST_TABLES, check_count
 from .number_spelling import is_missing, is_number
-from .texts import coded, matches
+from .texts import coded
 from .vocabulary import is_date_heading, says_percent, symbol_rank
 
 _MOST_UNDATED_ROWS = 20_000
@@ -64,8 +64,7 @@ class Table:
         days = read_dates(cells, spellings, lambda at: self.grid.where(rows[firsts[at]]), log)[places]
         if self.panel.ticks:
             log.note(UNIX_NOTE)
-        some = self.panel.date_cells(rows[spread(len(rows), 60)])
-        if matches(some, ON_THE_HALF_HOUR).all() and not matches(some, "[T ]00:00").all():
+        if may_be_midnights(self.panel.date_cells(rows[spread(len(rows), 60)])):
             return local_days(days, self.panel.date_cells(rows), log)
         return days
 

@@ -172,3 +172,14 @@ def test_a_question_about_the_capitalisations_can_be_answered(run, tmp_path):
     assert 'Set the reading option "decimal"' in run(study)[1]
     result, _ = run(study + 'read = { decimal = "point", separator = "comma", table = 1 }')
     assert result["max_ratio"]["weights"] == pytest.approx([0.75, 0.25])
+
+
+@pytest.mark.parametrize("caps", ["asset;cap\nA;1,250\nB;750\n", "asset;cap\nA;1250,0\nB;750,0\n"])
+def test_the_decimal_mark_settles_a_side_table_that_does_not_show_its_own(run, tmp_path, caps):
+    (tmp_path / "caps.csv").write_text(caps)
+    (tmp_path / "held.csv").write_text(caps.replace("cap", "value"))
+    study = 'kind = "frontier"\n[estimates]\nmean = "black_litterman"\n[portfolio]\nweights = "held.csv"\n'
+    study += '[data]\nfiles = ["prices.csv"]\nbenchmark = "M"\nmarket_caps = "caps.csv"\nread = { decimal = "point" }'
+    result, _ = run(study)
+    assert result["max_ratio"]["weights"] == pytest.approx([0.625, 0.375])
+    assert result["portfolio"]["weights"] == pytest.approx([0.625, 0.375])
