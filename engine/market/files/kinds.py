@@ -78,9 +78,9 @@ def running_values(assets: pd.DataFrame) -> dict[str, tuple[str, bool]]:
     falls = (head < 0).any(axis=0)
     levels = np.flatnonzero(~falls & (head > 0).any(axis=0))
     found: dict[str, tuple[str, bool]] = {}
-    if not falls.any() or len(levels) * len(falls) > _MOST_PAIRS:
+    if not falls.any() or len(levels) * head.shape[1] > _MOST_PAIRS:
         return found
-    for at in levels:
+    for at in levels.tolist():
         level = np.where(head[:, at] > 0, head[:, at], np.nan)
         growth = (level[1:] / level[:-1] - 1)[:, None]
         for scale in (1, 100):
@@ -93,7 +93,7 @@ def running_values(assets: pd.DataFrame) -> dict[str, tuple[str, bool]]:
             # Rounding leaves a little over. Log returns are not to pass for simple ones.
             fits = (both.sum(axis=0) >= 3) & (miss < 0.05 * size) & (miss < 1.2 * log_miss)
             if fits.any():
-                found[assets.columns[at]] = assets.columns[fits.argmax()], scale == 100
+                found[assets.columns[at]] = assets.columns[int(fits.argmax())], scale == 100
     return found
 
 

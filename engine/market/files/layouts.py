@@ -279,5 +279,5 @@ class Planner:
             return None
         # Beside a close, "ret" was most likely worked out from it. A total return that seldom falls is a running one.
         derived = word == "ret" and not any(one.field == Field.PRICE for one in beside)
-        losses = np.mean([cell.startswith("-") for cell in self._sample(column)] or [0])
+        losses = np.mean([cell.startswith("-") for cell in self._sample(column)] or [False])
         return Field.ADJUSTED + 0.5 if not derived and 0.2 <= losses <= 0.7 else None

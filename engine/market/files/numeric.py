@@ -111,7 +111,11 @@ def _undress(cells: Texts) -> tuple[Texts, Bools, Bools, tuple[str, ...]]:
     missing, percent, dressed = (np.zeros(len(cells), dtype=np.bool_) for _ in range(3))
     if not odd.any():
         return cells, missing, percent, ()
-    missing[odd] = _missing(rest := cells.filter(odd))
+    if matches(rest := cells.filter(odd), "[０-９]").any():
+        # East Asian keyboards type digits and marks in full width.
+        rest = pc.utf8_normalize(rest, "NFKC")
+        cells = pc.replace_with_mask(cells, pa.array(odd), rest)
+    missing[odd] = _missing(rest)
     dressed[odd] = matches(rest, spelling.DRESSED)
     numbers = cells.filter(dressed)
     percent[dressed] = matches(numbers, "[%％]")

@@ -35,5 +35,7 @@ def settle_zeros(values: pd.DataFrame, prices: list[str], returns: list[str], lo
 
 def _first(values: pd.DataFrame, among: Bools) -> str:
     """Each of these assets, with its first such date."""
-    columns = np.flatnonzero(among.any(axis=0))
-    return listing(f"{quoted(values.columns[at])} on {values.index[among[:, at].argmax()]:%Y-%m-%d}" for at in columns)
+    columns = np.flatnonzero(among.any(axis=0)).tolist()
+    return listing(
+        f"{quoted(values.columns[at])} on {values.index[int(among[:, at].argmax())]:%Y-%m-%d}" for at in columns
+    )

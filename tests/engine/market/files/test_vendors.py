@@ -164,6 +164,11 @@ def test_a_loss_of_everything_ends_at_a_level_of_zero(read, scale, after):
     assert levels[MONTHS[21] :].isna().all()
 
 
+def test_digits_may_be_typed_in_full_width(read):
+    text = "Date,A\n2024-01-02,１２３４．５\n2024-01-03,1235.5\n2024-01-04,1236\n"
+    assert list(read(text).values["A"]) == [1234.5, 1235.5, 1236]
+
+
 def test_a_vendors_number_names_no_asset(read):
     assert read(pd.DataFrame({"name": 2781, "close": LEVELS}, DAYS).to_csv(), name="BTC.csv").assets == ("BTC",)
 
