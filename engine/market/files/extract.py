@@ -246,4 +246,7 @@ def _owners(table: Table, plan: Plan, kept: list[int], rows: Ints, log: Log) -> 
         raise log.error("the asset's name is missing. Fill it in on every row.", where)
     if absent := set(table.grid.column(plan.symbols.at, table.rows).unique().to_pylist()) - {"", *names}:
         log.warn(f"left out {listing(map(quoted, sorted(absent)))}, for having no values.")
+    counts = np.bincount(codes)
+    if counts.max() > 2 and (strays := list(compress(names, counts == 1))):
+        log.warn(f"only one row names {listing(map(quoted, strays))}. If that is a slip, mend the name.")
     return codes[:, None], names

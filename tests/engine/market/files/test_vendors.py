@@ -169,6 +169,11 @@ def test_digits_may_be_typed_in_full_width(read):
     assert list(read(text).values["A"]) == [1234.5, 1235.5, 1236]
 
 
+def test_a_symbol_in_only_one_row_is_doubted(read):
+    text = pd.DataFrame({"Symbol": ["**A**", *["A"] * 23], "Close": LEVELS}, DAYS).to_csv()
+    assert 'only one row names "**A**"' in read(text).warnings[0]
+
+
 def test_a_vendors_number_names_no_asset(read):
     assert read(pd.DataFrame({"name": 2781, "close": LEVELS}, DAYS).to_csv(), name="BTC.csv").assets == ("BTC",)
 
