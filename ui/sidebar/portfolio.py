@@ -98,7 +98,8 @@ def _editor(loaded: Loaded, holdings: Holdings | None, fault: InputError | None)
     edit = controls.bound("portfolio/form", form, partial(state.set_view, "portfolio form"))
     st.segmented_control("Enter it as", _FORMS, format_func=_FORMS.__getitem__, required=True, **edit)
     if form == "file":
-        files.side_table("Holdings file", "portfolio.weights", read_holdings, _PATHS)
+        read = partial(read_holdings, usual_decimal=state.get("data.read").get("decimal"))
+        files.side_table("Holdings file", "portfolio.weights", read, _PATHS)
     else:
         given = state.get(f"portfolio.{form}") if form == stated else _converted(holdings, form)
         _amounts(form, loaded.assets, given or {})

@@ -105,7 +105,8 @@ def capitalisations(assets: Sequence[str]) -> None:
         **controls.bound("caps origin", origin, choose),
     )
     if origin == "file":
-        files.side_table("A table: asset, capitalisation", _CAPS, lambda file: read_amounts(file, "capitalisation"))
+        read = partial(read_amounts, what="capitalisation", usual_decimal=state.get("data.read").get("decimal"))
+        files.side_table("A table: asset, capitalisation", _CAPS, read)
     if origin == "typed":
         controls.amounts("caps", "Capitalisation", assets, given, partial(state.put, _CAPS), scale=1)
 
