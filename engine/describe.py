@@ -34,7 +34,7 @@ def describe(market: Market, confidence: float = 0.95) -> pd.DataFrame:
     jarque_bera = periods / 6 * (skewness**2 + kurtosis**2 / 4)
     wealth = np.cumprod(1 + returns, axis=1)
     figures = {
-        "annual_return": wealth[:, -1] ** (year / periods) - 1,
+        "annual_return": [history.cagr(growth) for growth in wealth[:, -1]],
         "annual_volatility": returns.std(axis=1, ddof=1) * np.sqrt(year),
         "skewness": skewness,
         "excess_kurtosis": kurtosis,
@@ -64,7 +64,7 @@ def growth_of_one(history: History) -> pd.DataFrame:
 
 def rolling_volatility(history: History) -> tuple[pd.DataFrame, int]:
     """Annualised, and the periods in its window: three months of daily returns, or else at least twelve."""
-    window = min(max(history.periods_per_year // 4, 12), len(history.returns))
+    window = min(max(int(history.periods_per_year // 4), 12), len(history.returns))
     rolled = with_benchmark(history).rolling(window).std().iloc[window - 1 :]
     return rolled * history.periods_per_year**0.5, window
 

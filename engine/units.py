@@ -4,13 +4,11 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from .arrays import Floats
-from .market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR
+from .market.frequency import period_name
 from .problem import RiskMeasure
 from .problem.quadratic import Volatility
 
 Value = TypeVar("Value", float, Floats)
-
-_PERIOD_NAMES = {365: "day"} | {count: PERIOD_NAMES[frequency] for frequency, count in PERIODS_PER_YEAR.items()}
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Units:
     @property
     def period(self) -> str:
         """As in "a loss of 2% in a day"."""
-        return self.span or f"in a {_PERIOD_NAMES.get(round(self.periods_per_year), 'period')}"
+        return self.span or f"in a {period_name(self.periods_per_year)}"
 
     def mean(self, per_period: Value) -> Value:
         return per_period * self._factor

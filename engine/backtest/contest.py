@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimates import per_period
-from ..market.frequency import Frequency
+from ..market.frequency import Frequency, steps_in_days
 from ..market.market import Market
 from ..progress import Progress, portion, silent
 from ..wording import listing
@@ -16,7 +16,8 @@ from ..workers import Workers
 from .league import Standing, league_table
 from .measures import Yardstick
 from .outcome import Outcome
-from .plan import Plan, Terms
+from .own_calendar import Transferred, own_calendar
+from .plan import Plan, Terms, held_by
 from .settings import MOST_STRATEGIES, BacktestSettings, free_name
 from .simulator import Path
 from .timeline import Timeline
@@ -30,7 +31,7 @@ class Contest:
     """What the weights are of: the assets, and then the benchmark."""
     dates: pd.DatetimeIndex
     frequency: Frequency
-    periods_per_year: int
+    periods_per_year: float
     strategies: tuple[Outcome, ...]
     benchmark: Outcome | None
     """Bought and held, without costs."""
@@ -73,7 +74,8 @@ def run_contest(
     workers: Workers | None = None,
 ) -> Contest:
     terms = terms or Terms()
-    timeline, plans = Timeline.of(market, market_caps), terms.plans()
+    plans = terms.plans()
+    timeline = Timeline.of(market, market_caps, held_by(plans))
     start = first_trade(timeline, plans)
     index, warnings = _benchmark(timeline, terms, start), list(timeline.warnings)
     baseline = choose_baseline(terms.backtest, index)
@@ -83,15 +85,33 @@ def run_contest(
     if terms.backtest.start not in (None, timeline.dates[start].date()):
         warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
     warnings += _benchmark_gaps(timeline, start)
-    warnings += [*timeline.comings_and_goings(start), *timeline.gaps(start), *_hindsight(plans, market_caps)]
+    warnings += [*timeline.comings_and_goings(start), *_hindsight(plans, market_caps)]
     warnings += _unread(terms, plans) + _troubles(strategies)
-    dates, yearly = timeline.dates[start:], timeline.periods_per_year
+    dates, yearly = timeline.dates[start:], timeline.yearly_from(start)
     columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
     reason = reason_for_start(timeline, plans, start)
     return Contest(columns, dates, timeline.frequency, yearly, tuple(strategies), index, luck, tuple(warnings), reason)
 
 
 def outcomes(
+    timeline: Timeline, terms: Terms, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers
+) -> list[Outcome]:
+    """A fixed portfolio is run on the calendar of what it holds, where that differs, so that nothing else alters it."""
+    own = [own_calendar(timeline, plan, start) for plan in plans]
+    together = [plan for plan, calendar in zip(plans, own, strict=True) if calendar is None]
+    shared = iter(_on_one_calendar(timeline, terms, together, start, progress, workers) if together else [])
+    found: list[Outcome] = []
+    for plan, calendar in zip(plans, own, strict=True):
+        if calendar is None:
+            found.append(next(shared))
+            continue
+        (alone,) = _on_one_calendar(calendar[0], terms, [plan], calendar[1], portion(progress, 1, 1), Workers())
+        same_period = calendar[0].frequency == timeline.frequency
+        found.append(Transferred.of(alone, timeline, start, _yardstick(timeline, terms, start), same_period))
+    return found
+
+
+def _on_one_calendar(
     timeline: Timeline, terms: Terms, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers
 ) -> list[Outcome]:
     yardstick, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
@@ -102,7 +122,7 @@ def outcomes(
 
 
 def _yardstick(timeline: Timeline, terms: Terms, start: int) -> Yardstick:
-    yearly, hurdle = timeline.periods_per_year, terms.backtest.annual_hurdle
+    yearly, hurdle = timeline.yearly_from(start), terms.backtest.annual_hurdle
     return Yardstick(
         timeline.interest(terms.estimates.risk_free, start)[start + 1 :],
         timeline.benchmark_from(start),
@@ -110,6 +130,7 @@ def _yardstick(timeline: Timeline, terms: Terms, start: int) -> Yardstick:
         terms.risk.confidence,
         None if hurdle is None else per_period(hurdle, yearly),
         terms.backtest.risk_aversion,
+        steps_in_days(timeline.dates[start:]),
     )
 
 

@@ -16,6 +16,7 @@ from ..estimates import Estimates, EstimateSettings
 from ..estimates.black_litterman import market_weights
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
+from ..market.frequency import periods_per_year
 from ..market.history import LEAST_RETURNS
 from ..problem import Limits, Problem
 from ..problem.quadratic import Volatility
@@ -24,6 +25,9 @@ from ..wording import counted, listing, suggestion
 from .plan import Plan
 from .schedule import window_start
 from .timeline import Timeline
+
+_MOST_HALTED = 0.1
+"""The share of a window in which an asset may have been halted, and still be fitted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,8 @@ class Fit:
     risk: float = np.nan
     notes: tuple[str, ...] = ()
     error: InputError | None = None
+    periods_per_year: float = np.nan
+    """In its window."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +127,13 @@ class Fitter:
         if sample is None:
             return fit
         volatility = float(Volatility().value(portfolio.vector, estimates))
-        return replace(fit, mean=portfolio.mean, volatility=volatility, risk=portfolio.risk)
+        return replace(
+            fit,
+            mean=portfolio.mean,
+            volatility=volatility,
+            risk=portfolio.risk,
+            periods_per_year=sample.periods_per_year,
+        )
 
     def sample(self, sight: int) -> Sample:
         """What a fit with this last row learns from."""
@@ -141,8 +153,11 @@ class Fitter:
         needed = given.min_history or ("1y" if given.lookback == "all" else given.lookback)
         latest = first if needed == given.lookback else window_start(needed, timeline.dates, sight)[0]
         latest = max(latest, first, int(born[priced].min()))
-        at = np.flatnonzero(priced if self.plan.rule.method == "fixed" else priced & (born <= latest))
-        common = max(first, int(born[at].max()))
+        fixed = self.plan.rule.method == "fixed"
+        at = np.flatnonzero(priced if fixed else priced & (born <= latest))
+        if not fixed and timeline.halted[first : sight + 1, at].any():
+            at = self._without_halted(at, first, sight, notes)
+        common = int(born[self._studied(at)].max(initial=first))
         if self.plan.uses_history and missing > 0.1:
             notes.append("Over a tenth of the lookback lies before the first price, so the fit uses what there is.")
         if self.plan.uses_history and common - first > 0.1 * (sight - first):
@@ -152,22 +167,45 @@ class Fitter:
             notes.append(f"The limits require a position in {listing(excused)}, which is left out for lack of prices.")
         return common, at
 
+    def _without_halted(self, at: Ints, first: int, sight: int, notes: list[str]) -> Ints:
+        """Not what is halted now; nor, if there are others, what would take too many dates from the window."""
+        halted = self.timeline.halted[first : sight + 1, at]
+        if halted[-1].all():
+            raise SolverError("Every asset is halted on this date.")
+        whole = ~halted[-1] & (halted.mean(axis=0) <= _MOST_HALTED)
+        usable = whole if self.plan.uses_history and whole.any() else ~halted[-1]
+        if not usable.all():
+            names = listing(self._names[i] for i in at[~usable])
+            notes.append(f"A halt leaves {names} without the prices to be in the fit.")
+        return np.asarray(at[usable])
+
+    def _studied(self, at: Ints) -> Ints:
+        """Those of the columns whose history counts."""
+        held = self.plan.held
+        return at if held is None else at[[self._names[i] in held for i in at]]
+
     def _sample(self, first: int, sight: int, at: Ints) -> Sample | None:
+        """Its returns run between the rows on which no asset is halted, so that a stale price is never seen."""
         timeline, rows = self.timeline, slice(first + 1, sight + 1)
-        if sight - first < LEAST_RETURNS:
+        closes = np.flatnonzero(~timeline.halted[first : sight + 1, self._studied(at)].any(axis=1))
+        if len(closes) <= LEAST_RETURNS:
             if not self.plan.uses_history:
                 return None
             raise SolverError(
-                f"There is too little to learn from: {counted(sight - first, 'return')}. "
+                f"There is too little to learn from: {counted(max(len(closes) - 1, 0), 'return')}. "
                 "Start later, or lengthen the lookback."
             )
         names = tuple(self._names[i] for i in at)
+        benchmark = None
+        if timeline.benchmark is not None:
+            index = timeline.benchmark[rows]
+            benchmark = np.where(np.isnan(index[closes[1:] - 1]), np.nan, _compounded(np.nan_to_num(index), closes))
         return Sample(
             names,
-            timeline.returns[rows][:, at],
-            None if timeline.benchmark is None else timeline.benchmark[rows].copy(),
-            timeline.periods_per_year,
-            float(self._interest[rows].mean()),
+            _compounded(timeline.returns[rows][:, at], closes),
+            benchmark,
+            periods_per_year(timeline.dates[first + closes], timeline.frequency, timeline.periods_per_year),
+            float(_compounded(self._interest[rows], closes).mean()),
             _about(self.plan.terms.estimates, names) if len(at) < len(self._names) else self.plan.terms.estimates,
             timeline.market_caps,
         )
@@ -185,6 +223,13 @@ class Fitter:
                     f"With only {counted(len(at), 'asset')} listed for long enough, no portfolio meets the constraints."
                 ) from error
         return problem
+
+
+def _compounded(returns: Floats, closes: Ints) -> Floats:
+    """The returns between these of their closes, of which the first return starts from close 0."""
+    if len(closes) == len(returns) + 1:
+        return returns
+    return np.asarray(np.multiply.reduceat(1 + returns[: closes[-1]], closes[:-1]) - 1)
 
 
 def _unknown(names: tuple[str, ...]) -> Estimates:

@@ -28,5 +28,5 @@ def latest_blend(market: Market, plan: Plan, market_caps: Mapping[str, float] | 
 
 
 def _on_last_date(market: Market, plan: Plan, market_caps: Mapping[str, float] | None) -> Fitter:
-    timeline = Timeline.of(market, market_caps)
+    timeline = Timeline.of(market, market_caps, plan.held)
     return Fitter(timeline, plan.varied(lag=0), len(timeline.dates) - 1)

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..estimates.sample import single_periods
+from ..market.frequency import DAYS_A_YEAR, cagr
 from ..problem import RiskSettings
 
 _ROUNDING = 1e-12
@@ -64,14 +65,19 @@ class Yardstick:
     hurdle: float | None = None
     """Sortino's, for one period; unset, the risk-free return."""
     risk_aversion: float = 1.0
+    days: Ints | None = None
+    """How many each period spans; unset, all are alike."""
+
+    def days_of(self, periods: int) -> float:
+        """The time that the first so many periods take."""
+        return periods * DAYS_A_YEAR / self.periods_per_year if self.days is None else float(self.days[:periods].sum())
 
     def measure(self, wealth: Floats) -> dict[str, float]:
         """Every measure that the wealth alone gives; NaN where one is undefined. Ruin ends the returns."""
         returns, yearly = returns_of(wealth), self.periods_per_year
         found = dict.fromkeys(MEASURES, np.nan)
         found["total_return"] = wealth[-1] / wealth[0] - 1
-        with np.errstate(over="ignore"):
-            found["annual_return"] = (wealth[-1] / wealth[0]) ** (yearly / len(returns)) - 1
+        found["annual_return"] = cagr(wealth[-1] / wealth[0], self.days_of(len(returns)), len(returns) / yearly)
         found["max_drawdown"] = drawdowns(wealth).max()
         found["calmar"] = _ratio(found["annual_return"], found["max_drawdown"])
         if len(returns) > 1:

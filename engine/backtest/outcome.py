@@ -94,11 +94,13 @@ class Outcome:
             return None
         spans, came = np.diff([*rows, len(self.returns)]), self.returns[rows[0] :]
         power = 2 if self.risk.scales_with_time else 1  # Deviations add up as squares.
-        promises = [[fit.mean, fit.volatility**2, fit.risk**power] for fit in fits]
+        promises = [
+            [fit.mean * fit.periods_per_year, fit.volatility**2 * fit.periods_per_year, fit.risk**power] for fit in fits
+        ]
         mean, variance, risk = np.average(promises, axis=0, weights=spans)
         yearly = self.yardstick.periods_per_year
         return (
-            Promise(mean * yearly, (variance * yearly) ** 0.5, risk ** (1 / power)),
+            Promise(mean, variance**0.5, risk ** (1 / power)),
             Promise(came.mean() * yearly, came.std(ddof=1) * yearly**0.5, float(self.risk.of_returns(came))),
         )
 

@@ -1,5 +1,6 @@
 """A strategy with every setting filled in from its study."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -67,6 +68,11 @@ class Plan:
         return RULES[self.rule.method].uses_history
 
     @property
+    def held(self) -> tuple[str, ...] | None:
+        """The only columns that it can hold; None if it may choose."""
+        return tuple(name for name, weight in self.rule.weights.items() if weight) or None
+
+    @property
     def counts_costs(self) -> bool:
         return self.terms.backtest.cost_aware and RULES[self.rule.method].counts_costs
 
@@ -97,3 +103,8 @@ class Plan:
     def varied(self, **keys: object) -> "Plan":
         """With other keys of the [backtest] table."""
         return replace(self, terms=replace(self.terms, backtest=self.terms.backtest.changed(**keys)))
+
+
+def held_by(plans: Sequence[Plan]) -> set[str] | None:
+    """The only columns that any of them can hold; None if one may choose."""
+    return {name for plan in plans for name in plan.held or ()} if all(plan.held for plan in plans) else None

@@ -11,7 +11,7 @@ from ..progress import Progress, portion
 from ..wording import counted, listing
 from ..workers import Workers
 from .contest import outcomes
-from .plan import Plan, Terms
+from .plan import Plan, Terms, held_by
 from .schedule import lookback_title, window_start
 from .settings import SensitivitySettings
 from .timeline import Timeline
@@ -69,7 +69,7 @@ def map_sensitivity(
     frequencies: list[Frequency | None] = list(dict.fromkeys(asked.frequencies)) or [market.frequency]
     cells, short = [], []
     for done, frequency in enumerate(frequencies):
-        timeline = Timeline.of(replace(market, frequency=frequency), market_caps)
+        timeline = Timeline.of(replace(market, frequency=frequency), market_caps, held_by(plans))
         start = first_trade(timeline, plans)
         part = portion(progress, done / len(frequencies), (done + 1) / len(frequencies))
         for plan, outcome in zip(plans, outcomes(timeline, terms, plans, start, part, workers), strict=True):

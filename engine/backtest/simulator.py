@@ -7,7 +7,6 @@ import numpy as np
 
 from ..allocation.costs import DUST, Costs, Friction
 from ..arrays import Bools, Floats
-from ..estimates import per_period
 from ..estimates.sample import single_periods
 from ..market.frequency import PERIODS_PER_YEAR
 from .fits import Fit
@@ -51,7 +50,9 @@ def simulate(timeline: Timeline, plan: Plan, start: int, fitting: Fitting) -> Pa
 class _Walk:
     def __init__(self, timeline: Timeline, plan: Plan, start: int, fitting: Fitting) -> None:
         self.timeline, self.plan, self.start, self.fitting = timeline, plan, start, fitting
-        self.given, self.costs = plan.terms.backtest, plan.costs(timeline.periods_per_year)
+        self.yearly = timeline.yearly_from(start)
+        self.given, self.costs = plan.terms.backtest, plan.costs(self.yearly)
+        self.lengths = timeline.years(start) * self.yearly  # Of each period, in average ones.
         count, columns = len(timeline.dates) - start, timeline.returns.shape[1]
         self.path = Path(np.zeros(count), np.zeros((count, columns)), np.zeros(count), np.zeros(count))
         self.positions, self.cash, self.wealth = np.zeros(columns), 1.0, 1.0
@@ -94,7 +95,7 @@ class _Walk:
         estimates = self.plan.terms.estimates
         lent = borrowed = self.timeline.interest(estimates.risk_free, self.start)
         if estimates.borrowing_rate is not None:
-            borrowed = np.maximum(lent, per_period(estimates.borrowing_rate, self.timeline.periods_per_year))
+            borrowed = np.maximum(lent, self.timeline.interest(estimates.borrowing_rate, self.start))
         return lent, borrowed
 
     def _drift(self, rows: slice, interest: Floats) -> None:
@@ -109,11 +110,13 @@ class _Walk:
         self.wealth = float(wealth[-1]) if len(alive) == len(wealth) else 0.0
 
     def _grow(self, row: int, interest: float) -> None:
-        if fee := self.costs.of_holding(self.positions):
+        if fee := self.costs.of_holding(self.positions) * self.lengths[row]:
             self.path.costs[row - self.start] += fee
         self.cash += self.cash * interest - fee
         self.positions += self.positions * self.timeline.returns[row]
-        self.wealth = self.cash + float(self.positions.sum())
+        wealth = self.cash + float(self.positions.sum())
+        # Where every holding is lost, the cash that is left is rounding.
+        self.wealth = wealth if wealth > 1e-12 * self.wealth else 0.0
 
     def _sell(self, row: int, delisted: Bools) -> None:
         """At their last price. That it was the last shows only on the next date, so the sale is booked then."""
@@ -156,14 +159,14 @@ class _Walk:
         """The periods from one refit to the next."""
         refit = self.given.refit
         if refit in CALENDAR:
-            return max(self.timeline.periods_per_year / PERIODS_PER_YEAR[CALENDAR[str(refit)]], 1.0)
+            return max(self.yearly / PERIODS_PER_YEAR[CALENDAR[str(refit)]], 1.0)
         return float(refit) if isinstance(refit, int) else 1.0
 
     def _off_band(self, row: int) -> bool:
         sight, seen = row - self.given.lag, self._seen(row)
         if seen is None or self.traded_at is None or sight < self.traded_at:
             return False
-        if np.abs(seen - self._tradable_target(sight)).max() > self.given.band:
+        if np.abs(seen - self._tradable_target(sight, seen)).max() > self.given.band:
             return True
         limit, index, first = self.given.tracking_limit, self.timeline.benchmark, sight - _TRACKING_PERIODS
         if limit is None or index is None or first < self.traded_at:
@@ -172,29 +175,41 @@ class _Walk:
         wealth[-1] = self.wealth if sight == row else wealth[-1]
         index = index[first + 1 : sight + 1]
         leads = (wealth[1:] / wealth[:-1] - 1 - index)[single_periods(index)]
-        return len(leads) > 1 and bool(leads.std(ddof=1) * self.timeline.periods_per_year**0.5 > limit)
+        return len(leads) > 1 and bool(leads.std(ddof=1) * self.yearly**0.5 > limit)
 
-    def _tradable_target(self, row: int) -> Floats:
-        """The share of an asset that has delisted since the fit stays in cash until the next."""
+    def _tradable_target(self, row: int, held: Floats) -> Floats:
+        """The share of an asset that has delisted since the fit stays in cash until the next.
+
+        A halted one stays as it is held. The others shrink to make room for it, and what it lacks stays in cash.
+        """
         assert self.target is not None
-        return np.where(self.timeline.last >= row, self.target, 0.0)
+        target, halted = np.where(self.timeline.last >= row, self.target, 0.0), self.timeline.halted[row]
+        room, wanted = max(1 - held[halted].sum(), 0.0), 1 - target[halted].sum()
+        return np.where(halted, held, target * (room / wanted if room < wanted else 1.0))
 
     def _trade(self, row: int) -> None:
-        held, target = self.positions / self.wealth, self._tradable_target(row)
+        held = self.positions / self.wealth
+        target, locked = self._tradable_target(row, held), np.where(self.timeline.halted[row], self.positions, 0.0)
+        # Only the wealth outside the halted assets is traded, and pays the costs.
+        positions, free = self.positions - locked, self.wealth - float(locked.sum())
+        if free <= DUST * self.wealth:
+            return
+        if locked.any():
+            held, target = positions / free, np.where(locked, 0.0, target) * self.wealth / free
         cap = np.inf if self.traded_at is None else self.given.max_turnover or np.inf
         share = 1.0
         # Costs shrink the wealth, and so the trades, a little: the share that meets the cap takes a few passes.
         for _ in range(8):
             weights = target if share == 1 else held + share * (target - held)
-            after = self.costs.wealth_after(self.positions, self.wealth, weights)
-            traded = float(np.abs(weights * after - self.positions).sum())
+            after = self.costs.wealth_after(positions, free, weights)
+            traded = float(np.abs(weights * after - positions).sum())
             if after <= 0 or traded <= cap * self.wealth * (1 + 1e-10):
                 break
             share *= cap * self.wealth / traded
         self.capped += share < 0.99
-        self._book(row, traded, self.wealth - after)
-        self.positions, self.wealth, self.traded_at = weights * after, after, row
-        self.cash = after - float(self.positions.sum())
+        self._book(row, traded, free - after)
+        self.positions, self.wealth, self.traded_at = weights * after + locked, after + float(locked.sum()), row
+        self.cash = self.wealth - float(self.positions.sum())
 
     def _book(self, row: int, traded: float, paid: float) -> None:
         self.path.costs[row - self.start] += paid

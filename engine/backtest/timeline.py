@@ -1,20 +1,32 @@
-"""The market as a backtest walks through it: one calendar, on which assets list and delist."""
+"""The market as a backtest walks through it: one calendar, on which assets list, are halted and delist."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import DataError
-from ..estimates import per_period, risk_free_returns
-from ..market.frequency import LONGEST_STEP, Frequency, steps_in_days
-from ..market.history import align
+from ..estimates import risk_free_returns
+from ..market.calendars import (
+    HOLIDAY_DAYS,
+    Calendar,
+    Closes,
+    checked,
+    left_out_warnings,
+    lives,
+    own_frequencies,
+    returns_between,
+    returns_over_gaps,
+    spacing_warnings,
+    usual_waits,
+)
+from ..market.frequency import LONGEST_STEP, Frequency, day_numbers, periods_per_year, years_of_steps
+from ..market.frozen import frozen
+from ..market.history import LEAST_RETURNS
 from ..market.market import Market
-from ..wording import listing, percent
-
-_NOTICEABLE = 0.02
+from ..wording import counted, listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,44 +37,65 @@ class Timeline:
     market_caps: Mapping[str, float] | None
     dates: pd.DatetimeIndex
     returns: Floats
-    """From the row before. Zero outside a column's life, where no fit sees it and nothing is held."""
+    """From the row before. Zero outside a column's life, and in a halt, whose whole move comes at its end."""
     benchmark: Floats | None
     """NaN where it has no price; its next return then holds the move since its last."""
     first: Ints
     """The first row on which each column can be traded; past the last row if there is none."""
     last: Ints
+    halted: Bools
+    """Where a column has no true price in the course of its life, so that it can be neither traded nor learnt from."""
+    leading: Bools
+    """The columns that may be held. They alone decide the calendar."""
     frequency: Frequency
-    periods_per_year: int
+    periods_per_year: float
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, market: Market, market_caps: Mapping[str, float] | None = None) -> "Timeline":
-        """The calendar has the dates on which every listed asset has a price, so no move is lost."""
-        prices = market.prices.dropna(how="all")
-        if len(prices) < 3:
+    def of(
+        cls, market: Market, market_caps: Mapping[str, float] | None = None, held: Collection[str] | None = None
+    ) -> "Timeline":
+        """The calendar of the `held` columns, or else of all the assets. A holiday in one of them removes the date.
+
+        A halt does not, nor does a late listing or a delisting.
+        """
+        prices = _prices(market)
+        leading = np.append(np.isin(market.assets, list(held or market.assets)), market.benchmark in (held or ()))
+        leading[-1] &= market.benchmark not in market.assets
+        leading &= prices.notna().any().to_numpy()
+        if held and not leading.any():
+            return cls.of(market, market_caps)
+        if prices.loc[:, leading].notna().any(axis=1).sum() <= LEAST_RETURNS:
             raise DataError(f"{listing(market.assets)}: a backtest needs at least 3 dates with prices. Choose more.")
-        born, ended = _lives(prices)
-        unlisted = _outside_life(prices.index.to_numpy(), born, ended)
-        unknown = market.unknown_moves
-        if unlisted.any():
-            # A flat price outside an asset's life keeps those dates in the calendar, and ends it at its last price.
-            prices = prices.mask(unlisted, prices.ffill().bfill().fillna(1.0))
-        if unknown is not None:
-            days = unknown.index.to_numpy()[:, None]
-            unknown = unknown.copy()
-            unknown[list(market.assets)] &= (days > born) & (days <= ended)
-        index = None if market.benchmark is None else market.column(market.benchmark)
-        history = align(prices, index, market.frequency, unknown)
-        dates = history.dates.insert(0, history.start)
-        index_life = _lives((index if index is not None else prices.iloc[:, 0] * np.nan).to_frame())
-        born, ended = np.append(born, index_life[0]), np.append(ended, index_life[1])
-        benchmark = None if history.benchmark is None else np.append(np.nan, history.benchmark.to_numpy())
-        returns = np.pad(history.returns.to_numpy(), ((1, 0), (0, 1)))
-        if benchmark is not None:
-            returns[:, -1] = np.nan_to_num(benchmark)
-        first, last = dates.to_numpy().searchsorted(born), dates.to_numpy().searchsorted(ended, "right") - 1
-        pace = history.frequency, history.periods_per_year
-        return cls(market, market_caps, dates, returns, benchmark, first, last, *pace, history.warnings)
+        calendar = Calendar.of(prices.loc[:, leading], market.frequency)
+        closes = calendar.read(prices)
+        born, ended = _lives(prices, leading)
+        days = day_numbers(calendar.dates)[:, None]
+        shut = leading & (born <= days) & (days <= ended) & ~closes.current & ~_in_long_gap(prices, closes)
+        kept = ~shut.any(axis=1)
+        dates, warnings = calendar.dates[kept], [*calendar.warnings, *left_out_warnings(prices.columns, shut)]
+        if len(dates) <= LEAST_RETURNS:
+            raise DataError(
+                f"{listing(prices.columns[leading])} share only {counted(len(dates), f'{calendar.frequency} close')}, "
+                "and a backtest needs at least 3. Choose a longer period, or a coarser frequency."
+            )
+        levels, current, days = closes.prices[kept], closes.current[kept], days[kept]
+        returns = np.pad(np.nan_to_num(returns_between(levels)), ((1, 0), (0, 0)))
+        alive = current & (levels > 0)
+        first = np.where(alive.any(axis=0), alive.argmax(axis=0), len(dates))
+        last = ((days <= ended) & (levels != 0)).sum(axis=0) - 1
+        row = np.arange(len(dates))[:, None]
+        stale = ~current | np.take_along_axis(frozen(prices), closes.rows[kept], axis=0)
+        halted = stale & (first <= row) & (row <= last)
+        halted[:, -1] &= leading[-1]
+        index = np.append(np.nan, returns_over_gaps(np.where(current[:, -1], levels[:, -1], np.nan)))
+        if market.benchmark is not None:
+            returns[:, -1] = np.nan_to_num(index)
+        warnings += _unknown_moves(market, prices.columns[leading])
+        warnings += spacing_warnings(dates, calendar)
+        benchmark = None if market.benchmark is None else index
+        pace = calendar.frequency, periods_per_year(dates, calendar.frequency)
+        return cls(market, market_caps, dates, returns, benchmark, first, last, halted, leading, *pace, tuple(warnings))
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -71,22 +104,28 @@ class Timeline:
     def day(self, row: int) -> str:
         return f"{self.dates[row]:%Y-%m-%d}"
 
+    def yearly_from(self, start: int) -> float:
+        """The periods in a year, from this row on. They differ from the whole calendar's if that changes on the way."""
+        return periods_per_year(self.dates[start:], self.frequency, self.periods_per_year)
+
+    def years(self, start: int) -> Floats:
+        """The time up to each row from the one before; NaN up to `start`."""
+        return np.append(np.full(start + 1, np.nan), years_of_steps(self.dates[start:], self.yearly_from(start)))
+
     def interest(self, rate: float | str, start: int) -> Floats:
         """What cash earns up to each row from the one before; NaN up to `start`."""
-        earned = np.full(len(self.dates), np.nan)
-        if isinstance(rate, str):
-            earned[start + 1 :] = risk_free_returns(rate, self.market, self.dates[start:-1], self.periods_per_year)
-        else:
-            earned[start + 1 :] = per_period(rate, self.periods_per_year)
+        earned = self.years(start)
+        earned[start + 1 :] = risk_free_returns(rate, self.market, self.dates[start:-1], 1 / earned[start + 1 :])
         return earned
 
     def benchmark_from(self, start: int) -> Floats | None:
         """Its returns after `start`; None where, but for a holiday, it lacks a price there or on the last date."""
-        if self.market.benchmark is None or self.benchmark is None:
+        if self.benchmark is None or self.first[-1] == len(self.dates):
             return None
-        priced = self.dates[self.market.column(self.market.benchmark).loc[self.dates].notna()]
-        if priced.empty:
-            return None
+        # A price of nothing stands for ever.
+        known = ~np.isnan(self.benchmark) | np.logical_or.accumulate(self.benchmark == -1)
+        known[self.first[-1]] = True
+        priced = self.dates[known]
         bought = priced[max(int(priced.searchsorted(self.dates[start], "right")) - 1, 0)]
         stale = max(abs(self.dates[start] - bought), self.dates[-1] - priced[-1])
         return self.benchmark[start + 1 :] if stale.days <= LONGEST_STEP["daily"] else None
@@ -95,10 +134,17 @@ class Timeline:
         """Which assets are not there throughout."""
         first, last, end = self.first[:-1], self.last[:-1], len(self.dates) - 1
         absent = (first > np.minimum(last, end - 1)) | (last < start)
+        there, lost = ~absent & self.leading[:-1], (self.returns[:, :-1] == -1).any(axis=0)
         groups = {
-            "Never traded, for lack of prices in these dates: {}.": absent,
-            "Listed late, and left out of each fit that lacks their history: {}.": ~absent & (first > 0),
-            "Delisted, and sold at the last price, which flatters a stock that failed: {}.": ~absent & (last < end),
+            "Never traded, for lack of prices in these dates: {}.": absent & (self.leading[:-1] | (first > end)),
+            "Listed late, and left out of each fit that lacks their history: {}.": there & (first > 0),
+            "Delisted, and sold at the last price, which flatters a stock that failed: {}.": (
+                there & (last < end) & ~lost
+            ),
+            "Fell to a price of 0, so that whoever held them lost all of it: {}.": there & lost,
+            "Halted for a time, in which they are valued at their last price, and cannot be bought or sold: {}.": (
+                there & self.halted[start:, :-1].any(axis=0)
+            ),
         }
         return [
             text.format(listing(self.assets[i] for i in np.flatnonzero(members)))
@@ -106,28 +152,46 @@ class Timeline:
             if members.any()
         ]
 
-    def gaps(self, start: int) -> list[str]:
-        """Years are counted in periods, so long stretches without a date, as in a suspension, make them too few."""
-        steps = steps_in_days(self.dates[start:])
-        share = float(steps[steps > 3 * LONGEST_STEP[self.frequency]].sum() / steps.sum())
-        if share < _NOTICEABLE:
-            return []
-        return [
-            f"Gaps in the common dates take up {percent(share, 2)} of the backtest's time, yet each counts as one "
-            "period, so the yearly figures are exaggerated. Drop the assets that lack prices there."
-        ]
+
+def _prices(market: Market) -> pd.DataFrame:
+    """Of the assets and then the benchmark, which is empty if there is none."""
+    names = [*market.assets, market.benchmark or market.assets[0]]
+    market.column(names[-1])  # Raises where there is none.
+    prices = market.table[names]
+    blank = np.zeros(prices.shape, dtype=bool)
+    if market.unknown_moves is not None:
+        blank |= market.unknown_moves[names].to_numpy()  # A level carried over a missing return is no price.
+    blank[:, -1] |= market.benchmark is None
+    return checked(pd.DataFrame(np.where(blank, np.nan, prices.to_numpy(dtype=np.float64)), prices.index, names))
 
 
-def _lives(prices: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """Each column's first and last date with a price. Without any, the first is after the last."""
-    known, days = prices.notna().to_numpy(), prices.index.to_numpy()
-    listed, day = known.any(axis=0), np.timedelta64(1, "D")
-    born, ended = days[known.argmax(axis=0)], days[len(days) - 1 - known[::-1].argmax(axis=0)]
-    return np.where(listed, born, days[-1] + day), np.where(listed, ended, days[0] - day)
+def _lives(prices: pd.DataFrame, leading: Bools) -> tuple[Ints, Ints]:
+    """Each column's first and last day. A few days missing at either end of the data are a holiday, and no listing."""
+    known, days = prices.notna().to_numpy(), day_numbers(pd.DatetimeIndex(prices.index))
+    born, ended = (days[rows] for rows in lives(known))
+    opening, closing = born[leading].min(), ended[leading].max()
+    waits = np.full(len(leading), LONGEST_STEP["daily"])
+    waits[leading] = usual_waits(prices.loc[:, leading])
+    born = np.where(born - opening <= LONGEST_STEP["daily"], opening, born)
+    ended = np.where(closing - ended <= waits, closing, ended)
+    return born, np.where(known.any(axis=0), ended, opening - 1)
 
 
-def _outside_life(days: np.ndarray, born: np.ndarray, ended: np.ndarray) -> np.ndarray:
-    """Dates by assets. A few days missing at either end of the data are a holiday, and no listing."""
-    holiday, never = np.timedelta64(LONGEST_STEP["daily"], "D"), born > ended
-    before = (days[:, None] < born) & (born - days[0] > holiday)
-    return np.asarray(never | before | ((days[:, None] > ended) & (days[-1] - ended > holiday)))
+def _in_long_gap(prices: pd.DataFrame, closes: Closes) -> Bools:
+    """Where the step from the latest price to the next is too long for a holiday."""
+    if (closes.current | np.isnan(closes.prices)).all():
+        return np.zeros_like(closes.current)
+    days = day_numbers(pd.DatetimeIndex(prices.index))
+    priced_on = pd.DataFrame(np.where(prices.notna(), days[:, None], np.nan))
+    steps = (priced_on.bfill().shift(-1) - priced_on).to_numpy()
+    longest = np.array([LONGEST_STEP[name] + HOLIDAY_DAYS for name in own_frequencies(prices)])
+    return np.asarray(np.take_along_axis(steps, closes.rows, axis=0) > longest)
+
+
+def _unknown_moves(market: Market, names: "pd.Index[str]") -> list[str]:
+    if market.unknown_moves is None or not (missing := market.unknown_moves[names].sum()).any():
+        return []
+    return [
+        f"The data lack {counted(int(missing.sum()), 'return')} of {listing(missing.index[missing > 0])}. "
+        "A holder is taken to gain and lose nothing there."
+    ]

@@ -13,10 +13,15 @@ def per_period(yearly: float, periods_per_year: float) -> float:
     return float(np.expm1(np.log1p(yearly) / periods_per_year))
 
 
-def risk_free_returns(rate: float | str, market: Market, dates: pd.DatetimeIndex, periods_per_year: float) -> Floats:
-    """What cash earns from each date to the next: a yearly rate, or the last value of a column of them in per cent."""
+def risk_free_returns(
+    rate: float | str, market: Market, dates: pd.DatetimeIndex, periods_per_year: float | Floats
+) -> Floats:
+    """What cash earns from each date to the next: a yearly rate, or the last value of a column of them in per cent.
+
+    Where the periods differ in length, `periods_per_year` says of each how many such would make a year.
+    """
     if not isinstance(rate, str):
-        return np.full(len(dates), per_period(rate, periods_per_year))
+        return np.asarray(np.expm1(np.full(len(dates), np.log1p(rate)) / periods_per_year))
     quoted = market.column(rate).dropna()
     if quoted.empty or (quoted.index[0] - dates[0]).days > 45 or (dates[-1] - quoted.index[-1]).days > 400:
         covered = "no dates here" if quoted.empty else f"{quoted.index[0]:%Y-%m-%d} to {quoted.index[-1]:%Y-%m-%d}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..market.frequency import cagr
 from ..market.history import History
 from ..problem import Problem
 from ..problem.quadratic import Volatility
@@ -37,13 +38,13 @@ def figures(problem: Problem, history: History | None, units: Units, weights: Fl
     mean, risk = float(problem.mean_of(weights)), float(problem.risk_of(weights))
     deviation = float(Volatility().value(weights, estimates))
     sharpe = Units(units.periods_per_year, Volatility(), units.span).ratio(mean - estimates.risk_free, deviation)
-    cagr = drawdown = None
+    yearly = drawdown = None
     if history is not None and estimates.sequential:
         wealth = growth(history, earned(problem, history, weights)).to_numpy()
-        years = (history.dates[-1] - history.start).days / 365.25
-        cagr, drawdown = float(wealth[-1] ** (1 / years) - 1), float(1 - (wealth / np.maximum.accumulate(wealth)).min())
+        yearly = cagr(wealth[-1], history.days.sum())
+        drawdown = float(1 - (wealth / np.maximum.accumulate(wealth)).min())
     ratio = units.ratio(mean - estimates.risk_free, risk)
-    return Figures(units.mean(mean), units.deviation(deviation), units.risk(risk), sharpe, ratio, cagr, drawdown)
+    return Figures(units.mean(mean), units.deviation(deviation), units.risk(risk), sharpe, ratio, yearly, drawdown)
 
 
 def share_in(tangency: Floats, weights: Floats) -> float | None:

@@ -7,22 +7,22 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Ints
 from ..errors import DataError
 from ..wording import counted, listing
-from .frequency import (
-    LONGEST_STEP,
-    PERIOD_NAMES,
-    PERIODS_PER_YEAR,
-    Frequency,
-    detect_frequency,
-    period_ends,
-    periods_per_year,
-    steps_in_days,
+from .calendars import (
+    Calendar,
+    checked,
+    left_out_warnings,
+    lives,
+    returns_between,
+    returns_over_gaps,
+    spacing_warnings,
+    usual_waits,
 )
+from .frequency import LONGEST_STEP, Frequency, cagr, periods_per_year, steps_in_days
 
 LEAST_RETURNS = 2
-_DAYS_A_YEAR = 365.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,10 @@ class History:
     start: pd.Timestamp
     """The date of the prices that the first return starts from."""
     frequency: Frequency
-    periods_per_year: int
+    periods_per_year: float
+    """An int where it is a standard count."""
+    days: Ints
+    """How many each return spans."""
     warnings: tuple[str, ...] = ()
 
     @cached_property
@@ -44,12 +47,21 @@ class History:
 
     def rows(self, first: int, last: int) -> "History":
         """The returns from position `first` up to, but without, position `last`."""
+        start = self.dates[first - 1] if first else self.start
+        days = self.days[first:last]
+        gapless = pd.DatetimeIndex(start + pd.to_timedelta(np.append(0, days.cumsum()), unit="D"))
         return replace(
             self,
             returns=self.returns.iloc[first:last],
             benchmark=None if self.benchmark is None else self.benchmark.iloc[first:last],
-            start=self.dates[first - 1] if first else self.start,
+            start=start,
+            periods_per_year=periods_per_year(gapless, self.frequency, self.periods_per_year),
+            days=days,
         )
+
+    def cagr(self, growth: float) -> float:
+        """The compound annual growth rate of 1 that these periods turned into `growth`."""
+        return cagr(growth, self.days.sum(), len(self.days) / self.periods_per_year)
 
     def split(self, day: date) -> tuple["History", "History"]:
         """The returns dated up to and including `day`, and those after it."""
@@ -84,16 +96,19 @@ class Limiter:
 
 
 def limiters(prices: pd.DataFrame) -> list[Limiter]:
-    """Who shortens the common period, at its start and at its end. A few days, as from a holiday, do not count."""
+    """Who shortens the common period, at its start and at its end.
+
+    A few days, as from a holiday, do not count; nor does the wait for a monthly fund's next price among daily ones.
+    """
     known = prices.notna().to_numpy()
     traded, listed = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
     known, dates, names = known[traded][:, listed], prices.index[traded], prices.columns[listed]
-    found = []
+    found, waits = [], usual_waits(prices)[listed] if known.size else np.zeros(0)
     for late in (True, False) if known.size else ():
         missed = (known if late else known[::-1]).argmax(axis=0)
         lost = int(missed.max())
         edge, day = (dates[0], dates[lost]) if late else (dates[-1], dates[-1 - lost])
-        if abs((day - edge).days) > LONGEST_STEP["daily"]:
+        if abs((day - edge).days) > waits[missed == lost].min():
             found.append(Limiter(tuple(names[missed == lost]), day, late, lost))
     return found
 
@@ -104,30 +119,19 @@ def align(
     frequency: Frequency | None = None,
     unknown_moves: pd.DataFrame | None = None,
 ) -> History:
-    """Returns between the dates on which every asset has a price, at `frequency` or as the data come."""
-    values = prices.to_numpy(dtype=np.float64)
-    _require_prices(prices, values)
-    complete = ~np.isnan(values).any(axis=1)
-    common = pd.DatetimeIndex(prices.index if complete.all() else prices.index[complete])
-    warnings = [] if complete.all() else [*map(str, limiters(prices)), *_gap_warnings(prices, common)]
-    if common.empty:
-        known = ~np.isnan(values)
-        overlap = known.argmax(axis=0).max() < len(known) - 1 - known[::-1].argmax(axis=0).max()
-        same_dates = "Give their prices on the same dates, such as each month's last day."
-        advice = same_dates if overlap or not warnings else " ".join(warnings)
-        raise DataError(f"There is no date on which {listing(prices.columns)} all have a price. {advice}")
-    native = detect_frequency(common)
-    frequency = frequency or native
-    if PERIODS_PER_YEAR[frequency] > PERIODS_PER_YEAR[native]:
-        raise DataError(f"The prices are {native}, so they have no {frequency} returns. Choose {native} or coarser.")
-    dates = common if frequency == native else period_ends(common, frequency)
-    levels = values if len(dates) == len(values) else values[prices.index.get_indexer(dates)]
-    returns = pd.DataFrame(levels[1:] / levels[:-1] - 1, index=dates[1:], columns=prices.columns, copy=False)
-    compared = None if benchmark is None else _benchmark_returns(benchmark, dates)
+    """Returns between the closes for which every asset has a price, at `frequency` or as the data come."""
+    _require_prices(prices)
+    prices = checked(prices)
+    calendar, levels, warnings = _common_closes(prices, frequency)
+    dates, frequency = pd.DatetimeIndex(levels.index), calendar.frequency
+    returns = pd.DataFrame(returns_between(levels.to_numpy()), index=dates[1:], columns=prices.columns, copy=False)
+    compared = None if benchmark is None else _benchmark_returns(benchmark, replace(calendar, dates=dates))
+    days = steps_in_days(dates)
     if unknown_moves is not None:
         unknown = unknown_moves.cumsum().loc[dates].diff().iloc[1:] > 0
-        broken = unknown[list(prices.columns)].any(axis=1)
-        returns = returns[~broken]
+        # A total loss is known, whatever came before it.
+        broken = (unknown[list(prices.columns)] & (returns > -1)).any(axis=1)
+        returns, days = returns[~broken], days[~broken.to_numpy()]
         if compared is not None:
             compared = compared.mask(unknown[compared.name])[~broken]
         if broken.any():
@@ -137,78 +141,52 @@ def align(
             f"The assets share only {counted(len(returns), f'{frequency} return')}, and at least {LEAST_RETURNS} are "
             f"needed. {' '.join(warnings) or 'Choose a longer period.'}"
         )
-    yearly = periods_per_year(dates, frequency)
-    warnings += _long_step_warnings(dates, frequency) or _pace_warnings(dates, frequency, yearly)
-    if frequency != native:
-        warnings += _short_end_warnings(dates, frequency)
+    warnings += spacing_warnings(dates, calendar)
     start = dates[0 if unknown_moves is None else dates.searchsorted(returns.index[0]) - 1]
-    return History(returns, compared, start, frequency, yearly, tuple(warnings))
+    return History(returns, compared, start, frequency, periods_per_year(dates, frequency), days, tuple(warnings))
 
 
-def _require_prices(prices: pd.DataFrame, values: Floats) -> None:
-    if (missing := np.isnan(values).all(axis=0)).any():
-        empty = prices.columns[np.flatnonzero(missing)]
+def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[Calendar, pd.DataFrame, list[str]]:
+    """The calendar, the prices on those of its dates that every asset has one for, and what was left out."""
+    known, lost = prices.notna().to_numpy(), (prices == 0).any().to_numpy()
+    first, last = lives(known)
+    # An asset that is lost does not end before the close that books its loss.
+    ending = prices.mask(prices.ffill() == 0, 0.0) if lost.any() else prices
+    warnings = [] if known.all() else [str(limiter) for limiter in limiters(ending)]
+    calendar = Calendar.of(prices, frequency)
+    if calendar.frequency != "daily" and not lost.all():
+        end = prices.index[last[~lost].min()]
+        if prices.index[first.max()] < end < prices.index[-1] - pd.Timedelta(days=LONGEST_STEP["daily"]):
+            # Where one asset ends in the middle of a period, all do; but a weekend belongs to the day before it.
+            until = end + pd.offsets.BDay() - pd.Timedelta(days=1)
+            calendar = Calendar.of(prices.loc[:until], frequency)
+    closes = calendar.read(prices)
+    complete = closes.current.all(axis=1)
+    if not complete.any():
+        same_dates = "Give their prices on the same dates, such as each month's last day."
+        advice = same_dates if first.max() < last.min() or not warnings else " ".join(warnings)
+        raise DataError(f"There is no date on which {listing(prices.columns)} all have a price. {advice}")
+    if len(ruins := np.flatnonzero(complete & (closes.prices == 0).any(axis=1))):
+        complete[ruins[0] + 1 :] = False
+        gone = prices.columns[closes.prices[ruins[0]] == 0]
+        warnings.append(
+            f"{listing(gone)} lost everything by {calendar.dates[ruins[0]]:%Y-%m-%d}. That return of −100% counts, and "
+            "the common period ends with it."
+        )
+    kept = np.flatnonzero(complete)
+    warnings += left_out_warnings(prices.columns, ~closes.current[: kept[-1] + 1])
+    levels = pd.DataFrame(closes.prices[kept], calendar.dates[kept], prices.columns, copy=False)
+    return calendar, levels, [*calendar.warnings, *warnings]
+
+
+def _require_prices(prices: pd.DataFrame) -> None:
+    if len(empty := prices.columns[prices.isna().to_numpy().all(axis=0)]):
         raise DataError(
             f"There are no prices for {listing(empty)} in these dates. "
             f"Drop {'it' if len(empty) == 1 else 'them'}, or choose other dates."
         )
-    _require_positive(prices, values)
 
 
-def _require_positive(prices: pd.DataFrame, values: Floats) -> None:
-    if (bad := (values <= 0) | np.isinf(values)).any():
-        row, column = np.argwhere(bad)[0]
-        raise DataError(
-            f"{prices.columns[column]} has a price of {values[row, column]:g} on {prices.index[row]:%Y-%m-%d}. "
-            "A price must be above zero: mend it, or leave the column out."
-        )
-
-
-def _benchmark_returns(prices: "pd.Series[float]", dates: pd.DatetimeIndex) -> "pd.Series[float]":
-    levels = prices.loc[dates]
-    _require_positive(levels.to_frame(), np.asarray(levels, dtype=np.float64)[:, None])
-    return (levels / levels.ffill().shift() - 1).iloc[1:]
-
-
-def _gap_warnings(prices: pd.DataFrame, common: pd.DatetimeIndex) -> list[str]:
-    inside = prices.loc[common[0] : common[-1]].dropna(how="all") if len(common) else prices.iloc[:0]
-    if not (skipped := len(inside) - len(common)):
-        return []
-    missing = inside.isna().sum().sort_values(ascending=False, kind="stable")
-    return [
-        f"Left out {counted(skipped, 'date')} on which not every asset has a price "
-        f"({listing(missing.index[missing > 0])}). The moves on them count in the next return."
-    ]
-
-
-def _long_step_warnings(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:
-    steps = steps_in_days(dates)
-    worst = int(steps.argmax())
-    if steps[worst] <= 3 * LONGEST_STEP[frequency]:
-        return []
-    return [
-        f"There are no common prices between {dates[worst]:%Y-%m-%d} and {dates[worst + 1]:%Y-%m-%d}, so one "
-        f"{frequency} return spans {steps[worst]} days, which overstates risk."
-    ]
-
-
-def _pace_warnings(dates: pd.DatetimeIndex, frequency: Frequency, yearly: int) -> list[str]:
-    """Fortnightly prices, or exchanges with different weekends, do not give the count that annualising assumes."""
-    years, count = (dates[-1] - dates[0]).days / _DAYS_A_YEAR, len(dates) - 1
-    if abs(count - years * yearly) <= max(3, 0.1 * years * yearly):
-        return []
-    return [
-        f"The common dates give {count / years:.0f} returns a year, but {frequency} ones are annualised by {yearly}, "
-        f"so annual figures are too {'high' if count < years * yearly else 'low'}. "
-        "Choose a coarser frequency, or drop the assets that miss many dates."
-    ]
-
-
-def _short_end_warnings(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:
-    days = (dates[-1] - dates[-2]).days
-    if days >= _DAYS_A_YEAR / PERIODS_PER_YEAR[frequency] / 2:
-        return []
-    return [
-        f"The last {frequency} return spans only {counted(days, 'day')}, yet counts as a whole "
-        f"{PERIOD_NAMES[frequency]}. End on {dates[-2]:%Y-%m-%d} to leave it out."
-    ]
+def _benchmark_returns(prices: "pd.Series[float]", calendar: Calendar) -> "pd.Series[float]":
+    levels = calendar.read(checked(prices.to_frame())).standing[:, 0]
+    return pd.Series(returns_over_gaps(levels), calendar.dates[1:], name=prices.name)

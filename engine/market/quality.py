@@ -13,7 +13,9 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..wording import counted, listing
+from .calendars import HOLIDAY_DAYS
 from .frequency import LONGEST_STEP, detect_frequency
+from .frozen import frozen
 from .market import Market
 
 LEAST_STALE = 5
@@ -29,8 +31,6 @@ _SD_PER_MEDIAN = 1.4826
 # A common move beyond this is more likely a change of unit in the whole table than a crash.
 _GREATEST_MARKET_MOVE = 0.3
 _LEAST_FOR_A_MARKET = 5
-# Exchanges close for up to a week for New Year or Golden Week.
-_HOLIDAY_DAYS = 7
 
 
 def coverage(market: Market) -> pd.DataFrame:
@@ -145,6 +145,23 @@ def jump_warnings(market: Market) -> list[str]:
     ]
 
 
+def frozen_warnings(market: Market) -> list[str]:
+    """One warning that names the assets whose price seems to be carried forward, or none."""
+    grid = _Grid.of(market)
+    still = frozen(pd.DataFrame(grid.prices.T, grid.dates)).T
+    named = [
+        f"{name} ({counted(int(rows.sum()), 'date')} from {grid.dates[rows.argmax()]:%Y-%m-%d})"
+        for name, rows in zip(grid.names, still, strict=True)
+        if rows.any()
+    ]
+    if not named:
+        return []
+    return [
+        f"The price stands still, as if carried forward through a halt, for {listing(named)}. A backtest takes that as "
+        "a halt; elsewhere it makes the asset look safer than it is. Drop the asset, or choose other dates."
+    ]
+
+
 def rate_warnings(market: Market, names: Iterable[str]) -> list[str]:
     """For columns that must be in per cent a year, and are so small that they may be in another unit."""
     # A table of returns often has the bill's return for each period, which for a month stays below 2%.
@@ -205,6 +222,6 @@ class _Grid:
         column, row = self.known.nonzero()
         missed = self.missing().cumsum(axis=1)[self.known]
         days = self.dates.to_numpy().astype("datetime64[D]").astype(np.intp)[row]
-        too_long = np.diff(days) > LONGEST_STEP[detect_frequency(self.dates)] + _HOLIDAY_DAYS
+        too_long = np.diff(days) > LONGEST_STEP[detect_frequency(self.dates)] + HOLIDAY_DAYS
         at = np.flatnonzero((np.diff(column) == 0) & ((np.diff(missed) > 0) | too_long))
         return column[at], row[at], row[at + 1]

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..errors import DataError
 from ..market.history import History
 from ..market.market import Market
+from ..wording import listing
 
 LEAST_VOLATILITY = 1.0
 """In per cent a year: the floor of an implied volatility whose level, and not its logarithm, takes the steps."""
@@ -34,7 +36,11 @@ class Invariants:
     ) -> "Invariants":
         """Of the market's assets and some more of its columns, on the dates that all of them share."""
         history = market.select([*market.assets, *underlyings, *volatilities]).history()
-        levels = market.table.loc[history.dates, history.returns.columns]
+        if len(lost := history.returns.columns[(history.returns == -1).any()]):
+            raise DataError(
+                f"{listing(lost)} lost everything, so there is no price to simulate from. Drop it, or end earlier."
+            )
+        levels = market.table[history.returns.columns].ffill().loc[history.dates]
         return cls(history, levels, market.assets, tuple(volatilities), log)
 
     @cached_property

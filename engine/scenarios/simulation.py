@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..errors import StudyError
 from ..estimates import Estimates, EstimateSettings, per_period
 from ..estimates.rates import risk_free_returns
-from ..market.frequency import PERIOD_NAMES
+from ..market.frequency import period_name
 from ..market.market import Market
 from ..progress import Progress, silent
 from ..wording import counted, percent
@@ -80,7 +80,7 @@ class Simulation:
     @property
     def span(self) -> str:
         """What every figure is over, as in "over 52 weeks"."""
-        periods = counted(self.settings.horizon, PERIOD_NAMES[self.invariants.history.frequency])
+        periods = counted(self.settings.horizon, period_name(self.invariants.history.periods_per_year))
         return f"over {periods}{', discounted' if self.settings.discount else ''}"
 
     def yearly_volatility(self, name: str) -> float:

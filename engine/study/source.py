@@ -23,7 +23,7 @@ from ..market.files import (
 from ..market.files.options import DecimalMark
 from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
-from ..market.quality import jump_warnings, rate_warnings
+from ..market.quality import frozen_warnings, jump_warnings, rate_warnings
 from ..market.synthetic import synthetic_market
 from ..progress import Progress, silent
 from ..wording import listing
@@ -124,8 +124,8 @@ def narrow(
     if settings.sectors:
         sectors = _side_table(partial(read_groups, files(settings.sectors)), settings.read)
         market, sector_doubts = replace(market, sectors=sectors.by_asset), sectors.warnings
-    jumps = [] if settings.origin == "dataset" else jump_warnings(market)
-    warnings = (*market.warnings, *jumps, *rate_warnings(whole, other_columns))
+    suspect = [] if settings.origin == "dataset" else [*jump_warnings(market), *frozen_warnings(market)]
+    warnings = (*market.warnings, *suspect, *rate_warnings(whole, other_columns))
     caps, doubts = _market_caps(settings, market.assets, files)
     return Source(market, caps, (*warnings, *doubts, *sector_doubts))
 

@@ -36,12 +36,14 @@ def _coverage(rolled: Rolled) -> list[str]:
     def names(which: Bools) -> str:
         return f"{counted(int(which.sum()), 'stock')} ({listing(np.array(panel.assets)[which])})"
 
-    left_out, bridged, ended = np.zeros((3, len(panel.assets)), dtype=bool)
+    left_out, bridged, ended, lost = np.zeros((4, len(panel.assets)), dtype=bool)
     for window in windows:
         left_out[np.setdiff1d(np.arange(len(panel.assets)), window.usable)] = True
         listed = ~np.isnan(panel.returns[window.first : window.last])
-        bridged |= (window.weights != 0) & (listed & ~panel.priced[window.first + 1 : window.last + 1]).any(axis=0)
-        ended |= (window.weights != 0) & ~listed[-1]
+        held, ruin = window.weights != 0, panel.returns[window.first : window.last] == -1
+        bridged |= held & (listed & ~ruin & ~panel.priced[window.first + 1 : window.last + 1]).any(axis=0)
+        ended |= held & ~listed[-1] & ~ruin.any(axis=0)
+        lost |= held & ruin.any(axis=0)
     found = []
     if left_out.any():
         found.append(
@@ -57,6 +59,8 @@ def _coverage(rolled: Rolled) -> list[str]:
             f"The portfolio held {names(bridged)} with gaps in the prices. Through a gap a stock is taken to move with "
             "the index, and its next price makes up the difference."
         )
+    if lost.any():
+        found.append(f"The portfolio held {names(lost)} whose price fell to 0. That loss of 100% counts.")
     if ended.any():
         found.append(
             f"The portfolio held {names(ended)} whose prices end in a test part. Each is sold at its last price, and "

@@ -1,15 +1,16 @@
 """The returns of the index and of every stock on the index's dates, with late listings and gaps left visible."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats
 from ..errors import DataError, StudyError
-from ..market.frequency import Frequency
-from ..market.history import align
+from ..market.calendars import Calendar, checked, lives, returns_between, spacing_warnings
+from ..market.frequency import Frequency, periods_per_year
+from ..market.history import LEAST_RETURNS
 from ..market.market import Market
 from ..wording import counted
 
@@ -37,7 +38,7 @@ class Panel:
     """Its name, with "(price only)" where it leaves out dividends."""
     fund: Floats | None
     frequency: Frequency
-    periods_per_year: int
+    periods_per_year: float
     warnings: tuple[str, ...]
 
     def usable(self, first: int, last: int) -> Bools:
@@ -69,26 +70,16 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
     if not assets:
         raise DataError(f"{market.name}: there is no stock to follow the index with. Choose some assets.")
     index = _index_levels(market, index_weights)
-    index = index[market.table[list(assets)].notna().any(axis=1)].dropna()
-    if len(index) < 3:
-        raise DataError(f"{index.name} and the stocks have prices on only {counted(len(index), 'common date')}.")
-    history = align(index.to_frame(), None, market.frequency)
-    dates = history.dates.insert(0, history.start)
-    names = [*assets, *filter(None, [fund])]
+    calendar, levels = _shared_calendar(index, market.table[list(assets)], market)
+    dates, names = calendar.dates, [*assets, *filter(None, [fund])]
     if fund:
         market.column(fund)  # Raises where there is none.
-    prices = market.table.loc[dates, names]
-    if (prices <= 0).any(axis=None):
-        align(prices.loc[:, [(prices <= 0).any().idxmax()]])  # Raises, with the name and the date.
-    moves = history.returns.to_numpy()[:, 0]
-    returns, priced = (
-        _bridged(prices.to_numpy(), np.asarray(index.loc[dates], dtype=np.float64)),
-        prices.notna().to_numpy(),
-    )
+    prices, moves = _closes(calendar, market.table[names]), returns_between(levels)
+    returns, priced = _bridged(prices, levels), prices > 0
     if market.unknown_moves is not None:
         counts = market.unknown_moves.cumsum().loc[dates].diff().iloc[1:]
         unknown = counts[names].to_numpy() > 0
-        returns = np.where(unknown & ~np.isnan(returns), moves[:, None], returns)
+        returns = np.where(unknown & (returns > -1), moves[:, None], returns)
         priced = priced & ~np.vstack([np.zeros(len(names), dtype=bool), unknown])
         if index_weights is None and (kept := ~(counts[str(index.name)].to_numpy() > 0)).sum() < len(kept):
             ends = np.append(True, kept)
@@ -103,19 +94,42 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
         str(index.name),
         market.title_of(str(index.name)),
         None if fund is None else returns[:, -1],
-        history.frequency,
-        history.periods_per_year,
-        history.warnings,
+        calendar.frequency,
+        periods_per_year(calendar.dates, calendar.frequency),
+        tuple(spacing_warnings(calendar.dates, calendar)),
     )
+
+
+def _shared_calendar(index: "pd.Series[float]", stocks: pd.DataFrame, market: Market) -> tuple[Calendar, Floats]:
+    """The closes for which the index and any stock have a price, and the index's levels on them."""
+    traded = pd.Series(np.where(stocks.notna().any(axis=1), 1.0, np.nan), stocks.index, name="the stocks")
+    pair = checked(pd.concat([index, traded], axis=1, sort=True))
+    if pair.isna().all().any():
+        raise DataError(f"{index.name} and the stocks have prices on no common date.")
+    # Neither goes on past the other's end, but for a weekend.
+    end = pair.index[lives(pair.notna().to_numpy())[1].min()] + pd.offsets.BDay() - pd.Timedelta(days=1)
+    calendar = Calendar.of(pair.loc[:end], market.frequency)
+    closes = calendar.read(pair)
+    kept = closes.current.all(axis=1)
+    if kept.sum() <= LEAST_RETURNS:
+        raise DataError(f"{index.name} and the stocks have prices on only {counted(int(kept.sum()), 'common date')}.")
+    return replace(calendar, dates=calendar.dates[kept]), closes.prices[kept, 0]
+
+
+def _closes(calendar: Calendar, prices: pd.DataFrame) -> Floats:
+    """NaN where no price stands, and after a total loss."""
+    levels = calendar.read(checked(prices)).standing
+    return np.where((levels == 0).cumsum(axis=0) > 1, np.nan, levels)
 
 
 def _bridged(prices: Floats, index: Floats) -> Floats:
     """Returns, where a missing price between two others is the last one, moved as the index has since."""
     known, rows = ~np.isnan(prices), np.arange(len(prices))[:, None]
     latest = np.maximum.accumulate(known * rows)
-    levels = np.take_along_axis(prices, latest, axis=0) * (index[:, None] / index[latest])
+    since = np.divide(index[:, None], index[latest], out=np.ones(prices.shape), where=~known)
+    levels = np.take_along_axis(prices, latest, axis=0) * since
     levels[rows > latest[-1]] = np.nan
-    return np.asarray(levels[1:] / levels[:-1] - 1)
+    return returns_between(levels)
 
 
 def _index_levels(market: Market, weights: Mapping[str, float] | None) -> "pd.Series[float]":
@@ -133,15 +147,11 @@ def _index_levels(market: Market, weights: Mapping[str, float] | None) -> "pd.Se
 
 def _weighted(prices: pd.DataFrame, weights: Floats, market: Market) -> "pd.Series[float]":
     """An index that has these weights in every period of the study, shared out among the members with a price."""
-    if market.frequency:
-        history = align(pd.DataFrame({"The index": 1.0}, index=prices.index), None, market.frequency)
-        prices = prices.loc[history.dates.insert(0, history.start)]
-    values = prices.to_numpy()
-    if not (values[~np.isnan(values)] > 0).all():
-        align(prices.loc[:, [(prices <= 0).any().idxmax()]])  # Raises, with the name and the date.
+    calendar = Calendar.of(checked(prices), market.frequency)
+    values = _closes(calendar, prices)
     levels, carried = np.ones(len(values)), values[0]
     for row in range(1, len(values)):
         move = _shared_out(values[row] / carried - 1, weights / weights.sum())
         levels[row] = levels[row - 1] * (1 + move)
         carried = np.where(np.isnan(values[row]), carried * (1 + move), values[row])
-    return pd.Series(levels, index=prices.index, name="Weighted index")
+    return pd.Series(levels, index=calendar.dates, name="Weighted index")

@@ -57,7 +57,7 @@ def _choices(contest: Contest) -> str:
     """Draws the map's controls, and gives the measure to show."""
     study, titles = state.study(), strategies.titles()
     asked = study.backtest.sensitivity or SensitivitySettings()
-    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= contest.periods_per_year]
+    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= PERIODS_PER_YEAR[contest.frequency]]
     measures = list(dict.fromkeys(["sharpe", *MEASURES]))
     first, second, third = st.columns([1, 1, 2])
     edit = _bound(asked, "strategy", varied(terms_of(study), asked).name)

@@ -5,7 +5,7 @@ import streamlit as st
 
 from engine.backtest.contest import Contest
 from engine.backtest.outcome import Outcome
-from engine.market.frequency import LONGEST_STEP, PERIOD_NAMES
+from engine.market.frequency import LONGEST_STEP, period_name
 from engine.study import Study
 from engine.units import Units
 from engine.wording import counted
@@ -71,8 +71,9 @@ def risk(contest: Contest) -> None:
     told = [f"{per_cent(one.measures['max_drawdown'])} for {one.name}" for one in dict.fromkeys([falls[0], falls[-1]])]
     show.sentence(f"The max drawdown {'was' if len(told) == 1 else 'ranged from'} {' to '.join(told)}.")
     returns = len(contest.dates) - 1
-    periods = max(min(max(contest.periods_per_year, 12), returns // 3), 2)
-    span = "year" if periods == contest.periods_per_year else counted(periods, PERIOD_NAMES[contest.frequency])
+    year = round(contest.periods_per_year)
+    periods = max(min(max(year, 12), returns // 3), 2)
+    span = "year" if periods == year else counted(periods, period_name(contest.periods_per_year))
     figures = zip(st.columns(2), charts.rolling(contest, periods, span), ("volatility", "Sharpe ratio"), strict=True)
     for column, figure, title in figures:
         with column:

@@ -6,7 +6,7 @@ import streamlit as st
 from engine.backtest.contest import Contest
 from engine.backtest.league import USUAL_MEASURES
 from engine.backtest.measures import MEASURES, TAILS
-from engine.market.frequency import PERIOD_NAMES
+from engine.market.frequency import period_name
 from engine.wording import listing, percent
 
 from .. import controls, show, state
@@ -25,7 +25,7 @@ _LUCK = {
 
 
 def measures(contest: Contest) -> None:
-    tail = f" {percent(contest.strategies[0].yardstick.confidence)} in a {PERIOD_NAMES[contest.frequency]}"
+    tail = f" {percent(contest.strategies[0].yardstick.confidence)} in a {period_name(contest.periods_per_year)}"
     titles = {name: measure.title + tail * (name in TAILS) for name, measure in MEASURES.items()}
     frame = pd.DataFrame([outcome.measures for outcome in contest.outcomes]).dropna(axis=1, how="all")
     formats = {

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.frontier import landmarks
-from engine.market.frequency import PERIOD_NAMES
+from engine.market.frequency import period_name
 from engine.scenarios import checks
 from engine.study.kinds.options import OptionsResult
 from engine.wording import counted
@@ -116,7 +116,7 @@ def fresh(result: OptionsResult) -> None:
 
 
 def _period(result: OptionsResult) -> str:
-    return PERIOD_NAMES[result.book.simulation.invariants.history.frequency]
+    return period_name(result.book.simulation.invariants.history.periods_per_year)
 
 
 def _series(result: OptionsResult, tab: str) -> str:

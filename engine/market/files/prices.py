@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...errors import DataError
 from ...wording import counted, listing, suggestion
-from ..frequency import LONGEST_STEP, PERIODS_PER_YEAR, detect_frequency, period_ends, steps_in_days
+from ..frequency import LONGEST_STEP, detect_frequency, period_ends, steps_in_days
 from .guesses import Log, quoted
 from .joining import join
 from .limits import LEAST_DATES, MOST_CELLS, check_count
@@ -127,15 +127,9 @@ def _check_spacing(dates: dict[str, pd.DatetimeIndex], returns: bool, log: Log) 
         fault = listing(f"{name} is {frequency}" for frequency, name in frequencies.items())
         if returns:
             raise DataError(f"Returns over different periods cannot be mixed: {fault}. Use files of one frequency.")
-        log.warnings.append(f"The files differ in frequency: {fault}. Only the dates that they share can be used.")
+        log.warnings.append(f"The files differ in frequency: {fault}. Assets that are used together get the coarser.")
     for name, days in dates.items():
-        frequency, steps = detect_frequency(days), steps_in_days(days)
-        usual = float(np.median(steps)) if len(steps) >= 6 else None
-        if usual and not 0.6 < usual * PERIODS_PER_YEAR[frequency] / 365 < 1.3:
-            log.warnings.append(
-                f"{name}: the dates are typically {usual:g} days apart, but count as {frequency}, so yearly figures "
-                "will be off. Use daily, weekly, monthly, quarterly or yearly data."
-            )
+        steps = steps_in_days(days)
         # What a column of firsts of the month becomes, once a spreadsheet has swapped day and month.
         if len(days) > 12 and (days.month == 1).all() and (days.day <= 12).all() and steps.max() > 300:
             raise DataError(

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..frequency import PERIODS_PER_YEAR, Frequency, detect_frequency, periods_per_year
+from ..frequency import PERIODS_PER_YEAR, Frequency, detect_frequency, trades_all_week
 from ..market import Market
 from .guesses import Guess
 from .options import Kind
@@ -108,7 +108,7 @@ class Reading:
         if self.frequency == "weekly":
             return first - pd.Timedelta(weeks=1)
         if self.frequency == "daily":
-            all_week = periods_per_year(self.dates, "daily") != PERIODS_PER_YEAR["daily"]
+            all_week = trades_all_week(self.dates)
             return first - (pd.offsets.Day() if all_week else pd.offsets.BDay())
         before = first - pd.DateOffset(months=12 // PERIODS_PER_YEAR[self.frequency])
         return before + pd.offsets.MonthEnd(0) if first.is_month_end else before

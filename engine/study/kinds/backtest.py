@@ -7,7 +7,7 @@ from typing import Any
 
 from ...allocation import RULES
 from ...backtest.contest import Contest, run_contest
-from ...backtest.plan import Plan, Terms
+from ...backtest.plan import Plan, Terms, held_by
 from ...backtest.schedule import window_start
 from ...backtest.sensitivity import Sensitivity, map_sensitivity, variants
 from ...backtest.settings import SensitivitySettings, Strategy, free_name
@@ -97,7 +97,7 @@ def map_seconds(study: Study, source: Source, asked: SensitivitySettings) -> flo
 
 
 def _seconds(study: Study, source: Source, plans: Sequence[Plan]) -> float:
-    timeline = Timeline.of(source.market("A backtest"))
+    timeline = Timeline.of(source.market("A backtest"), held=held_by(plans))
     start = first_trade(timeline, terms_of(study).plans())
     assets, end = len(timeline.assets), len(timeline.dates) - 1
     seconds = 1e-8 * study.backtest.draws * (end - start)
