@@ -217,9 +217,10 @@ def test_a_promise_is_the_fits_estimate_and_is_set_beside_what_came():
     market = random_market()
     returns = market.prices["A"].pct_change()
     promised, came = backtest(market, fixed(A=1.0), lookback=100, refit="never").contest.strategies[0].promise
-    assert promised.annual_mean == pytest.approx(252 * returns.iloc[1:101].mean())
-    assert promised.annual_volatility == pytest.approx(252**0.5 * returns.iloc[1:101].std())
-    assert came.annual_mean == pytest.approx(252 * returns.iloc[101:].mean())
+    yearly = 399 * 365.25 / (returns.index[-1] - returns.index[0]).days
+    assert promised.annual_mean == pytest.approx(yearly * returns.iloc[1:101].mean())
+    assert promised.annual_volatility == pytest.approx(yearly**0.5 * returns.iloc[1:101].std())
+    assert came.annual_mean == pytest.approx(yearly * returns.iloc[101:].mean())
 
 
 @pytest.mark.parametrize(
@@ -256,13 +257,6 @@ def test_views_that_no_strategy_reads_are_not_dropped_in_silence():
 def test_what_only_a_tracking_study_reads_is_not_dropped_in_silence(tracking):
     (warning,) = backtest(random_market(), {"method": "track_index", "tracking": tracking}, lookback=100).warnings
     assert f"tracking.{next(iter(tracking))} is left out of Track the index" in warning
-
-
-def test_a_long_suspension_is_said_to_exaggerate_the_yearly_figures():
-    market = with_gap(random_market(301), "B", slice(151, 250))
-    # 100 of the 300 weekdays pass in one step.
-    assert any("take up 33% of the backtest's time" in text for text in backtest(market, EQUAL, **AT_ONCE).warnings)
-    assert not any("exaggerated" in text for text in backtest(market, EQUAL, start="2021-01-04").warnings)
 
 
 def test_a_weight_or_a_floor_that_a_late_listing_cannot_have_is_named():

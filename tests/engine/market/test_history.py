@@ -57,7 +57,7 @@ def test_a_coins_weekend_counts_on_monday_beside_stocks():
     coin = prices["coin"]
     assert history.returns.loc["2024-01-08", "coin"] == pytest.approx(coin["2024-01-08"] / coin["2024-01-05"] - 1)
     assert (1 + history.returns["coin"]).prod() == pytest.approx(coin.iloc[-1] / coin.iloc[0])
-    assert history.periods_per_year == 252
+    assert history.periods_per_year == pytest.approx(365.25 * 5 / 7, rel=0.005)
     assert align(prices[["coin"]]).periods_per_year == 365
 
 
@@ -83,18 +83,18 @@ def test_a_last_month_of_a_few_days_is_warned_of():
     assert "End on 2024-09-30" in warning
 
 
-def test_fortnightly_prices_warn_that_annual_figures_are_off():
-    [warning] = align(walk("2W", 60)).warnings
-    assert "26 returns a year" in warning
-    assert "too low" in warning
+def test_fortnightly_prices_are_counted_as_they_come():
+    history = align(walk("2W", 60))
+    assert (history.periods_per_year, history.warnings) == (pytest.approx(365.25 / 14), ())
+    assert align(walk("2W", 60), frequency="monthly").periods_per_year == 12
 
 
-def test_exchanges_with_different_weekends_warn_that_annual_figures_are_off():
+def test_exchanges_with_different_weekends_share_four_days_a_week():
     prices = walk("D", 730)
     prices.loc[prices.index.day_of_week.isin([5, 6]), "A"] = nan
     prices.loc[prices.index.day_of_week.isin([4, 5]), "B"] = nan
-    assert "209 returns a year, but daily ones are annualised by 252" in align(prices).warnings[-1]
-    assert not any("annualised" in warning for warning in align(prices, frequency="weekly").warnings)
+    assert align(prices).periods_per_year == pytest.approx(365.25 * 4 / 7, rel=0.005)
+    assert align(prices, frequency="weekly").periods_per_year == 52
 
 
 def test_a_long_hole_is_warned_of():
