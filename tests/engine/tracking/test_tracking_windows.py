@@ -14,6 +14,8 @@ from tests.plain_models import random_returns
 
 WINDOWS = {"train": 100, "test": 30, "step": 20}
 
+YEARLY = 365.25 * 5 / 7  # Weekdays, with no holidays.
+
 
 @pytest.fixture
 def prices():
@@ -62,12 +64,12 @@ def test_the_command_line_reports_each_window_with_a_whole_test_part(prices, tmp
                 "mse": (gap**2).mean(),
                 "rmse": (gap**2).mean() ** 0.5,
                 "mae": gap.abs().mean(),
-                "annual_tracking_error": gap.std() * 252**0.5,
-                "annual_downside_error": ((gap.clip(upper=0) ** 2).mean() * 252) ** 0.5,
-                "annual_excess_return": 252 * gap.mean(),
+                "annual_tracking_error": gap.std() * YEARLY**0.5,
+                "annual_downside_error": ((gap.clip(upper=0) ** 2).mean() * YEARLY) ** 0.5,
+                "annual_excess_return": YEARLY * gap.mean(),
                 "beta": np.polyfit(index, own, 1)[0],
-                "annual_certainty_equivalent": 252 * (own.mean() - own.var() / 2),
-                "annual_certainty_difference": 252 * (gap.mean() - (own.var() - index.var()) / 2),
+                "annual_certainty_equivalent": YEARLY * (own.mean() - own.var() / 2),
+                "annual_certainty_difference": YEARLY * (gap.mean() - (own.var() - index.var()) / 2),
             }
         )
     assert output["out_of_sample_mse"] == pytest.approx(np.mean([w["out_of_sample_mse"] for w in output["windows"]]))
@@ -137,7 +139,7 @@ def test_a_fund_is_scored_on_the_same_test_parts_and_is_not_bought(prices, track
     output = tracked(prices, fund="FUND").to_json()
     assert "FUND" not in output["assets"]
     assert output["fund"]["mse"] == pytest.approx(1e-8)
-    assert output["fund"]["annual_excess_return"] == pytest.approx(-0.0252)
+    assert output["fund"]["annual_excess_return"] == pytest.approx(-1e-4 * YEARLY)
 
 
 def test_turnover_counts_from_the_drifted_weights(prices, tracked):
@@ -145,7 +147,7 @@ def test_turnover_counts_from_the_drifted_weights(prices, tracked):
     weights, output = weights_of(result), result.to_json()
     grown = weights.iloc[0] * (prices.iloc[120] / prices.iloc[100]).drop("INDEX")
     assert output["windows"][1]["turnover"] == pytest.approx((weights.iloc[1] - grown / grown.sum()).abs().sum() / 2)
-    assert output["annual_cost"] == pytest.approx(2 * output["turnover"] * 0.002 * 252 / 20)
+    assert output["annual_cost"] == pytest.approx(2 * output["turnover"] * 0.002 * YEARLY / 20)
 
 
 @pytest.mark.parametrize("kind", ["linear", "quadratic"])
