@@ -100,9 +100,9 @@ def test_faulty_dates_are_refused_with_their_row(written, fault, read):
         read(table(written))
 
 
-def test_a_spacing_that_is_no_known_frequency_is_warned_of(read):
+def test_fortnightly_prices_need_no_warning(read):
     fortnights = pd.date_range("2024-01-05", periods=10, freq="14D").strftime("%Y-%m-%d")
-    assert "14 days apart" in read(table(fortnights)).warnings[0]
+    assert not read(table(fortnights)).warnings
 
 
 def test_prices_of_the_size_of_serials_are_no_dates(read):
