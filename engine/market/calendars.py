@@ -57,7 +57,7 @@ class Calendar:
     def of(cls, prices: pd.DataFrame, asked: Frequency | None = None) -> Self:
         """The series that are priced least often set the frequency, unless one is asked for, and the closing days."""
         known, own = prices.notna().to_numpy(), own_frequencies(prices)
-        dates = pd.DatetimeIndex(prices.index[known.any(axis=1)])
+        dates = pd.DatetimeIndex(prices.index[np.asarray(known.any(axis=1))])
         native = min(own, key=PERIODS_PER_YEAR.__getitem__)
         slowest, frequency = np.array(own) == native, asked or native
         who = f"The prices{'' if slowest.all() else f' of {listing(prices.columns[slowest])}'} are {native}"
@@ -106,7 +106,7 @@ class Calendar:
 def own_frequencies(prices: pd.DataFrame) -> list[Frequency]:
     """Each column's, on its own dates. One with too few prices to tell has the table's."""
     known, dates = prices.notna().to_numpy(), pd.DatetimeIndex(prices.index)
-    usual, count = detect_frequency(dates[known.any(axis=1)]), known.sum(axis=0)
+    usual, count = detect_frequency(dates[np.asarray(known.any(axis=1))]), known.sum(axis=0)
     first, last = lives(known)
     days = day_numbers(dates)
     dense = days[last] - days[first] <= 2 * (count - 1)
@@ -151,7 +151,7 @@ def returns_between(levels: Floats) -> Floats:
 
 def returns_over_gaps(levels: Floats) -> Floats:
     """One series' returns: NaN where it has no level, and the next then holds the move since its last."""
-    carried = pd.Series(levels).ffill().to_numpy()
+    carried = np.asarray(pd.Series(levels).ffill(), dtype=np.float64)
     return np.where(np.isnan(levels[1:]), np.nan, returns_between(carried))
 
 

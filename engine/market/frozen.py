@@ -32,10 +32,10 @@ def frozen(prices: pd.DataFrame) -> Bools:
 
 
 def _too_lively(level: Floats, days: Ints, repeats: int) -> bool:
-    """Whether a series with these prices is risky, and would hardly stand still so many times in a row."""
+    """Whether a series with these prices is risky, moves on most dates, and would hardly stand still so many times in a row."""
     if len(level) <= _LEAST_NEIGHBOURS or not np.isfinite(level).all():
         return False
     moves = np.diff(np.log(level))
     still = (np.count_nonzero(moves == 0) + 1) / (len(moves) + 2)
     volatility = moves.std() * np.sqrt(len(moves) * DAYS_A_YEAR / (days[-1] - days[0]))
-    return bool(volatility >= _LEAST_VOLATILITY and still**repeats < _CHANCE)
+    return bool(volatility >= _LEAST_VOLATILITY and still < 0.5 and still**repeats < _CHANCE)

@@ -161,7 +161,7 @@ def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[C
             until = end + pd.offsets.BDay() - pd.Timedelta(days=1)
             calendar = Calendar.of(prices.loc[:until], frequency)
     closes = calendar.read(prices)
-    complete = closes.current.all(axis=1)
+    complete = np.asarray(closes.current.all(axis=1))
     if not complete.any():
         same_dates = "Give their prices on the same dates, such as each month's last day."
         advice = same_dates if first.max() < last.min() or not warnings else " ".join(warnings)
@@ -180,7 +180,7 @@ def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[C
 
 
 def _require_prices(prices: pd.DataFrame) -> None:
-    if len(empty := prices.columns[prices.isna().to_numpy().all(axis=0)]):
+    if len(empty := prices.columns[np.flatnonzero(prices.isna().to_numpy().all(axis=0))]):
         raise DataError(
             f"There are no prices for {listing(empty)} in these dates. "
             f"Drop {'it' if len(empty) == 1 else 'them'}, or choose other dates."

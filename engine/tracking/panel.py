@@ -110,7 +110,7 @@ def _shared_calendar(index: "pd.Series[float]", stocks: pd.DataFrame, market: Ma
     end = pair.index[lives(pair.notna().to_numpy())[1].min()] + pd.offsets.BDay() - pd.Timedelta(days=1)
     calendar = Calendar.of(pair.loc[:end], market.frequency)
     closes = calendar.read(pair)
-    kept = closes.current.all(axis=1)
+    kept = np.asarray(closes.current.all(axis=1))
     if kept.sum() <= LEAST_RETURNS:
         raise DataError(f"{index.name} and the stocks have prices on only {counted(int(kept.sum()), 'common date')}.")
     return replace(calendar, dates=calendar.dates[kept]), closes.prices[kept, 0]
