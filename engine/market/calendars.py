@@ -72,7 +72,8 @@ class Calendar:
         periods = periods_of(dates, frequency)
         others = dates[~periods.duplicated(keep="last") & ~periods.isin(periods_of(closing, frequency))]
         warnings = [] if asked or slowest.all() else [f"{who}, so every asset's returns are taken as seldom."]
-        warnings += _out_of_step(pace, frequency) if resampled else []
+        if resampled:
+            _require_in_step(pace, frequency)
         return cls(closing.union(others), frequency, resampled, tuple(warnings))
 
     def read(self, prices: pd.DataFrame) -> Closes:
@@ -169,17 +170,17 @@ def _closing_days(
     return dates, False
 
 
-def _out_of_step(pace: pd.DataFrame, frequency: Frequency) -> list[str]:
+def _require_in_step(pace: pd.DataFrame, frequency: Frequency) -> None:
+    """A price dated on a month's first day may be that day's or the month's last, and a guess could be a month off."""
     dates = pd.DatetimeIndex(pace.index)
     days = pd.DataFrame(np.where(pace.notna(), day_numbers(dates)[:, None], np.nan))
     last = days.groupby(periods_of(dates, frequency)).max()
     early = last.rsub(last.max(axis=1), axis=0).median().to_numpy() > DAYS_A_YEAR / PERIODS_PER_YEAR[frequency] / 3
-    if not early.any():
-        return []
-    return [
-        f"The prices of {listing(pace.columns[early])} are dated well before the others' in each "
-        f"{PERIOD_NAMES[frequency]}, yet stand for its end. If those are their true dates, correlations are too low."
-    ]
+    if early.any():
+        raise DataError(
+            f"The prices of {listing(pace.columns[early])} are dated well before the others' in each "
+            f"{PERIOD_NAMES[frequency]}. Give their prices on the same dates, such as each month's last day."
+        )
 
 
 def left_out_warnings(names: "pd.Index[str]", lacking: Bools) -> list[str]:

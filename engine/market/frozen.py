@@ -32,7 +32,7 @@ def frozen(prices: pd.DataFrame) -> Bools:
 
 
 def _too_lively(level: Floats, days: Ints, repeats: int) -> bool:
-    """Whether a series with these prices is risky, moves on most dates, and would hardly stand still so many times in a row."""
+    """Whether a series is risky, moves on most dates, and would hardly stand still so many times in a row."""
     if len(level) <= _LEAST_NEIGHBOURS or not np.isfinite(level).all():
         return False
     moves = np.diff(np.log(level))

@@ -69,7 +69,8 @@ def test_treynor_black_follows_the_textbook(typed):
     returns = MARKET.table.pct_change().iloc[1:401]
     lines = [stats.linregress(returns["M"], returns[name]) for name in MARKET.assets]
     alpha, beta = np.array([line.intercept for line in lines]), np.array([line.slope for line in lines])
-    alpha = np.array([typed.get(name, 0) / 252 for name in MARKET.assets]) if typed else alpha
+    yearly = (len(MARKET.table) - 1) * 365.25 / (MARKET.table.index[-1] - MARKET.table.index[0]).days
+    alpha = np.array([typed.get(name, 0) / yearly for name in MARKET.assets]) if typed else alpha
     residual = (returns.iloc[:, :6] - np.outer(returns["M"], beta)).var().to_numpy()
     active = shares(alpha / residual)
     start = (active @ alpha / (active**2 @ residual)) / (returns["M"].mean() / returns["M"].var())
