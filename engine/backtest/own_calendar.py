@@ -44,7 +44,9 @@ class Transferred(Outcome):
         dates, path = shared.dates[start:], own.path
         latest = own.dates.searchsorted(dates, "right") - 1
         shown_on = dates.searchsorted(own.dates)
-        turnover, costs = (np.bincount(shown_on, paid, len(dates)) for paid in (path.turnover, path.costs))
+        turnover, costs = (
+            np.bincount(shown_on, paid, len(dates)).astype(float) for paid in (path.turnover, path.costs)
+        )
         fits = [replace(fit, row=start + int(shown_on[fit.row - own.start])) for fit in path.fits]
         if not same_period:
             fits = [replace(fit, mean=np.nan, volatility=np.nan, risk=np.nan) for fit in fits]

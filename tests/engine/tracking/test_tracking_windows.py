@@ -205,7 +205,7 @@ def test_a_window_with_no_answer_is_named_and_costs_no_other(prices, tracked, re
     assert [window["train_end"] for window in output["windows"]] == ends
     assert any("1 of 4 windows" in text and f"{day:%Y-%m-%d}" in text for text in result.warnings)
     traded = 2 * sum(window["turnover"] for window in output["windows"][1:])
-    years = (60 if lost else 40) / 252
+    years = (60 if lost else 40) / YEARLY
     assert output["annual_cost"] == pytest.approx(traded * result.rolled.plan.settings.cost / years)
 
 
