@@ -7,6 +7,7 @@ from engine.estimates import Sample, prior_and_posterior
 from tests.backtests import random_market
 
 MARKET = random_market(500, 4)
+YEARLY = 499 * 365.25 / (MARKET.table.index[-1] - MARKET.table.index[0]).days
 CAPS = {"A": 4.0, "B": 3.0, "C": 2.0, "D": 1.0}
 
 
@@ -18,7 +19,7 @@ def test_the_posterior_matches_the_precision_weighted_form():
     returns, w, tau = MARKET.history().returns.to_numpy(), np.array([0.4, 0.3, 0.2, 0.1]), 0.05
     covariance = np.cov(returns.T)
     prior = (returns.mean(axis=0) @ w - 1e-4) / (w @ covariance @ w) * covariance @ w
-    picks, stated = np.array([[1, 0, 0, 0], [0, 1, -0.5, -0.5]]), np.array([0.1 / 252 - 1e-4, 0.03 / 252])
+    picks, stated = np.array([[1, 0, 0, 0], [0, 1, -0.5, -0.5]]), np.array([0.1 / YEARLY - 1e-4, 0.03 / YEARLY])
     trust = np.diag([1, 4] / np.diag(picks @ (tau * covariance) @ picks.T))
     precision = np.linalg.inv(tau * covariance)
     posterior = np.linalg.solve(precision + picks.T @ trust @ picks, precision @ prior + picks.T @ trust @ stated)
@@ -33,12 +34,12 @@ def test_the_posterior_matches_the_precision_weighted_form():
 def test_one_certain_view_holds_exactly_and_moves_the_other_assets_too():
     view = {"assets": "A", "annual_return": 0.9, "confidence": 1}
     found = blended(view)
-    assert found.posterior[0] == pytest.approx(0.9 / 252)
+    assert found.posterior[0] == pytest.approx(0.9 / YEARLY)
     assert found.viewed == {"A"}
     assert (found.posterior[1:] > found.prior[1:]).all()
     assert "though no view names" in found.explanation()
     settings = EstimateSettings.parse({"mean": "black_litterman", "views": [view]})
-    assert estimate(MARKET, settings, market_caps=CAPS).scenarios[:, 0].mean() == pytest.approx(0.9 / 252)
+    assert estimate(MARKET, settings, market_caps=CAPS).scenarios[:, 0].mean() == pytest.approx(0.9 / YEARLY)
 
 
 def test_a_market_that_lost_to_cash_has_the_usual_risk_aversion():
