@@ -128,7 +128,8 @@ def test_treynor_black_has_the_best_ratio_that_the_limits_allow(alpha):
     returns = market.table.pct_change().iloc[1:251]
     beta = (returns.cov()["M"] / returns["M"].var()).to_numpy()
     own = (returns - np.outer(returns["M"], beta)).std().to_numpy()
-    mean = np.array([*typed.values(), 0]) / 252 + beta * returns["M"].mean()
+    yearly = 299 * 365.25 / (market.table.index[-1] - market.table.index[0]).days
+    mean = np.array([*typed.values(), 0]) / yearly + beta * returns["M"].mean()
     y = cp.Variable(4, nonneg=True)
     variance = returns["M"].var() * cp.square(beta @ y) + cp.sum_squares(cp.multiply(own, y))
     cp.Problem(cp.Minimize(1e4 * variance), [1e3 * mean @ y == 1]).solve(cp.CLARABEL)
