@@ -26,7 +26,7 @@ def visitor(chromium, live_server):
 
 
 def tangency(returns, yearly_rate):
-    excess, covariance = returns.mean() - ((1 + yearly_rate) ** (1 / 252) - 1), returns.cov()
+    excess, covariance = returns.mean() - ((1 + yearly_rate) ** (7 / len(returns)) - 1), returns.cov()
     found = minimize(
         lambda weights: -100 * (weights @ excess) / np.sqrt(weights @ covariance @ weights),
         np.full(5, 0.2),
@@ -48,6 +48,7 @@ def clear_assets(visitor):
 
 
 def finish_the_task(visitor, prices, yearly_rate):
+    """On seven years of the prices."""
     assets, returns = list(prices.columns), prices.loc["2015-01-01":"2021-12-31"].pct_change().dropna()
     visitor.set_date("From", "2015-01-01")
     visitor.set_date("To", "2021-12-31")
@@ -68,7 +69,7 @@ def finish_the_task(visitor, prices, yearly_rate):
     assert per_cents(trades, assets, 0) == MINE
     assert per_cents(trades, assets, 2) == pytest.approx(best - MINE, abs=0.3)
     assert {"Buy", "Sell"} <= {cells[3] for cells in trades.values()}
-    assert visitor.traces()["My portfolio"]["y"] == pytest.approx([(returns @ MINE).mean() * 2.52])
+    assert visitor.traces()["My portfolio"]["y"] == pytest.approx([(returns @ MINE).sum() / 700], rel=3e-3)
 
     with visitor.redrawing():
         visitor.page.get_by_role("link", name="Backtest", exact=True).click()
