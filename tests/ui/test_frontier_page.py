@@ -54,6 +54,12 @@ def test_under_cvar_the_ratio_sets_a_days_return_against_a_days_loss():
     assert shown["Return / CVaR 95%"] == pytest.approx(shown["Expected return"] / 252 / shown["CVaR 95%"])
 
 
+def test_with_cash_allowed_the_tangency_of_the_risky_assets_stays_marked_under_cvar():
+    under_cvar, name = SHORT | {"risk.measure": "cvar"}, "Maximum return / CVaR 95%"
+    with_cash = open_page(changes=under_cvar | {"constraints.budget": [0.0, 1.0]}, every_tab=False)
+    assert trace(with_cash, name).x == pytest.approx(trace(open_page(changes=under_cvar, every_tab=False), name).x)
+
+
 def test_a_conflict_shows_in_place_of_the_chart_and_keeps_the_settings():
     app = open_page(changes=SHORT)
     app.number_input("constraints.max_weight").set_value(4.0)

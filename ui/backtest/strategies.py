@@ -244,7 +244,7 @@ def _own_grids(edit: _Editor) -> None:
         given = state.get("estimates.views") if own is None else own
         views.editor(f"strategy/{edit.position}/views", assets, given, partial(edit.put, "estimates.views"))
         if state.get("estimates.mean") == "black_litterman":
-            st.caption("The capitalisations are in the sidebar, under Estimates and cash.")
+            st.caption("The capitalisations are in the sidebar, under Estimates.")
         else:
             views.capitalisations(assets)
 

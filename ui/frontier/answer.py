@@ -37,7 +37,11 @@ class Answer:
     @cached_property
     def notable(self) -> dict[str, Portfolio]:
         """By their names in a result. Beside cash, minimum risk is that of the risky assets: all cash says nothing."""
-        return choosing.notable(self.frontier) | ({"min_risk": self.invested.min_risk} if self.invested else {})
+        own = choosing.notable(self.frontier)
+        if self.invested is None:
+            return own
+        # Interest gives cash a negative tail loss, and then only the risky assets have a maximum ratio.
+        return choosing.notable(self.invested) | own | {"min_risk": self.invested.min_risk}
 
     @cached_property
     def titles(self) -> dict[str, str]:

@@ -79,7 +79,7 @@ def _frontiers(answer: Answer) -> Iterator[Trace]:
 def _landmarks(answer: Answer) -> Iterator[Trace]:
     problem, units = answer.frontier.problem, answer.units
     yield asset_spots(problem.assets, *landmarks.each_asset(problem), units)
-    if (best := answer.frontier.max_ratio) and not answer.result.posed.afterwards:
+    if (best := answer.notable.get("max_ratio")) and not answer.result.posed.afterwards:
         means, risks = landmarks.allocation_line(problem, best)
         yield line(units.risk(risks), units.mean(means), _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")
     names = {title: name for name, title in answer.titles.items()}

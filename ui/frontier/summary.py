@@ -101,7 +101,7 @@ def _weights(answer: Answer, weights: Floats, most: int) -> list[Row]:
 
 def _cash(answer: Answer) -> str | None:
     """How the selected portfolio is split, where it holds cash or borrows."""
-    (title, selected), tangency = answer.selected, answer.frontier.max_ratio
+    (title, selected), tangency = answer.selected, answer.notable.get("max_ratio")
     if abs(selected.net - 1) < 5e-4:
         capped = answer.invested and answer.frontier.problem.limits.budget[1] <= 1
         bold = selected is answer.frontier.max_utility and tangency is not None and selected.mean >= tangency.mean

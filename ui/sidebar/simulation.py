@@ -1,4 +1,4 @@
-"""Simulated scenarios in place of past returns. Drawn inside the sidebar's "Estimates and cash" section."""
+"""Simulated scenarios in place of past returns. Drawn inside the sidebar's "Estimates" section."""
 
 import pandas as pd
 import streamlit as st
