@@ -92,7 +92,9 @@ def test_the_command_serves_the_dashboard_with_its_theme_data_lessons_and_long_j
             visitor.type("Points on the frontier", 1000)
             visitor.choose("Risk measure", "Mean absolute deviation")
             visitor.page.get_by_role("button", name="Run").click()
-            visitor.page.get_by_text("1,000 of 1,000 points proven optimal").wait_for()
+            visitor.page.get_by_text("Proven optimal").first.wait_for()
+            visitor.page.locator(".js-plotly-plot .main-svg").first.wait_for()
+            assert len(visitor.traces()["Efficient frontier"]["x"]) == 1000
     finally:
         server.kill()
         server.wait()
