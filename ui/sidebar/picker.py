@@ -31,6 +31,10 @@ def _is_symbol(word: str) -> bool:
     return bool(_SYMBOL.fullmatch(word)) and not named
 
 
+def _known(loaded: Loaded) -> dict[str, str]:
+    return {name: loaded.long_names.get(name, "") for name in loaded.columns}
+
+
 def picked(loaded: Loaded) -> list[str]:
     """What the box shows. While it is empty the data stay as they are, and the next pick starts a new list."""
     if st.session_state.get("no assets picked"):
@@ -41,7 +45,7 @@ def picked(loaded: Loaded) -> list[str]:
 
 def draw(loaded: Loaded) -> None:
     chosen = picked(loaded)
-    known = {name: loaded.long_names.get(name, "") for name in loaded.columns}
+    known = _known(loaded)
     others = {one.symbol: one.name for one in securities().values() if one.symbol not in known}
     options = {name: name for name in chosen}
     options |= {
@@ -137,7 +141,7 @@ def _matches(loaded: Loaded, word: str, search: bool) -> None:
         rest = [other for other in unplaced["words"] if other != word]
         _fetch(loaded, [*unplaced["symbols"], match.symbol], rest)
 
-    found = suggestions(word, {name: loaded.long_names.get(name, "") for name in loaded.columns}, 2 if search else 4)
+    found = suggestions(word, _known(loaded), 2 if search else 4)
     if search:
         # A failure is kept too, or every redraw would wait for it again.
         answers: dict[str, list[Security] | InputError] = st.session_state["unplaced"].setdefault("answers", {})

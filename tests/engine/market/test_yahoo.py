@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, date, datetime
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pytest
 from engine import Study, load_market
 from engine.errors import DataError
 from engine.market.directory import Security
-from engine.market.yahoo import PRESETS, client, fetch_market_caps, fetch_prices, forget, quotes, search
+from engine.market.yahoo import PRESETS, client, fetch_market_caps, fetch_prices, forget, search
 from tests.yahoo_stand_in import (
     DOWN,
     OFFLINE,
@@ -29,11 +29,6 @@ PENCE_SHARES = {"sharesOutstanding": 1000, "regularMarketPrice": 500}
 
 def week(*prices):
     return pd.Series(prices, WEEK, dtype=float)
-
-
-@pytest.fixture
-def set_clock(monkeypatch):
-    return lambda moment: monkeypatch.setattr(quotes, "now", lambda: datetime.fromisoformat(moment).replace(tzinfo=UTC))
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 """Where Yahoo's numbers do not mean what they seem to, and how few requests it is sent."""
 
 import json
-from datetime import UTC, date, datetime
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,18 +10,13 @@ import yfinance
 
 from engine import Study, load_market
 from engine.errors import DataError
-from engine.market.yahoo import client, fetch_market_caps, fetch_prices, forget, memory, quotes, search
+from engine.market.yahoo import client, fetch_market_caps, fetch_prices, forget, memory, search
 from tests.yahoo_stand_in import DOWN, OFFLINE, RATE_LIMIT, TIMED_OUT, install, random_walk
 
 PRICES = random_walk("2024-01-01", "2024-03-08", seed=1)
 PER_DOLLAR = random_walk("2024-01-01", "2024-03-08", seed=2) / 100
 MANY = [f"T{number}" for number in range(600)]
 REAL_SESSION = client.default_session.__wrapped__
-
-
-@pytest.fixture
-def set_clock(monkeypatch):
-    return lambda moment: monkeypatch.setattr(quotes, "now", lambda: datetime.fromisoformat(moment).replace(tzinfo=UTC))
 
 
 @pytest.fixture
