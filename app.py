@@ -2,8 +2,9 @@
 
 from functools import partial
 
-from ui import shell, show
-from ui.frontier import answer, chart, compared, details, heading, rules, summary, verdict
+from ui.frame import shell
+from ui.frontier import answer, chart, compared, details, heading, rules, sentences, summary
+from ui.widgets import show
 
 TABS = {
     "Trades": details.trades,
@@ -21,5 +22,5 @@ with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
     chart.draw(found, others)
     compared.table(found, others)
     summary.draw(found)
-    verdict.draw(found)
+    sentences.draw(found)
     show.tabs({title: partial(draw, found) for title, draw in TABS.items()})

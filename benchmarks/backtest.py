@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine import Study, load_dataset
-from engine.arrays import Floats
-from engine.backtest.luck import LEVEL, sharpe_differences
+from engine.backtest.sharpe_tests import LEVEL, sharpe_differences
+from engine.core.arrays import Floats
 from engine.market.market import Market
 from engine.problem import RiskSettings
 from engine.study.kinds.backtest import BacktestResult

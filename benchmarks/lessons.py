@@ -7,7 +7,7 @@ from plotly.io import to_json
 
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.lesson import EXPERIMENTS, conduct, controls_of
-from ui.charts.lessons import lesson_figure
+from engine.plots.lessons import lesson_figure
 
 
 def ends(control: Control) -> list[Value]:

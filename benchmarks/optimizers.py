@@ -9,7 +9,7 @@ from scipy.optimize import differential_evolution
 from threadpoolctl import threadpool_limits
 
 from engine import OptimizerSettings, Problem, estimate, trace_frontier
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.market.files import DataFile, read_assumptions
 from engine.optimizers import optimizer_for
 from engine.optimizers.heuristic import HEURISTICS

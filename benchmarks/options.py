@@ -10,12 +10,12 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from engine import Constraints, CVaR, EstimateSettings, OptimizerSettings, Problem, trace_frontier
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.frontier import Frontier
 from engine.market.files import DataFile, read_prices
 from engine.market.market import Market
-from engine.scenarios.book import Book, simulate
 from engine.scenarios.limits import with_options
+from engine.scenarios.scenario_set import Book, simulate
 from engine.scenarios.settings import ScenarioSettings
 from engine.scenarios.steps import METHODS
 

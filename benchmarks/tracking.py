@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.common import ask_rival, print_table, reference_folder, timed
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.market.files import DataFile, read_prices
 from engine.market.market import Market
 from engine.optimizers import OptimizerSettings

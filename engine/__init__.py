@@ -1,7 +1,7 @@
 """Frontier Lab's engine. The names here are its public interface; the modules behind them may change."""
 
-from .describe import describe
-from .errors import InputError
+from .core.errors import InputError
+from .descriptive.statistics import describe
 from .estimates import EstimateSettings, estimate
 from .frontier import trace_frontier
 from .market.bundled import load_dataset

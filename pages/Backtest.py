@@ -3,8 +3,10 @@
 from functools import partial
 
 from engine.study.kinds.backtest import BacktestResult
-from ui import shell, show, work
-from ui.backtest import further, overview, scores, settings, strategies
+from ui.backtest import analyses, overview, scores, settings, strategies
+from ui.frame import shell
+from ui.running import work
+from ui.widgets import show
 
 TABS = {
     "Performance": scores.measures,
@@ -14,17 +16,17 @@ TABS = {
     "Years": overview.years,
     "Weights and costs": overview.trading,
     "Expected vs realised": overview.promises,
-    "Sensitivity": further.sensitivity,
-    "Trades": further.orders,
+    "Sensitivity": analyses.sensitivity,
+    "Trades": analyses.orders,
 }
 
 with shell.page("Backtest", {"backtest.cost": 0.001}):
     settings.draw()
-    study = further.contest_study()
+    study = analyses.contest_study()
     result = work.run(study, BacktestResult)
     overview.draw(result.contest)
     overview.late_start(result.contest, study)
     show.warnings(result.warnings)
-    tabs = TABS | ({"Views": further.black_litterman} if strategies.use_black_litterman() else {})
+    tabs = TABS | ({"Views": analyses.black_litterman} if strategies.use_black_litterman() else {})
     show.tabs({title: partial(draw, result.contest) for title, draw in tabs.items()})
     overview.caveats(study)

@@ -3,8 +3,10 @@
 from functools import partial
 
 from engine.market.assumptions import Assumptions
-from ui import shell, show, state, work
 from ui.data import checks, returns
+from ui.frame import shell, state
+from ui.running import work
+from ui.widgets import show
 
 with shell.page("Data"):
     source = work.source(state.study())

@@ -1,13 +1,14 @@
 """The Learn page."""
 
 from engine.lessons.lesson import FOLDER, GLOSSARY, read_course
-from ui import shell, show
-from ui.lessons import glossary, lesson, place
+from ui.frame import shell
+from ui.lessons import glossary, lesson, navigation
+from ui.widgets import show
 
 with shell.page("Learn"):
     course = read_course(FOLDER)
-    here = place.find(course)
-    place.contents(course, here)
+    here = navigation.find(course)
+    navigation.contents(course, here)
     show.warnings(course.faults)
     if here.lesson == GLOSSARY:
         glossary.draw()

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from engine.study.kinds.optimizers import RaceResult
-from ui import shell, show, state, work
+from ui.frame import shell, state
 from ui.optimizers import animation, lineup, results, tuning
+from ui.running import work
+from ui.widgets import show
 
 OPENING = {
     "race.optimizers": ["de", "jade", "pso", "random"],

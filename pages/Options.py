@@ -5,9 +5,11 @@ from functools import partial
 import streamlit as st
 
 from engine.study.kinds.options import OptionsResult
-from ui import shell, show, state, work
+from ui.frame import shell, state
 from ui.options import checks, contracts, overview, portfolio
+from ui.running import work
 from ui.sidebar.loaded import chosen_market
+from ui.widgets import show
 
 OPENING = {
     "data.assets": ["AAPL", "BAC", "CVX", "GE", "JNJ", "JPM", "KO", "PFE", "WMT", "XOM", "SP500"],

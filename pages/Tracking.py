@@ -3,8 +3,10 @@
 from functools import partial
 
 from engine.study.kinds.tracking import TrackingResult
-from ui import shell, show, state, work
+from ui.frame import shell, state
+from ui.running import work
 from ui.tracking import comparisons, frontiers, overview, settings
+from ui.widgets import show
 
 OPENING = {"data.start": "2018-01-01", "constraints.max_assets": settings.BUNDLED_STOCKS}
 TABS = {

@@ -16,8 +16,8 @@ from engine.lessons import glossary, lesson
 from engine.market.files import DataFile
 from tests import yahoo_stand_in
 from tests.ui.pages import charts, errors, open_page, rerun, sentences
+from ui.frame.shell import PAGES
 from ui.sharing.packing import from_file, from_link
-from ui.shell import PAGES
 
 FOLDER = Path(__file__).parent / "fixtures" / "format-1"
 LESSONS, LINKS, NAMES, RESULTS, SETTINGS = (

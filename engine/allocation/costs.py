@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 
 DUST = 1e-7
 """A trade below this share of the wealth is rounding, and pays no fixed cost."""

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import SolverError, StudyError
+from ..core.arrays import Bools, Floats, Ints
+from ..core.errors import SolverError, StudyError
+from ..core.phrases import listing, percent
 from ..estimates.sample import MarketModel
 from ..problem import Portfolio, Problem
-from ..wording import listing, percent
-from .brief import Brief
 from .optimised import best_ratio
 from .pro_rata import kept_least, pro_rata
 from .risk_budgeting import equal_risk, equal_risk_within
+from .rule_input import Brief
 
 _STILL = 1e-12
 

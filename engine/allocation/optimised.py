@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import ConstraintError, SolverError, StudyError
+from ..core.errors import ConstraintError, SolverError, StudyError
+from ..core.phrases import percent
 from ..estimates.fit import estimate_sample
 from ..frontier.notable import max_ratio, max_utility
 from ..optimizers import Optimizer, optimizer_for
 from ..optimizers.ties import Ties
 from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
 from ..problem.quadratic import Volatility
-from ..wording import percent
-from .brief import Brief
 from .costs import Costs, Friction
 from .pro_rata import kept_least
+from .rule_input import Brief
 from .trades import Trades, holding_only
 
 

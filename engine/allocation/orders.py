@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..arrays import Bools, Floats
-from ..errors import DataError, StudyError
+from ..core.arrays import Bools, Floats
+from ..core.errors import DataError, StudyError
+from ..core.phrases import listing
 from ..market.market import Market
-from ..wording import listing
 from .costs import Costs
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
 from ..estimates import EstimateSettings
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
 from ..market.history import History
 from ..problem import Constraints, Portfolio, Problem
-from .brief import Brief
 from .registry import RULES, RuleSettings, allocate
+from .rule_input import Brief
 
 _ON_ESTIMATES = ("equal_weight", "inverse_volatility", "sharpe_weighted", "most_diversified", "risk_parity", "hrp")
 

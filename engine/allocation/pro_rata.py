@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import ConstraintError
+from ..core.arrays import Bools, Floats
+from ..core.errors import ConstraintError
 from ..estimates import Estimates
 from ..optimizers import optimizer_for
 from ..problem import Limits, Problem

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StudyError
+from ..core.arrays import Floats
+from ..core.errors import StudyError
 from .costs import Costs
 from .orders import plan_orders
 

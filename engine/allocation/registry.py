@@ -7,12 +7,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..errors import ConstraintError, SolverError
+from ..core.errors import ConstraintError, SolverError
+from ..core.settings import Count, Number, Settings, one_of
 from ..estimates.fit import estimate_sample
 from ..problem import Portfolio
-from ..settings import Count, Number, Settings, one_of
 from . import formulas, optimised
-from .brief import Brief
+from .rule_input import Brief
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import SolverError
+from ..core.arrays import Bools, Floats
+from ..core.errors import SolverError
 from ..problem import Limits
 from ..problem.constraints import TOLERANCE
 from ..problem.polytope import Polytope

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..problem import Limits, Problem
 from ..problem.constraints import TOLERANCE
 from .costs import Friction

@@ -7,11 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from ..allocation.brief import Brief
 from ..allocation.costs import Friction
 from ..allocation.registry import allocate
-from ..arrays import Floats, Ints
-from ..errors import ConstraintError, InputError, SolverError, StudyError
+from ..allocation.rule_input import Brief
+from ..core.arrays import Floats, Ints
+from ..core.errors import ConstraintError, InputError, SolverError, StudyError
+from ..core.phrases import counted, listing, suggestion
+from ..core.progress import Progress, silent
 from ..estimates import Estimates, EstimateSettings
 from ..estimates.black_litterman import market_weights
 from ..estimates.fit import estimate_sample
@@ -20,8 +22,6 @@ from ..market.frequency import periods_per_year
 from ..market.history import LEAST_RETURNS
 from ..problem import Limits, Problem
 from ..problem.quadratic import Volatility
-from ..progress import Progress, silent
-from ..wording import counted, listing, suggestion
 from .plan import Plan
 from .schedule import window_start
 from .timeline import Timeline

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.progress import Progress, silent
 from ..estimates import Blend, prior_and_posterior
 from ..market.market import Market
-from ..progress import Progress, silent
 from .fits import Fitter
 from .plan import Plan
 from .timeline import Timeline

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.phrases import counted
 from ..problem import RiskMeasure
-from ..wording import counted
 from .fits import Fit
-from .measures import Yardstick, drawdowns, returns_of
+from .performance import Yardstick, drawdowns, returns_of
 from .simulator import Path
 
 

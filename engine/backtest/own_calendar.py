@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from ..market.frequency import LONGEST_STEP
-from .measures import TAILS, Yardstick
 from .outcome import Outcome, Promise
+from .performance import TAILS, Yardstick
 from .plan import Plan
 from .simulator import Path
 from .timeline import Timeline

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ..allocation import RULES, Costs, RuleSettings
-from ..errors import StudyError
+from ..core.errors import StudyError
 from ..estimates import EstimateSettings, per_period
 from ..optimizers import OptimizerSettings
 from ..problem import Constraints, RiskMeasure, RiskSettings

@@ -1,6 +1,6 @@
 """Ready-made sets of strategies."""
 
-from ..settings import Choice
+from ..core.settings import Choice
 from .settings import STARTERS, Strategy
 
 _EQUAL = Strategy(name="1/N", method="equal_weight")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator
 
-from ..arrays import Bools
+from ..core.arrays import Bools
+from ..core.phrases import counted, suggestion
 from ..market.frequency import Frequency, period_ends
-from ..wording import counted, suggestion
 
 CALENDAR: dict[str, Frequency] = {name: name for name in ("yearly", "quarterly", "monthly", "weekly")}
 REFITS = ("never", *CALENDAR, "every_period")

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from ..core.phrases import counted, listing
+from ..core.progress import Progress, portion
 from ..market.frequency import Frequency
 from ..market.market import Market
-from ..progress import Progress, portion
-from ..wording import counted, listing
-from ..workers import Workers
-from .contest import outcomes
+from ..parallel.workers import Workers
+from .backtest import outcomes
 from .plan import Plan, Terms, held_by
 from .schedule import lookback_title, window_start
 from .settings import SensitivitySettings
 from .timeline import Timeline
-from .walk import first_trade
+from .walk_forward import first_trade
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..allocation import RULES, RuleSettings
+from ..core.phrases import suggestion
+from ..core.settings import Count, Number, Settings, one_of
 from ..estimates import EstimateSettings
 from ..market.frequency import Frequency
 from ..optimizers import OptimizerSettings
 from ..problem import Constraints, RiskSettings
-from ..settings import Count, Number, Settings, one_of
 from ..tracking.settings import TrackingSettings
-from ..wording import suggestion
-from .league import USUAL_MEASURES
-from .measures import MEASURES
+from .performance import MEASURES
+from .ranking import USUAL_MEASURES
 from .schedule import Lookback, Rebalance, Refit
 
 TABLES: dict[str, type[Settings]] = {

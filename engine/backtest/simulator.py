@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..allocation.costs import DUST, Costs, Friction
-from ..arrays import Bools, Floats
+from ..core.arrays import Bools, Floats
 from ..estimates.sample import single_periods
 from ..market.frequency import PERIODS_PER_YEAR
 from .fits import Fit

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import DataError
+from ..core.arrays import Bools, Floats, Ints
+from ..core.errors import DataError
+from ..core.phrases import counted, listing
 from ..estimates import risk_free_returns
 from ..market.calendars import (
     HOLIDAY_DAYS,
@@ -26,7 +27,6 @@ from ..market.frequency import LONGEST_STEP, Frequency, day_numbers, periods_per
 from ..market.frozen import frozen
 from ..market.history import LEAST_RETURNS
 from ..market.market import Market
-from ..wording import counted, listing
 
 
 @dataclass(frozen=True, eq=False)

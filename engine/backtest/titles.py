@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..allocation import RULES
-from ..units import Units
+from ..problem.units import Units
 from .plan import Terms
 from .presets import NAMED_FOR_THEIR_METHOD
 from .settings import BacktestSettings, Strategy, free_name

@@ -7,10 +7,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..arrays import Floats
-from ..errors import StudyError
-from ..settings import Number, Settings
-from ..wording import listing, percent, suggestion
+from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.phrases import listing, percent, suggestion
+from ..core.settings import Number, Settings
 from .sample import Sample
 
 _USUAL_AVERSION = 2.5

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..settings import Choice
-from ..wording import counted, listing, percent
+from ..core.arrays import Bools, Floats
+from ..core.phrases import counted, listing, percent
+from ..core.settings import Choice
 from .sample import Sample
 
 _READ_THE_COVARIANCE = ("bayes_stein", "black_litterman")

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import StudyError
+from ..core.arrays import Floats, Ints
+from ..core.errors import StudyError
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,13 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ..arrays import Bools, Floats
-from ..errors import StudyError
+from ..core.arrays import Bools, Floats
+from ..core.errors import StudyError
+from ..core.phrases import listing
+from ..core.settings import Count, Number, Settings, one_of
 from ..market.assumptions import Assumptions
 from ..market.history import History
 from ..market.market import Market
-from ..settings import Count, Number, Settings, one_of
-from ..wording import listing
 from .black_litterman import Blend, View, blend
 from .covariances import COVARIANCES
 from .estimates import Estimates

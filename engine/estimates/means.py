@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StudyError
-from ..settings import Choice
-from ..wording import listing, percent, suggestion
+from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.phrases import listing, percent, suggestion
+from ..core.settings import Choice
 from .black_litterman import blend
 from .sample import Sample
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..errors import DataError
+from ..core.arrays import Floats
+from ..core.errors import DataError
 from ..market.history import History
 from ..market.market import Market
 

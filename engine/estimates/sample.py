@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import StudyError
+from ..core.arrays import Bools, Floats
+from ..core.errors import StudyError
 from ..market.history import History
 
 if TYPE_CHECKING:

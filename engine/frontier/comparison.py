@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..market.frequency import cagr
 from ..market.history import History
 from ..problem import Problem
 from ..problem.quadratic import Volatility
-from ..units import Units
-from .afterwards import growth
+from ..problem.units import Units
+from .out_of_sample import growth
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Bools
+from ..core.arrays import Bools
 from ..optimizers.registry import OptimizerSettings
 from ..optimizers.search.optimizer import LocalSearch
 from ..problem import Portfolio

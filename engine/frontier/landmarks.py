@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..market.history import History
 from ..optimizers import optimizer_for
 from ..problem import Portfolio, Problem

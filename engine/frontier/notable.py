@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..errors import SolverError
+from ..core.errors import SolverError
+from ..core.progress import Progress, silent
 from ..optimizers import Optimizer
 from ..optimizers.exact.convex import climb_start
 from ..problem import BestRatio, BestUtility, Portfolio, Problem
-from ..progress import Progress, silent
-from ..units import Units
+from ..problem.units import Units
 
 
 def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..problem import Limits
 from ..problem.constraints import TOLERANCE
 

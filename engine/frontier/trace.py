@@ -9,13 +9,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, field_validator
 
-from ..arrays import Floats
-from ..errors import ConstraintError
+from ..core.arrays import Floats
+from ..core.errors import ConstraintError
+from ..core.phrases import percent
+from ..core.progress import Progress, portion, silent
+from ..core.settings import Count, Number, Settings
 from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
-from ..progress import Progress, portion, silent
-from ..settings import Count, Number, Settings
-from ..wording import percent
 from .notable import max_ratio, max_utility
 
 MOST_POINTS = 10_000

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..errors import StudyError
-from ..wording import listing
+from ..core.errors import StudyError
+from ..core.phrases import listing
 
 Value = int | float | str
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..allocation import RULES
-from ..backtest.measures import MEASURES as PERFORMANCE
-from ..errors import StudyError
+from ..backtest.performance import MEASURES as PERFORMANCE
+from ..core.errors import StudyError
+from ..core.phrases import suggestion
 from ..estimates import View
 from ..estimates.covariances import COVARIANCES
 from ..estimates.means import MEANS
@@ -15,7 +16,6 @@ from ..scenarios.contract import Contract
 from ..scenarios.steps import METHODS
 from ..study import Study
 from ..tracking.settings import MODELS, SEARCHES
-from ..wording import suggestion
 from .lesson import FOLDER, GLOSSARY, Prose, read_file
 
 # Each registry, with what sets its titles apart. Where two still share a title, the first defines it.

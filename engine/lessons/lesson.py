@@ -11,10 +11,10 @@ from typing import Annotated, ClassVar, TypeVar
 
 from pydantic import Field
 
-from ..errors import StudyError
-from ..limits import read_toml
-from ..settings import Settings, one_of
-from ..wording import suggestion
+from ..core.errors import StudyError
+from ..core.limits import read_toml
+from ..core.phrases import suggestion
+from ..core.settings import Settings, one_of
 from . import experiments
 from .controls import Control, Value
 from .finding import Finding

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..estimates import Estimates
 from ..estimates.rates import mean_risk_free
 from ..estimates.sample import Sample
@@ -15,7 +15,7 @@ from ..market.bundled import load_dataset
 from ..market.files import DataFile
 from ..problem import Problem
 from ..study import Study
-from ..study.posing import pose
+from ..study.formulation import pose
 from ..study.runner import load_market
 from ..study.source import fetch, narrow
 from .controls import Menu, Slider

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import DataError
-from ..wording import listing, suggestion
+from ..core.arrays import Floats
+from ..core.errors import DataError
+from ..core.phrases import listing, suggestion
 
 # Published tables round their correlations, which can push an eigenvalue a hair below zero.
 _ROUNDING = 1e-6

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import DataError
-from ..wording import suggestion
+from ..core.errors import DataError
+from ..core.phrases import suggestion
 from .directory import securities
 from .market import Market
 from .synthetic import synthetic_market

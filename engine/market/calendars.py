@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import DataError
-from ..wording import counted, listing
+from ..core.arrays import Bools, Floats, Ints
+from ..core.errors import DataError
+from ..core.phrases import counted, listing
 from .frequency import (
     DAYS_A_YEAR,
     LONGEST_STEP,

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
 

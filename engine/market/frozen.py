@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
 from .calendars import HOLIDAY_DAYS
 from .frequency import DAYS_A_YEAR, LONGEST_STEP, day_numbers
 

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Ints
-from ..errors import DataError
-from ..wording import counted, listing
+from ..core.arrays import Ints
+from ..core.errors import DataError
+from ..core.phrases import counted, listing
 from .calendars import (
     Calendar,
     checked,

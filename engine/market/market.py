@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError
-from ..wording import suggestion
+from ..core.errors import DataError
+from ..core.phrases import suggestion
 from .assumptions import Assumptions
 from .frequency import Frequency
 from .history import History, align

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Ints
-from ..wording import counted, listing
+from ..core.arrays import Bools, Floats, Ints
+from ..core.phrases import counted, listing
 from .calendars import HOLIDAY_DAYS
 from .frequency import LONGEST_STEP, detect_frequency
 from .frozen import frozen

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
-from ..errors import DataError
+from ..core.arrays import Floats, Ints
+from ..core.errors import DataError
 from .assumptions import Assumptions
 from .frequency import PERIODS_PER_YEAR
 from .market import Market

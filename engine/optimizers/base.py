@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.progress import Progress, silent
 from ..problem import Objective, Portfolio, Problem
-from ..progress import Progress, silent
 from .ties import Ties
 
 if TYPE_CHECKING:

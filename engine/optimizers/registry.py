@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from ..core.settings import Number, one_of
 from ..problem import Problem
-from ..settings import Number, one_of
 from .base import Optimizer
 from .exact.convex import ConvexOptimizer
 from .heuristic import HEURISTICS

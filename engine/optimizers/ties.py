@@ -10,13 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
+from ..core.progress import silent
 from ..estimates import Estimates
 from ..estimates.twins import alike
 from ..problem import BestRatio, Limits, Portfolio, Problem, check
 from ..problem.constraints import TOLERANCE
 from ..problem.highs import OPTIMAL, linear_program, run_model
-from ..progress import silent
 from .exact.active_set import VarianceProgram
 
 _NEUTRAL_GROSS = 2.0

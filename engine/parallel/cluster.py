@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError, SolverError
+from ..core.errors import InputError, SolverError
 from . import portable
 
 _ENGINE = __name__.removesuffix(".parallel.cluster")

@@ -29,7 +29,7 @@ def perform(common: bytes, job: bytes) -> bytes:
     """A pickled ("answer", value), ("mistake", an InputError) or ("missing", None)."""
     engine = _NAMES[importlib.util.find_spec("frontier_lab") is not None]
     try:
-        mistake = importlib.import_module(f"{engine}.errors").InputError
+        mistake = importlib.import_module(f"{engine}.core.errors").InputError
     except ModuleNotFoundError:
         return pickle.dumps(("missing", None))
     work, shared = unpack(common, engine)

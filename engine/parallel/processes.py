@@ -12,7 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ..errors import SolverError
+from ..core.errors import SolverError
 
 _shared: Any = None
 

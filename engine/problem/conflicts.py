@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..wording import counted, listing, percent
+from ..core.phrases import counted, listing, percent
 from .constraints import Constraints, Limits
 from .holdings import farthest_allowed
 from .polytope import Polytope

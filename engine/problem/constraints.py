@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats, Ints
-from ..errors import StudyError
-from ..settings import LIFTED, Bound, Count, Settings
-from ..wording import suggestion
+from ..core.arrays import Floats, Ints
+from ..core.errors import StudyError
+from ..core.phrases import suggestion
+from ..core.settings import LIFTED, Bound, Count, Settings
 
 TOLERANCE = 1e-8
 """By how much weights may miss a limit. A smaller weight counts as not held."""

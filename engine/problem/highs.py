@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Floats, Ints
-from ..errors import SolverError
+from ..core.arrays import Floats, Ints
+from ..core.errors import SolverError
 
 OPTIMAL, INFEASIBLE = "kOptimal", "kInfeasible"
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
 from .constraints import TOLERANCE, Limits
 from .highs import INFEASIBLE, OPTIMAL, add_sparse_rows, add_variables, linear_program, run_model, unsolved
 from .polytope import Polytope

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import StudyError
+from ..core.arrays import Floats, Ints
+from ..core.errors import StudyError
+from ..core.phrases import percent
 from ..estimates import Estimates
-from ..wording import percent
 from .risk import RiskMeasure
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..settings import Number, Settings, one_of
+from ..core.settings import Number, Settings, one_of
 from .linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
 from .nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from .quadratic import Semideviation, Volatility

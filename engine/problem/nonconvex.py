@@ -7,10 +7,10 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .. import cornish_fisher
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.phrases import listing
 from ..estimates import Estimates
-from ..wording import listing
+from ..stats import cornish_fisher
 from .linear import TailMeasure
 
 

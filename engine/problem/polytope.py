@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
 from ..estimates import Estimates
 from .constraints import Limits
 from .highs import INFEASIBLE, OPTIMAL, linear_program, run_model, unsolved

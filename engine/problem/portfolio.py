@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from .constraints import TOLERANCE
 from .problem import Problem
 

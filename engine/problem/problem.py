@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import ConstraintError
+from ..core.arrays import Floats
+from ..core.errors import ConstraintError
 from ..estimates import Estimates
 from .conflicts import explain_conflict
 from .constraints import Constraints, Limits

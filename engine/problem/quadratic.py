@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.phrases import percent
 from ..estimates import Estimates
-from ..wording import percent
 from .risk import RiskMeasure
 
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StudyError
+from ..core.arrays import Floats
+from ..core.errors import StudyError
 from ..estimates import Estimates
 
 

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..optimizers import OptimizerSettings
-from .course import Course
+from .instance import Course
 from .runs import Run
 
 _BAND_POINTS = 40

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..errors import StudyError
+from ..core.errors import StudyError
+from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings
-from ..progress import Progress, silent
-from ..workers import Workers
-from .course import Course
+from ..parallel.workers import Workers
 from .entry import Entry
-from .ranks import Verdict, rank_test
+from .instance import Course
+from .rank_test import Verdict, rank_test
 from .runs import run_all, seeded
 from .settings import RaceSettings
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import StudyError
+from ..core.arrays import Bools, Floats
+from ..core.errors import StudyError
+from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..optimizers.heuristic import Generation, Heuristic
 from ..optimizers.heuristic.landscape import risks_of
 from ..problem import Problem
 from ..problem.constraints import TOLERANCE
-from ..progress import Progress, silent
 
 _FRAME_GROWTH = 1.12
 

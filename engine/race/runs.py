@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
-from ..clock import work_clock
-from ..errors import SolverError
+from ..core.arrays import Floats
+from ..core.clock import work_clock
+from ..core.errors import SolverError
+from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..optimizers.heuristic import Heuristic
 from ..optimizers.heuristic.optimizer import unproven
+from ..parallel.workers import Workers
 from ..problem import Portfolio
-from ..progress import Progress, silent
-from ..workers import Workers
-from .course import Course
+from .instance import Course
 
 _CHECKPOINT_GROWTH = 1.25
 

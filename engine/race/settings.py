@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..errors import StudyError
+from ..core.errors import StudyError
+from ..core.settings import Count, Settings, one_of
 from ..optimizers import OPTIMIZERS, OptimizerSettings
-from ..settings import Count, Settings, one_of
 from .grids import GRIDS
 
 

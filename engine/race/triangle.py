@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StudyError
+from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..optimizers.heuristic.landscape import risks_of
 from ..problem import Portfolio, Problem
-from ..progress import Progress, silent
 from .replay import Frame, replay
 
 CORNERS = np.array([[0, 0], [1, 0], [0.5, 3**0.5 / 2]])

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
+from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings
+from ..parallel.workers import Workers
 from ..problem.portfolio import PROVEN
-from ..progress import Progress, silent
-from ..workers import Workers
-from .course import Course
 from .grids import GRIDS, Grid
+from .instance import Course
 from .runs import run_all, seeded
 
 TOLERANCE = 1e-3

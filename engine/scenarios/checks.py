@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..progress import Progress, silent
+from ..core.arrays import Floats
+from ..core.progress import Progress, silent
 from .invariants import Invariants
 from .moments import Moments
 from .simulation import Simulation

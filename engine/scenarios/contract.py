@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..settings import Number, Settings
+from ..core.settings import Number, Settings
 
 MOST_VOLATILITY = 5.0
 MOST_YEARS = 30.0

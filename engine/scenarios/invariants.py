@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..errors import DataError
+from ..core.arrays import Floats
+from ..core.errors import DataError
+from ..core.phrases import listing
 from ..market.history import History
 from ..market.market import Market
-from ..wording import listing
 
 LEAST_VOLATILITY = 1.0
 """In per cent a year: the floor of an implied volatility whose level, and not its logarithm, takes the steps."""

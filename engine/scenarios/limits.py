@@ -1,7 +1,7 @@
 """A study's constraints, once contracts are among the assets."""
 
+from ..core.phrases import listing, percent
 from ..problem import Constraints, Group
-from ..wording import listing, percent
 from .settings import ScenarioSettings
 
 CAP_NAME = "All options (max_options)"

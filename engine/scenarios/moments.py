@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import cornish_fisher
-from ..arrays import Floats
+from ..core.arrays import Floats
 from ..estimates import EstimateSettings
 from ..estimates.covariances import COVARIANCES
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
+from ..stats import cornish_fisher
 from .invariants import Invariants
 
 _AVERAGES = ("historical", "exponential")

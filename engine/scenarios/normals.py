@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 
 _BLOCK = 2**17
 """About how many numbers a block holds: few enough to stay in the processor's cache."""

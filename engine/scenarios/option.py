@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StudyError
-from ..wording import percent
+from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.phrases import percent
 from .contract import Contract
 from .pricing import black_scholes, delta, forward, implied_volatility
 from .simulation import Paths, Simulation

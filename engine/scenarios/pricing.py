@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 
 Kind = Literal["put", "call"]
 _SIGNS = {"put": -1.0, "call": 1.0}

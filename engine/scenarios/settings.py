@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from ..errors import StudyError
-from ..settings import Bound, Count, Settings, one_of
+from ..core.errors import StudyError
+from ..core.settings import Bound, Count, Settings, one_of
 from .contract import Contract
 from .steps import METHODS
 

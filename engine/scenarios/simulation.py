@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StudyError
+from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.phrases import counted, percent
+from ..core.progress import Progress, silent
 from ..estimates import Estimates, EstimateSettings, per_period
 from ..estimates.rates import risk_free_returns
 from ..market.frequency import period_name
 from ..market.market import Market
-from ..progress import Progress, silent
-from ..wording import counted, percent
 from .invariants import Invariants
 from .moments import target_moments
 from .normals import normal_blocks

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
-from ..wording import listing
-from .bending import bent_correlation, cubics, normal_correlation
+from ..core.arrays import Floats
+from ..core.phrases import listing
+from .moment_matching import bent_correlation, cubics, normal_correlation
 from .moments import Moments
 
 NOTICEABLE = 0.02

@@ -6,13 +6,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ..errors import DataError
+from ..core.errors import DataError
+from ..core.phrases import listing
+from ..core.settings import Count, Number, Settings, one_of
 from ..market.assumptions import Assumptions
 from ..market.bundled import DATASETS
 from ..market.files import ReadOptions
 from ..market.frequency import Frequency
-from ..settings import Count, Number, Settings, one_of
-from ..wording import listing
 
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 Origin = Literal["dataset", "tickers", "files", "assumptions"]

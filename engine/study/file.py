@@ -4,8 +4,8 @@ from pathlib import Path
 
 import tomli_w
 
-from ..errors import StudyError
-from ..limits import MOST_STUDY_BYTES, read_json, read_toml
+from ..core.errors import StudyError
+from ..core.limits import MOST_STUDY_BYTES, read_json, read_toml
 from ..market.files import DataFile
 from .study import Study
 

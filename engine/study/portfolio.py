@@ -9,15 +9,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..allocation.orders import last_prices
-from ..arrays import Floats
-from ..errors import StudyError
+from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.phrases import listing, percent, suggestion
+from ..core.settings import Number, Settings
 from ..market.assumptions import Assumptions
 from ..market.files import DataFile, read_holdings
 from ..market.files.limits import MOST_ASSETS
 from ..market.files.options import DecimalMark
 from ..market.market import Market
-from ..settings import Number, Settings
-from ..wording import listing, percent, suggestion
 
 NAME = "My portfolio"
 FORMS = ("weights", "values", "shares")

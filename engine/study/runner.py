@@ -9,13 +9,13 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from ..core.progress import Progress, silent
 from ..market.files import DataFile
 from ..market.market import Market
 from ..optimizers.registry import import_solver
 from ..parallel.checkpoint import Checkpoint
 from ..parallel.cluster import connect
-from ..progress import Progress, silent
-from ..workers import Workers
+from ..parallel.workers import Workers
 from .file import read_study
 from .result import Result
 from .source import Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeVar
 
-from ..errors import DataError, StudyError
+from ..core.errors import DataError, StudyError
+from ..core.phrases import listing
+from ..core.progress import Progress, silent
 from ..estimates import Estimates, EstimateSettings, estimate
 from ..market import yahoo
 from ..market.assumptions import Assumptions
@@ -25,8 +27,6 @@ from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
 from ..market.quality import frozen_warnings, jump_warnings, rate_warnings
 from ..market.synthetic import synthetic_market
-from ..progress import Progress, silent
-from ..wording import listing
 from .data import DataSettings, SyntheticSettings
 from .portfolio import Holdings, PortfolioSettings, holdings_of
 from .study import Study

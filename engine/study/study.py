@@ -6,13 +6,13 @@ from pydantic import Field, field_validator
 
 from ..backtest.plan import Terms
 from ..backtest.settings import BacktestSettings
+from ..core.settings import Count, Settings, one_of
 from ..estimates import EstimateSettings
 from ..frontier import FrontierSettings
 from ..optimizers import OptimizerSettings
 from ..problem import Constraints, RiskSettings
 from ..race.settings import RaceSettings
 from ..scenarios.settings import ScenarioSettings
-from ..settings import Count, Settings, one_of
 from ..tracking.settings import TrackingSettings
 from .data import DataSettings
 from .portfolio import PortfolioSettings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 from .denoise import default_shrinkage, denoised_loss, infer_index
 from .loss import Loss
 from .models import OWN_VARIANCE

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..errors import ConstraintError, SolverError
-from ..progress import Progress, portion, silent
+from ..core.errors import ConstraintError, SolverError
+from ..core.progress import Progress, portion, silent
 from .cost import seconds_per_window
 from .rolling import Plan, roll_from
 from .scores import Scores

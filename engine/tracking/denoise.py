@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import SolverError
+from ..core.arrays import Floats
+from ..core.errors import SolverError
 from .loss import Loss
 from .models import model_loss
 from .sets import RIDGE

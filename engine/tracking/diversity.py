@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
 from ..problem.constraints import TOLERANCE
 
 Distances = Callable[[int], Floats]

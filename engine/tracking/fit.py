@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import ConstraintError, DataError, StudyError
+from ..core.arrays import Floats
+from ..core.errors import ConstraintError, DataError, StudyError
+from ..core.phrases import counted
+from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings
 from ..optimizers.heuristic import HEURISTICS
 from ..problem import Limits, Portfolio
-from ..progress import Progress, silent
-from ..wording import counted
 from .auto import auto
-from .grow import Growth, Node, Widening
+from .beam_search import Growth, Node, Widening
 from .models import model_loss, trading_cost
 from .sets import Fitter
 from .settings import GROWING, LEAST_FITTED, TrackingSettings

@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import DataError
-from ..wording import counted
+from ..core.arrays import Floats, Ints
+from ..core.errors import DataError
+from ..core.phrases import counted
 from .panel import Panel
 from .rolling import Window
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import StudyError
+from ..core.arrays import Floats, Ints
+from ..core.errors import StudyError
 from ..estimates import Estimates
 from ..problem import Limits, Problem, RiskMeasure
 from ..problem.quadratic import Semideviation, Volatility

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import ConstraintError
+from ..core.arrays import Floats
+from ..core.errors import ConstraintError
+from ..core.phrases import percent
 from ..problem import Limits
 from ..problem.polytope import Polytope
-from ..wording import percent
 from .loss import Loss
 from .settings import TrackingSettings
 

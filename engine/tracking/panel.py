@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats
-from ..errors import DataError, StudyError
+from ..core.arrays import Bools, Floats
+from ..core.errors import DataError, StudyError
+from ..core.phrases import counted
 from ..market.calendars import Calendar, checked, lives, returns_between, spacing_warnings
 from ..market.frequency import Frequency, periods_per_year
 from ..market.history import LEAST_RETURNS
 from ..market.market import Market
-from ..wording import counted
 
 MOST_MISSING = 0.1
 """The share of a training part's prices that a stock may lack, and still be used."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..progress import Progress, portion, silent
-from .grow import Node
+from ..core.arrays import Floats
+from ..core.progress import Progress, portion, silent
+from .beam_search import Node
 from .rolling import Plan
 from .settings import GROWING
 

@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
-from ..errors import ConstraintError, DataError, InputError
+from ..core.arrays import Floats, Ints
+from ..core.errors import ConstraintError, DataError, InputError
+from ..core.phrases import counted, percent
+from ..core.progress import Progress, silent
 from ..estimates import Estimates
 from ..optimizers import OptimizerSettings
+from ..parallel.workers import Workers
 from ..problem import Constraints, Limits, Problem
-from ..progress import Progress, silent
-from ..wording import counted, percent
-from ..workers import Workers
 from .fit import Tracker, fit_tracker
 from .panel import MOST_MISSING, Panel
 from .scores import Scores

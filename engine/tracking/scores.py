@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 import daqp
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
 from ..problem import Limits
 from .loss import Loss
 

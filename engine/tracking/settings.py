@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..settings import Choice, Count, Number, Settings, one_of
+from ..core.settings import Choice, Count, Number, Settings, one_of
 
 LEAST_FITTED = 5
 """The fewest returns that weights are fitted on."""

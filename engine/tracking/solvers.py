@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import SolverError
+from ..core.arrays import Floats, Ints
+from ..core.errors import SolverError
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..problem import Limits, Portfolio, Problem, check
 from .loss import Loss, MixedLoss

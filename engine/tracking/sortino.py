@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import StudyError
+from ..core.arrays import Floats, Ints
+from ..core.errors import StudyError
 from ..estimates import Estimates
 from ..problem import Limits, Problem, RiskMeasure
 from .loss import Loss

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
 from ..problem import Limits
 from ..problem.constraints import TOLERANCE
 from ..problem.polytope import Polytope

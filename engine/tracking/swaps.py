@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..progress import Progress, silent
+from ..core.arrays import Floats, Ints
+from ..core.progress import Progress, silent
 from .screen import Screen
 from .sets import Fit, Fitter, beats
 

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import ConstraintError
+from ..core.arrays import Floats
+from ..core.errors import ConstraintError
+from ..core.phrases import counted
+from ..core.progress import Progress
 from ..estimates import per_period
 from ..optimizers import OptimizerSettings
 from ..problem import Limits
-from ..progress import Progress
-from ..wording import counted
 from .loss import Loss
 from .models import AT_A_MEAN, at_mean, leaves_no_play
 from .sets import Fit, Fitter

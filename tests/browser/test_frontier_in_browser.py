@@ -3,8 +3,8 @@ import re
 import pytest
 
 import engine
+from ui.frame.shell import PAGES
 from ui.sharing.packing import from_link, to_link
-from ui.shell import PAGES
 
 NAMES = ["<b>bold</b>", "[link](http://127.0.0.1/x)", "$a$ www.b.test :smile:"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.describe import describe
+from engine.descriptive.statistics import describe
 from engine.market.frequency import period_name, periods_per_year
 from engine.market.history import align
 from engine.market.market import Market

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import engine
-from engine.describe import clustered_correlation
+from engine.descriptive.statistics import clustered_correlation
 
 MARKET = engine.load_dataset().select(["XOM", "KO", "CVX", "PEP"]).between("2015", "2016")
 

@@ -11,7 +11,7 @@ import traceback
 from collections import Counter
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from tests.fuzz.capped import capped, run_module
 from tests.fuzz.targets import TARGETS
 

@@ -17,7 +17,7 @@ from pathlib import Path
 import pandas as pd
 import tomli_w
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.lessons.lesson import FOLDER, Lesson, read_file
 from engine.market.files import DataFile, read_amounts, read_assumptions, read_groups, read_holdings, read_prices
 from engine.study.file import parse_study, read_study, study_toml

@@ -5,7 +5,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
-from ui.report import Chart, Sentence, Table
+from ui.widgets.report import Chart, Sentence, Table
 
 ROOT = Path(__file__).resolve().parents[2]
 

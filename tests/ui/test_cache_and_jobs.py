@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import engine
-from ui.cache import Cache
-from ui.jobs import JobQueue
+from ui.running.cache import Cache
+from ui.running.jobs import JobQueue
 
 
 def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes():

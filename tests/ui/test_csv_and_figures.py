@@ -5,8 +5,8 @@ import re
 import pandas as pd
 import pytest
 
-from ui.charts.wire import Ready
-from ui.exports.csv import csv_bytes
+from ui.sharing.exports.csv import csv_bytes
+from ui.widgets.unvalidated_figure import Ready
 
 
 @pytest.mark.parametrize("text", ["=1+1", " +1", "a;=1+1", "a\t@SUM(1)", "a; -1+1", 'a;"=1+1"', "a,b;=1", "a\n=1;+2"])

@@ -4,9 +4,9 @@ import pytest
 
 import engine
 from engine.market.files import DataFile
+from engine.plots.weights import weight_area
 from tests import yahoo_stand_in
 from tests.ui.pages import button, charts, errors, example, open_page, opened, rerun, sentences, symbols, tables
-from ui.charts.weights import weight_area
 from ui.sidebar.origin import HOUSEHOLD
 
 SHORT = {"data.start": "2021-01-01"}

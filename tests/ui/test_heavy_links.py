@@ -4,10 +4,10 @@ import engine
 from engine.study import source
 from tests import yahoo_stand_in
 from tests.ui.pages import button, charts, errors, open_page, rerun
-from ui import work
-from ui.cache import Cache
+from ui.frame.shell import PAGES
+from ui.running import work
+from ui.running.cache import Cache
 from ui.sharing.packing import from_link, packed, to_link
-from ui.shell import PAGES
 
 TICKERS = [f"T{number}" for number in range(600)]
 LARGEST = {"dataset": "synthetic", "synthetic": {"stocks": 500, "years": 100}}

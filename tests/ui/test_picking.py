@@ -6,8 +6,8 @@ import engine
 from tests import yahoo_stand_in
 from tests.browser import on_stand_in
 from tests.ui.pages import button, charts, errors, example, open_page, opened, rerun, symbols, tables
-from ui import work
-from ui.cache import Cache
+from ui.running import work
+from ui.running.cache import Cache
 from ui.sharing.packing import from_link, to_link
 from ui.sidebar.origin import HOUSEHOLD
 

@@ -13,13 +13,13 @@ from engine.backtest.titles import titled
 from engine.market.files import DataFile
 from engine.study.kinds.backtest import terms_of
 from tests.ui.pages import charts, errors, open_page, opened, rerun, tables
-from ui.cache import SHARED
-from ui.exports.csv import csv_bytes
-from ui.exports.page import html_report
-from ui.exports.workbook import workbook
+from ui.frame.shell import PAGES
+from ui.running.cache import SHARED
+from ui.running.work import key_of
+from ui.sharing.exports.csv import csv_bytes
+from ui.sharing.exports.page import html_report
+from ui.sharing.exports.workbook import workbook
 from ui.sharing.packing import from_file, from_link, to_bundle, to_link
-from ui.shell import PAGES
-from ui.work import key_of
 
 NAMES = ["=1+1", "<img src=x onerror=alert(1)>", "</script>[a](b)$x$"]
 PRICES = engine.load_dataset().between("2020", "2020").prices.iloc[:, :3].set_axis(NAMES, axis=1).to_csv().encode()

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from ui.turns import Turns
+from ui.running.redraw_queue import Turns
 
 
 def test_quick_redraws_never_overlap():

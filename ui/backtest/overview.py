@@ -3,16 +3,18 @@
 import pandas as pd
 import streamlit as st
 
-from engine.backtest.contest import Contest
+from engine.backtest.backtest import Contest
 from engine.backtest.outcome import Outcome
+from engine.core.phrases import counted
 from engine.market.frequency import LONGEST_STEP, period_name
+from engine.plots.backtest import charts
+from engine.plots.text import number, per_cent
+from engine.problem.units import Units
 from engine.study import Study
-from engine.units import Units
-from engine.wording import counted
 
-from .. import controls, price_only, show, state, work
-from ..charts import backtest as charts
-from ..text import number, per_cent
+from ..frame import state
+from ..running import work
+from ..widgets import controls, price_only, show
 
 
 def draw(contest: Contest) -> None:

@@ -3,14 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from engine.backtest.contest import Contest
-from engine.backtest.league import USUAL_MEASURES
-from engine.backtest.measures import MEASURES, TAILS
+from engine.backtest.backtest import Contest
+from engine.backtest.performance import MEASURES, TAILS
+from engine.backtest.ranking import USUAL_MEASURES
+from engine.core.phrases import listing, percent
 from engine.market.frequency import period_name
-from engine.wording import listing, percent
+from engine.plots.backtest import charts
 
-from .. import controls, show, state
-from ..charts import backtest as charts
+from ..frame import state
+from ..widgets import controls, show
 from . import strategies
 
 _LUCK = {

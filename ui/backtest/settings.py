@@ -7,8 +7,9 @@ import streamlit as st
 from engine.backtest.presets import PRESETS
 from engine.backtest.schedule import REBALANCES, REFITS, lookback_title, schedule_title
 
-from .. import controls, state
+from ..frame import state
 from ..sidebar import views
+from ..widgets import controls
 from . import strategies
 
 LOOKBACKS = {each: lookback_title(each) for each in ("3m", "6m", "1y", "18m", "2y", "3y", "5y", "10y", "all")}

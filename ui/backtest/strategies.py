@@ -11,7 +11,7 @@ from engine.allocation import RULES
 from engine.backtest.plan import OWN_MEANS
 from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
 from engine.backtest.titles import own_name, strategy_titles, titled
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.estimates.covariances import COVARIANCES
 from engine.estimates.means import MEANS
 from engine.optimizers import OPTIMIZERS
@@ -20,11 +20,12 @@ from engine.study import Study
 from engine.study.kinds.backtest import terms_of
 from engine.tracking.settings import MODELS, SEARCHES
 
-from .. import controls, state
+from ..frame import state
 from ..sidebar import views
 from ..sidebar.loaded import load
 from ..sidebar.views import Plain
-from ..text import literal
+from ..widgets import controls
+from ..widgets.markdown import literal
 
 _PATH = "backtest.strategies"
 _WIDTH = 158

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from engine.core.phrases import counted, listing
 from engine.market import quality
 from engine.market.assumptions import Assumptions
 from engine.market.frequency import PERIOD_NAMES
 from engine.market.history import limiters
 from engine.market.market import Market
-from engine.wording import counted, listing
+from engine.plots.data.charts import correlation_map, timeline
 
-from .. import show, state
-from ..charts.data import correlation_map, timeline
-from ..text import literal
+from ..frame import state
+from ..widgets import show
+from ..widgets.markdown import literal
 
 _MOST_ROWS = 40
 

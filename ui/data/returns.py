@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.describe import (
+from engine.core.phrases import counted, percent
+from engine.descriptive.statistics import (
     against_normal,
     clustered_correlation,
     describe,
@@ -13,14 +14,14 @@ from engine.describe import (
     with_benchmark,
 )
 from engine.market.market import Market
+from engine.plots.data import charts
+from engine.plots.style import HEIGHT, MAIN_HEIGHT, axis, log_scale
+from engine.plots.text import number, per_cent
 from engine.problem.quadratic import Volatility
-from engine.units import Units
-from engine.wording import counted, percent
+from engine.problem.units import Units
 
-from .. import price_only, show, state
-from ..charts import data as charts
-from ..charts.style import HEIGHT, MAIN_HEIGHT, axis, log_scale
-from ..text import number, per_cent
+from ..frame import state
+from ..widgets import price_only, show
 
 _MOST_LINES = 21
 _MOST_CORRELATED = 500

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from engine.arrays import Floats
-from engine.errors import ConstraintError
+from engine.core.arrays import Floats
+from engine.core.errors import ConstraintError
 from engine.frontier import Frontier, landmarks
 from engine.problem import Portfolio
+from engine.problem.units import Units
 from engine.study import Study
 from engine.study.kinds.frontier import FrontierResult
 from engine.study.portfolio import NAME
-from engine.units import Units
 
-from .. import state, work
+from ..frame import state
+from ..running import work
 from ..sidebar import cash
 from . import choosing
 

@@ -5,17 +5,40 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import streamlit as st
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.frontier import landmarks
+from engine.plots.risk_return import (
+    asset_spots,
+    frontier_curve,
+    frontier_weights,
+    links,
+    marked_spot,
+    path,
+    plane,
+    spot,
+)
+from engine.plots.style import (
+    BENCHMARK,
+    BLUE,
+    EQUAL_WEIGHT,
+    FAINT,
+    GREY,
+    MINE_COLOUR,
+    ORANGE,
+    PURPLE,
+    Trace,
+    dots,
+    line,
+)
+from engine.plots.weights import top_holdings
 
-from .. import controls, show, state, work
-from ..cache import SHARED
-from ..charts.frontier import asset_spots, frontier_curve, frontier_weights, links, marked_spot, path, plane, spot
-from ..charts.style import BENCHMARK, BLUE, EQUAL_WEIGHT, FAINT, GREY, MINE_COLOUR, ORANGE, PURPLE, Trace, dots, line
-from ..charts.weights import top_holdings
-from ..report import Sentence
+from ..frame import state
+from ..running import work
+from ..running.cache import SHARED
 from ..sidebar import testing
-from ..text import literal
+from ..widgets import controls, show
+from ..widgets.markdown import literal
+from ..widgets.report import Sentence
 from . import choosing, compared, rules, wording
 from .answer import EQUAL, MINE, Answer
 

@@ -9,10 +9,11 @@ import streamlit as st
 
 from engine.frontier import Frontier
 from engine.problem import Portfolio
-from engine.units import Units
+from engine.problem.units import Units
 
-from .. import controls, state
-from ..text import literal
+from ..frame import state
+from ..widgets import controls
+from ..widgets.markdown import literal
 
 # Puts change the minimum-risk portfolio most.
 _FIRST = {"frontier": "max_ratio", "options": "min_risk"}

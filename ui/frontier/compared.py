@@ -10,21 +10,23 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.errors import InputError, StudyError
+from engine.core.errors import InputError, StudyError
+from engine.core.phrases import listing, percent
 from engine.frontier import Frontier, landmarks
+from engine.plots.risk_return import links, path
+from engine.plots.style import SERIES, Trace
 from engine.problem import MEASURES
+from engine.problem.units import Units
 from engine.study import Study
 from engine.study.kinds.frontier import FrontierResult
-from engine.units import Units
-from engine.wording import listing, percent
 
-from .. import controls, show, state, work
-from ..charts.frontier import links, path
-from ..charts.style import SERIES, Trace
-from ..messages import LABELS
-from ..plain_table import Row
+from ..frame import state
+from ..running import work
 from ..sharing.view import MOST_COMPARED
-from ..text import literal
+from ..widgets import controls, show
+from ..widgets.markdown import literal
+from ..widgets.messages import LABELS
+from ..widgets.plain_table import Row
 from . import choosing
 from .answer import Answer
 

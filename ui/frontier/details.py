@@ -4,18 +4,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Floats
-from engine.frontier import afterwards, landmarks
+from engine.core.arrays import Floats
+from engine.core.phrases import listing
+from engine.frontier import landmarks, out_of_sample
 from engine.frontier.comparison import earned
 from engine.frontier.rounding import rounded
+from engine.plots.returns import growth_chart, tail_histogram
+from engine.plots.style import BENCHMARK, BLUE, EQUAL_WEIGHT, MINE_COLOUR
+from engine.plots.text import number, per_cent
+from engine.plots.weights import weight_bars
 from engine.scenarios.outcomes import Outcomes
-from engine.wording import listing
 
-from .. import price_only, show, state, trading, work
-from ..charts.returns import growth_chart, tail_histogram
-from ..charts.style import BENCHMARK, BLUE, EQUAL_WEIGHT, MINE_COLOUR
-from ..charts.weights import weight_bars
-from ..text import number, per_cent
+from ..frame import state
+from ..running import work
+from ..widgets import price_only, show, trading
 from . import answer as answers
 from . import rules, wording
 from .answer import EQUAL, MINE, Answer
@@ -67,12 +69,15 @@ def growth(answer: Answer) -> None:
     held = {title: (selected.vector, BLUE), EQUAL: (answer.marked[EQUAL], EQUAL_WEIGHT)}
     held |= {MINE: (answer.marked[MINE], MINE_COLOUR)} if MINE in answer.marked else {}
     series = {
-        name: (later.growth(one) if later else afterwards.growth(history, earned(posed.problem, history, one)), colour)
+        name: (
+            later.growth(one) if later else out_of_sample.growth(history, earned(posed.problem, history, one)),
+            colour,
+        )
         for name, (one, colour) in held.items()
     }
     if (index := history.benchmark) is not None:
         name = market.title_of(str(index.name))
-        series[f"Benchmark: {name}"] = (afterwards.growth(history, np.asarray(index, dtype=np.float64)), BENCHMARK)
+        series[f"Benchmark: {name}"] = (out_of_sample.growth(history, np.asarray(index, dtype=np.float64)), BENCHMARK)
     sample = "out of sample" if later else "in sample"
     show.chart(growth_chart(series, f"Growth {sample}, at constant weights and without costs"), f"Growth {sample}")
     ends = listing(f"{number(wealth.dropna().iloc[-1])} in {label}" for label, (wealth, _) in series.items())

@@ -4,13 +4,15 @@ from contextlib import suppress
 
 import streamlit as st
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.phrases import counted
 from engine.market.market import Market
-from engine.wording import counted
 
-from .. import controls, state, work
+from ..frame import state
+from ..running import work
 from ..sidebar import origin, testing
-from ..text import literal
+from ..widgets import controls
+from ..widgets.markdown import literal
 from . import wording
 
 FRONTIER, TEST = "Frontier", "Out-of-sample test"

@@ -7,16 +7,18 @@ import pandas as pd
 
 from engine.allocation import rules_on
 from engine.allocation.points import RulePoints
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.estimates import Sample, prior_and_posterior
 from engine.market import yahoo
+from engine.plots.risk_return import named_spots
+from engine.plots.style import PURPLE, Trace
 from engine.study.kinds.frontier import FrontierResult
 
-from .. import show, state, work
-from ..cache import SHARED
-from ..charts.frontier import named_spots
-from ..charts.style import PURPLE, Trace
+from ..frame import state
+from ..running import work
+from ..running.cache import SHARED
 from ..sidebar import views
+from ..widgets import show
 from .answer import Answer
 
 

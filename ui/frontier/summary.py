@@ -5,16 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.frontier.comparison import figures, share_in
 from engine.market.history import History
+from engine.plots import names
+from engine.plots.text import per_cent
+from engine.plots.weights import largest
 from engine.problem import Problem
 from engine.problem.quadratic import Volatility
 
-from .. import names, show
-from ..charts.weights import largest
-from ..plain_table import Row
-from ..text import per_cent
+from ..widgets import show
+from ..widgets.plain_table import Row
 from . import choosing, wording
 from .answer import EQUAL, MINE, SELECTED, Answer
 

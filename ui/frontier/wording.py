@@ -1,11 +1,10 @@
 """Words for a frontier and its portfolios."""
 
+from engine.core.phrases import counted
 from engine.frontier import Frontier
 from engine.market.history import History
+from engine.plots.text import duration, per_cent
 from engine.problem import Portfolio
-from engine.wording import counted
-
-from ..text import duration, per_cent
 
 
 def subject(title: str) -> str:

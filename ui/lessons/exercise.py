@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from engine.errors import StudyError
+from engine.core.errors import StudyError
+from engine.core.phrases import suggestion
 from engine.lessons.controls import Value
 from engine.lessons.lesson import Exercise
-from engine.wording import suggestion
 
-from .. import show, state
-from ..report import Sentence
-from ..text import literal
+from ..frame import state
+from ..widgets import show
+from ..widgets.markdown import literal
+from ..widgets.report import Sentence
 from .trial import Trial
 from .wording import filled, in_words
 

@@ -7,9 +7,9 @@ import streamlit as st
 
 from engine.lessons.glossary import glossary
 
-from .. import show
-from ..report import Table
-from ..text import literal
+from ..widgets import show
+from ..widgets.markdown import literal
+from ..widgets.report import Table
 
 
 def draw() -> None:

@@ -10,14 +10,15 @@ from engine.lessons.finding import Finding
 from engine.lessons.glossary import look_up
 from engine.lessons.lesson import Course, Lesson, controls_of
 from engine.market.bundled import load_dataset
+from engine.plots.lessons import lesson_figure
 from engine.study.file import study_toml
 
-from .. import controls, shell, show, uploads
-from ..charts.lessons import lesson_figure
-from ..report import Sentence
-from ..text import literal
+from ..frame import shell, uploads
+from ..widgets import controls, show
+from ..widgets.markdown import literal
+from ..widgets.report import Sentence
 from . import exercise, glossary
-from .place import Place
+from .navigation import Place
 from .trial import Trial
 from .wording import filled
 

@@ -8,7 +8,7 @@ from engine.lessons.controls import Value
 from engine.lessons.finding import Finding
 from engine.lessons.lesson import checked, conduct, controls_of
 
-from ..cache import SHARED
+from ..running.cache import SHARED
 from .wording import words_of
 
 

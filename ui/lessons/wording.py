@@ -3,12 +3,11 @@
 import re
 from collections.abc import Mapping
 
-from engine.errors import StudyError
+from engine.core.errors import StudyError
+from engine.core.phrases import suggestion
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.finding import Fact, Finding
-from engine.wording import suggestion
-
-from ..text import number, per_cent
+from engine.plots.text import number, per_cent
 
 _BLANK = re.compile(r"\{\{\s*([\w.]+)\s*\}\}")
 

@@ -7,16 +7,18 @@ import streamlit as st
 
 from engine.optimizers.heuristic import HEURISTICS
 from engine.optimizers.heuristic.methods import PopulationOptimizer
+from engine.plots.race.animation import closing_in, on_triangle
+from engine.plots.race.charts import colour_of, reference_curve
+from engine.plots.text import per_cent
+from engine.plots.weights import largest
 from engine.race.entry import Entry
 from engine.race.replay import replay
 from engine.race.triangle import search_triangle
 from engine.study.kinds.optimizers import RaceResult
 
-from .. import controls, show, state, work
-from ..charts.race import colour_of, reference_curve
-from ..charts.race_animation import closing_in, on_triangle
-from ..charts.weights import largest
-from ..text import per_cent
+from ..frame import state
+from ..running import work
+from ..widgets import controls, show
 
 _MOST_TARGETS = 12
 _VIEWS = ("The frontier", "Three assets")

@@ -8,8 +8,9 @@ from engine.optimizers import OPTIMIZERS
 from engine.optimizers.heuristic import HEURISTICS
 from engine.race.settings import entry_title
 
-from .. import controls, state
+from ..frame import state
 from ..sidebar import heuristics
+from ..widgets import controls
 
 _VARIANTS: list[dict[str, Any]] = [
     {"title": "DE by penalty", "name": "de", "constraint_handling": "penalty"},

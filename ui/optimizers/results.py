@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.core.phrases import counted, listing
+from engine.plots.race import charts
+from engine.plots.race.charts import gap_text
+from engine.plots.style import axis
+from engine.plots.text import chart_text, per_cent
+from engine.plots.weights import weight_area
 from engine.race.race import Race
-from engine.race.ranks import Verdict
+from engine.race.rank_test import Verdict
 from engine.study.kinds.optimizers import RaceResult
-from engine.wording import counted, listing
 
-from .. import show
-from ..charts import race as charts
-from ..charts.race import gap_text
-from ..charts.style import axis
-from ..charts.weights import weight_area
-from ..text import chart_text, per_cent
+from ..widgets import show
 
 
 def overview(result: RaceResult) -> None:

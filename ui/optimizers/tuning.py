@@ -6,7 +6,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from engine.core.phrases import counted
 from engine.optimizers import OptimizerSettings
+from engine.plots.race.charts import gap_text
+from engine.plots.race.tuning import heat_map
+from engine.plots.text import duration
 from engine.problem.portfolio import PROVEN
 from engine.race.grids import GRIDS
 from engine.race.settings import RaceSettings
@@ -14,12 +18,10 @@ from engine.race.tuning import TARGETS, TOLERANCE, TuningMap
 from engine.study import Study
 from engine.study.kinds.optimizers import RaceResult
 from engine.study.runner import expected_seconds, run_on
-from engine.wording import counted
 
-from .. import controls, show, state, work
-from ..charts.race import gap_text
-from ..charts.race_tuning import heat_map
-from ..text import duration
+from ..frame import state
+from ..running import work
+from ..widgets import controls, show
 
 _LEAST_BUDGET = 20_000
 """On a small race's budget no cell would converge, and all would take the same time."""

@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.core.phrases import counted
 from engine.frontier import landmarks
 from engine.market.frequency import period_name
+from engine.plots.options.diagnostics import fan_chart, lag_plot, sampling_chart
+from engine.plots.risk_return import frontier_curve, links, path, plane
+from engine.plots.style import BLUE, GREEN, HEIGHT, ORANGE
+from engine.plots.text import number, per_cent
 from engine.scenarios import checks
 from engine.study.kinds.options import OptionsResult
-from engine.wording import counted
 
-from .. import controls, show, state, work
-from ..cache import SHARED
-from ..charts.frontier import frontier_curve, links, path, plane
-from ..charts.options_checks import fan_chart, lag_plot, sampling_chart
-from ..charts.style import BLUE, GREEN, HEIGHT, ORANGE
-from ..text import number, per_cent
+from ..frame import state
+from ..running import work
+from ..running.cache import SHARED
+from ..widgets import controls, show
 
 T = TypeVar("T")
 

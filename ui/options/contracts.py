@@ -14,8 +14,9 @@ from engine.scenarios.contract import Contract
 from engine.scenarios.examples import example_contract
 from engine.study.kinds.options import OptionsResult
 
-from .. import controls, show, state
+from ..frame import state
 from ..sidebar import simulation
+from ..widgets import controls, show
 
 _PATH = "scenarios.contracts"
 _TITLES = {

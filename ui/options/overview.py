@@ -2,14 +2,14 @@
 
 import streamlit as st
 
+from engine.core.phrases import counted
+from engine.plots.risk_return import frontier_curve, frontier_weights, plane, spot
+from engine.plots.style import BLUE, ORANGE, RED
+from engine.plots.text import per_cent
 from engine.study.kinds.options import OptionsResult
-from engine.wording import counted
 
-from .. import show
-from ..charts.frontier import frontier_curve, frontier_weights, plane, spot
-from ..charts.style import BLUE, ORANGE, RED
 from ..frontier import choosing, wording
-from ..text import per_cent
+from ..widgets import show
 
 WITH, WITHOUT = "With options", "Without options"
 

@@ -4,18 +4,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
+from engine.core.phrases import percent
 from engine.frontier.rounding import rounded
+from engine.plots.options.charts import against_index, distributions
+from engine.plots.style import BLUE, ORANGE
+from engine.plots.text import per_cent
 from engine.problem import Portfolio
 from engine.scenarios.outcomes import Outcomes
 from engine.study.kinds.options import OptionsResult
-from engine.wording import percent
 
-from .. import controls, price_only, show, state, work
-from ..charts.options import against_index, distributions
-from ..charts.style import BLUE, ORANGE
+from ..frame import state
 from ..frontier import choosing, wording
-from ..text import per_cent
+from ..running import work
+from ..widgets import controls, price_only, show
 from .overview import WITH, WITHOUT
 
 _SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient portfolio nearest in expected return"

@@ -6,10 +6,11 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.study import Study
 
-from .. import uploads, work
+from ..frame import uploads
+from ..running import work
 from . import view
 from .loading import heavy_loads
 from .packing import from_link, to_link

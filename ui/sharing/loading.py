@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from engine.core.phrases import counted
 from engine.market.synthetic import MOST_STOCKS
 from engine.study import Study
 from engine.study.data import TypedAssumptions
-from engine.wording import counted
 
 _MOST_SYMBOLS = 50
 _MOST_STOCK_YEARS = 5_000

@@ -6,18 +6,20 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.market.files import DataFile
 from engine.study import Study
 from engine.study.file import study_toml
 
-from .. import show, state, uploads, work
-from ..exports.page import html_report
-from ..exports.script import python_script
-from ..exports.workbook import workbook
-from ..report import Report
-from ..text import literal
+from ..frame import state, uploads
+from ..running import work
+from ..widgets import show
+from ..widgets.markdown import literal
+from ..widgets.report import Report
 from . import link
+from .exports.page import html_report
+from .exports.script import python_script
+from .exports.workbook import workbook
 from .packing import from_file, to_bundle
 
 

@@ -8,9 +8,9 @@ import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
 
-from engine.errors import StudyError
+from engine.core.errors import StudyError
 from engine.market.files import DataFile
-from engine.market.files.archive import BROKEN_PACKING, open_archive, unpack
+from engine.market.files.formats.archive import BROKEN_PACKING, open_archive, unpack
 from engine.market.files.limits import MOST_BYTES
 from engine.study import Study
 from engine.study.file import parse_study, study_toml

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from engine.errors import StudyError
-from engine.limits import read_json
-from engine.settings import Count, Settings
+from engine.core.errors import StudyError
+from engine.core.limits import read_json
+from engine.core.settings import Count, Settings
 from engine.study import Study
 
-from .. import state
+from ..frame import state
 from .packing import packed, unpacked, without_folders
 
 MOST_COMPARED = 5

@@ -1,6 +1,7 @@
 """The sidebar, the same on every page. The main choices are in view, and the rest in sections."""
 
-from .. import controls, show, state
+from ..frame import state
+from ..widgets import controls, show
 from . import cash, constraints, data, estimates, optimizer, portfolio, risk, testing
 
 

@@ -7,7 +7,8 @@ import streamlit as st
 
 from engine.market.files import read_assumptions
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 from . import files, origin
 
 _MEAN, _SD = "Expected return (%)", "Volatility (%)"

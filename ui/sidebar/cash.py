@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 from . import origin
 
 _RATE = "estimates.risk_free"

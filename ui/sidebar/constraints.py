@@ -3,10 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from engine.wording import counted, percent
+from engine.core.phrases import counted, percent
 
-from .. import controls, show, state
-from ..text import literal
+from ..frame import state
+from ..widgets import controls, show
+from ..widgets.markdown import literal
 from .loaded import Loaded, chosen_market
 
 

@@ -5,15 +5,18 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from engine.core.phrases import listing
 from engine.market.bundled import DATASETS
 from engine.market.files import read_groups
 from engine.market.frequency import detect_frequency
 from engine.market.market import Market
-from engine.wording import listing
+from engine.plots import names
+from engine.plots.style import colour_by
 
-from .. import controls, names, state, work
-from ..charts.style import colour_by
-from ..text import literal
+from ..frame import state
+from ..running import work
+from ..widgets import controls
+from ..widgets.markdown import literal
 from . import assumptions, examples, files, origin, picker
 from .loaded import Loaded
 

@@ -7,7 +7,8 @@ import streamlit as st
 from engine.estimates.covariances import COVARIANCES
 from engine.estimates.means import MEANS
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 from . import simulation, views
 from .loaded import Loaded
 

@@ -8,8 +8,9 @@ import streamlit as st
 from engine.market.bundled import DATASETS
 from engine.market.yahoo import PRESETS
 
-from .. import controls, state
-from ..text import literal
+from ..frame import state
+from ..widgets import controls
+from ..widgets.markdown import literal
 from . import assumptions, origin, portfolio
 
 

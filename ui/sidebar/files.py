@@ -7,13 +7,14 @@ from typing import Any
 import streamlit as st
 
 from engine.backtest.settings import free_name
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.market.files import AmbiguousFile, DataFile, read_prices
 from engine.study.data import DataSettings
 
-from .. import controls, state, uploads
-from ..messages import for_page
-from ..text import literal
+from ..frame import state, uploads
+from ..widgets import controls
+from ..widgets.markdown import literal
+from ..widgets.messages import for_page
 from . import origin, reading
 
 _SIDE_TABLES = ("data.assumptions", "data.market_caps", "data.sectors", "portfolio.weights")

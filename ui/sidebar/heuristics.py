@@ -8,7 +8,8 @@ import streamlit as st
 from engine.optimizers.heuristic import HEURISTICS
 from engine.optimizers.heuristic.settings import AT_BOUND, CONSTRAINT_HANDLING, NEIGHBOURHOODS, TRACING, VELOCITY_RULES
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 
 _WIDGETS: dict[str, dict[str, Callable[..., object]]] = {
     "For all": {

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.market.assumptions import Assumptions
 from engine.market.market import Market
 from engine.study import Study
 from engine.study.data import DataSettings
 
-from .. import state, work
+from ..frame import state
+from ..running import work
 
 
 @dataclass(frozen=True)

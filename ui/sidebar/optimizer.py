@@ -1,11 +1,12 @@
 """The optimizer and its budget."""
 
+from engine.core.settings import Choice
 from engine.optimizers import OPTIMIZERS
 from engine.optimizers.heuristic import HEURISTICS
 from engine.problem import MEASURES
-from engine.settings import Choice
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 from . import heuristics
 from .loaded import Loaded
 

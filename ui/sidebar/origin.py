@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from engine.core.phrases import listing
 from engine.market.bundled import DATASETS
 from engine.study.data import ORIGINS
-from engine.wording import listing
 
-from .. import state, work
+from ..frame import state
+from ..running import work
 from .loaded import Loaded, load
 
 HOUSEHOLD = ["AAPL", "HD", "JNJ", "JPM", "KO", "MSFT", "PFE", "PG", "WMT", "XOM"]

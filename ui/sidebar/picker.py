@@ -6,14 +6,15 @@ from functools import partial
 
 import streamlit as st
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.phrases import counted, listing
 from engine.market import yahoo
 from engine.market.directory import Security, resolve, securities, suggestions
-from engine.wording import counted, listing
 
-from .. import controls, state
-from ..messages import for_page
-from ..text import literal
+from ..frame import state
+from ..widgets import controls
+from ..widgets.markdown import literal
+from ..widgets.messages import for_page
 from . import origin
 from .loaded import Loaded
 

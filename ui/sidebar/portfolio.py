@@ -5,16 +5,19 @@ from functools import partial
 
 import streamlit as st
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.phrases import counted, listing
 from engine.market.directory import resolve
 from engine.market.files import read_holdings
+from engine.plots.text import number, per_cent
 from engine.study import Study
 from engine.study.portfolio import FORMS, AbsentHoldings, Holdings
-from engine.wording import counted, listing
 
-from .. import controls, state, work
-from ..messages import for_page
-from ..text import literal, number, per_cent
+from ..frame import state
+from ..running import work
+from ..widgets import controls
+from ..widgets.markdown import literal
+from ..widgets.messages import for_page
 from . import files, origin, picker
 from .loaded import Loaded
 

@@ -7,13 +7,13 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.market.files import DataFile, Preview, ReadOptions, preview
 
-from .. import controls
-from ..cache import SHARED
-from ..messages import READING
-from ..text import literal
+from ..running.cache import SHARED
+from ..widgets import controls
+from ..widgets.markdown import literal
+from ..widgets.messages import READING
 
 Options = dict[str, Any]
 """The study's [data.read] table, as plain values."""

@@ -2,7 +2,8 @@
 
 from engine.problem import MEASURES, RiskSettings
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 from .loaded import Loaded
 
 

@@ -7,7 +7,8 @@ from engine.market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR, Frequency, d
 from engine.market.market import Market
 from engine.scenarios.steps import METHODS
 
-from .. import controls, state
+from ..frame import state
+from ..widgets import controls
 from .loaded import Loaded
 
 _SAMPLERS = {"sobol": "Sobol", "pseudo_random": "Pseudo-random"}

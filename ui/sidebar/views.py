@@ -9,9 +9,10 @@ import streamlit as st
 
 from engine.estimates import Blend, View
 from engine.market.files import read_amounts
+from engine.plots.black_litterman import prior_against_posterior
 
-from .. import controls, show, state
-from ..charts.views import prior_against_posterior
+from ..frame import state
+from ..widgets import controls, show
 from . import files
 from .loaded import Loaded
 

@@ -6,18 +6,20 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from engine.settings import Choice
+from engine.core.phrases import counted
+from engine.core.settings import Choice
+from engine.plots.text import number, per_cent
+from engine.plots.tracking import searches as charts
 from engine.study import Study
 from engine.study.kinds.tracking import plan_of
 from engine.tracking.compare import Comparison, Key, by_method, by_size, by_width, compare, forecast
 from engine.tracking.paths import Path, search_paths, validated
 from engine.tracking.rolling import Plan, Rolled
 from engine.tracking.settings import GROWING, MODELS, SEARCHES
-from engine.wording import counted
 
-from .. import controls, show, state, work
-from ..charts import tracking_searches as charts
-from ..text import number, per_cent
+from ..frame import state
+from ..running import work
+from ..widgets import controls, show
 from .columns import FORMATS, TIPS, score_cells
 from .overview import chosen
 from .settings import LARGE_MARKET, LARGE_MARKET_STOCKS

@@ -4,15 +4,16 @@ from functools import partial
 
 import streamlit as st
 
+from engine.core.phrases import counted
+from engine.plots.text import per_cent
+from engine.plots.tracking.frontiers import tracking_frontiers
 from engine.problem.quadratic import Volatility
+from engine.problem.units import Units
 from engine.tracking.frontiers import window_space
 from engine.tracking.rolling import Rolled
-from engine.units import Units
-from engine.wording import counted
 
-from .. import controls, show, state
-from ..charts.tracking_frontiers import tracking_frontiers
-from ..text import per_cent
+from ..frame import state
+from ..widgets import controls, show
 from .overview import chosen
 
 

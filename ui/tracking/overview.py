@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.core.phrases import counted, percent
+from engine.plots.text import duration, number, per_cent
+from engine.plots.tracking import charts
 from engine.study.kinds.tracking import TrackingResult
 from engine.tracking.rolling import Rolled, Window
-from engine.wording import counted, percent
 
-from .. import controls, price_only, show, state, work
-from ..charts import tracking as charts
-from ..text import duration, number, per_cent
+from ..frame import state
+from ..running import work
+from ..widgets import controls, price_only, show
 from .columns import FORMATS, TIPS, score_cells
 
 

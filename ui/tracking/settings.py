@@ -9,9 +9,10 @@ from engine.optimizers.heuristic import HEURISTICS
 from engine.tracking.models import AT_A_MEAN
 from engine.tracking.settings import DISTANCES, DIVERSITIES, GROWING, MODELS, REBALANCING, SEARCHES
 
-from .. import controls, state
+from ..frame import state
 from ..sidebar import data, origin
 from ..sidebar.loaded import load
+from ..widgets import controls
 
 BUNDLED_STOCKS = 8
 LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}

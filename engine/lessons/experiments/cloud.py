@@ -5,7 +5,7 @@ import numpy as np
 from ..controls import Slider
 from ..finding import Fact, Finding, share
 from ..markets import COMPANIES, frontier_of, study_of, us_stocks
-from ..plane import each_asset, placed, plane, sharpe
+from ..mean_variance import each_asset, placed, plane, sharpe
 
 CONTROLS = {
     "stocks": Slider("Stocks", "How many stocks there are to choose from.", 4, 3, 20, 1),

@@ -8,7 +8,7 @@ from ..controls import Slider
 from ..finding import Fact, Finding, share
 from ..glossary import tooltip
 from ..markets import UNLIMITED, frontier_of, study_of, us_stocks
-from ..plane import closed_form, placed, plane, sharpe, yearly
+from ..mean_variance import closed_form, placed, plane, sharpe, yearly
 
 CONTROLS = {
     "cap": Slider("Max weight", tooltip("constraints.max_weight"), 0.3, 0.06, 0.6, 0.02, percent=True),

@@ -5,7 +5,7 @@ import numpy as np
 from ..controls import Slider
 from ..finding import Axis, Finding, Plot, Series, share
 from ..markets import YEARS, problem_of, study_of, us_stocks
-from ..plane import yearly
+from ..mean_variance import yearly
 
 CONTROLS = {
     "stocks": Slider("Stocks held", "How many of the 20 stocks are picked at random, in equal weights.", 5, 1, 20, 1),

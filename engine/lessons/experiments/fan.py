@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
 from ...estimates import Estimates
 from ...estimates.fit import estimate_sample
 from ...frontier import FrontierSettings
@@ -13,7 +13,7 @@ from ...optimizers import optimizer_for
 from ...problem import Problem
 from ..finding import Fact, Finding, share
 from ..markets import HISTORY, SEED, sample_and_truth, study_of, synthetic
-from ..plane import bundle, placed, plane, yearly
+from ..mean_variance import bundle, placed, plane, yearly
 
 CONTROLS = {"years": HISTORY, "seed": SEED}
 _COPIES = 25

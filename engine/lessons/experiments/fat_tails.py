@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ...describe import normal_shares
+from ...descriptive.statistics import normal_shares
 from ...scenarios.outcomes import Outcomes
 from ..controls import Menu, Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share

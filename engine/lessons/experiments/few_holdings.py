@@ -15,7 +15,7 @@ from ..controls import Slider
 from ..finding import Fact, Finding
 from ..glossary import tooltip
 from ..markets import problem_of, study_of, us_stocks
-from ..plane import bundle, each_asset, placed, plane, yearly
+from ..mean_variance import bundle, each_asset, placed, plane, yearly
 
 CONTROLS = {
     "held": Slider("Max holdings", tooltip("constraints.max_assets"), 2, 1, 5, 1),

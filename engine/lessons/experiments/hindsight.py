@@ -1,7 +1,7 @@
 """The maximum Sharpe portfolio of the years on which it is tested, against that of the years before."""
 
 from ...study import load_market
-from ..contests import backtest, growth, wealth
+from ..backtests import backtest, growth, wealth
 from ..controls import Slider
 from ..finding import Fact, Finding
 from ..markets import frontier_of, study_of, us_stocks

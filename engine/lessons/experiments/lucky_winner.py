@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...backtest.luck import luckiest_sharpe
+from ...backtest.sharpe_tests import luckiest_sharpe
 from ...study import load_market
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series
 from ..markets import SEED, study_of, synthetic
-from ..plane import bundle
+from ..mean_variance import bundle
 
 CONTROLS = {
     "tries": Slider("Strategies tried", "Each buys half of the stocks by lot, and shorts the rest.", 100, 10, 1000, 10),

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...allocation.brief import Brief
 from ...allocation.registry import RuleSettings, allocate
-from ...arrays import Floats
+from ...allocation.rule_input import Brief
+from ...core.arrays import Floats
 from ...estimates import Estimates, EstimateSettings
 from ...estimates.fit import estimate_sample
 from ...estimates.sample import Sample
 from ...problem import Problem
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..markets import HISTORY, SEED, sample_and_truth, study_of, synthetic
-from ..plane import sharpe
+from ..mean_variance import sharpe
 
 CONTROLS = {"years": HISTORY, "seed": SEED}
 _HISTORIES, _DAYS = 20, 21

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
 from ...problem import Constraints
 from ...study import Study
 from ...tracking.fit import track

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...scenarios.book import simulate
 from ...scenarios.outcomes import Outcomes
+from ...scenarios.scenario_set import simulate
 from ...study import load_market
 from ..controls import Slider
 from ..finding import Axis, Finding, Plot, Series, share

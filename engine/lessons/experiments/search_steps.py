@@ -7,7 +7,7 @@ from ..controls import Menu, Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..glossary import tooltip
 from ..markets import SEED, problem_of, study_of, us_stocks
-from ..plane import bundle, yearly
+from ..mean_variance import bundle, yearly
 
 _STEPS = 20
 CONTROLS = {

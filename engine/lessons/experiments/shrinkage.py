@@ -5,7 +5,7 @@ import numpy as np
 from ...estimates.fit import estimate_sample
 from ..finding import Axis, Finding, Plot, Series, share
 from ..markets import HISTORY, SEED, sample_and_truth, study_of, synthetic
-from ..plane import bundle
+from ..mean_variance import bundle
 
 CONTROLS = {"years": HISTORY, "seed": SEED}
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...backtest.measures import Yardstick
-from ...describe import against_normal
+from ...backtest.performance import Yardstick
+from ...descriptive.statistics import against_normal
 from ..controls import Slider
 from ..finding import Axis, Colour, Fact, Finding, Plot, Series, share
 from ..markets import invented, study_of

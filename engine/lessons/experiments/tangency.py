@@ -8,7 +8,7 @@ from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..glossary import tooltip
 from ..markets import assumed, frontier_of, risk_free_slider, study_of
-from ..plane import bundle, each_asset, placed, plane, sharpe
+from ..mean_variance import bundle, each_asset, placed, plane, sharpe
 
 CONTROLS = {
     "aversion": Slider("Risk aversion A", tooltip("frontier.risk_aversion"), 6, 2, 12, 0.5),

@@ -5,7 +5,7 @@ from ...frontier import trace_frontier
 from ...problem import Problem
 from ..finding import Finding, share
 from ..markets import HISTORY, SEED, sample_and_truth, study_of, synthetic
-from ..plane import placed, plane, yearly
+from ..mean_variance import placed, plane, yearly
 
 CONTROLS = {"years": HISTORY, "seed": SEED}
 

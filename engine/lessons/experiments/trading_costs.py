@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from ...backtest.outcome import Outcome
 from ...study import Study
-from ..contests import backtest, growth, wealth, with_same_fits
+from ..backtests import backtest, growth, wealth, with_same_fits
 from ..controls import Menu, Slider
 from ..finding import Fact, Finding, share
 from ..glossary import tooltip

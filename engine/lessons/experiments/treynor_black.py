@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...allocation.brief import Brief
 from ...allocation.registry import RuleSettings, allocate
+from ...allocation.rule_input import Brief
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..glossary import define
 from ..markets import UNLIMITED, company, index_title, problem_of, sample_of, study_of, us_stocks
-from ..plane import sharpe
+from ..mean_variance import sharpe
 
 CONTROLS = {
     "stock": company("MSFT"),

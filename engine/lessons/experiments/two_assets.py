@@ -7,7 +7,7 @@ from ..controls import Slider
 from ..finding import Finding, share
 from ..glossary import define
 from ..markets import assumed, frontier_of, study_of
-from ..plane import bundle, each_asset, placed, plane, yearly
+from ..mean_variance import bundle, each_asset, placed, plane, yearly
 
 CONTROLS = {
     "rho": Slider("Correlation ρ", define("Correlation"), 0.2, -1, 1, 0.05),

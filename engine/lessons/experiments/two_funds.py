@@ -5,7 +5,7 @@ import numpy as np
 from ..controls import Slider
 from ..finding import Axis, Finding, Plot, Series, share
 from ..markets import COMPANIES, UNLIMITED, frontier_of, study_of, us_stocks
-from ..plane import closed_form, each_asset, placed, plane, yearly
+from ..mean_variance import closed_form, each_asset, placed, plane, yearly
 
 CONTROLS = {
     "blend": Slider(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series
 from ..glossary import tooltip

@@ -1,13 +1,13 @@
 """Reads the price files and side tables that brokers, vendors and spreadsheets write."""
 
-from .assumptions_table import read_assumptions
 from .guesses import AmbiguousFile, Guess
-from .holdings import read_holdings
 from .options import ReadOptions
 from .previews import Preview, preview
 from .prices import read_prices
 from .reading import Reading
-from .side_tables import read_amounts, read_groups
+from .side_tables.amounts_and_groups import read_amounts, read_groups
+from .side_tables.assumptions import read_assumptions
+from .side_tables.holdings import read_holdings
 from .source import DataFile
 
 __all__ = [

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ...errors import DataError
+from ...core.errors import DataError
 from .options import DecimalMark, ReadOptions
 
 Choice = str | int

@@ -1,6 +1,6 @@
 """How much the reader takes. Each limit is checked before the memory is spent."""
 
-from ...errors import DataError
+from ...core.errors import DataError
 
 MOST_BYTES = 100_000_000
 # For workbooks and Parquet, unpacked. A workbook spends some 40 bytes of XML on a cell that takes 8 as text.

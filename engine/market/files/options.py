@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 from pydantic import Field, field_validator
 
-from ...settings import Settings
+from ...core.settings import Settings
 
 Kind = Literal["prices", "returns"]
 Unit = Literal["fraction", "percent", "factor", "log"]

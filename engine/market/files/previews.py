@@ -7,21 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...errors import DataError
-from .extract import select
-from .formats import read_grids
-from .grid import spread
+from ...core.errors import DataError
+from .cells.grid import spread
+from .cells.number_spelling import is_missing, is_number
+from .cells.numeric import read_numbers
+from .formats.detection import read_grids
 from .guesses import Log
-from .headers import Column, date_columns, read_header
-from .kinds import look_like_returns
-from .layouts import Planner
-from .number_spelling import is_missing, is_number
-from .numeric import read_numbers
-from .one_file import choose_tables, read_tables
+from .layouts.extract import select
+from .layouts.headers import Column, date_columns, read_header
+from .layouts.kinds import look_like_returns
+from .layouts.one_file import choose_tables, read_tables
+from .layouts.price_columns import Planner
+from .layouts.selection import placed
+from .layouts.tables import Table
 from .options import ReadOptions, Role
-from .selection import placed
 from .source import DataFile
-from .tables import Table
 
 _ROWS, _SAMPLE_ROWS = 5, 300
 

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...errors import DataError
-from ...wording import counted, listing, suggestion
+from ...core.errors import DataError
+from ...core.phrases import counted, listing, suggestion
 from ..frequency import LONGEST_STEP, detect_frequency, period_ends, steps_in_days
+from .cells.vocabulary import fold
 from .guesses import Log, quoted
-from .joining import join
+from .layouts.joining import join
+from .layouts.one_file import read_file
+from .layouts.zeros import settle_zeros
 from .limits import LEAST_DATES, MOST_CELLS, check_count
-from .one_file import read_file
 from .options import Kind, ReadOptions
 from .reading import Reading
 from .source import DataFile
-from .vocabulary import fold
-from .zeros import settle_zeros
 
 
 def read_prices(

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import DataError
+from ...core.errors import DataError
 from . import currencies, quotes
 from .failures import Cause, FetchError, explain
 from .feed import Feed

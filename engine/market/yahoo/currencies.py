@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from ...errors import DataError
+from ...core.errors import DataError
 from .failures import Cause, FetchError
 from .feed import Feed
 from .quotes import Quotes, now

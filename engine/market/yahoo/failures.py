@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from enum import Enum
 
-from ...errors import DataError
-from ...wording import listing
+from ...core.errors import DataError
+from ...core.phrases import listing
 
 _UPGRADE = "If it lasts, upgrade yfinance (pip install --upgrade yfinance)."
 # A class of share, perhaps before an exchange's suffix. F, L, T and V are suffixes themselves.

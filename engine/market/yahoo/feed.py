@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ...wording import listing
+from ...core.phrases import listing
 from . import cache
 from .client import Client
 from .failures import FetchError, explain

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...wording import listing
+from ...core.phrases import listing
 from ..directory import securities
 from .quotes import Quotes
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import DataError
-from ...wording import counted, listing
+from ...core.errors import DataError
+from ...core.phrases import counted, listing
 from ..directory import securities
 from ..market import Market
 from . import currencies, instruments

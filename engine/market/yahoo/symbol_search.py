@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from ...errors import DataError
+from ...core.errors import DataError
 from ..directory import Security
 from . import cache, client
 from .failures import FetchError

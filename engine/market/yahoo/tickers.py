@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ...errors import DataError
+from ...core.errors import DataError
 
 Progress = Callable[[float, str], None]
 """Takes the fraction done and a text. It may raise, to cancel."""

@@ -6,10 +6,10 @@ from typing import Any
 import daqp
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
+from ...core.progress import Progress
 from ...problem import Problem
 from ...problem.quadratic import Semideviation
-from ...progress import Progress
 from .program import Answers, Program
 
 _EQUALITY = 5

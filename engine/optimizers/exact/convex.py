@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import SolverError
+from ...core.arrays import Floats
+from ...core.errors import SolverError
+from ...core.progress import Progress, silent
 from ...problem import BestRatio, BestUtility, Objective, Portfolio, Problem, check
 from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation, Volatility
-from ...progress import Progress, silent
 from ..base import Optimizer
 from .active_set import SemivarianceProgram, VarianceProgram
-from .climb import climb
 from .dual_simplex import LinearProgram
+from .line_search import climb
 from .program import Program
 
 

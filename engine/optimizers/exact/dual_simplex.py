@@ -8,11 +8,11 @@ the model only once they matter.
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
+from ...core.progress import Progress
 from ...problem import Problem
 from ...problem.highs import OPTIMAL, empty_model, packed, run_model
 from ...problem.linear import LinearMeasure
-from ...progress import Progress
 from .program import Answers, Program
 
 

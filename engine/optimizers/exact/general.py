@@ -5,10 +5,10 @@ import warnings
 import cvxpy as cp
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import SolverError
+from ...core.arrays import Floats
+from ...core.errors import SolverError
+from ...core.progress import Progress
 from ...problem import Problem
-from ...progress import Progress
 from .program import Answers, Program
 
 _ACCURACIES = (1e-10, 1e-8)

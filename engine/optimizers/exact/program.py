@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...core.arrays import Bools, Floats
+from ...core.progress import Progress
 from ...problem import Problem
-from ...progress import Progress
 
 FEW_LEGS = 32
 """Up to this many legs, a solver takes all at once. Past it, most weights are zero, and legs join when needed."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...core.arrays import Bools, Floats
 from ...problem import Objective, Problem
 
 

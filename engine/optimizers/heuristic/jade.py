@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...core.arrays import Bools, Floats
 from .de import DE
 from .search import pick
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...problem import Problem
 from ...problem.constraints import TOLERANCE
 from .goal import Goal

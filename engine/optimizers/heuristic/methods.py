@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
+from ...core.progress import Progress
 from ...problem import Objective, Portfolio, check
-from ...progress import Progress
 from .de import DE
 from .goal import Goal
 from .jade import JADE

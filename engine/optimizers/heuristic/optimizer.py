@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import SolverError, StudyError
+from ...core.arrays import Floats
+from ...core.errors import SolverError, StudyError
+from ...core.progress import Progress, portion, silent
 from ...problem import Objective, Portfolio, Problem, check
 from ...problem.constraints import TOLERANCE
 from ...problem.nonconvex import CornishFisherMeasure
-from ...progress import Progress, portion, silent
 from ..base import Optimizer
 from ..exact.convex import fast_program
 from .goal import Goal

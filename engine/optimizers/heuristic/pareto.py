@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from .jade import AdaptiveDE
 from .landscape import Visit
 

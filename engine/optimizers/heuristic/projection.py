@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
 
 
 def row_sums(weights: Floats) -> Floats:

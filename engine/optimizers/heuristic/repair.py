@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
 from ...problem import Limits, Problem
 from .projection import project, row_sums
 from .support import held_bounds

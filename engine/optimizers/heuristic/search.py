@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...clock import work_clock
+from ...core.arrays import Bools, Floats, Ints
+from ...core.clock import work_clock
 from .landscape import Landscape
 
 

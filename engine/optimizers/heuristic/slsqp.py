@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
-from ...arrays import Floats
-from ...clock import work_clock
+from ...core.arrays import Floats
+from ...core.clock import work_clock
+from ...core.progress import Progress, portion
 from ...problem import Limits
 from ...problem.polytope import Polytope
-from ...progress import Progress, portion
 from .landscape import Landscape
 from .repair import REACH, within
 from .search import Generation

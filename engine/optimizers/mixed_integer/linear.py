@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem.highs import OPTIMAL, add_sparse_rows, add_variables, run_model, unsolved
 from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR

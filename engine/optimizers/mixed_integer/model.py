@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
+from ...core.arrays import Floats
 from ...problem.highs import add_sparse_rows
 from ...problem.holdings import LONG, SHORT, Holdings
 from ..exact.program import Program

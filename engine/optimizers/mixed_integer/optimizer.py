@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import StudyError
+from ...core.arrays import Floats
+from ...core.errors import StudyError
+from ...core.progress import Progress, portion, silent
 from ...problem import Objective, Portfolio, Problem, RiskMeasure
 from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR
 from ...problem.quadratic import Semideviation, Volatility
-from ...progress import Progress, portion, silent
 from ..exact.convex import ConvexOptimizer
 from ..search.optimizer import LocalSearch
 from .linear import solve_linear

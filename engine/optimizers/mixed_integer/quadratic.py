@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from ...arrays import Floats
-from ...errors import SolverError
+from ...core.arrays import Floats
+from ...core.errors import SolverError
 from ...problem.quadratic import Semideviation
 from .model import Model, Outcome
 

@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem import BestUtility, Objective, Problem
 
 _MOST_SETS = 50_000

@@ -6,7 +6,7 @@ changes the costs of the bounds' multipliers, so each solve starts from the last
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...problem import Problem
 from ...problem.highs import OPTIMAL, empty_model, packed, run_model
 from ...problem.linear import LinearMeasure

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem.holdings import LONG, OUT, SHORT, Holdings
 from .restricted import REACH, Found, Restricted
 

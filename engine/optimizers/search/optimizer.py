@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import SolverError
+from ...core.arrays import Floats
+from ...core.errors import SolverError
+from ...core.progress import Progress, portion, silent
 from ...problem import Objective, Portfolio, Problem, check
 from ...problem.holdings import Holdings
 from ...problem.linear import CVaR, LinearMeasure, TailMeasure
 from ...problem.nonconvex import CornishFisherMeasure, VaR
 from ...problem.portfolio import PROVEN
 from ...problem.quadratic import Semideviation, Volatility
-from ...progress import Progress, portion, silent
 from ..base import Optimizer
 from ..exact.convex import ConvexOptimizer
 from .losses import Losses
 from .moves import Moves
-from .peak import peak
+from .objective_search import peak
 from .quantile import Quantile
 from .restricted import REACH, Restricted
 from .smooth import Moments, Semivariance, Variance

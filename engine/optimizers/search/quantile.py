@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem import Problem
 from ...problem.linear import CVaR
 from ...problem.nonconvex import VaR

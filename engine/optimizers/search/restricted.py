@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem import Problem
 from ...problem.polytope import Polytope
 from ..exact.active_set import VarianceProgram

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import daqp
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem import Problem
 from ...problem.polytope import Polytope
 from ...problem.quadratic import Semideviation

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...problem.holdings import LONG, OUT, SHORT, UNDECIDED, Holdings
 from .swaps import SwapSearch
 

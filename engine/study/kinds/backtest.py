@@ -6,19 +6,19 @@ from datetime import date
 from typing import Any
 
 from ...allocation import RULES
-from ...backtest.contest import Contest, run_contest
+from ...backtest.backtest import Contest, run_contest
 from ...backtest.plan import Plan, Terms, held_by
 from ...backtest.schedule import window_start
 from ...backtest.sensitivity import Sensitivity, map_sensitivity, variants
 from ...backtest.settings import SensitivitySettings, Strategy, free_name
 from ...backtest.simulator import refit_rows
 from ...backtest.timeline import Timeline
-from ...backtest.walk import first_trade
+from ...backtest.walk_forward import first_trade
+from ...core.progress import Progress, portion
 from ...optimizers.cost import seconds_per_point
+from ...parallel.workers import Workers
 from ...problem import Constraints
 from ...problem.quadratic import Volatility
-from ...progress import Progress, portion
-from ...workers import Workers
 from ..portfolio import NAME, Holdings
 from ..result import Result
 from ..source import Source

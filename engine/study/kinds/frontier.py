@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...arrays import Floats
-from ...errors import SolverError
+from ...core.arrays import Floats
+from ...core.errors import SolverError
+from ...core.progress import Progress, portion
 from ...frontier import Frontier, trace_frontier
 from ...optimizers.cost import seconds_per_point
-from ...progress import Progress, portion
-from ...workers import Workers
-from ..posing import Posed, pose, simulating_seconds, size
+from ...parallel.workers import Workers
+from ..formulation import Posed, pose, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study

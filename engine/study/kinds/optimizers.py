@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from ...core.progress import Progress, portion
 from ...optimizers import OptimizerSettings
 from ...optimizers.cost import seconds_per_point
-from ...progress import Progress, portion
-from ...race.course import Course
-from ...race.later import Later
+from ...parallel.workers import Workers
+from ...race.instance import Course
+from ...race.out_of_sample import Later
 from ...race.race import Race, race, require_room
 from ...race.tuning import TARGETS, TuningMap, cells, tune
-from ...workers import Workers
-from ..posing import Posed, pose, simulating_seconds, size
+from ..formulation import Posed, pose, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ConstraintError
+from ...core.errors import ConstraintError
+from ...core.phrases import counted, percent
+from ...core.progress import Progress, portion
 from ...frontier import Frontier, trace_frontier
 from ...optimizers.cost import seconds_per_point
+from ...parallel.workers import Workers
 from ...problem import Problem
-from ...progress import Progress, portion
-from ...scenarios.book import Book, simulate
-from ...scenarios.cautions import cautions
+from ...problem.units import Units
 from ...scenarios.limits import overruled, with_options, without_options
-from ...units import Units
-from ...wording import counted, percent
-from ...workers import Workers
-from ..posing import simulating_seconds, size
+from ...scenarios.scenario_set import Book, simulate
+from ...scenarios.warnings import cautions
+from ..formulation import simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study

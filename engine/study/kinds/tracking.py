@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ...errors import StudyError
-from ...progress import Progress
-from ...tracking.cautions import cautions
+from ...core.errors import StudyError
+from ...core.phrases import listing
+from ...core.progress import Progress
+from ...parallel.workers import Workers
 from ...tracking.cost import seconds_per_window
 from ...tracking.panel import panel_of
 from ...tracking.rolling import Plan, Rolled, Window, roll
-from ...wording import listing
-from ...workers import Workers
+from ...tracking.warnings import cautions
 from ..result import Result
 from ..source import Source
 from ..study import Study

@@ -6,8 +6,8 @@ import pytest
 
 from engine import Constraints, Problem
 from engine.allocation import RULES, RuleSettings
-from engine.allocation.brief import Brief
 from engine.allocation.registry import allocate
+from engine.allocation.rule_input import Brief
 from engine.estimates import Estimates
 from tests.backtests import market_of, path_of, random_market
 

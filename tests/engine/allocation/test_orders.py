@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.allocation import Costs, plan_orders
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 def test_a_sum_that_divides_evenly_is_spent_exactly():

@@ -7,11 +7,11 @@ from scipy import stats
 
 from engine import Constraints, CVaR, EstimateSettings, Problem, Volatility, estimate
 from engine.allocation import RULES, Costs, RuleSettings, rules_on
-from engine.allocation.brief import Brief
 from engine.allocation.costs import Friction
 from engine.allocation.pro_rata import pro_rata
 from engine.allocation.registry import allocate
-from engine.errors import SolverError
+from engine.allocation.rule_input import Brief
+from engine.core.errors import SolverError
 from engine.estimates import Estimates
 from engine.estimates.sample import Sample
 from tests.backtests import FREE, path_of, random_market

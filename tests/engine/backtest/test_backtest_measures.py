@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine.backtest.league import league_table
-from engine.backtest.measures import MEASURES, Yardstick
+from engine.backtest.performance import MEASURES, Yardstick
+from engine.backtest.ranking import league_table
 from tests.backtests import EQUAL, backtest, market_of
 
 RETURNS = [-0.10, 0.05, 0.20, -0.05, 0.10, 0.00, 0.04, 0.08]

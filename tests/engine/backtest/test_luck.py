@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from engine.backtest.autoregression import Autoregression
-from engine.backtest.luck import luckiest_sharpe, probabilistic_sharpe, sharpe_differences
+from engine.backtest.sharpe_tests import luckiest_sharpe, probabilistic_sharpe, sharpe_differences
+from engine.stats.autoregression import Autoregression
 from tests.backtests import backtest, market_of
 
 

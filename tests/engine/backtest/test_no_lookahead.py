@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.allocation import RULES
-from engine.workers import Workers
+from engine.parallel.workers import Workers
 from tests.backtests import backtest, random_market
 
 MARKET = random_market(260)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from engine.cli import main
+from engine.cli.commands import main
 
 FREE = 'min_weight = "none"\nmax_weight = "none"'
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import ConstraintError, DataError, StudyError
+from engine.core.errors import ConstraintError, DataError, StudyError
 from tests.backtests import EQUAL, FREE, backtest, market_of, path_of, random_market
 
 PAIR = market_of({"A": [100, 120, 120, 60], "B": [50, 50, 55, 55]})

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import EstimateSettings, estimate
-from engine.errors import StudyError
+from engine.core.errors import StudyError
 from engine.estimates import Sample, prior_and_posterior
 from tests.backtests import random_market
 

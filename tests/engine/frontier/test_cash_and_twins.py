@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from engine import Constraints, EstimateSettings, InputError, Problem, estimate, trace_frontier
-from engine.allocation.brief import Brief
 from engine.allocation.costs import Costs, Friction
 from engine.allocation.optimised import best_ratio, best_utility, least_risk
 from engine.allocation.registry import RuleSettings
+from engine.allocation.rule_input import Brief
 from engine.estimates import Estimates
 from engine.estimates.covariances import COVARIANCES
 from engine.market.assumptions import Assumptions

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 
 from engine import Constraints, CVaR, InputError, MaxDrawdown, Problem, estimate, trace_frontier
-from engine.errors import SolverError
+from engine.core.errors import SolverError
 from engine.estimates import Estimates, EstimateSettings
 from engine.frontier.rounding import rounded
 from engine.market.market import Market
 from engine.optimizers import optimizer_for
 from engine.optimizers.exact.active_set import VarianceProgram
-from engine.optimizers.exact.climb import climb
 from engine.optimizers.exact.convex import ConvexOptimizer
+from engine.optimizers.exact.line_search import climb
 from engine.problem import BestRatio, RiskSettings
 from tests.plain_models import CONVEX_MEASURES, estimates_of, random_returns
 

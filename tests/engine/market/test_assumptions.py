@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy import nan
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.assumptions import Assumptions
 
 

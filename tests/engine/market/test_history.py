@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy import nan
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.history import align, limiters
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.synthetic import synthetic_market
 
 

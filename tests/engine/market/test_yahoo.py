@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from engine import Study, load_market
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.directory import Security
 from engine.market.yahoo import PRESETS, client, fetch_market_caps, fetch_prices, forget, search
 from tests.yahoo_stand_in import (

@@ -9,7 +9,7 @@ import pytest
 import yfinance
 
 from engine import Study, load_market
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.yahoo import client, fetch_market_caps, fetch_prices, forget, memory, search
 from tests.yahoo_stand_in import DOWN, OFFLINE, RATE_LIMIT, TIMED_OUT, install, random_walk
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.errors import ConstraintError
+from engine.core.errors import ConstraintError
 from engine.problem import Constraints, Problem, RiskSettings
 from tests.plain_holdings import mixed_integer
 from tests.plain_models import estimates_of, random_constraints, random_returns

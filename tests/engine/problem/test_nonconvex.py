@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine import cornish_fisher
 from engine.problem.nonconvex import ModifiedCVaR, ModifiedVaR, VaR
+from engine.stats import cornish_fisher
 from tests.plain_models import estimates_of
 
 MILD = 0.001 + 0.01 * stats.johnsonsu.rvs(0.5, 2.5, size=4000, random_state=1)

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from engine import OptimizerSettings, Problem, Study, run
-from engine.errors import StudyError
+from engine.core.errors import StudyError
 from engine.frontier import FrontierSettings
-from engine.holm import holm
 from engine.optimizers import optimizer_for
-from engine.race.course import Course
-from engine.race.ranks import rank_test
+from engine.race.instance import Course
+from engine.race.rank_test import rank_test
 from engine.race.replay import replay
 from engine.race.runs import run_once
 from engine.race.triangle import Triangle
 from engine.race.tuning import tune
+from engine.stats.holm import holm
 from tests.plain_models import estimates_of, random_returns
 
 PROBLEM = Problem(estimates_of(random_returns(np.random.default_rng(0), 120, 3)))

@@ -8,9 +8,9 @@ from scipy import stats
 from engine import EstimateSettings, InputError, load_dataset
 from engine.market.market import Market
 from engine.scenarios import checks
-from engine.scenarios.bending import cubics
-from engine.scenarios.book import simulate
+from engine.scenarios.moment_matching import cubics
 from engine.scenarios.normals import normal_blocks
+from engine.scenarios.scenario_set import simulate
 from engine.scenarios.settings import ScenarioSettings
 
 STOCKS = ["AAPL", "JPM", "KO", "SP500"]

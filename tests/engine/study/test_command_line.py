@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import engine
-from engine.cli import main
-from engine.serve import command
+from engine.cli.commands import main
+from engine.cli.serve import command
 from engine.study.file import study_toml
 from tests import yahoo_stand_in
 

@@ -7,15 +7,15 @@ import pytest
 import tomli_w
 
 import engine
+from engine.core.limits import read_json, read_toml
+from engine.core.phrases import suggestion
+from engine.core.settings import Settings
 from engine.lessons.lesson import Lesson
-from engine.limits import read_json, read_toml
 from engine.market.files import DataFile, prices, read_prices
 from engine.problem import conflicts
-from engine.settings import Settings
 from engine.study import portfolio
-from engine.study.confining import confined
+from engine.study.asset_subset import confined
 from engine.study.file import parse_study, study_toml
-from engine.wording import suggestion
 from tests.fuzz.targets import METHODS, PRICES, zipped
 from ui.sharing.packing import from_file, from_link, to_link
 from ui.sharing.view import View

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine import InputError, Study, load_dataset, run
-from engine.cli import main
+from engine.cli.commands import main
 from engine.estimates import Estimates
 from engine.problem import MEASURES, Constraints, RiskSettings
 from tests.plain_models import cp, plain_model, solved

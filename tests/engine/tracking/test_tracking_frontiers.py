@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.tracking.frontiers import ActiveSpace
 from tests.plain_models import random_returns
 

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from engine.errors import ConstraintError, DataError, StudyError
+from engine.core.errors import ConstraintError, DataError, StudyError
 from engine.optimizers import OptimizerSettings
 from engine.problem import Constraints
 from engine.tracking.denoise import infer_index

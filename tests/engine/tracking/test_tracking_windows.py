@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Study, run
-from engine.cli import main
+from engine.cli.commands import main
 from engine.tracking.compare import by_method, by_size, by_width, compare
 from tests.plain_models import random_returns
 

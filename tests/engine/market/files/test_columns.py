@@ -5,8 +5,8 @@ import math
 
 import pytest
 
-from engine.cli import main
-from engine.errors import DataError, StudyError
+from engine.cli.commands import main
+from engine.core.errors import DataError, StudyError
 from engine.market.files import DataFile, ReadOptions, preview, read_prices
 
 MIXED = """Date,Fund,Note,Gain,Rate

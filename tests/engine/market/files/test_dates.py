@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.files import AmbiguousFile
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.files import AmbiguousFile, DataFile, ReadOptions, limits, read_prices
 
 TEXT = "Date,A\n2024-01-15,1.234\n2024-01-16,1.236\n2024-01-17,1.238\n"

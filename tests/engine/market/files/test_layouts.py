@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.files import AmbiguousFile, DataFile, read_prices
 
 DAYS = ["2024-01-15", "2024-01-16", "2024-01-17"]

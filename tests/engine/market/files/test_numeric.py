@@ -1,6 +1,6 @@
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.files import AmbiguousFile
 
 

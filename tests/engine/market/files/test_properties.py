@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.files import AmbiguousFile, DataFile, Reading, read_amounts, read_assumptions, read_groups
 
 EFFORT = int(os.environ.get("FRONTIER_LAB_FUZZ", "1"))

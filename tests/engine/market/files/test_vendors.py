@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.errors import DataError
+from engine.core.errors import DataError
 from engine.market.files import AmbiguousFile, DataFile, preview, read_assumptions
 
 MOVES = np.random.default_rng(5).normal(0.005, 0.04, 24).round(4)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Constraints, OptimizerSettings, Problem, trace_frontier
-from engine.errors import ConstraintError, SolverError, StudyError
+from engine.core.errors import ConstraintError, SolverError, StudyError
 from engine.optimizers import optimizer_for
 from engine.optimizers.heuristic import HEURISTICS
 from engine.optimizers.heuristic.de import DE

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.errors import StudyError
+from engine.core.errors import StudyError
 from engine.optimizers import OptimizerSettings, optimizer_for
 from engine.optimizers.exact.convex import ConvexOptimizer
 from engine.optimizers.search.optimizer import LocalSearch

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize
 
 import engine
-from engine.errors import SolverError
+from engine.core.errors import SolverError
 from engine.estimates import Estimates
 from engine.frontier import trace_frontier
 from engine.market.files import DataFile, read_assumptions

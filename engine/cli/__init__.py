@@ -1,0 +1,5 @@
+"""The `frontier-lab` command."""
+
+from .commands import main
+
+__all__ = ["main"]

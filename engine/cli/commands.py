@@ -1,0 +1,88 @@
+"""The command line: serve the dashboard, `run` a study, or `inspect` price files."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..core.errors import InputError
+from ..core.phrases import listing
+from ..market.files import DataFile, ReadOptions, read_prices
+from ..study import Study, run
+from ..study.file import read_study
+from .serve import serve
+
+
+class _Reporter:
+    """Writes progress to stderr, at most once a second and not at all for quick work."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self, share: float, doing: str) -> None:
+        if time.monotonic() - self._last >= 1:
+            self._last = time.monotonic()
+            print(f"{share:4.0%}  {doing}", file=sys.stderr, flush=True)
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of at least 1")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="frontier-lab", description="Without a command, serves the dashboard.")
+    parser.add_argument("--port", type=_positive, help="the port to serve on (default: 8501)")
+    parser.add_argument("--classroom", action="store_true", help="serve the local network too; there is no login")
+    commands = parser.add_subparsers(dest="command")
+    running = commands.add_parser("run", help="run a study, and print its result as JSON")
+    running.add_argument("study", help="a .toml or .json study file")
+    running.add_argument("--workers", type=_positive, default=1, metavar="N", help="processes for independent jobs")
+    running.add_argument("--scheduler", metavar="ADDRESS", help="run those jobs on this Dask scheduler's cluster")
+    running.add_argument("--checkpoint", metavar="FOLDER", help="keep finished jobs here, and go on from them")
+    inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
+    inspecting.add_argument("files", nargs="+", metavar="FILE")
+    for name, field in ReadOptions.model_fields.items():
+        about = (field.description or "").replace("%", "%%")
+        if name == "columns":
+            inspecting.add_argument(
+                "--column", dest=name, action="append", metavar="HEADING", help=f"{about} Repeat it."
+            )
+        else:
+            inspecting.add_argument(f"--{name.replace('_', '-')}", help=about)
+    return parser
+
+
+def _warn_of_unused(study: Study) -> None:
+    """This concerns the file and not the result, which stays the same as a page's."""
+    if unused := [f"[{name}]" for name in study.unused_tables]:
+        print(f'Warning: A study of kind "{study.kind}" leaves out the settings in {listing(unused)}.', file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = _parser().parse_args(arguments)
+    if given.command is None:
+        return serve(given.port, given.classroom)
+    try:
+        if given.command == "run":
+            where = {name: getattr(given, name) for name in ("workers", "scheduler", "checkpoint")}
+            study = read_study(given.study)
+            _warn_of_unused(study)
+            output = run(study, folder=Path(given.study).parent, **where, progress=_Reporter()).to_json()
+        else:
+            options = ReadOptions.parse({name: getattr(given, name) for name in ReadOptions.model_fields})
+            output = read_prices([DataFile.open(path) for path in given.files], options).summary()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        kept = " The same command goes on from the finished jobs." if getattr(given, "checkpoint", None) else ""
+        print(f"Stopped.{kept}", file=sys.stderr)
+        return 130
+    for warning in output["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(json.dumps(output, allow_nan=False))
+    return 0

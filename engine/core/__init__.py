@@ -1,0 +1,1 @@
+"""What every other package uses: errors, array types, settings tables, limits, progress and phrases."""

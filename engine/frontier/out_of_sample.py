@@ -1,0 +1,36 @@
+"""What became of a frontier's portfolios in the periods after those that it was estimated on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Floats
+from ..estimates import Estimates, EstimateSettings, estimate_history
+from ..market.history import History
+from ..problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Afterwards:
+    """The later periods. Weights are held constant through them, without costs, as a frontier assumes."""
+
+    history: History
+    problem: Problem
+    """The same measure and constraints, on the plain sample statistics of these periods."""
+
+    @classmethod
+    def of(cls, promised: Problem, history: History, risk_free: float) -> "Afterwards":
+        seen: Estimates = estimate_history(history, EstimateSettings(covariance="sample"), risk_free)
+        seen = replace(seen, borrowing_spread=promised.estimates.borrowing_spread, warnings=())
+        return cls(history, replace(promised, estimates=seen))
+
+    def growth(self, weights: Floats) -> "pd.Series[float]":
+        return growth(self.history, self.problem.estimates.returns_of(weights))
+
+
+def growth(history: History, returns: Floats) -> "pd.Series[float]":
+    """What 1 grew to, from the history's start. A loss of everything is final, and a missing return leaves a gap."""
+    wealth = np.cumprod(np.maximum(1 + np.nan_to_num(returns), 0))
+    wealth[np.isnan(returns)] = np.nan
+    return pd.Series(np.append(1.0, wealth), index=history.dates.insert(0, history.start))

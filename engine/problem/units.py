@@ -1,0 +1,89 @@
+"""The one place where fractions per period become the figures that people read."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..core.arrays import Floats
+from ..market.frequency import period_name
+from . import RiskMeasure
+from .quadratic import Volatility
+
+Value = TypeVar("Value", float, Floats)
+
+
+@dataclass(frozen=True)
+class Units:
+    """Means are shown for a year, and so are deviations, by the square root of time. Losses are shown as they are."""
+
+    periods_per_year: float
+    measure: RiskMeasure
+    span: str | None = None
+    """Words such as "over 52 weeks". If given, nothing is annualised and every figure is labelled with them."""
+
+    @property
+    def _factor(self) -> float:
+        return 1.0 if self.span else self.periods_per_year
+
+    @property
+    def period(self) -> str:
+        """As in "a loss of 2% in a day"."""
+        return self.span or f"in a {period_name(self.periods_per_year)}"
+
+    def mean(self, per_period: Value) -> Value:
+        return per_period * self._factor
+
+    def rate(self, per_period: float) -> float:
+        """Interest, which compounds."""
+        return float((1 + per_period) ** self._factor - 1)
+
+    def deviation(self, per_period: Value) -> Value:
+        return per_period * float(self._factor**0.5)
+
+    def risk(self, per_period: Value) -> Value:
+        return self.deviation(per_period) if self.measure.scales_with_time else per_period
+
+    def ratio(self, excess: float, risk: float) -> float | None:
+        """Excess return over risk, both for the same span; None without a risk.
+
+        A drawdown has no span, so it divides a year's return, as in the Calmar ratio.
+        """
+        yearly = self.measure.scales_with_time or self.measure.needs_path
+        return (self.mean(excess) if yearly else excess) / self.risk(risk) if risk > 1e-9 else None
+
+    @property
+    def risk_name(self) -> str:
+        """The measure inside a sentence: "volatility", "CVaR 95%"."""
+        label = self.measure.label
+        return label if label[1].isupper() or label.startswith("VaR") else label[0].lower() + label[1:]
+
+    @property
+    def ratio_label(self) -> str:
+        return "Sharpe ratio" if isinstance(self.measure, Volatility) else f"Return / {self.risk_name}"
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """What the field calls each notable portfolio under this measure, by its name in a result."""
+        plain = isinstance(self.measure, Volatility)
+        return {
+            "max_ratio": "Maximum Sharpe" if plain else f"Maximum return / {self.risk_name}",
+            "min_risk": "Minimum variance" if plain else f"Minimum {self.risk_name}",
+            "max_utility": "Maximum utility",
+        }
+
+    @property
+    def mean_span(self) -> str:
+        return self.span or "a year"
+
+    @property
+    def risk_span(self) -> str:
+        if self.measure.needs_path:
+            return "from the peak"
+        return self.mean_span if self.measure.scales_with_time else self.period
+
+    @property
+    def mean_label(self) -> str:
+        return f"Expected return ({self.mean_span})"
+
+    @property
+    def risk_label(self) -> str:
+        return f"{self.measure.label} ({self.risk_span})"
