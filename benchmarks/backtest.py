@@ -41,7 +41,7 @@ def beside_skfolio() -> Iterator[list[str]]:
         ours, result = timed(partial(walk_forward, market, measure, "2011-12-30"), 3)
         question = {"returns": returns.to_numpy().tolist(), "dates": list(map(str, returns.index)), "months": MONTHS}
         theirs, weights = ask_rival("benchmarks.rival_backtest", question | {"measure": measure}, 600)
-        windows = len(result.contest.strategies[0].path.fits)
+        windows = len(result.backtest.strategies[0].path.fits)
         assert len(weights) == windows, (len(weights), windows)
         apart, riskier = _agreement(market, measure, result, np.array(weights))
         times = [f"{ours:.2f} s", f"{theirs:.2f} s", f"{theirs / ours:.1f}×"]
@@ -54,7 +54,7 @@ def _agreement(market: Market, measure: str, result: BacktestResult, theirs: Flo
     Those are whole calendar months, a day or two off "36m". So each is fitted again with its exact count of returns.
     """
     outcome, returns, risk = (
-        result.contest.strategies[0],
+        result.backtest.strategies[0],
         market.history().returns,
         RiskSettings(measure=measure).build(),
     )
@@ -64,7 +64,7 @@ def _agreement(market: Market, measure: str, result: BacktestResult, theirs: Flo
         window = returns.loc[(day.to_period("M") - MONTHS + 1).start_time : day]
         cut = market.between(None, (day + pd.Timedelta(days=7)).date())
         ours = (
-            walk_forward(cut, measure, f"{day:%Y-%m-%d}", len(window)).contest.strategies[0].path.fits[0].weights[:-1]
+            walk_forward(cut, measure, f"{day:%Y-%m-%d}", len(window)).backtest.strategies[0].path.fits[0].weights[:-1]
         )
         own, other = risk.of_returns(np.array([ours, weights]) @ window.to_numpy().T)
         apart.append(np.abs(ours - weights).max())
@@ -76,7 +76,7 @@ def growth() -> Iterator[list[str]]:
     for years in (3, 7, 14, 28):
         market = load_dataset().between(f"{2017 - years}-12-01", "2021-12-31")
         runs = [timed(partial(walk_forward, market, measure, f"{2021 - years}-12-31"), 3) for measure in TITLES]
-        windows = len(runs[0][1].contest.strategies[0].path.fits)
+        windows = len(runs[0][1].backtest.strategies[0].path.fits)
         yield [str(windows), *(f"{1000 * seconds / windows:.2f} ms" for seconds, _ in runs)]
 
 

@@ -95,7 +95,7 @@ def against_scipy(number: int) -> Iterator[list[object]]:
 
     def ours(batches: list[Floats], seed: int) -> list[float]:
         solver = optimizer_for(problem, OptimizerSettings(name="de", seed=seed, evaluations=EVALUATIONS))
-        return [point.risk for batch in batches for point in solver.least_risk(batch)]
+        return [point.risk for batch in batches for point in solver.minimise_risk(batch)]
 
     def theirs(blend: bool, **options: object) -> Callable[[int], list[float]]:
         return lambda seed: [scipy_risk(problem, target, seed, blend, **options) for target in targets]

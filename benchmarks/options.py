@@ -15,7 +15,7 @@ from engine.frontier import Frontier
 from engine.market.files import DataFile, read_prices
 from engine.market.market import Market
 from engine.scenarios.limits import with_options
-from engine.scenarios.scenario_set import Book, simulate
+from engine.scenarios.scenario_set import ScenarioSet, simulate
 from engine.scenarios.settings import ScenarioSettings
 from engine.scenarios.steps import METHODS
 
@@ -50,12 +50,12 @@ def weekly_market() -> Market:
     return Market(table, (*stocks.assets[:15], *INDICES), frequency="weekly").between(None, "2018-03-29")
 
 
-def simulated(market: Market, settings: ScenarioSettings) -> Book:
+def simulated(market: Market, settings: ScenarioSettings) -> ScenarioSet:
     return simulate(market, settings, EstimateSettings(risk_free=0.02))
 
 
-def problem_of(book: Book) -> Problem:
-    return Problem(book.estimates, CVaR(0.95), with_options(Constraints(max_assets=HOLDINGS), SETTINGS))
+def problem_of(scenario_set: ScenarioSet) -> Problem:
+    return Problem(scenario_set.estimates, CVaR(0.95), with_options(Constraints(max_assets=HOLDINGS), SETTINGS))
 
 
 def compare_with_normals(market: Market) -> None:

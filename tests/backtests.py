@@ -35,4 +35,4 @@ def backtest(market, *strategies, caps=None, tables=None, workers=None, **keys):
 
 
 def path_of(market, strategy, **keys):
-    return backtest(market, strategy, **keys).contest.strategies[0].path
+    return backtest(market, strategy, **keys).backtest.strategies[0].path

@@ -8,14 +8,14 @@ import numpy as np
 from ..core.errors import ConstraintError, SolverError, StudyError
 from ..core.phrases import percent
 from ..estimates.fit import estimate_sample
-from ..frontier.notable import max_ratio, max_utility
+from ..frontier import notable
 from ..optimizers import Optimizer, optimizer_for
 from ..optimizers.ties import Ties
-from ..problem import BestRatio, BestUtility, Portfolio, Problem, check
+from ..problem import MaxRatio, MaxUtility, Portfolio, Problem, check
 from ..problem.quadratic import Volatility
 from .costs import Costs, Friction
 from .pro_rata import kept_least
-from .rule_input import Brief
+from .rule_input import RuleInput
 from .trades import Trades, holding_only
 
 
@@ -28,34 +28,34 @@ class _Aim:
     ignores_cash: bool = False
 
 
-def least_risk(brief: Brief) -> Portfolio:
-    aim = _Aim(lambda solver: solver.min_risk(brief.progress), lambda point, drag: -point.risk - drag, True)
-    return _optimise(brief, aim)
+def min_risk(inputs: RuleInput) -> Portfolio:
+    aim = _Aim(lambda solver: solver.min_risk(inputs.progress), lambda point, drag: -point.risk - drag, True)
+    return _optimise(inputs, aim)
 
 
-def best_ratio(brief: Brief) -> Portfolio:
-    objective = BestRatio(brief.problem.estimates.risk_free)
+def max_ratio(inputs: RuleInput) -> Portfolio:
+    objective = MaxRatio(inputs.problem.estimates.risk_free)
     aim = _Aim(
-        lambda solver: max_ratio(solver, [solver.min_risk(brief.progress)], brief.progress),
+        lambda solver: notable.max_ratio(solver, [solver.min_risk(inputs.progress)], inputs.progress),
         lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
         ignores_cash=True,
     )
-    return _optimise(brief, aim)
+    return _optimise(inputs, aim)
 
 
-def best_utility(brief: Brief) -> Portfolio:
-    aversion = brief.rule.risk_aversion
-    objective = BestUtility.of(brief.problem, aversion)
+def max_utility(inputs: RuleInput) -> Portfolio:
+    aversion = inputs.rule.risk_aversion
+    objective = MaxUtility.of(inputs.problem, aversion)
     aim = _Aim(
-        lambda solver: max_utility(solver, aversion, [solver.min_risk(brief.progress)], brief.progress),
+        lambda solver: notable.max_utility(solver, aversion, [solver.min_risk(inputs.progress)], inputs.progress),
         lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
     )
-    return _optimise(brief, aim)
+    return _optimise(inputs, aim)
 
 
-def target_return(brief: Brief) -> Portfolio:
-    yearly, rounding = brief.problem.estimates.periods_per_year, 1e-7 * brief.problem.mean_scale
-    target = brief.rule.target if brief.rule.target is not None else (brief.rule.annual_target or 0.0) / yearly
+def target_return(inputs: RuleInput) -> Portfolio:
+    yearly, rounding = inputs.problem.estimates.periods_per_year, 1e-7 * inputs.problem.mean_scale
+    target = inputs.rule.target if inputs.rule.target is not None else (inputs.rule.annual_target or 0.0) / yearly
 
     def solve(solver: Optimizer) -> Portfolio:
         greatest = solver.problem.top[0]
@@ -64,80 +64,80 @@ def target_return(brief: Brief) -> Portfolio:
                 f"A target of {percent(target * yearly, 3)} a year is out of reach: efficient portfolios have expected "
                 f"returns from {percent(solver.min_risk().mean * yearly, 3)} to {percent(greatest * yearly, 3)}."
             )
-        return solver.least_risk(np.array([min(target, greatest)]), brief.progress)[0]
+        return solver.minimise_risk(np.array([min(target, greatest)]), inputs.progress)[0]
 
     def score(point: Portfolio, drag: float) -> float:
         return -point.risk - drag if point.mean - drag >= target - rounding else -np.inf
 
-    return _optimise(brief, _Aim(solve, score))
+    return _optimise(inputs, _Aim(solve, score))
 
 
-def most_diversified(brief: Brief) -> Portfolio:
+def most_diversified(inputs: RuleInput) -> Portfolio:
     """The greatest w′σ/√(w′Σw): the best Sharpe ratio, were each asset's mean its volatility."""
-    known, risky = brief.problem.estimates, brief.risky()
+    known, risky = inputs.problem.estimates, inputs.risky()
     if not risky.any():
-        return brief.in_proportion(np.ones(len(risky)))
+        return inputs.in_proportion(np.ones(len(risky)))
     # Cash leaves the ratio as it is, so any amount of it would tie.
-    limits = kept_least(~risky, brief.problem.limits, known.assets)
+    limits = kept_least(~risky, inputs.problem.limits, known.assets)
     as_if = replace(known, mean=known.sd, scenarios=None, risk_free=0.0, borrowing_spread=0.0)
     # These means are no returns, so costs cannot be set against them.
-    friction = brief.friction and replace(brief.friction, costs=Costs())
+    friction = inputs.friction and replace(inputs.friction, costs=Costs())
     try:
-        best = best_ratio(replace(brief, problem=Problem(as_if, Volatility(), limits), friction=friction))
+        best = max_ratio(replace(inputs, problem=Problem(as_if, Volatility(), limits), friction=friction))
     except SolverError as error:
         raise SolverError(
             "The diversification ratio has no maximum here. Bound the weights, or shrink the covariance."
         ) from error
-    return brief.checked(best.vector)
+    return inputs.checked(best.vector)
 
 
-def black_litterman(brief: Brief) -> Portfolio:
+def black_litterman(inputs: RuleInput) -> Portfolio:
     """The best Sharpe ratio on Black-Litterman's means. With no view, that is the market's weights."""
-    sample, estimates = brief.require_sample("Black-Litterman"), brief.problem.estimates
+    sample, estimates = inputs.require_sample("Black-Litterman"), inputs.problem.estimates
     if sample.settings.mean != "black_litterman":
         settings = sample.settings.changed(mean="black_litterman", annual_means={})
         estimates = estimate_sample(replace(sample, settings=settings, warnings=[]))
-    best = best_ratio(replace(brief, problem=Problem(estimates, Volatility(), brief.problem.limits)))
-    return brief.checked(best.vector)
+    best = max_ratio(replace(inputs, problem=Problem(estimates, Volatility(), inputs.problem.limits)))
+    return inputs.checked(best.vector)
 
 
-def track_index(brief: Brief) -> Portfolio:
+def track_index(inputs: RuleInput) -> Portfolio:
     from ..tracking.fit import track  # The searches are slow to import.
 
-    sample = brief.require_sample("Tracking an index")
+    sample = inputs.require_sample("Tracking an index")
     if sample.benchmark is None or np.isnan(sample.benchmark).sum() > len(sample.benchmark) / 2:
         raise StudyError("Tracking an index needs a benchmark with prices in these dates. Choose one.")
     known = sample.benchmark_known
-    held = None if brief.friction is None else brief.friction.held
+    held = None if inputs.friction is None else inputs.friction.held
     returns, index = sample.returns[known], sample.benchmark[known]
-    limits, yearly = brief.problem.limits, sample.periods_per_year
-    return brief.checked(track(returns, index, limits, brief.tracking, brief.optimizer, yearly, held))
+    limits, yearly = inputs.problem.limits, sample.periods_per_year
+    return inputs.checked(track(returns, index, limits, inputs.tracking, inputs.optimizer, yearly, held))
 
 
-def _optimise(brief: Brief, aim: _Aim) -> Portfolio:
-    problem, friction = brief.problem, brief.friction
-    brief.notes.extend(problem.risk.warnings(problem.estimates))
+def _optimise(inputs: RuleInput, aim: _Aim) -> Portfolio:
+    problem, friction = inputs.problem, inputs.friction
+    inputs.notes.extend(problem.risk.warnings(problem.estimates))
     if friction is None or (friction.costs == Costs() and friction.max_turnover == np.inf):
-        return _solve(brief, problem, aim.solve)
+        return _solve(inputs, problem, aim.solve)
     choices = [problem.limits]
     if not problem.limits.convex:
-        fresh = _solve(brief, problem, aim.solve).vector
+        fresh = _solve(inputs, problem, aim.solve).vector
         choices = [holding_only(problem.limits, weights) for weights in (fresh, friction.held)]
     found = []
     for limits in choices:
         try:
-            found.append(_trade(brief, aim, Trades.of(replace(problem, constraints=limits), friction)))
+            found.append(_trade(inputs, aim, Trades.of(replace(problem, constraints=limits), friction)))
         except (ConstraintError, SolverError):
             continue  # Without any, the problem is solved afresh below, which gives the reason or a target.
     if not found:
-        fresh_target = _solve(brief, problem, aim.solve)
-        brief.notes.append("No answer lies within the turnover cap and the costs, so the target leaves them out.")
+        fresh_target = _solve(inputs, problem, aim.solve)
+        inputs.notes.append("No answer lies within the turnover cap and the costs, so the target leaves them out.")
         return fresh_target
     best = _best_after_costs(problem, friction, aim, found)
     return _toward_tangency(problem, friction, aim, best) if aim.ignores_cash else best
 
 
-def _trade(brief: Brief, aim: _Aim, trades: Trades) -> Portfolio:
+def _trade(inputs: RuleInput, aim: _Aim, trades: Trades) -> Portfolio:
     problem, solve = trades.problem, aim.solve
     if aim.ignores_mean and problem.risk.scales_with_time and trades.drag.any():
         # A sure cost leaves a deviation as it is, so it is added to it, as it adds itself to a measure of loss.
@@ -145,9 +145,9 @@ def _trade(brief: Brief, aim: _Aim, trades: Trades) -> Portfolio:
         problem = replace(problem, estimates=costs_only)
 
         def solve(solver: Optimizer) -> Portfolio | None:
-            return solver.best(BestUtility(1.0), [solver.min_risk(brief.progress)], brief.progress)
+            return solver.best(MaxUtility(1.0), [solver.min_risk(inputs.progress)], inputs.progress)
 
-    return brief.checked(trades.mix @ _solve(brief, problem, solve).vector)
+    return inputs.checked(trades.mix @ _solve(inputs, problem, solve).vector)
 
 
 def _best_after_costs(problem: Problem, friction: Friction, aim: _Aim, found: list[Portfolio]) -> Portfolio:
@@ -172,10 +172,10 @@ def _toward_tangency(problem: Problem, friction: Friction, aim: _Aim, best: Port
     return moved if moved and aim.score(moved, friction.drag(moved.vector)) >= before - 1e-8 * abs(before) else best
 
 
-def _solve(brief: Brief, problem: Problem, solve: Callable[[Optimizer], Portfolio | None]) -> Portfolio:
-    solver = optimizer_for(problem, brief.optimizer)
+def _solve(inputs: RuleInput, problem: Problem, solve: Callable[[Optimizer], Portfolio | None]) -> Portfolio:
+    solver = optimizer_for(problem, inputs.optimizer)
     best = solve(solver)
     if best is None:
         raise SolverError(solver.warnings[-1] if solver.warnings else "The objective improves without end.")
-    brief.notes.extend(solver.warnings)
+    inputs.notes.extend(solver.warnings)
     return best

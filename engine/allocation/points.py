@@ -12,7 +12,7 @@ from ..estimates.sample import Sample
 from ..market.history import History
 from ..problem import Constraints, Portfolio, Problem
 from .registry import RULES, RuleSettings, allocate
-from .rule_input import Brief
+from .rule_input import RuleInput
 
 _ON_ESTIMATES = ("equal_weight", "inverse_volatility", "sharpe_weighted", "most_diversified", "risk_parity", "hrp")
 
@@ -36,31 +36,31 @@ def rules_on(
     `history` and `settings` are those of the problem's estimates. With them, a benchmark adds Treynor-Black, and
     capitalisations add Black-Litterman.
     """
-    briefs = [Brief(problem, RuleSettings(method=method)) for method in _ON_ESTIMATES]
+    briefs = [RuleInput(problem, RuleSettings(method=method)) for method in _ON_ESTIMATES]
     if history is not None:
         sample = Sample.of(history, settings or EstimateSettings(), problem.estimates.risk_free, market_caps)
         if history.benchmark is not None:
-            briefs.append(Brief(problem, RuleSettings(method="treynor_black"), sample, str(history.benchmark.name)))
+            briefs.append(RuleInput(problem, RuleSettings(method="treynor_black"), sample, str(history.benchmark.name)))
         if market_caps:
-            briefs.append(Brief(problem, RuleSettings(method="black_litterman"), sample))
+            briefs.append(RuleInput(problem, RuleSettings(method="black_litterman"), sample))
     portfolios, notes = {}, []
-    for brief in briefs:
-        title = RULES[brief.rule.method].title
+    for inputs in briefs:
+        title = RULES[inputs.rule.method].title
         try:
-            portfolios[title] = allocate(_with_benchmark(brief))
+            portfolios[title] = allocate(_with_benchmark(inputs))
         except InputError as error:
             notes.append(f"{title} is not shown. {error}")
-        notes += [f"{title}: {note}" for note in dict.fromkeys(brief.notes)]
+        notes += [f"{title}: {note}" for note in dict.fromkeys(inputs.notes)]
     return RulePoints(portfolios, tuple(notes))
 
 
-def _with_benchmark(brief: Brief) -> Brief:
+def _with_benchmark(inputs: RuleInput) -> RuleInput:
     """The same with the benchmark as one more asset, where the rule names one."""
-    sample, constraints = brief.sample, brief.problem.constraints
-    if brief.benchmark is None or sample is None or sample.benchmark is None or brief.benchmark in sample.assets:
-        return brief
+    sample, constraints = inputs.sample, inputs.problem.constraints
+    if inputs.benchmark is None or sample is None or sample.benchmark is None or inputs.benchmark in sample.assets:
+        return inputs
     if not isinstance(constraints, Constraints) or sample.settings.mean == "black_litterman":
         raise InputError("It holds the benchmark, which these estimates or limits do not cover.")
     returns = np.column_stack([sample.returns, np.nan_to_num(sample.benchmark)])
-    wider = replace(sample, assets=(*sample.assets, brief.benchmark), returns=returns)
-    return replace(brief, problem=replace(brief.problem, estimates=estimate_sample(wider)), sample=wider)
+    wider = replace(sample, assets=(*sample.assets, inputs.benchmark), returns=returns)
+    return replace(inputs, problem=replace(inputs.problem, estimates=estimate_sample(wider)), sample=wider)

@@ -12,14 +12,14 @@ from ..core.settings import Count, Number, Settings, one_of
 from ..estimates.fit import estimate_sample
 from ..problem import Portfolio
 from . import formulas, optimised
-from .rule_input import Brief
+from .rule_input import RuleInput
 
 
 @dataclass(frozen=True)
 class Rule:
     title: str
     description: str
-    weigh: Callable[[Brief], Portfolio]
+    weigh: Callable[[RuleInput], Portfolio]
     keys: tuple[str, ...] = ()
     """The keys of RuleSettings that only this rule reads."""
     uses_history: bool = True
@@ -31,7 +31,7 @@ class Rule:
     """Whether its objective can be made cost-aware."""
 
 
-def _on_the_frontier(title: str, description: str, weigh: Callable[[Brief], Portfolio], *keys: str) -> Rule:
+def _on_the_frontier(title: str, description: str, weigh: Callable[[RuleInput], Portfolio], *keys: str) -> Rule:
     return Rule(title, description, weigh, keys, uses_risk=True, optimises=True, counts_costs=True)
 
 
@@ -58,18 +58,18 @@ RULES: dict[str, Rule] = {
     "min_risk": _on_the_frontier(
         "Minimum risk",
         "The portfolio with the lowest variance, or the lowest CVaR or other chosen measure.",
-        optimised.least_risk,
+        optimised.min_risk,
     ),
     "max_ratio": _on_the_frontier(
         "Maximum Sharpe",
         "The tangency portfolio, which has the highest Sharpe ratio; under another measure, the highest excess "
         "return over that risk.",
-        optimised.best_ratio,
+        optimised.max_ratio,
     ),
     "max_utility": _on_the_frontier(
         "Maximum utility",
         "The highest expected return less a charge for risk, which the risk aversion A sets.",
-        optimised.best_utility,
+        optimised.max_utility,
         "risk_aversion",
     ),
     "target_return": _on_the_frontier(
@@ -131,30 +131,30 @@ class RuleSettings(Settings):
         return self
 
 
-def allocate(brief: Brief, seed: np.random.SeedSequence | None = None) -> Portfolio:
+def allocate(inputs: RuleInput, seed: np.random.SeedSequence | None = None) -> Portfolio:
     """The rule's checked portfolio; resampled, the mean of its weights over bootstrap samples of the returns."""
-    rule, count = RULES[brief.rule.method], brief.rule.resamples
+    rule, count = RULES[inputs.rule.method], inputs.rule.resamples
     if not count or not rule.uses_history:
-        return rule.weigh(brief)
-    random = np.random.default_rng(seed or brief.optimizer.seed)
+        return rule.weigh(inputs)
+    random = np.random.default_rng(seed or inputs.optimizer.seed)
     answers, reason = [], ""
     for done in range(count):
-        brief.progress(done / count, "Resampling")
+        inputs.progress(done / count, "Resampling")
         try:
-            answers.append(rule.weigh(_redrawn(brief, random)).vector)
+            answers.append(rule.weigh(_redrawn(inputs, random)).vector)
         except (ConstraintError, SolverError) as error:
             reason = str(error)
     if len(answers) < count / 2:
         raise SolverError(f"Most of the redrawn histories have no answer. {reason}")
     if len(answers) < count:
-        brief.notes.append("Some redrawn histories have no answer, and the average of the weights leaves them out.")
-    return brief.allowed(np.mean(answers, axis=0))
+        inputs.notes.append("Some redrawn histories have no answer, and the average of the weights leaves them out.")
+    return inputs.allowed(np.mean(answers, axis=0))
 
 
-def _redrawn(brief: Brief, random: np.random.Generator) -> Brief:
-    sample = brief.require_sample("Resampling")
+def _redrawn(inputs: RuleInput, random: np.random.Generator) -> RuleInput:
+    sample = inputs.require_sample("Resampling")
     # In their own order, so that recent periods are still the last ones.
     rows = np.sort(random.integers(len(sample.returns), size=len(sample.returns)))
     benchmark = None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan)[rows]
     drawn = replace(sample, returns=sample.returns[rows], benchmark=benchmark, warnings=[])
-    return replace(brief, problem=replace(brief.problem, estimates=estimate_sample(drawn)), sample=drawn)
+    return replace(inputs, problem=replace(inputs.problem, estimates=estimate_sample(drawn)), sample=drawn)

@@ -25,7 +25,7 @@ _NEAR_CASH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class RuleInput:
     """A rule appends to `notes`, and raises a SolverError or a ConstraintError where it has no answer."""
 
     problem: Problem

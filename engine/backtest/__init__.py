@@ -1,1 +1,1 @@
-"""Contests between strategies on prices that they have not seen. `contest.run_contest` is the way in."""
+"""Strategies compared on prices that they have not seen. `backtest.run_backtest` is the way in."""

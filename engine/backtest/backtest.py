@@ -15,18 +15,18 @@ from ..market.market import Market
 from ..parallel.workers import Workers
 from .outcome import Outcome
 from .own_calendar import Transferred, own_calendar
-from .performance import Yardstick
+from .performance import PerformanceBasis
 from .plan import Plan, Terms, held_by
-from .ranking import Standing, league_table
+from .ranking import Standing, rank_strategies
 from .settings import MOST_STRATEGIES, BacktestSettings, free_name
-from .significance import Verdict, choose_baseline, judge
+from .significance import Significance, choose_baseline, significance_of
 from .simulator import Path
 from .timeline import Timeline
 from .walk_forward import first_trade, reason_for_start, walk
 
 
 @dataclass(frozen=True, eq=False)
-class Contest:
+class Backtest:
     columns: tuple[str, ...]
     """What the weights are of: the assets, and then the benchmark."""
     dates: pd.DatetimeIndex
@@ -35,7 +35,7 @@ class Contest:
     strategies: tuple[Outcome, ...]
     benchmark: Outcome | None
     """Bought and held, without costs."""
-    luck: Verdict
+    significance: Significance
     warnings: tuple[str, ...]
     reason_for_start: str
     """Why the first date is later than the first price, to follow "because"; empty if it is not."""
@@ -51,28 +51,28 @@ class Contest:
 
     def league(self, measures: Sequence[str]) -> list[Standing]:
         ruined = [outcome.name for outcome in self.strategies if outcome.ruined]
-        return league_table({outcome.name: outcome.measures for outcome in self.strategies}, measures, ruined)
+        return rank_strategies({outcome.name: outcome.measures for outcome in self.strategies}, measures, ruined)
 
-    def judged(self, settings: BacktestSettings) -> Verdict:
+    def significance_for(self, settings: BacktestSettings) -> Significance:
         """The tests of luck again, with another baseline or count of trials."""
-        return judge(self.strategies, self.outcomes[choose_baseline(settings, self.benchmark)], settings)
+        return significance_of(self.strategies, self.outcomes[choose_baseline(settings, self.benchmark)], settings)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "dates": self.dates.strftime("%Y-%m-%d").tolist(),
             "benchmark": self.benchmark and self.benchmark.to_json(),
             "strategies": [outcome.to_json() for outcome in self.strategies],
-            "luck": self.luck.to_json(),
+            "luck": self.significance.to_json(),
         }
 
 
-def run_contest(
+def run_backtest(
     market: Market,
     terms: Terms | None = None,
     market_caps: Mapping[str, float] | None = None,
     progress: Progress = silent,
     workers: Workers | None = None,
-) -> Contest:
+) -> Backtest:
     terms = terms or Terms()
     plans = terms.plans()
     timeline = Timeline.of(market, market_caps, held_by(plans))
@@ -81,7 +81,9 @@ def run_contest(
     baseline = choose_baseline(terms.backtest, index)
     strategies = outcomes(timeline, terms, plans, start, portion(progress, 0, 0.9), workers or Workers())
     progress(0.9, "Testing significance")
-    luck = judge(strategies, index if index and baseline == len(plans) else strategies[baseline], terms.backtest)
+    significance = significance_of(
+        strategies, index if index and baseline == len(plans) else strategies[baseline], terms.backtest
+    )
     if terms.backtest.start not in (None, timeline.dates[start].date()):
         warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
     warnings += _benchmark_gaps(timeline, start)
@@ -90,7 +92,9 @@ def run_contest(
     dates, yearly = timeline.dates[start:], timeline.yearly_from(start)
     columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
     reason = reason_for_start(timeline, plans, start)
-    return Contest(columns, dates, timeline.frequency, yearly, tuple(strategies), index, luck, tuple(warnings), reason)
+    return Backtest(
+        columns, dates, timeline.frequency, yearly, tuple(strategies), index, significance, tuple(warnings), reason
+    )
 
 
 def outcomes(
@@ -114,16 +118,16 @@ def outcomes(
 def _on_one_calendar(
     timeline: Timeline, terms: Terms, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers
 ) -> list[Outcome]:
-    yardstick, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
+    basis, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
     return [
-        Outcome(plan.name, timeline.dates[start:], start, path, yardstick, plan.risk, plan.name)
+        Outcome(plan.name, timeline.dates[start:], start, path, basis, plan.risk, plan.name)
         for plan, path in zip(plans, paths, strict=True)
     ]
 
 
-def _yardstick(timeline: Timeline, terms: Terms, start: int) -> Yardstick:
+def _yardstick(timeline: Timeline, terms: Terms, start: int) -> PerformanceBasis:
     yearly, hurdle = timeline.yearly_from(start), terms.backtest.annual_hurdle
-    return Yardstick(
+    return PerformanceBasis(
         timeline.interest(terms.estimates.risk_free, start)[start + 1 :],
         timeline.benchmark_from(start),
         yearly,
@@ -135,15 +139,15 @@ def _yardstick(timeline: Timeline, terms: Terms, start: int) -> Yardstick:
 
 
 def _benchmark(timeline: Timeline, terms: Terms, start: int) -> Outcome | None:
-    yardstick = _yardstick(timeline, terms, start)
-    if yardstick.benchmark is None:
+    basis = _yardstick(timeline, terms, start)
+    if basis.benchmark is None:
         return None
-    wealth = np.append(1.0, np.cumprod(1 + np.nan_to_num(yardstick.benchmark)))
+    wealth = np.append(1.0, np.cumprod(1 + np.nan_to_num(basis.benchmark)))
     only = np.arange(timeline.returns.shape[1]) == len(timeline.assets)
     path = Path(wealth, np.broadcast_to(only * 1.0, (len(wealth), len(only))), 0 * wealth, 0 * wealth)
     column = str(timeline.market.benchmark)
     name, title = (free_name(text, terms.backtest.names) for text in (column, timeline.market.title_of(column)))
-    return Outcome(name, timeline.dates[start:], start, path, yardstick, terms.risk.build(), title)
+    return Outcome(name, timeline.dates[start:], start, path, basis, terms.risk.build(), title)
 
 
 def _benchmark_gaps(timeline: Timeline, start: int) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..allocation.costs import Friction
 from ..allocation.registry import allocate
-from ..allocation.rule_input import Brief
+from ..allocation.rule_input import RuleInput
 from ..core.arrays import Floats, Ints
 from ..core.errors import ConstraintError, InputError, SolverError, StudyError
 from ..core.phrases import counted, listing, suggestion
@@ -104,7 +104,7 @@ class Fitter:
         try:
             first, at = self._window(sight, notes)
             sample = self._sample(first, sight, at)
-            brief = Brief(
+            inputs = RuleInput(
                 self._problem(sample, at),
                 self.plan.rule,
                 sample,
@@ -117,10 +117,10 @@ class Fitter:
             )
             # By the date, so that the draws depend on neither the workers nor the other fits.
             seed = np.random.SeedSequence(terms.backtest.seed, spawn_key=(self.timeline.dates[sight].toordinal(),))
-            portfolio = allocate(brief, seed)
+            portfolio = allocate(inputs, seed)
         except InputError as error:
             return Fit(row, "failed", weights, error=error)
-        weights[at], estimates = portfolio.vector, brief.problem.estimates
+        weights[at], estimates = portfolio.vector, inputs.problem.estimates
         if self.plan.uses_history:
             notes += estimates.warnings
         fit = Fit(row, portfolio.status, weights, notes=tuple(dict.fromkeys(notes)))

@@ -12,12 +12,12 @@ from ..core.arrays import Floats
 from ..core.phrases import counted
 from ..problem import RiskMeasure
 from .fits import Fit
-from .performance import Yardstick, drawdowns, returns_of
+from .performance import PerformanceBasis, drawdowns, returns_of
 from .simulator import Path
 
 
 @dataclass(frozen=True)
-class Promise:
+class ReturnAndRisk:
     """What the fits' estimates promised, and what came while those fits stood. `risk` is for one period."""
 
     annual_mean: float
@@ -32,16 +32,16 @@ class Outcome:
     start: int
     """The row of the first date in the timeline, which the fits' rows count in."""
     path: Path
-    yardstick: Yardstick
+    basis: PerformanceBasis
     risk: RiskMeasure
     title: str
     """Its name; for a benchmark without dividends, with "(price only)"."""
 
     @cached_property
     def measures(self) -> dict[str, float]:
-        years = len(self.returns) / self.yardstick.periods_per_year
+        years = len(self.returns) / self.basis.periods_per_year
         trading = {"annual_turnover": self.path.turnover.sum() / years, "total_cost": self.path.costs.sum()}
-        return self.yardstick.measure(self.path.wealth) | {name: float(value) for name, value in trading.items()}
+        return self.basis.measure(self.path.wealth) | {name: float(value) for name, value in trading.items()}
 
     @cached_property
     def returns(self) -> Floats:
@@ -70,8 +70,8 @@ class Outcome:
 
     def rolling(self, periods: int) -> pd.DataFrame:
         """The yearly volatility and the Sharpe ratio over the `periods` returns up to each date."""
-        returns, root = self._dated(self.returns), self.yardstick.periods_per_year**0.5
-        excess = (returns - self.yardstick.risk_free[: len(returns)]).rolling(periods)
+        returns, root = self._dated(self.returns), self.basis.periods_per_year**0.5
+        excess = (returns - self.basis.risk_free[: len(returns)]).rolling(periods)
         sharpe = excess.mean() / excess.std().where(excess.std() > 1e-9) * root
         return pd.DataFrame({"volatility": returns.rolling(periods).std() * root, "sharpe": sharpe})
 
@@ -86,7 +86,7 @@ class Outcome:
         return table.assign(returns=self._dated(1 + self.returns).groupby(years).prod() - 1)
 
     @cached_property
-    def promise(self) -> tuple[Promise, Promise] | None:
+    def expected_and_realised(self) -> tuple[ReturnAndRisk, ReturnAndRisk] | None:
         """Promised and realised, over the periods in which a fit with estimates stood."""
         fits = [fit for fit in self.path.fits if np.isfinite(fit.mean)]
         rows = [fit.row - self.start for fit in fits]
@@ -94,14 +94,14 @@ class Outcome:
             return None
         spans, came = np.diff([*rows, len(self.returns)]), self.returns[rows[0] :]
         power = 2 if self.risk.scales_with_time else 1  # Deviations add up as squares.
-        promises = [
+        expected_vs_realised = [
             [fit.mean * fit.periods_per_year, fit.volatility**2 * fit.periods_per_year, fit.risk**power] for fit in fits
         ]
-        mean, variance, risk = np.average(promises, axis=0, weights=spans)
-        yearly = self.yardstick.periods_per_year
+        mean, variance, risk = np.average(expected_vs_realised, axis=0, weights=spans)
+        yearly = self.basis.periods_per_year
         return (
-            Promise(mean, variance**0.5, risk ** (1 / power)),
-            Promise(came.mean() * yearly, came.std(ddof=1) * yearly**0.5, float(self.risk.of_returns(came))),
+            ReturnAndRisk(mean, variance**0.5, risk ** (1 / power)),
+            ReturnAndRisk(came.mean() * yearly, came.std(ddof=1) * yearly**0.5, float(self.risk.of_returns(came))),
         )
 
     def warnings(self) -> list[str]:
@@ -130,7 +130,7 @@ class Outcome:
         return texts
 
     def to_json(self) -> dict[str, Any]:
-        ruin, (promised, realised) = self.path.ruined_at, self.promise or (None, None)
+        ruin, (promised, realised) = self.path.ruined_at, self.expected_and_realised or (None, None)
         return {
             "name": self.name,
             "wealth": self.path.wealth,

@@ -1,4 +1,4 @@
-"""A fixed portfolio trades and is measured on the dates of what it holds, and is shown on those of the contest."""
+"""A fixed portfolio trades and is measured on the dates of what it holds, and is shown on those of the backtest."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 
 from ..market.frequency import LONGEST_STEP
-from .outcome import Outcome, Promise
-from .performance import TAILS, Yardstick
+from .outcome import Outcome, ReturnAndRisk
+from .performance import TAILS, PerformanceBasis
 from .plan import Plan
 from .simulator import Path
 from .timeline import Timeline
 
 
 def own_calendar(shared: Timeline, plan: Plan, start: int) -> tuple[Timeline, int] | None:
-    """The plan's timeline and first row; None if the shared one is as good, or alone spans the contest."""
+    """The plan's timeline and first row; None if the shared one is as good, or alone spans the backtest."""
     if plan.held is None:
         return None
     market, opening, closing = shared.market, shared.dates[start], shared.dates[-1]
@@ -33,14 +33,14 @@ def own_calendar(shared: Timeline, plan: Plan, start: int) -> tuple[Timeline, in
 
 @dataclass(frozen=True, eq=False)
 class Transferred(Outcome):
-    """Its path is on the contest's dates, and its figures are from its own."""
+    """Its path is on the backtest's dates, and its figures are from its own."""
 
     own: Outcome
     same_period: bool
-    """If not, figures for one period are for the contest's, so that they compare with the other strategies'."""
+    """If not, figures for one period are for the backtest's, so that they compare with the other strategies'."""
 
     @classmethod
-    def of(cls, own: Outcome, shared: Timeline, start: int, yardstick: Yardstick, same_period: bool) -> Self:
+    def of(cls, own: Outcome, shared: Timeline, start: int, basis: PerformanceBasis, same_period: bool) -> Self:
         dates, path = shared.dates[start:], own.path
         latest = own.dates.searchsorted(dates, "right") - 1
         shown_on = dates.searchsorted(own.dates)
@@ -51,13 +51,13 @@ class Transferred(Outcome):
         if not same_period:
             fits = [replace(fit, mean=np.nan, volatility=np.nan, risk=np.nan) for fit in fits]
         moved = Path(path.wealth[latest], path.weights[latest], turnover, costs, tuple(fits), path.capped)
-        return cls(own.name, dates, start, moved, yardstick, own.risk, own.title, own, same_period)
+        return cls(own.name, dates, start, moved, basis, own.risk, own.title, own, same_period)
 
     @cached_property
     def measures(self) -> dict[str, float]:
-        shown = self.yardstick.measure(self.path.wealth)
+        shown = self.basis.measure(self.path.wealth)
         return self.own.measures | {name: shown[name] for name in (() if self.same_period else TAILS)}
 
     @cached_property
-    def promise(self) -> tuple[Promise, Promise] | None:
-        return self.own.promise if self.same_period else None
+    def expected_and_realised(self) -> tuple[ReturnAndRisk, ReturnAndRisk] | None:
+        return self.own.expected_and_realised if self.same_period else None

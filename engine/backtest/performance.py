@@ -55,8 +55,8 @@ MEASURES: dict[str, Measure] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
-    """What every strategy of a contest is measured against. Arrays have a return for each period."""
+class PerformanceBasis:
+    """What every strategy of a backtest is measured against. Arrays have a return for each period."""
 
     risk_free: Floats
     benchmark: Floats | None

@@ -30,7 +30,7 @@ class Standing:
     places: dict[str, int]
 
 
-def league_table(
+def rank_strategies(
     measured: Mapping[str, Mapping[str, float]], measures: Sequence[str], ruined: Collection[str] = ()
 ) -> list[Standing]:
     """The best first. Ties share a place, ruin or a missing value comes last, and a measure of none is left out."""

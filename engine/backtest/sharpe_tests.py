@@ -59,7 +59,7 @@ def probabilistic_sharpe(excess: Floats, threshold: float = 0.0) -> float:
     return _NORMAL.cdf((ratio - threshold) * np.sqrt((len(excess) - 1) / max(variance, 1e-12)))
 
 
-def luckiest_sharpe(spread: float, trials: int) -> float:
+def expected_max_sharpe(spread: float, trials: int) -> float:
     """The expected best of so many ratios whose true value is zero, and whose standard deviation is `spread`."""
     if trials < 2:
         return 0.0

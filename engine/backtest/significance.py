@@ -1,4 +1,4 @@
-"""The tests of luck applied to a contest, and what they say in plain words."""
+"""The tests of luck applied to a backtest, and what they say in plain words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,11 +12,11 @@ from ..core.phrases import counted, listing, suggestion
 from ..stats.holm import holm
 from .outcome import Outcome
 from .settings import BacktestSettings
-from .sharpe_tests import LEAST_RETURNS, LEVEL, luckiest_sharpe, probabilistic_sharpe, sharpe_differences
+from .sharpe_tests import LEAST_RETURNS, LEVEL, expected_max_sharpe, probabilistic_sharpe, sharpe_differences
 
 
 @dataclass(frozen=True)
-class Chance:
+class SharpeTests:
     """One strategy's. Differences are of yearly Sharpe ratios, and NaN for the baseline and where none is defined."""
 
     name: str
@@ -36,10 +36,10 @@ class Chance:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Significance:
     baseline: str
     trials: int
-    strategies: tuple[Chance, ...]
+    strategies: tuple[SharpeTests, ...]
     comparison: str
     """What the tests against the baseline found, in plain words."""
     deflation: str
@@ -66,13 +66,13 @@ def choose_baseline(settings: BacktestSettings, benchmark: Outcome | None) -> in
     return known.index(asked)
 
 
-def judge(strategies: Sequence[Outcome], baseline: Outcome, settings: BacktestSettings) -> Verdict:
+def significance_of(strategies: Sequence[Outcome], baseline: Outcome, settings: BacktestSettings) -> Significance:
     testable = [outcome for outcome in strategies if _testable(outcome)]
-    root, trials = baseline.yardstick.periods_per_year**0.5, max(settings.trials or 0, len(strategies))
+    root, trials = baseline.basis.periods_per_year**0.5, max(settings.trials or 0, len(strategies))
     ratios = [outcome.measures["sharpe"] / root for outcome in testable]
     # Of one ratio there is no spread to see, and that of pure luck stands in.
     spread = float(np.std(ratios, ddof=1)) if len(ratios) > 1 else len(baseline.dates) ** -0.5
-    threshold = luckiest_sharpe(spread, trials)
+    threshold = expected_max_sharpe(spread, trials)
     fields = {
         outcome: [probabilistic_sharpe(_excess(outcome)), probabilistic_sharpe(_excess(outcome), threshold)]
         for outcome in testable
@@ -84,21 +84,21 @@ def judge(strategies: Sequence[Outcome], baseline: Outcome, settings: BacktestSe
         adjusted = holm(np.array([one.p_value for one in found])).tolist()
         for outcome, one, corrected in zip(rivals, found, adjusted, strict=True):
             fields[outcome] += [one.value * root, one.low * root, one.high * root, one.p_value, corrected]
-    chances = tuple(Chance(outcome.name, *fields.get(outcome, ())) for outcome in strategies)
+    chances = tuple(SharpeTests(outcome.name, *fields.get(outcome, ())) for outcome in strategies)
     best = max(testable, key=lambda outcome: outcome.measures["sharpe"], default=None)
     deflation = "" if best is None else _deflated(chances[strategies.index(best)], trials)
-    return Verdict(baseline.name, trials, chances, _compared(chances, baseline), deflation)
+    return Significance(baseline.name, trials, chances, _compared(chances, baseline), deflation)
 
 
 def _excess(outcome: Outcome) -> Floats:
-    return outcome.returns - outcome.yardstick.risk_free
+    return outcome.returns - outcome.basis.risk_free
 
 
 def _testable(outcome: Outcome) -> bool:
     return not outcome.ruined and len(outcome.returns) >= LEAST_RETURNS and np.isfinite(outcome.measures["sharpe"])
 
 
-def _compared(chances: Sequence[Chance], baseline: Outcome) -> str:
+def _compared(chances: Sequence[SharpeTests], baseline: Outcome) -> str:
     if len(baseline.dates) - 1 < LEAST_RETURNS:
         return f"With only {counted(len(baseline.dates) - 1, 'return')}, skill cannot be told from luck."
     if not _testable(baseline):
@@ -114,7 +114,7 @@ def _compared(chances: Sequence[Chance], baseline: Outcome) -> str:
     return f"{told} than {baseline.title}, by more than luck explains at the 5% level."
 
 
-def _deflated(best: Chance, trials: int) -> str:
+def _deflated(best: SharpeTests, trials: int) -> str:
     share = best.deflated_sharpe
     confidence = "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
     allowing = f"Allowing for {trials:,} tries, the" if trials > 1 else "The"

@@ -61,7 +61,7 @@ class Distance:
     mean: float
     risk: float
     allowed: bool
-    least_risk: float | None
+    minimise_risk: float | None
     """With at least its mean; None where the constraints allow no such mean."""
     better_mean: float | None
     """A mean that the frontier reaches with no more than its risk; None where all of the frontier is riskier."""
@@ -75,7 +75,7 @@ def distance(frontier: Frontier, weights: Floats) -> Distance:
     least = min(risks[means >= mean], default=None)
     better = max(means[risks <= risk], default=None)
     if problem.convex and mean <= problem.top[0]:
-        least = optimizer_for(problem).least_risk(np.array([mean]))[0].risk
+        least = optimizer_for(problem).minimise_risk(np.array([mean]))[0].risk
     if problem.convex and better is not None:
         # A blend of two neighbours is allowed too, and is no riskier than the line between them.
         better = max(better, np.interp(risk, np.maximum.accumulate(risks), means))

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ..core.errors import SolverError
 from ..core.progress import Progress, silent
 from ..optimizers import Optimizer
-from ..optimizers.exact.convex import climb_start
-from ..problem import BestRatio, BestUtility, Portfolio, Problem
+from ..optimizers.exact.convex import search_start
+from ..problem import MaxRatio, MaxUtility, Portfolio, Problem
 from ..problem.units import Units
 
 
@@ -22,8 +22,8 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     if problem.top[0] <= risk_free + rounding:
         optimizer.warn(f"No allowed portfolio's expected return beats the risk-free rate, so there is no {wanted}.")
         return None
-    objective = BestRatio(risk_free)
-    first = climb_start(optimizer, objective, known[0]) if problem.convex else known[0]
+    objective = MaxRatio(risk_free)
+    first = search_start(optimizer, objective, known[0]) if problem.convex else known[0]
     points = [first, *(point for point in known[1:] if point.mean > first.mean)]
     free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
     try:
@@ -51,7 +51,7 @@ def max_utility(
     optimizer: Optimizer, aversion: float, known: Sequence[Portfolio], progress: Progress = silent
 ) -> Portfolio | None:
     """The greatest mean − aversion × variance/2; under other measures, mean − aversion × risk."""
-    best = optimizer.best(BestUtility.of(optimizer.problem, aversion), known, progress)
+    best = optimizer.best(MaxUtility.of(optimizer.problem, aversion), known, progress)
     if best is None:
         optimizer.warn(
             "At this risk aversion more leverage is always better, so there is no maximum utility portfolio."

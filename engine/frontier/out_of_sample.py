@@ -12,7 +12,7 @@ from ..problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Afterwards:
+class OutOfSample:
     """The later periods. Weights are held constant through them, without costs, as a frontier assumes."""
 
     history: History
@@ -20,7 +20,7 @@ class Afterwards:
     """The same measure and constraints, on the plain sample statistics of these periods."""
 
     @classmethod
-    def of(cls, promised: Problem, history: History, risk_free: float) -> "Afterwards":
+    def of(cls, promised: Problem, history: History, risk_free: float) -> "OutOfSample":
         seen: Estimates = estimate_history(history, EstimateSettings(covariance="sample"), risk_free)
         seen = replace(seen, borrowing_spread=promised.estimates.borrowing_spread, warnings=())
         return cls(history, replace(promised, estimates=seen))

@@ -127,7 +127,7 @@ def solve_points(
     least = solver.min_risk(portion(progress, 0, first_share))
     progress = portion(progress, first_share, 1)
     if asked.targets is not None:
-        points = solver.least_risk(_reachable(problem, least, np.array(asked.targets)), progress)
+        points = solver.minimise_risk(_reachable(problem, least, np.array(asked.targets)), progress)
         return _least_risky(least, points), points
     if greatest == np.inf:
         means = problem.estimates.mean

@@ -15,7 +15,7 @@ from ..market.bundled import load_dataset
 from ..market.files import DataFile
 from ..problem import Problem
 from ..study import Study
-from ..study.formulation import pose
+from ..study.formulation import formulate
 from ..study.runner import load_market
 from ..study.source import fetch, narrow
 from .controls import Menu, Slider
@@ -105,7 +105,7 @@ def invented(name: str, returns: Mapping[str, Floats]) -> DataFile:
 def problem_of(study: Study) -> Problem:
     """For a study that names no file."""
     whole = fetch(study.data, DataFile.open)
-    return pose(study, narrow(whole, study.data, DataFile.open)).problem
+    return formulate(study, narrow(whole, study.data, DataFile.open)).problem
 
 
 def frontier_of(study: Study) -> Frontier:

@@ -38,7 +38,7 @@ def bundle(name: str, lines: Sequence[tuple[Floats, Floats]], colour: Colour = "
     return Series(name, x, y, colour, "thin")
 
 
-def plane(title: str, series: Sequence[Series], across: Span = None, up: Span = None) -> Plot:
+def mean_variance_plot(title: str, series: Sequence[Series], across: Span = None, up: Span = None) -> Plot:
     return Plot(title, Axis("Volatility (a year)", span=across), Axis("Expected return (a year)", span=up), series)
 
 

@@ -33,7 +33,7 @@ class Optimizer(ABC):
         return f"{self.title}: {self.description}"
 
     @abstractmethod
-    def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+    def minimise_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         """For each reachable target, the least risk with a mean of at least that. A target of −inf asks nothing."""
 
     @abstractmethod
@@ -42,10 +42,10 @@ class Optimizer(ABC):
 
     def sweep(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         """As many points as targets, where the exact means do not matter."""
-        return self.least_risk(targets, progress)
+        return self.minimise_risk(targets, progress)
 
     def min_risk(self, progress: Progress = silent) -> Portfolio:
-        return self.least_risk(np.array([-np.inf]), progress)[0]
+        return self.minimise_risk(np.array([-np.inf]), progress)[0]
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

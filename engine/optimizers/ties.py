@@ -14,7 +14,7 @@ from ..core.arrays import Bools, Floats, Ints
 from ..core.progress import silent
 from ..estimates import Estimates
 from ..estimates.twins import alike
-from ..problem import BestRatio, Limits, Portfolio, Problem, check
+from ..problem import Limits, MaxRatio, Portfolio, Problem, check
 from ..problem.constraints import TOLERANCE
 from ..problem.highs import OPTIMAL, linear_program, run_model
 from .exact.active_set import VarianceProgram
@@ -75,7 +75,7 @@ class Ties:
         if abs(net - 1) < 1e-9 or not gross:
             return best
         weights = self._resized(best.vector, gross / net if net > 1e-7 * gross else np.inf)
-        scaled, ratio = check(self.problem, weights[None])[0], BestRatio(self.problem.estimates.risk_free).score
+        scaled, ratio = check(self.problem, weights[None])[0], MaxRatio(self.problem.estimates.risk_free).score
         if scaled is None or ratio(scaled.mean, scaled.risk) < ratio(best.mean, best.risk) * (1 - 1e-8):
             return best
         return self.settled(replace(scaled, status=best.status, gap=best.gap, slope=best.slope))

@@ -12,7 +12,7 @@ from ..problem.quadratic import Volatility
 from ..problem.units import Units
 from . import style
 from .returns import days
-from .risk_return import named_spots, plane
+from .risk_return import named_spots, risk_return_chart
 from .style import GREY, Figure, Trace, axis, dots, figure, line, translucent
 from .text import chart_text
 
@@ -85,5 +85,5 @@ def _labels(names: Sequence[str], x: Floats, y: Floats) -> Trace:
     if len(names) <= _FEW:
         sides = ["top center" if height > y.mean() else "bottom center" for height in y]
         return {"text": list(map(chart_text, names)), "textposition": sides, "textfont": {"size": 14, "color": GREY}}
-    spots = plane([named_spots(names, y, x, units := Units(1, Volatility()), "", GREY)], units)["data"][0]
+    spots = risk_return_chart([named_spots(names, y, x, units := Units(1, Volatility()), "", GREY)], units)["data"][0]
     return {key: spots[key] for key in ("text", "textposition", "textfont") if key in spots}

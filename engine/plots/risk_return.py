@@ -21,7 +21,7 @@ _MOST_LABELS = 30
 _LINKS: "WeakKeyDictionary[Frontier, Bools]" = WeakKeyDictionary()
 
 
-def plane(
+def risk_return_chart(
     traces: Iterable[Trace],
     units: Units,
     height: int = MAIN_HEIGHT,
@@ -112,7 +112,7 @@ def marked_spot(
 def named_spots(
     names: Sequence[str], means: Floats, risks: Floats, units: Units, name: str, colours: Any, **more: Any
 ) -> Trace:
-    """Dots with their names beside them, while those are few enough to read. `plane` finds each name its side."""
+    """Dots with their names beside them, while those are few enough to read. The chart finds each name its side."""
     few = len(names) <= _MOST_LABELS
     labelled = {
         "mode": "markers+text" if few else "markers",

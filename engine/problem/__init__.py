@@ -2,18 +2,18 @@
 
 from .constraints import Constraints, Group, Limits
 from .measures import MEASURES, RiskSettings
-from .objectives import BestRatio, BestUtility, Objective
+from .objectives import MaxRatio, MaxUtility, Objective
 from .portfolio import Portfolio, check
 from .problem import Problem
 from .risk import RiskMeasure
 
 __all__ = [
     "MEASURES",
-    "BestRatio",
-    "BestUtility",
     "Constraints",
     "Group",
     "Limits",
+    "MaxRatio",
+    "MaxUtility",
     "Objective",
     "Portfolio",
     "Problem",

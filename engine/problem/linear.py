@@ -103,14 +103,14 @@ class TailMeasure(RiskMeasure):
 
     def warnings(self, estimates: Estimates) -> list[str]:
         if self.confidence >= 0.5:
-            return self.cautions(estimates)
+            return self.sample_warnings(estimates)
         reversed_tail = (
             f"A confidence of {percent(self.confidence)} puts {percent(1 - self.confidence)} of the outcomes in the "
             f"tail. For the worst {percent(self.confidence)}, give {1 - self.confidence:g}."
         )
-        return [reversed_tail, *self.cautions(estimates)]
+        return [reversed_tail, *self.sample_warnings(estimates)]
 
-    def cautions(self, estimates: Estimates) -> list[str]:
+    def sample_warnings(self, estimates: Estimates) -> list[str]:
         """Why the tail is badly estimated, if it is."""
         periods = len(estimates.require_scenarios())
         tail = (1 - self.confidence) * periods

@@ -45,7 +45,7 @@ class CornishFisherMeasure(TailMeasure):
         mean, sd, skewness, kurtosis = cornish_fisher.moments(returns)
         return np.asarray(-(mean + sd * self.standard_tail(*cornish_fisher.clip(skewness, kurtosis))))
 
-    def cautions(self, estimates: Estimates) -> list[str]:
+    def sample_warnings(self, estimates: Estimates) -> list[str]:
         count = len(estimates.assets)
         names = ["the equal-weight portfolio", *estimates.assets]
         return self.clipping(np.vstack([np.full(count, 1 / count), np.eye(count)]), names, estimates)

@@ -22,7 +22,7 @@ class Objective(ABC):
 
 
 @dataclass(frozen=True)
-class BestRatio(Objective):
+class MaxRatio(Objective):
     """Excess mean for each unit of risk: under volatility, the Sharpe ratio."""
 
     risk_free: float
@@ -36,14 +36,14 @@ class BestRatio(Objective):
 
 
 @dataclass(frozen=True)
-class BestUtility(Objective):
+class MaxUtility(Objective):
     """mean − aversion × risk²/2 if `quadratic`, else mean − aversion × risk."""
 
     aversion: float
     quadratic: bool = False
 
     @classmethod
-    def of(cls, problem: Problem, aversion: float) -> "BestUtility":
+    def of(cls, problem: Problem, aversion: float) -> "MaxUtility":
         """Quadratic under volatility, linear under the other measures."""
         return cls(aversion, isinstance(problem.risk, Volatility))
 

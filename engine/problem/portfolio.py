@@ -73,12 +73,12 @@ def check(
         gaps[risks <= PROVEN * floor] = 0
     known_slopes: list[float | None] = [None] * count if slopes is None else slopes.tolist()
     return [
-        Portfolio(problem.assets, row, mean, risk, *_verdict(gap), slope) if ok else None
+        Portfolio(problem.assets, row, mean, risk, *_status(gap), slope) if ok else None
         for row, mean, risk, gap, slope, ok in zip(
             weights, means.tolist(), risks.tolist(), gaps.tolist(), known_slopes, allowed.tolist(), strict=True
         )
     ]
 
 
-def _verdict(gap: float) -> tuple[Literal["optimal", "feasible"], float | None]:
+def _status(gap: float) -> tuple[Literal["optimal", "feasible"], float | None]:
     return ("optimal", 0.0) if gap <= PROVEN else ("feasible", gap if gap < np.inf else None)

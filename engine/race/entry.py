@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..optimizers import OptimizerSettings
-from .instance import Course
+from .instance import Instance
 from .runs import Run
 
 _BAND_POINTS = 40
@@ -28,13 +28,13 @@ class Band:
 class Entry:
     title: str
     settings: OptimizerSettings
-    course: Course
+    instance: Instance
     runs: tuple[Run, ...]
 
     @cached_property
     def point_gaps(self) -> Floats:
         """Runs by targets."""
-        return self.course.gaps(np.array([run.risks for run in self.runs]))
+        return self.instance.gaps(np.array([run.risks for run in self.runs]))
 
     @property
     def gaps(self) -> Floats:
@@ -56,7 +56,7 @@ class Entry:
     @property
     def weights_apart(self) -> float:
         """Half the summed differences between the typical run's weights and the reference's, over the targets."""
-        return float(np.abs(self.typical.weights - self.course.weights).sum(axis=1).mean() / 2)
+        return float(np.abs(self.typical.weights - self.instance.weights).sum(axis=1).mean() / 2)
 
     def median(self, field: Literal["seconds", "evaluations", "feasible_share"]) -> float | None:
         values = [getattr(run, field) for run in self.runs]
@@ -73,7 +73,7 @@ class Entry:
         if len(x) > _BAND_POINTS:
             x = np.geomspace(x[0], x[-1], _BAND_POINTS)
         gaps = [
-            self.course.gaps(trail.risks).mean(axis=1)[np.searchsorted(clock, x, side="right") - 1]
+            self.instance.gaps(trail.risks).mean(axis=1)[np.searchsorted(clock, x, side="right") - 1]
             for trail, clock in zip(trails, clocks, strict=True)
         ]
         low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
@@ -84,7 +84,7 @@ class Entry:
         band = self.convergence("evaluations")
         if band is None or band.median[-1] > gap:
             return None
-        return float(band.x[band.median <= gap][0]) / len(self.course.targets)
+        return float(band.x[band.median <= gap][0]) / len(self.instance.targets)
 
     def to_json(self) -> dict[str, Any]:
         bands = {"evaluations": self.convergence("evaluations"), "seconds": self.convergence("seconds")}

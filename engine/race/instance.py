@@ -14,7 +14,7 @@ from ..problem import Portfolio, Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Instance:
     problem: Problem
     targets: Floats
     reference: tuple[Portfolio, ...]
@@ -25,7 +25,7 @@ class Course:
     @classmethod
     def of(
         cls, problem: Problem, asked: FrontierSettings, settings: OptimizerSettings, progress: Progress = silent
-    ) -> "Course":
+    ) -> "Instance":
         """The reference comes from `auto`, untouched by the budget and the tuning of those who race."""
         solver = optimizer_for(problem, OptimizerSettings(seed=settings.seed, seconds=settings.seconds))
         points = solve_points(solver, asked, progress)[1]
@@ -62,7 +62,7 @@ class Course:
         floor = max(float(np.ptp(reference)) / 10, 1e-6 * self.problem.risk_scale)
         return np.asarray((risks - reference) / np.maximum(np.abs(reference), floor))
 
-    def improved(self, frontiers: Iterable[Sequence[Portfolio]]) -> "Course":
+    def improved(self, frontiers: Iterable[Sequence[Portfolio]]) -> "Instance":
         """With each unproven reference point replaced by the best that any of these frontiers has at its target."""
         reference = tuple(
             ours if ours.status == "optimal" else min([ours, *theirs], key=lambda point: point.risk)
@@ -70,7 +70,7 @@ class Course:
         )
         return replace(self, reference=reference)
 
-    def sample(self, count: int) -> "Course":
+    def sample(self, count: int) -> "Instance":
         """A few targets from the inside of the frontier, whose ends are the easiest to find."""
         at = np.unique(np.linspace(0, len(self.targets) - 1, count + 2)[1:-1].round().astype(int))
         return replace(self, targets=self.targets[at], reference=tuple(self.reference[i] for i in at))

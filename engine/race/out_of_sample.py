@@ -11,7 +11,7 @@ from .race import Race
 
 
 @dataclass(frozen=True, eq=False)
-class Landing:
+class RealisedFrontier:
     """Where one entry's portfolios landed. Means and risks are its typical run's; the rest are medians over seeds."""
 
     title: str
@@ -26,27 +26,29 @@ class Landing:
 
 
 @dataclass(frozen=True, eq=False)
-class Later:
+class OutOfSampleRace:
     means: Floats
     risks: Floats
     """Of the reference's portfolios."""
     surprise: float
     """How far the reference's own risks moved from their promise, on the scale of a gap, without sign."""
-    landings: tuple[Landing, ...]
+    realised_frontiers: tuple[RealisedFrontier, ...]
 
     @classmethod
-    def of(cls, race: Race, later: Problem) -> "Later":
-        course = race.course
-        means, risks = later.mean_of(course.weights), later.risk_of(course.weights)
-        landings = []
+    def of(cls, race: Race, later: Problem) -> "OutOfSampleRace":
+        instance = race.instance
+        means, risks = later.mean_of(instance.weights), later.risk_of(instance.weights)
+        realised_frontiers = []
         for entry in race.entries:
-            gaps = course.gaps(np.array([later.risk_of(run.weights) for run in entry.runs]), risks)
+            gaps = instance.gaps(np.array([later.risk_of(run.weights) for run in entry.runs]), risks)
             differences = np.array([later.mean_of(run.weights) for run in entry.runs]) - means
             medians = (float(np.median(each.mean(axis=1))) for each in (gaps, np.abs(gaps), differences))
             typical = entry.typical.weights
-            landings.append(Landing(entry.title, later.mean_of(typical), later.risk_of(typical), *medians))
-        return cls(means, risks, float(np.abs(course.gaps(risks)).mean()), tuple(landings))
+            realised_frontiers.append(
+                RealisedFrontier(entry.title, later.mean_of(typical), later.risk_of(typical), *medians)
+            )
+        return cls(means, risks, float(np.abs(instance.gaps(risks)).mean()), tuple(realised_frontiers))
 
     def to_json(self) -> dict[str, Any]:
         reference = {"means": self.means, "risks": self.risks, "surprise": self.surprise}
-        return {"reference": reference, "entries": [vars(landing) for landing in self.landings]}
+        return {"reference": reference, "entries": [vars(landing) for landing in self.realised_frontiers]}

@@ -9,8 +9,8 @@ from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings
 from ..parallel.workers import Workers
 from .entry import Entry
-from .instance import Course
-from .rank_test import Verdict, rank_test
+from .instance import Instance
+from .rank_test import RankTest, rank_test
 from .runs import run_all, seeded
 from .settings import RaceSettings
 
@@ -20,7 +20,7 @@ _MOST_KEPT = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Race:
-    course: Course
+    instance: Instance
     entries: tuple[Entry, ...]
 
     @property
@@ -28,28 +28,28 @@ class Race:
         return sorted(self.entries, key=lambda entry: entry.median_gap)
 
     @cached_property
-    def verdict(self) -> Verdict | None:
+    def test(self) -> RankTest | None:
         return rank_test({entry.title: entry.gaps for entry in self.entries}) if len(self.entries) > 1 else None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         runs = [text for entry in self.entries for run in entry.runs for text in run.warnings]
-        return tuple(dict.fromkeys([*self.course.warnings, *runs]))
+        return tuple(dict.fromkeys([*self.instance.warnings, *runs]))
 
     def to_json(self) -> dict[str, Any]:
-        course, verdict = self.course, self.verdict
+        instance, test = self.instance, self.test
         return {
-            "targets": course.targets,
-            "reference": [point.to_json() for point in course.reference],
-            "reference_kind": "exact" if course.exact else "best_known",
-            "method": course.method,
+            "targets": instance.targets,
+            "reference": [point.to_json() for point in instance.reference],
+            "reference_kind": "exact" if instance.exact else "best_known",
+            "method": instance.method,
             "entries": [entry.to_json() for entry in self.entries],
-            "rank_test": verdict and verdict.to_json(),
+            "rank_test": test and test.to_json(),
         }
 
 
 def race(
-    course: Course,
+    instance: Instance,
     asked: RaceSettings,
     settings: OptimizerSettings,
     progress: Progress = silent,
@@ -57,16 +57,16 @@ def race(
 ) -> Race:
     """Where the reference is not proven, a point that beats it becomes the reference."""
     contenders = asked.contenders(settings)
-    require_room(asked, settings, len(course.targets), len(course.problem.assets))
+    require_room(asked, settings, len(instance.targets), len(instance.problem.assets))
     by_seed = zip(*(seeded(contender.settings, asked.seeds) for contender in contenders), strict=True)
     # Taking turns, the optimizers share any slow spell of the machine.
-    runs = run_all(course, [job for jobs in by_seed for job in jobs], progress, workers or Workers())
-    course = course.improved(run.points for run in runs)
+    runs = run_all(instance, [job for jobs in by_seed for job in jobs], progress, workers or Workers())
+    instance = instance.improved(run.points for run in runs)
     entries = [
-        Entry(contender.title, contender.settings, course, tuple(runs[place :: len(contenders)]))
+        Entry(contender.title, contender.settings, instance, tuple(runs[place :: len(contenders)]))
         for place, contender in enumerate(contenders)
     ]
-    return Race(course, tuple(entries))
+    return Race(instance, tuple(entries))
 
 
 def require_room(asked: RaceSettings, settings: OptimizerSettings, points: int, assets: int) -> None:

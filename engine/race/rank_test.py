@@ -20,7 +20,7 @@ _MOST_COUNTED = 8
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RankTest:
     leader: str
     """The one with the least median gap."""
     p_values: dict[str, float]
@@ -65,7 +65,7 @@ class Verdict:
         return vars(self) | {name: getattr(self, name) for name in derived}
 
 
-def rank_test(gaps: Mapping[str, Floats]) -> Verdict:
+def rank_test(gaps: Mapping[str, Floats]) -> RankTest:
     """Two-sided Mann-Whitney tests of the leader against each other entry, with Holm's correction over those.
 
     The reference is proven only to PROVEN, so smaller gaps tie.
@@ -81,4 +81,4 @@ def rank_test(gaps: Mapping[str, Floats]) -> Verdict:
         for other in others.values()
     ]
     effects = {title: float(1 + np.sign(other - best[:, None]).mean()) / 2 for title, other in others.items()}
-    return Verdict(leader, dict(zip(others, holm(np.array(raw)).tolist(), strict=True)), effects, len(best))
+    return RankTest(leader, dict(zip(others, holm(np.array(raw)).tolist(), strict=True)), effects, len(best))

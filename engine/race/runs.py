@@ -15,13 +15,13 @@ from ..optimizers.heuristic import Heuristic
 from ..optimizers.heuristic.optimizer import unproven
 from ..parallel.workers import Workers
 from ..problem import Portfolio
-from .instance import Course
+from .instance import Instance
 
 _CHECKPOINT_GROWTH = 1.25
 
 
 @dataclass(frozen=True, eq=False)
-class Trail:
+class Convergence:
     """What a run would have answered, had it stopped at each of some checkpoints. The last is its end."""
 
     evaluations: Floats
@@ -40,7 +40,7 @@ class Run:
     """Over all the targets. This and what follows are None for a solver that is no heuristic."""
     feasible_share: float | None = None
     """Of the portfolios that the search evaluated."""
-    trail: Trail | None = None
+    trail: Convergence | None = None
     own_points: tuple[Portfolio, ...] | None = None
     """Where a weighted sum's points fell, before its frontier was read at the targets."""
 
@@ -60,25 +60,25 @@ def seeded(settings: OptimizerSettings, count: int) -> list[OptimizerSettings]:
 
 
 def run_all(
-    course: Course, jobs: Sequence[OptimizerSettings], progress: Progress, workers: Workers, trails: bool = True
+    instance: Instance, jobs: Sequence[OptimizerSettings], progress: Progress, workers: Workers, trails: bool = True
 ) -> list[Run]:
     """A run for each of the settings. In this process, a run can also be stopped between its generations."""
     watch = progress if workers.in_process else silent
-    return workers.map(_job, (course, watch, len(jobs), trails), list(enumerate(jobs)), progress, "Run")
+    return workers.map(_job, (instance, watch, len(jobs), trails), list(enumerate(jobs)), progress, "Run")
 
 
-def _job(shared: tuple[Course, Progress, int, bool], job: tuple[int, OptimizerSettings]) -> Run:
-    (course, progress, count, trails), (number, settings) = shared, job
+def _job(shared: tuple[Instance, Progress, int, bool], job: tuple[int, OptimizerSettings]) -> Run:
+    (instance, progress, count, trails), (number, settings) = shared, job
     doing = f"Run {number + 1:,} of {count:,}"
-    return run_once(course, settings, lambda share, _: progress((number + share) / count, doing), trails)
+    return run_once(instance, settings, lambda share, _: progress((number + share) / count, doing), trails)
 
 
-def run_once(course: Course, settings: OptimizerSettings, progress: Progress = silent, trail: bool = True) -> Run:
+def run_once(instance: Instance, settings: OptimizerSettings, progress: Progress = silent, trail: bool = True) -> Run:
     """Checkpoints are taken off the clock and off the budget, and the search never sees them."""
-    optimizer, targets, clock = optimizer_for(course.problem, settings), course.targets, work_clock()
+    optimizer, targets, clock = optimizer_for(instance.problem, settings), instance.targets, work_clock()
     if not isinstance(optimizer, Heuristic):
         started = clock()
-        points = optimizer.least_risk(targets, progress)
+        points = optimizer.minimise_risk(targets, progress)
         return Run(settings.seed, tuple(points), clock() - started, tuple(optimizer.warnings))
     checkpoints, due = [], 0.0
     for generation in optimizer.generations(targets, progress):
@@ -96,11 +96,11 @@ def run_once(course: Course, settings: OptimizerSettings, progress: Progress = s
     table = np.array([*checkpoints, [answer.evaluations, seconds, *(point.risk for point in answer.points)]])
     return Run(
         settings.seed,
-        tuple(unproven(course.problem, answer.points, course.bounds)),
+        tuple(unproven(instance.problem, answer.points, instance.bounds)),
         seconds,
         tuple(optimizer.warnings),
         answer.evaluations,
         generation.feasible / generation.evaluations,
-        Trail(table[:, 0], table[:, 1], table[:, 2:]),
+        Convergence(table[:, 0], table[:, 1], table[:, 2:]),
         tuple(answer.found) if optimizer.by_weighted_sum else None,
     )

@@ -82,7 +82,7 @@ def search_triangle(
     optimum, target = solver.min_risk(), -np.inf
     if height > 0:
         target = optimum.mean + height * (three.top[0] - optimum.mean)
-        optimum = solver.least_risk(np.array([target]))[0]
+        optimum = solver.minimise_risk(np.array([target]))[0]
     # One more evaluation mends the answer of a search by penalty.
     short = settings.changed(evaluations=settings.population * (generations + 1) + 1, tracing="targets")
     frames = replay(three, short, [target], every=True, progress=progress)

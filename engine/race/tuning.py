@@ -11,7 +11,7 @@ from ..optimizers import OptimizerSettings
 from ..parallel.workers import Workers
 from ..problem.portfolio import PROVEN
 from .grids import GRIDS, Grid
-from .instance import Course
+from .instance import Instance
 from .runs import run_all, seeded
 
 TOLERANCE = 1e-3
@@ -58,7 +58,7 @@ def cells(name: str, settings: OptimizerSettings) -> list[OptimizerSettings]:
 
 
 def tune(
-    course: Course,
+    instance: Instance,
     name: str,
     settings: OptimizerSettings,
     seeds: int = 3,
@@ -66,13 +66,13 @@ def tune(
     workers: Workers | None = None,
 ) -> TuningMap:
     """The map that `name` stands for in GRIDS, on a few of the course's targets."""
-    grid, course = GRIDS[name], course.sample(TARGETS)
+    grid, instance = GRIDS[name], instance.sample(TARGETS)
     jobs = [job for cell in cells(name, settings) for job in seeded(cell, seeds)]
-    runs = run_all(course, jobs, progress, workers or Workers(), trails=False)
-    course = course.improved(run.points for run in runs)
+    runs = run_all(instance, jobs, progress, workers or Workers(), trails=False)
+    instance = instance.improved(run.points for run in runs)
     shape = len(grid.y.values), len(grid.x.values), seeds
-    spent = np.array([run.evaluations for run in runs]) / len(course.targets)
+    spent = np.array([run.evaluations for run in runs]) / len(instance.targets)
     early = spent + [job.population for job in jobs] <= [job.evaluations for job in jobs]
-    gaps, seconds = [course.gaps(run.risks).mean() for run in runs], [run.seconds for run in runs]
+    gaps, seconds = [instance.gaps(run.risks).mean() for run in runs], [run.seconds for run in runs]
     error, time, evaluations = np.median(np.reshape([gaps, seconds, spent], (3, *shape)), axis=-1)
     return TuningMap(name, error, time, evaluations, early.reshape(shape).mean(axis=-1))

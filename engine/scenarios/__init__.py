@@ -1,1 +1,1 @@
-"""Invariants, simulated scenarios, and options priced on them. `book.simulate` is the way in."""
+"""Invariants, simulated scenarios, and options priced on them. `scenario_set.simulate` is the way in."""

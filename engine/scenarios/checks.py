@@ -29,7 +29,7 @@ class Lagged:
         return float(Moments.of(pairs).correlation[0, 1]) if len(pairs) > 1 else 0.0
 
     @property
-    def luck(self) -> float:
+    def confidence_band(self) -> float:
         """Independent values show a correlation within this, 19 times in 20."""
         return float(1.96 / len(self.before) ** 0.5)
 

@@ -36,7 +36,7 @@ def normal_correlation(coefficients: Floats, wanted: Floats) -> Floats:
     return (low + high) / 2
 
 
-def bent_correlation(coefficients: Floats, normal: Floats) -> Floats:
+def transformed_correlation(coefficients: Floats, normal: Floats) -> Floats:
     """What bending makes of the normals' correlations."""
     return np.asarray(polynomial.polyval(normal, _correlation_terms(coefficients), tensor=False))
 

@@ -19,7 +19,7 @@ from .simulation import Paths, Simulation
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class ScenarioSet:
     simulation: Simulation
     options: tuple[Option, ...]
     paths: Paths
@@ -49,7 +49,7 @@ class Book:
         plain = np.where(np.arange(len(weights)) < len(self.simulation.invariants.assets), weights, 0.0)
         return np.asarray(plain * weights.sum() / plain.sum()) if plain.sum() > 0.01 else plain
 
-    def fresh(self, progress: Progress = silent) -> "Book":
+    def fresh(self, progress: Progress = silent) -> "ScenarioSet":
         """The same model and contracts on as many independent scenarios."""
         return _drawn(self.simulation.another(), self.options, progress)
 
@@ -60,7 +60,7 @@ def simulate(
     estimators: EstimateSettings | None = None,
     market_caps: Mapping[str, float] | None = None,
     progress: Progress = silent,
-) -> Book:
+) -> ScenarioSet:
     """Scenarios for a market's assets and the settings' contracts, bought on the last date that their data share."""
     settings, estimators = settings or ScenarioSettings(), estimators or EstimateSettings()
     no_prices = {*settings.other_columns, estimators.risk_free}
@@ -78,13 +78,15 @@ def simulate(
     return _drawn(simulation, options, progress)
 
 
-def _drawn(simulation: Simulation, options: tuple[Option, ...], progress: Progress) -> Book:
+def _drawn(simulation: Simulation, options: tuple[Option, ...], progress: Progress) -> ScenarioSet:
     assets = simulation.invariants.assets
     expiries = [(option.contract.underlying, option.early_expiry(simulation)) for option in options]
     paths = simulation.paths([(name, time) for name, time in expiries if time is not None], progress)
     of_options = [option.values(simulation, paths) / option.price for option in options]
     growth = np.column_stack([np.exp(paths.end[:, : len(assets)]), *of_options])
-    return Book(simulation, options, paths, simulation.estimates([*assets, *(each.name for each in options)], growth))
+    return ScenarioSet(
+        simulation, options, paths, simulation.estimates([*assets, *(each.name for each in options)], growth)
+    )
 
 
 def _require_columns(contract: Contract, market: Market, prices: list[str]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.phrases import listing
-from .moment_matching import bent_correlation, cubics, normal_correlation
+from .moment_matching import cubics, normal_correlation, transformed_correlation
 from .moments import Moments
 
 NOTICEABLE = 0.02
@@ -73,7 +73,7 @@ class CornishFisher(StepModel):
                 "The bootstrap keeps any shape."
             )
         self._compare(
-            bent_correlation(standard, self._factor.T @ self._factor),
+            transformed_correlation(standard, self._factor.T @ self._factor),
             "Cornish-Fisher cannot give all the correlations together with these tails.",
         )
 

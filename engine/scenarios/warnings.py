@@ -10,23 +10,23 @@ from ..frontier import Frontier
 from ..problem import Problem
 from ..problem.linear import TailMeasure, WorstLoss
 from .option import Option
-from .scenario_set import Book
+from .scenario_set import ScenarioSet
 
 FEW = 30
 """Fewer scenarios than this do not make a reliable average."""
 _HELD = 1e-5
 
 
-def cautions(book: Book, frontier: Frontier, fresh: Problem) -> list[str]:
+def warnings_of(scenario_set: ScenarioSet, frontier: Frontier, fresh: Problem) -> list[str]:
     """`fresh` is the frontier's problem on independent scenarios."""
     weights = np.array([point.vector for point in (frontier.min_risk, *frontier.points)])
-    held = dict(zip(book.estimates.assets, np.abs(weights).max(axis=0) > _HELD, strict=True))
-    options = [option for option in book.options if held[option.name]]
+    held = dict(zip(scenario_set.estimates.assets, np.abs(weights).max(axis=0) > _HELD, strict=True))
+    options = [option for option in scenario_set.options if held[option.name]]
     return [
-        *(text for option in book.options for text in _odd_terms(option)),
-        *(text for option in options for text in _rare_payoff(book, option)),
-        *_cheap(book, options),
-        *_wandering_volatility(book, options),
+        *(text for option in scenario_set.options for text in _odd_terms(option)),
+        *(text for option in options for text in _rare_payoff(scenario_set, option)),
+        *_cheap(scenario_set, options),
+        *_wandering_volatility(scenario_set, options),
         *_thin_tail(frontier.problem),
         *_fitted_noise(frontier.problem, fresh, weights),
     ]
@@ -50,8 +50,8 @@ def _odd_terms(option: Option) -> Iterator[str]:
         )
 
 
-def _rare_payoff(book: Book, option: Option) -> Iterator[str]:
-    values = 1 + book.returns_of_option(option)
+def _rare_payoff(scenario_set: ScenarioSet, option: Option) -> Iterator[str]:
+    values = 1 + scenario_set.returns_of_option(option)
     if (count := effective_count(values)) < FEW:
         pays = f"gets its value from about {count:.0f}" if count else "pays in none"
         yield (
@@ -60,8 +60,8 @@ def _rare_payoff(book: Book, option: Option) -> Iterator[str]:
         )
 
 
-def _cheap(book: Book, held: list[Option]) -> Iterator[str]:
-    simulated = book.simulation.yearly_volatility
+def _cheap(scenario_set: ScenarioSet, held: list[Option]) -> Iterator[str]:
+    simulated = scenario_set.simulation.yearly_volatility
     if cheap := [each.name for each in held if each.volatility < 0.85 * simulated(each.contract.underlying)]:
         yield (
             f"The implied volatility of {listing(cheap)} is well below that of the scenarios, so the model sees a "
@@ -69,11 +69,13 @@ def _cheap(book: Book, held: list[Option]) -> Iterator[str]:
         )
 
 
-def _wandering_volatility(book: Book, held: list[Option]) -> Iterator[str]:
-    invariants = book.simulation.invariants
+def _wandering_volatility(scenario_set: ScenarioSet, held: list[Option]) -> Iterator[str]:
+    invariants = scenario_set.simulation.invariants
     for column in invariants.volatilities:
-        alive = [each for each in held if each.contract.volatility == column and each.years_left(book.simulation) > 0]
-        seen, simulated = invariants.levels[column], book.paths.level(column)
+        alive = [
+            each for each in held if each.contract.volatility == column and each.years_left(scenario_set.simulation) > 0
+        ]
+        seen, simulated = invariants.levels[column], scenario_set.paths.level(column)
         outside = float(np.mean((simulated < seen.min()) | (simulated > seen.max())))
         if alive and outside > 0.2:
             yield (

@@ -7,7 +7,7 @@ from ..problem import Constraints
 from .study import Study
 
 
-def confined(study: Study, assets: Collection[str], columns: Collection[str]) -> tuple[Study, list[str]]:
+def on_asset_subset(study: Study, assets: Collection[str], columns: Collection[str]) -> tuple[Study, list[str]]:
     """The study without the bounds, group members, typed means and views of other assets, and what that changes.
 
     One of the data's `columns` that is left out has a weight of zero, so most limits on it go without a remark.

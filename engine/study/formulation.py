@@ -8,7 +8,7 @@ from ..core.arrays import Floats
 from ..core.progress import Progress, portion, silent
 from ..estimates import Estimates, EstimateSettings, estimate_history
 from ..estimates.rates import mean_risk_free
-from ..frontier.out_of_sample import Afterwards
+from ..frontier.out_of_sample import OutOfSample
 from ..market.assumptions import Assumptions
 from ..market.history import History
 from ..market.market import Market
@@ -20,15 +20,15 @@ from .study import Study
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..scenarios.scenario_set import Book
+    from ..scenarios.scenario_set import ScenarioSet
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
+class Formulation:
     problem: Problem
     history: History | None
     """The returns that the estimates come from; None for assumptions."""
-    afterwards: Afterwards | None
+    out_of_sample: OutOfSample | None
     span: str | None = None
     """Set where figures cannot be annualised."""
     simulated_benchmark: Floats | None = None
@@ -39,26 +39,26 @@ class Posed:
 
 
 @dataclass(frozen=True, eq=False)
-class ResampledAfterwards(Afterwards):
+class ResampledOutOfSample(OutOfSample):
     """Its problem is on horizons pieced together from the later periods, so that it compares with the promise."""
 
-    per_period: Afterwards
+    per_period: OutOfSample
     simulated_benchmark: Floats | None
 
     def growth(self, weights: Floats) -> "pd.Series[float]":
         return self.per_period.growth(weights)
 
 
-def pose(study: Study, source: Source, progress: Progress = silent) -> Posed:
-    posed = _per_period(study, source)
-    return _simulated(study, source, posed, progress) if study.scenarios.simulate else posed
+def formulate(study: Study, source: Source, progress: Progress = silent) -> Formulation:
+    formulation = _per_period(study, source)
+    return _simulated(study, source, formulation, progress) if study.scenarios.simulate else formulation
 
 
-def _per_period(study: Study, source: Source) -> Posed:
+def _per_period(study: Study, source: Source) -> Formulation:
     risk, split = study.risk.build(), study.frontier.split
     if isinstance(source.data, Assumptions) and split is None:
         problem = Problem(_assumed(study, source), risk, study.constraints)
-        return Posed(problem, None, None, None if study.data.frequency else "a period")
+        return Formulation(problem, None, None, None if study.data.frequency else "a period")
     market = source.market("An out-of-sample split")
     history, later = market.history(), None
     if split is not None:
@@ -66,8 +66,8 @@ def _per_period(study: Study, source: Source) -> Posed:
     rate = study.estimates.risk_free
     estimates = estimate_history(history, study.estimates, mean_risk_free(rate, market, history), source.market_caps)
     problem = Problem(estimates, risk, study.constraints)
-    afterwards = None if later is None else Afterwards.of(problem, later, mean_risk_free(rate, market, later))
-    return Posed(problem, history, afterwards)
+    out_of_sample = None if later is None else OutOfSample.of(problem, later, mean_risk_free(rate, market, later))
+    return Formulation(problem, history, out_of_sample)
 
 
 def _assumed(study: Study, source: Source) -> Estimates:
@@ -81,29 +81,29 @@ def _assumed(study: Study, source: Source) -> Estimates:
     return replace(estimates, warnings=(*estimates.warnings, caution))
 
 
-def _simulated(study: Study, source: Source, per_period: Posed, progress: Progress) -> Posed:
+def _simulated(study: Study, source: Source, per_period: Formulation, progress: Progress) -> Formulation:
     """The assets alone, in returns over the horizon."""
     from ..scenarios.scenario_set import simulate  # scipy.stats takes half a second to import
 
-    market, later = source.market("A simulation"), per_period.afterwards
+    market, later = source.market("A simulation"), per_period.out_of_sample
     settings, share = study.scenarios.changed(contracts=()), 1.0 if later is None else 0.5
     known = market if later is None else market.between(None, later.history.start.date())
-    book = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
-    problem = replace(per_period.problem, estimates=book.estimates)
-    posed = Posed(problem, per_period.history, None, book.simulation.span, _benchmark(book))
+    scenario_set = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
+    problem = replace(per_period.problem, estimates=scenario_set.estimates)
+    formulation = Formulation(problem, per_period.history, None, scenario_set.simulation.span, _benchmark(scenario_set))
     if later is None:
-        return posed
+        return formulation
     earned = (1 + later.problem.estimates.risk_free) ** later.history.periods_per_year - 1
     plain = EstimateSettings(covariance="sample").model_copy(update={"risk_free": earned})
     resampled = settings.changed(method="bootstrap")
     seen = simulate(_from(market, later.history), resampled, plain, progress=portion(progress, share, 1))
-    estimates = replace(seen.estimates, borrowing_spread=book.estimates.borrowing_spread, warnings=())
-    afterwards = ResampledAfterwards(later.history, replace(problem, estimates=estimates), later, _benchmark(seen))
-    return replace(posed, afterwards=afterwards)
+    estimates = replace(seen.estimates, borrowing_spread=scenario_set.estimates.borrowing_spread, warnings=())
+    out_of_sample = ResampledOutOfSample(later.history, replace(problem, estimates=estimates), later, _benchmark(seen))
+    return replace(formulation, out_of_sample=out_of_sample)
 
 
-def _benchmark(book: "Book") -> Floats | None:
-    return None if book.benchmark is None else book.returns_of_series(book.benchmark)
+def _benchmark(scenario_set: "ScenarioSet") -> Floats | None:
+    return None if scenario_set.benchmark is None else scenario_set.returns_of_series(scenario_set.benchmark)
 
 
 def _from(market: Market, later: History) -> Market:

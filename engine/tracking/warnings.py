@@ -12,7 +12,7 @@ _LONG = 2
 """Years. Over this long, a real index loses members."""
 
 
-def cautions(rolled: Rolled, invented: bool) -> list[str]:
+def warnings_of(rolled: Rolled, invented: bool) -> list[str]:
     """`invented` prices have no dividends, and no stock was left out of them."""
     solvers = dict.fromkeys(text for window in rolled.windows for text in window.tracker.warnings)
     biases = [] if invented or rolled.plan.settings.index_weights else _biases(rolled)

@@ -4,7 +4,7 @@ def settle(visitor):
         visitor.click("Run")
 
 
-def least_risk(trace):
+def minimise_risk(trace):
     return min(risk for risk in trace["x"] if risk == risk)
 
 
@@ -17,6 +17,6 @@ def test_adding_a_put_moves_the_frontier(visit):
     visitor.click("Add a put")
     settle(visitor)
     after = visitor.traces()
-    assert least_risk(after["With options"]) < least_risk(before["Without options"]) - 0.01
-    assert least_risk(after["With options"]) < least_risk(after["Without options"]) - 0.01
+    assert minimise_risk(after["With options"]) < minimise_risk(before["Without options"]) - 0.01
+    assert minimise_risk(after["With options"]) < minimise_risk(after["Without options"]) - 0.01
     assert "Put ATMF" in visitor.traces(1)

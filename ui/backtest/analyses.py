@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from engine.backtest.backtest import Contest
+from engine.backtest.backtest import Backtest
 from engine.backtest.latest import latest_blend, latest_weights
 from engine.backtest.performance import MEASURES
 from engine.backtest.schedule import lookback_title, schedule_title
@@ -27,26 +27,26 @@ from .overview import pick
 from .settings import LOOKBACKS, REFIT_TITLES
 
 
-def contest_study() -> Study:
-    """Without the settings that only one tab reads, so that to change them does not run the contest again."""
+def backtest_study() -> Study:
+    """Without the settings that only one tab reads, so that to change them does not run the backtest again."""
     study = strategies.titled_study()
     shared = {key: value for key, value in study.backtest if key not in ("sensitivity", "league", "baseline", "trials")}
     return study.changed(backtest=shared)
 
 
-def sensitivity(contest: Contest) -> None:
-    measure, study = _choices(contest), strategies.titled_study()
+def sensitivity(backtest: Backtest) -> None:
+    measure, study = _choices(backtest), strategies.titled_study()
     source, asked = work.source(study), study.backtest.sensitivity or SensitivitySettings()
-    job = partial(run_map, study, source, asked, contest.dates[0].date())
+    job = partial(run_map, study, source, asked, backtest.dates[0].date())
     mapped = work.compute(
-        ("sensitivity", work.key_of(contest_study()), repr(asked)),
+        ("sensitivity", work.key_of(backtest_study()), repr(asked)),
         job,
         map_seconds(study, source, asked),
         "Draw the map",
     )
     frequencies = list(dict.fromkeys(cell.frequency for cell in mapped.cells))
     for column, frequency in zip(st.columns(len(frequencies)), frequencies, strict=True):
-        title = f"{MEASURES[measure].title}, on {frequency or contest.frequency} data"
+        title = f"{MEASURES[measure].title}, on {frequency or backtest.frequency} data"
         with column:
             show.chart(
                 charts.sensitivity_map([c for c in mapped.cells if c.frequency == frequency], measure, title), title
@@ -55,11 +55,11 @@ def sensitivity(contest: Contest) -> None:
     show.warnings(mapped.warnings)
 
 
-def _choices(contest: Contest) -> str:
+def _choices(backtest: Backtest) -> str:
     """Draws the map's controls, and gives the measure to show."""
     study, titles = state.study(), strategies.titles()
     asked = study.backtest.sensitivity or SensitivitySettings()
-    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= PERIODS_PER_YEAR[contest.frequency]]
+    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= PERIODS_PER_YEAR[backtest.frequency]]
     measures = list(dict.fromkeys(["sharpe", *MEASURES]))
     first, second, third = st.columns([1, 1, 2])
     edit = _bound(asked, "strategy", varied(terms_of(study), asked).name)
@@ -100,8 +100,8 @@ def _spread(strategy: str, cells: tuple[Cell, ...], measure: str) -> str:
     )
 
 
-def black_litterman(contest: Contest) -> None:
-    study = contest_study()
+def black_litterman(backtest: Backtest) -> None:
+    study = backtest_study()
     source = work.source(study)
     plans = {plan.name: plan for plan in terms_of(study).plans() if plan.terms.estimates.mean == "black_litterman"}
     if not plans:
@@ -109,18 +109,18 @@ def black_litterman(contest: Contest) -> None:
         return
     plan = plans[st.selectbox("Whose views", list(plans), width=260) if len(plans) > 1 else next(iter(plans))]
     views.compare(latest_blend(source.market("A backtest"), plan, source.market_caps))
-    last = f"{contest.dates[-1]:%Y-%m-%d}"
+    last = f"{backtest.dates[-1]:%Y-%m-%d}"
     show.note(f"For {plan.name}, on the lookback up to {last}. To change its views, switch on Edit strategies.")
 
 
-def orders(contest: Contest) -> None:
-    study, outcome = contest_study(), pick(contest, "orders")
+def orders(backtest: Backtest) -> None:
+    study, outcome = backtest_study(), pick(backtest, "orders")
     source = work.source(study)
     plans = terms_of(study, source.holdings).plans()
-    market, plan = source.market("A backtest"), plans[contest.strategies.index(outcome)]
+    market, plan = source.market("A backtest"), plans[backtest.strategies.index(outcome)]
     job = partial(latest_weights, market, plan, source.market_caps)
     seconds = expected_seconds(study, source) / max(len(outcome.path.fits), 1)
     weights = work.compute(("latest", work.key_of(study), plan.name), job, seconds, "Fit it")
-    count = len(contest.assets) + bool(weights[-1])
-    toward = f"what {outcome.name} would choose on {contest.dates[-1]:%Y-%m-%d}, starting afresh"
-    trading.draw(study, contest.columns[:count], weights[:count], toward)
+    count = len(backtest.assets) + bool(weights[-1])
+    toward = f"what {outcome.name} would choose on {backtest.dates[-1]:%Y-%m-%d}, starting afresh"
+    trading.draw(study, backtest.columns[:count], weights[:count], toward)

@@ -1,9 +1,9 @@
-"""The top of the Backtest page, and the tabs that are charts of the contest."""
+"""The top of the Backtest page, and the tabs that are charts of the backtest."""
 
 import pandas as pd
 import streamlit as st
 
-from engine.backtest.backtest import Contest
+from engine.backtest.backtest import Backtest
 from engine.backtest.outcome import Outcome
 from engine.core.phrases import counted
 from engine.market.frequency import LONGEST_STEP, period_name
@@ -17,38 +17,38 @@ from ..running import work
 from ..widgets import controls, price_only, show
 
 
-def draw(contest: Contest) -> None:
+def draw(backtest: Backtest) -> None:
     capital = state.get("backtest.capital")
-    log = state.view("log scale", True) and not any(outcome.ruined for outcome in contest.strategies)
-    show.chart(charts.growth(contest, capital, log), "Growth")
-    best = max(contest.strategies, key=lambda outcome: outcome.path.wealth[-1])
-    grew = "ended at" if len(contest.strategies) == 1 else "ended highest, at"
+    log = state.view("log scale", True) and not any(outcome.ruined for outcome in backtest.strategies)
+    show.chart(charts.growth(backtest, capital, log), "Growth")
+    best = max(backtest.strategies, key=lambda outcome: outcome.path.wealth[-1])
+    grew = "ended at" if len(backtest.strategies) == 1 else "ended highest, at"
     final = number(capital * best.path.wealth[-1], 0 if capital >= 1000 else 2)
-    index = contest.benchmark
+    index = backtest.benchmark
     against = f", against {per_cent(index.measures['annual_return'])} for {index.title}" if index else ""
     show.sentence(
-        f"From {contest.dates[0]:%Y-%m-%d} to {contest.dates[-1]:%Y-%m-%d}, {best.name} {grew} {final}: "
+        f"From {backtest.dates[0]:%Y-%m-%d} to {backtest.dates[-1]:%Y-%m-%d}, {best.name} {grew} {final}: "
         f"a CAGR of {per_cent(best.measures['annual_return'])} {'after' if best.path.costs.any() else 'without'} "
-        f"costs{against}. {contest.luck.comparison}"
+        f"costs{against}. {backtest.significance.comparison}"
     )
     if state.study().has_portfolio:
-        mine = contest.strategies[-1].measures
+        mine = backtest.strategies[-1].measures
         show.sentence(
             f"My portfolio, traded back to its weights on the same schedule, had a CAGR of "
             f"{per_cent(mine['annual_return'])} and a max drawdown of {per_cent(mine['max_drawdown'])}."
         )
 
 
-def late_start(contest: Contest, study: Study) -> None:
+def late_start(backtest: Backtest, study: Study) -> None:
     """Why the curves start later than the From date."""
-    asked, reasons = study.data.start, [contest.reason_for_start]
+    asked, reasons = study.data.start, [backtest.reason_for_start]
     priced = work.source(study).market("A backtest").prices.dropna(how="all").index[0].date()
-    if asked and (priced - asked).days > LONGEST_STEP[contest.frequency]:
+    if asked and (priced - asked).days > LONGEST_STEP[backtest.frequency]:
         reasons.insert(0, f"no asset has a price before {priced}")
     if any(reasons):
         later = f", not on {asked or priced},"
         show.note(
-            f"The curves start on {contest.dates[0]:%Y-%m-%d}{later} because {', and '.join(filter(None, reasons))}."
+            f"The curves start on {backtest.dates[0]:%Y-%m-%d}{later} because {', and '.join(filter(None, reasons))}."
         )
 
 
@@ -60,41 +60,41 @@ def caveats(study: Study) -> None:
         show.note(" ".join([*market.notes[:1], market.credit]))
 
 
-def pick(contest: Contest, key: str) -> Outcome:
+def pick(backtest: Backtest, key: str) -> Outcome:
     """A menu of the strategies. The choice is shared by the tabs."""
-    named = {outcome.name: outcome for outcome in contest.strategies}
-    edit = controls.viewed("strategy", contest.strategies[-1].name, named, key)
+    named = {outcome.name: outcome for outcome in backtest.strategies}
+    edit = controls.viewed("strategy", backtest.strategies[-1].name, named, key)
     return named[st.selectbox("Strategy", list(named), width=260, **edit)]
 
 
-def risk(contest: Contest) -> None:
-    show.chart(charts.drawdowns(contest), "Drawdowns")
-    falls = sorted(contest.strategies, key=lambda outcome: outcome.measures["max_drawdown"])
+def risk(backtest: Backtest) -> None:
+    show.chart(charts.drawdowns(backtest), "Drawdowns")
+    falls = sorted(backtest.strategies, key=lambda outcome: outcome.measures["max_drawdown"])
     told = [f"{per_cent(one.measures['max_drawdown'])} for {one.name}" for one in dict.fromkeys([falls[0], falls[-1]])]
     show.sentence(f"The max drawdown {'was' if len(told) == 1 else 'ranged from'} {' to '.join(told)}.")
-    returns = len(contest.dates) - 1
-    year = round(contest.periods_per_year)
+    returns = len(backtest.dates) - 1
+    year = round(backtest.periods_per_year)
     periods = max(min(max(year, 12), returns // 3), 2)
-    span = "year" if periods == year else counted(periods, period_name(contest.periods_per_year))
-    figures = zip(st.columns(2), charts.rolling(contest, periods, span), ("volatility", "Sharpe ratio"), strict=True)
+    span = "year" if periods == year else counted(periods, period_name(backtest.periods_per_year))
+    figures = zip(st.columns(2), charts.rolling(backtest, periods, span), ("volatility", "Sharpe ratio"), strict=True)
     for column, figure, title in figures:
         with column:
             show.chart(figure, f"Rolling {title}")
 
 
-def years(contest: Contest) -> None:
-    show.chart(charts.yearly_bars(contest, "returns", "Return in each calendar year"), "Returns by year")
-    table = pd.DataFrame({outcome.title: outcome.by_year()["returns"] for outcome in contest.outcomes})
-    wins = table.iloc[:, : len(contest.strategies)].dropna(how="all").idxmax(axis=1).value_counts()
+def years(backtest: Backtest) -> None:
+    show.chart(charts.yearly_bars(backtest, "returns", "Return in each calendar year"), "Returns by year")
+    table = pd.DataFrame({outcome.title: outcome.by_year()["returns"] for outcome in backtest.outcomes})
+    wins = table.iloc[:, : len(backtest.strategies)].dropna(how="all").idxmax(axis=1).value_counts()
     show.sentence(f"{wins.index[0]} led in {wins.iloc[0]} of {counted(len(table), 'year')}.")
     formats = dict.fromkeys(table.columns, ".1%")
-    table.insert(0, "Calendar year", charts.year_labels(contest, table.index), allow_duplicates=True)
+    table.insert(0, "Calendar year", charts.year_labels(backtest, table.index), allow_duplicates=True)
     show.table(table, "Yearly returns", formats)
 
 
-def trading(contest: Contest) -> None:
-    outcome, capital = pick(contest, "weights"), state.get("backtest.capital")
-    show.chart(charts.weights_through_time(contest, outcome), "Weights through time")
+def trading(backtest: Backtest) -> None:
+    outcome, capital = pick(backtest, "weights"), state.get("backtest.capital")
+    show.chart(charts.weights_through_time(backtest, outcome), "Weights through time")
     path, (net, gross) = outcome.path, outcome.exposure
     turnover, paid = outcome.measures["annual_turnover"], capital * outcome.measures["total_cost"]
     show.sentence(
@@ -102,24 +102,24 @@ def trading(contest: Contest) -> None:
         f"and paid {number(paid)} in all. On average it was "
         f"{per_cent(net, 0)} net and {per_cent(gross, 0)} gross invested."
     )
-    fits = pd.DataFrame([fit.weights for fit in path.fits], columns=list(contest.columns))
+    fits = pd.DataFrame([fit.weights for fit in path.fits], columns=list(backtest.columns))
     fits = fits.loc[:, fits.any().to_numpy()]
     fits.insert(0, "Status", [fit.status for fit in path.fits], allow_duplicates=True)
     fits.insert(0, "Date", [outcome.date_of(fit) for fit in path.fits], allow_duplicates=True)
     show.download(fits, f"Fits of {outcome.name}", "Every fit's weights")
     left, right = st.columns(2)
     with left:
-        show.chart(charts.yearly_bars(contest, "turnover", "Purchases plus sales, over wealth"), "Turnover")
+        show.chart(charts.yearly_bars(backtest, "turnover", "Purchases plus sales, over wealth"), "Turnover")
     with right:
-        show.chart(charts.costs_paid(contest, capital), "Costs")
+        show.chart(charts.costs_paid(backtest, capital), "Costs")
 
 
-def promises(contest: Contest) -> None:
-    pairs = {outcome: outcome.promise for outcome in contest.strategies if outcome.promise}
+def expected_vs_realised(backtest: Backtest) -> None:
+    pairs = {outcome: outcome.expected_and_realised for outcome in backtest.strategies if outcome.expected_and_realised}
     if not pairs:
         show.note("No fit had a history to estimate from, so none had an expected return.")
         return
-    show.chart(charts.promises(contest), "Expected and realised")
+    show.chart(charts.expected_vs_realised(backtest), "Expected and realised")
     proud = max(pairs, key=lambda outcome: pairs[outcome][0].annual_mean - pairs[outcome][1].annual_mean)
     promised, came = pairs[proud]
     how = "fell furthest short" if came.annual_mean < promised.annual_mean else "had least to spare"
@@ -130,7 +130,7 @@ def promises(contest: Contest) -> None:
     )
     rows = []
     for outcome, ends in pairs.items():
-        units = Units(contest.periods_per_year, outcome.risk)
+        units = Units(backtest.periods_per_year, outcome.risk)
         means, risks = [end.annual_mean for end in ends], [units.risk(end.risk) for end in ends]
         rows.append([outcome.name, *means, units.risk_label, *risks])
     titles = [

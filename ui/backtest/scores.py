@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from engine.backtest.backtest import Contest
+from engine.backtest.backtest import Backtest
 from engine.backtest.performance import MEASURES, TAILS
 from engine.backtest.ranking import USUAL_MEASURES
 from engine.core.phrases import listing, percent
@@ -14,7 +14,7 @@ from ..frame import state
 from ..widgets import controls, show
 from . import strategies
 
-_LUCK = {
+_TESTS = {
     "sharpe_difference": ("Sharpe difference", ".2f", "Its yearly Sharpe ratio less the baseline's."),
     "low": ("Interval from", ".2f", "The lower end of the difference's 95% interval."),
     "high": ("Interval to", ".2f", "The upper end of the difference's 95% interval."),
@@ -25,23 +25,23 @@ _LUCK = {
 }
 
 
-def measures(contest: Contest) -> None:
-    tail = f" {percent(contest.strategies[0].yardstick.confidence)} in a {period_name(contest.periods_per_year)}"
+def measures(backtest: Backtest) -> None:
+    tail = f" {percent(backtest.strategies[0].basis.confidence)} in a {period_name(backtest.periods_per_year)}"
     titles = {name: measure.title + tail * (name in TAILS) for name, measure in MEASURES.items()}
-    frame = pd.DataFrame([outcome.measures for outcome in contest.outcomes]).dropna(axis=1, how="all")
+    frame = pd.DataFrame([outcome.measures for outcome in backtest.outcomes]).dropna(axis=1, how="all")
     formats = {
         titles[name]: ".2f" if MEASURES[name].shown_as == "ratio" else ".2%" if name in TAILS else ".1%"
         for name in frame.columns
     }
     frame = frame.rename(columns=titles)
-    frame.insert(0, "Strategy", [outcome.title for outcome in contest.outcomes])
+    frame.insert(0, "Strategy", [outcome.title for outcome in backtest.outcomes])
     show.table(frame, "Performance", formats, {titles[name]: measure.description for name, measure in MEASURES.items()})
-    wealth = pd.DataFrame({outcome.title: outcome.path.wealth for outcome in contest.outcomes})
-    wealth.insert(0, "Date", contest.dates, allow_duplicates=True)
+    wealth = pd.DataFrame({outcome.title: outcome.path.wealth for outcome in backtest.outcomes})
+    wealth.insert(0, "Date", backtest.dates, allow_duplicates=True)
     show.download(wealth, "Wealth", "Wealth on every date")
 
 
-def league(contest: Contest) -> None:
+def league(backtest: Backtest) -> None:
     def store(chosen: list[str]) -> None:
         state.put("backtest.league", chosen or list(USUAL_MEASURES))
 
@@ -52,7 +52,7 @@ def league(contest: Contest) -> None:
         **controls.bound("backtest.league", list(state.get("backtest.league")), store),
         **controls.described("backtest.league"),
     )
-    standings = contest.league(state.get("backtest.league"))
+    standings = backtest.league(state.get("backtest.league"))
     if not standings[0].places:
         show.note("None of these measures is known here. Choose others, or a benchmark.")
         return
@@ -69,24 +69,27 @@ def league(contest: Contest) -> None:
     show.table(pd.DataFrame(rows), "Ranking")
 
 
-def luck(contest: Contest) -> None:
+def significance(backtest: Backtest) -> None:
     left, right = st.columns([1, 3])
     with left:
-        index = {contest.benchmark.name: contest.benchmark.title} if contest.benchmark else {}
+        index = {backtest.benchmark.name: backtest.benchmark.title} if backtest.benchmark else {}
         controls.choice("backtest.baseline", "Compared with", {None: "Automatic"} | strategies.titles() | index)
-        controls.count("backtest.trials", "Strategies tried in all", empty=f"These {len(contest.strategies)}")
-    settings, verdict = strategies.titled_study().backtest, contest.luck
+        controls.count("backtest.trials", "Strategies tried in all", empty=f"These {len(backtest.strategies)}")
+    settings, significance = strategies.titled_study().backtest, backtest.significance
     if settings.baseline or settings.trials:
-        verdict = contest.judged(settings)
+        significance = backtest.significance_for(settings)
     with right:
-        if any(pd.notna(chance.p_value) for chance in verdict.strategies):
-            show.chart(charts.differences(verdict, index.get(verdict.baseline, verdict.baseline)), "Sharpe differences")
-    show.sentence(verdict.sentence)
-    frame = pd.DataFrame([vars(chance) for chance in verdict.strategies])[["name", *_LUCK]]
-    frame.columns = pd.Index(["Strategy", *(title for title, _, _ in _LUCK.values())])
+        if any(pd.notna(chance.p_value) for chance in significance.strategies):
+            show.chart(
+                charts.differences(significance, index.get(significance.baseline, significance.baseline)),
+                "Sharpe differences",
+            )
+    show.sentence(significance.sentence)
+    frame = pd.DataFrame([vars(chance) for chance in significance.strategies])[["name", *_TESTS]]
+    frame.columns = pd.Index(["Strategy", *(title for title, _, _ in _TESTS.values())])
     show.table(
         frame,
         "Significance",
-        {title: spec for title, spec, _ in _LUCK.values()},
-        {title: tip for title, _, tip in _LUCK.values()},
+        {title: spec for title, spec, _ in _TESTS.values()},
+        {title: tip for title, _, tip in _TESTS.values()},
     )

@@ -12,7 +12,7 @@ import streamlit as st
 from pydantic.fields import FieldInfo
 
 from engine.study import Study
-from engine.study.asset_subset import confined
+from engine.study.asset_subset import on_asset_subset
 
 T = TypeVar("T")
 _SUITED = ("data.assets", "estimates.risk_free")
@@ -158,7 +158,7 @@ def study_and_remarks() -> tuple[Study, list[str]]:
         st.session_state["parsed"] = text, Study.parse({"kind": kind(), **tables})
     whole: Study = st.session_state["parsed"][1]
     in_use = st.session_state.get("assets in use")
-    return (whole, []) if in_use is None else confined(whole, *in_use)
+    return (whole, []) if in_use is None else on_asset_subset(whole, *in_use)
 
 
 def use_assets(chosen: Collection[str], every: Collection[str]) -> None:

@@ -33,7 +33,7 @@ class Answer:
 
     @cached_property
     def units(self) -> Units:
-        return self.result.posed.units()
+        return self.result.formulation.units()
 
     @cached_property
     def notable(self) -> dict[str, Portfolio]:

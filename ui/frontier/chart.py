@@ -14,7 +14,7 @@ from engine.plots.risk_return import (
     links,
     marked_spot,
     path,
-    plane,
+    risk_return_chart,
     spot,
 )
 from engine.plots.style import (
@@ -56,7 +56,7 @@ _LOOKS = {
 
 
 def draw(answer: Answer, others: Sequence[compared.Other]) -> None:
-    frontier, units, later = answer.frontier, answer.units, answer.result.posed.afterwards
+    frontier, units, later = answer.frontier, answer.units, answer.result.formulation.out_of_sample
     if later:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             testing.where()
@@ -65,8 +65,10 @@ def draw(answer: Answer, others: Sequence[compared.Other]) -> None:
     left, right = st.columns([3, 2])
     with left:
         # With cash or with assumptions, the line is seen to start from the risk-free rate.
-        whole = answer.invested is not None or answer.result.posed.history is None
-        figure = plane(traces, units, _HEIGHT, beyond=(EX_POST, _LINE), from_zero=whole, legend_rows=1 + bool(later))
+        whole = answer.invested is not None or answer.result.formulation.history is None
+        figure = risk_return_chart(
+            traces, units, _HEIGHT, beyond=(EX_POST, _LINE), from_zero=whole, legend_rows=1 + bool(later)
+        )
         show.chart(figure, "The efficient frontier", on_click=choosing.on_click)
     with right:
         show.chart(frontier_weights(frontier, units, answer.selected[1].mean, _HEIGHT), "Weights along the frontier")
@@ -80,9 +82,14 @@ def draw(answer: Answer, others: Sequence[compared.Other]) -> None:
 
 
 def _frontiers(answer: Answer) -> Iterator[Trace]:
-    result, frontier, units, later = answer.result, answer.frontier, answer.units, answer.result.posed.afterwards
+    result, frontier, units, later = (
+        answer.result,
+        answer.frontier,
+        answer.units,
+        answer.result.formulation.out_of_sample,
+    )
     risky = answer.invested or frontier
-    if result.posed.history is None and risky.problem.convex and risky.problem.limits.budget[0] >= 1:
+    if result.formulation.history is None and risky.problem.convex and risky.problem.limits.budget[0] >= 1:
         key = ("inefficient", work.key_of(answer.study))
         means, risks = SHARED.compute(key, lambda: landmarks.inefficient_branch(risky.problem))
         if len(means) > 1:
@@ -94,15 +101,15 @@ def _frontiers(answer: Answer) -> Iterator[Trace]:
         means, risks = landmarks.scored(later.problem, frontier.weights)
         landed = path(means, risks, units, OUT_OF_SAMPLE, ORANGE, links=links(frontier), width=3, legendrank=2)
         yield landed | ({"mode": "lines"} if len(means) > 2 and links(frontier).all() else {})
-    if result.hindsight:
+    if result.ex_post:
         style: Trace = {"width": 1.5, "dash": "dash", "mode": "lines", "legendrank": 3}
-        yield frontier_curve(result.hindsight, units, EX_POST, GREY, **style) | {"customdata": None}
+        yield frontier_curve(result.ex_post, units, EX_POST, GREY, **style) | {"customdata": None}
 
 
 def _landmarks(answer: Answer) -> Iterator[Trace]:
     problem, units = answer.frontier.problem, answer.units
     yield asset_spots(problem.assets, *landmarks.each_asset(problem), units)
-    if (best := answer.notable.get("max_ratio")) and not answer.result.posed.afterwards:
+    if (best := answer.notable.get("max_ratio")) and not answer.result.formulation.out_of_sample:
         means, risks = landmarks.allocation_line(problem, best)
         yield line(units.risk(risks), units.mean(means), _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")
     names = {title: name for name, title in answer.titles.items()}
@@ -112,7 +119,7 @@ def _landmarks(answer: Answer) -> Iterator[Trace]:
         alike = [other for other, its in marked.items() if np.abs(its - weights).max() < 5e-4]
         label = " = ".join(map(choosing.short, alike)) if title == alike[0] else ""
         yield marked_spot(
-            *_place(answer, weights),
+            *_mean_and_risk(answer, weights),
             units,
             title,
             label,
@@ -122,7 +129,7 @@ def _landmarks(answer: Answer) -> Iterator[Trace]:
         )
 
 
-def _place(answer: Answer, weights: Floats) -> tuple[float, float]:
+def _mean_and_risk(answer: Answer, weights: Floats) -> tuple[float, float]:
     return float(answer.frontier.problem.mean_of(weights)), float(answer.frontier.problem.risk_of(weights))
 
 
@@ -130,7 +137,7 @@ def _ring(answer: Answer) -> Trace:
     """Round the selected portfolio, with a line to where it landed out of sample."""
     portfolio = answer.selected[1]
     means, risks = [portfolio.mean], [portfolio.risk]
-    if later := answer.result.posed.afterwards:
+    if later := answer.result.formulation.out_of_sample:
         means.append(float(later.problem.mean_of(portfolio.vector)))
         risks.append(float(later.problem.risk_of(portfolio.vector)))
     ring: Trace = {"mode": "lines+markers", "hoverinfo": "skip", "showlegend": False}
@@ -140,14 +147,14 @@ def _ring(answer: Answer) -> Trace:
 
 
 def _extras(answer: Answer) -> Iterator[Trace]:
-    posed, units, wanted = answer.result.posed, answer.units, state.view("also shown", tuple[str, ...]())
+    formulation, units, wanted = answer.result.formulation, answer.units, state.view("also shown", tuple[str, ...]())
     if _RULES in wanted and rules.points(answer.result).portfolios:
         yield rules.trace(answer.result)
     if _CLOUD in wanted:
-        means, risks = landmarks.scored(posed.problem, landmarks.random_portfolios(posed.problem))
+        means, risks = landmarks.scored(formulation.problem, landmarks.random_portfolios(formulation.problem))
         yield dots(units.risk(risks), units.mean(means), _CLOUD, FAINT, 3, hoverinfo="skip")
-    history = posed.history if _BENCHMARK in wanted else None
-    if history and (found := landmarks.benchmark_spot(posed.problem, history, posed.simulated_benchmark)):
+    history = formulation.history if _BENCHMARK in wanted else None
+    if history and (found := landmarks.benchmark_spot(formulation.problem, history, formulation.simulated_benchmark)):
         market = work.source(answer.study).market("A benchmark")
         yield spot(*found, units, market.title_of(str(market.benchmark)), BENCHMARK, "x", 11)
 

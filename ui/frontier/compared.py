@@ -69,7 +69,7 @@ def frontiers(answer: Answer) -> list[Other]:
     """Those that can be drawn. Of the others, the page says why not."""
     others, remarks = [], []
     for letter, study, colour in zip(ascii_uppercase, _studies(), SERIES[7:], strict=False):
-        if answer.result.posed.afterwards:
+        if answer.result.formulation.out_of_sample:
             break
         label = f"{letter}: {_difference(study, answer.study)}"
         try:
@@ -84,7 +84,7 @@ def frontiers(answer: Answer) -> list[Other]:
 
 def _other(answer: Answer, study: Study, label: str, colour: str) -> Other:
     result, measure = work.run(study, FrontierResult), answer.frontier.problem.risk
-    own, units = result.frontier, result.posed.units(measure)
+    own, units = result.frontier, result.formulation.units(measure)
     if (units.mean_label, units.risk_label) != (answer.units.mean_label, answer.units.risk_label):
         raise StudyError(f"Its risk is measured {units.risk_span}, and the present one's {answer.units.risk_span}.")
     measured = replace(own, problem=replace(own.problem, risk=measure))
@@ -122,7 +122,7 @@ def _value(path: str, value: object) -> str:
 
 
 def table(answer: Answer, others: Sequence[Other]) -> None:
-    if not _studies() or answer.result.posed.afterwards:
+    if not _studies() or answer.result.formulation.out_of_sample:
         return
     units = answer.units
     found = {"Present": _figures(answer.frontier, units)} | {

@@ -25,9 +25,9 @@ from .answer import EQUAL, MINE, Answer
 
 def trades(answer: Answer) -> None:
     """Always toward weights fitted on all the dates: a split is for testing, and leaves out the latest."""
-    if answer.result.posed.afterwards:
+    if answer.result.formulation.out_of_sample:
         answer = answers.of(answer.study.changed(frontier=answer.study.frontier.changed(split=None)))
-    (title, selected), history = answer.selected, answer.result.posed.history
+    (title, selected), history = answer.selected, answer.result.formulation.history
     fitted = "" if history is None else f", fitted on all the dates, {wording.dates(history)}"
     trading.draw(answer.study, answer.result.assets, selected.vector, f"{wording.subject(title)}{fitted}")
 
@@ -59,10 +59,10 @@ def risk(answer: Answer) -> None:
 
 
 def growth(answer: Answer) -> None:
-    posed, (title, selected) = answer.result.posed, answer.selected
-    later = posed.afterwards
-    history = later.history if later else posed.history
-    if history is None or not (later or posed.problem.estimates.sequential):
+    formulation, (title, selected) = answer.result.formulation, answer.selected
+    later = formulation.out_of_sample
+    history = later.history if later else formulation.history
+    if history is None or not (later or formulation.problem.estimates.sequential):
         show.note("There is no history of these portfolios to draw: the figures are assumed or simulated.")
         return
     market = work.source(answer.study).market("Growth")
@@ -70,7 +70,7 @@ def growth(answer: Answer) -> None:
     held |= {MINE: (answer.marked[MINE], MINE_COLOUR)} if MINE in answer.marked else {}
     series = {
         name: (
-            later.growth(one) if later else out_of_sample.growth(history, earned(posed.problem, history, one)),
+            later.growth(one) if later else out_of_sample.growth(history, earned(formulation.problem, history, one)),
             colour,
         )
         for name, (one, colour) in held.items()
@@ -86,10 +86,10 @@ def growth(answer: Answer) -> None:
 
 
 def _in_and_out(answer: Answer, weights: Floats) -> dict[str, Floats]:
-    units, posed = answer.units, answer.result.posed
-    means, risks = landmarks.scored(posed.problem, weights)
+    units, formulation = answer.units, answer.result.formulation
+    means, risks = landmarks.scored(formulation.problem, weights)
     figures = {units.mean_label: units.mean(means), units.risk_label: units.risk(risks)}
-    if later := posed.afterwards:
+    if later := formulation.out_of_sample:
         means, risks = landmarks.scored(later.problem, weights)
         figures["Average return out of sample"] = units.mean(means)
         figures[f"{units.measure.label} out of sample"] = units.risk(risks)

@@ -24,7 +24,7 @@ from .answer import Answer
 
 def points(result: FrontierResult) -> RulePoints:
     study, problem = state.study(), result.frontier.problem
-    history = result.posed.history if problem.estimates.sequential else None
+    history = result.formulation.history if problem.estimates.sequential else None
     caps, failure = work.source(study).market_caps, list[str]()
     if caps is None and history is not None and study.data.market_caps == "yahoo":
         # The frontier itself did not need them.
@@ -40,7 +40,7 @@ def points(result: FrontierResult) -> RulePoints:
 def trace(result: FrontierResult) -> Trace:
     found = points(result).portfolios
     means, risks = (np.array([getattr(point, figure) for point in found.values()]) for figure in ("mean", "risk"))
-    spots = named_spots(list(found), means, risks, result.posed.units(), "Other rules (hover for names)", PURPLE)
+    spots = named_spots(list(found), means, risks, result.formulation.units(), "Other rules (hover for names)", PURPLE)
     # The rules lie too close together for labels.
     return spots | {"mode": "markers", "marker": {"symbol": "hexagon", "size": 13, "color": PURPLE, "opacity": 0.85}}
 
@@ -59,7 +59,7 @@ def table(answer: Answer) -> None:
 
 
 def prior_beside_posterior(result: FrontierResult) -> None:
-    study, history = state.study(), result.posed.history
+    study, history = state.study(), result.formulation.history
     if (
         study.estimates.mean == "black_litterman"
         and history is not None

@@ -21,13 +21,13 @@ _UNTESTED = "These figures are in sample: the weights were fitted on the dates t
 
 
 def draw(answer: Answer) -> None:
-    posed = answer.result.posed
+    formulation = answer.result.formulation
     if answer.result.own_weights is not None:
         show.sentence(_mine(answer))
-    if posed.history is not None:
-        show.sentence(_tested(answer) if posed.afterwards else _test(answer))
+    if formulation.history is not None:
+        show.sentence(_tested(answer) if formulation.out_of_sample else _test(answer))
     with st.container(horizontal=True, gap="medium"):
-        if posed.history is not None and not posed.afterwards:
+        if formulation.history is not None and not formulation.out_of_sample:
             controls.button(
                 "See the out-of-sample test", partial(heading.show_view, heading.TEST), icon=":material/science:"
             )
@@ -51,10 +51,10 @@ def _test(answer: Answer) -> str:
 
 
 def _tested(answer: Answer) -> str:
-    posed, units, (title, selected) = answer.result.posed, answer.units, answer.selected
-    later, history = posed.afterwards, posed.history
+    formulation, units, (title, selected) = answer.result.formulation, answer.units, answer.selected
+    later, history = formulation.out_of_sample, formulation.history
     assert later is not None and history is not None
-    before = figures(posed.problem, history, units, selected.vector)
+    before = figures(formulation.problem, history, units, selected.vector)
     after, equal = (
         figures(later.problem, later.history, units, one) for one in (selected.vector, answer.marked[EQUAL])
     )
@@ -80,7 +80,7 @@ def _mine(answer: Answer) -> str:
     key = ("distance", work.key_of(answer.study))
     found = SHARED.compute(key, lambda: landmarks.distance(answer.frontier, weights))
     mean, risk, gains = units.mean(found.mean), units.risk(found.risk), []
-    if found.least_risk is not None and (least := units.risk(found.least_risk)) < risk - 5e-4:
+    if found.minimise_risk is not None and (least := units.risk(found.minimise_risk)) < risk - 5e-4:
         gains.append(
             f"cut the {units.risk_name} from {per_cent(risk)} to {per_cent(least)} with no less expected return"
         )

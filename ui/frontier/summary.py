@@ -36,21 +36,23 @@ _TIPS = {
 
 
 def draw(answer: Answer) -> None:
-    posed, (title, selected) = answer.result.posed, answer.selected
+    formulation, (title, selected) = answer.result.formulation, answer.selected
     notable = {name: weights for name, weights in answer.marked.items() if name not in (EQUAL, MINE)}
     columns = notable | {SELECTED: selected.vector} | answer.marked
     small = {SELECTED: choosing.short(title), "Maximum Sharpe": "Tangency portfolio"}
     if answer.invested:
         small[answer.titles["min_risk"]] = "Risky assets only"
     parts: dict[str, list[Row]] = {}
-    if (later := posed.afterwards) and posed.history:
+    if (later := formulation.out_of_sample) and formulation.history:
         parts[f"Out of sample, {wording.dates(later.history)}"] = _figures(
             answer, later.problem, later.history, columns, True
         )
-        parts[f"In sample, {wording.dates(posed.history)}"] = _figures(answer, posed.problem, posed.history, columns)
-        weighed = f"Weights, fitted on {wording.dates(posed.history)} only"
+        parts[f"In sample, {wording.dates(formulation.history)}"] = _figures(
+            answer, formulation.problem, formulation.history, columns
+        )
+        weighed = f"Weights, fitted on {wording.dates(formulation.history)} only"
     else:
-        parts[""], weighed = _figures(answer, posed.problem, posed.history, columns), "Weights"
+        parts[""], weighed = _figures(answer, formulation.problem, formulation.history, columns), "Weights"
     if cash := _cash(answer):
         show.sentence(cash)
     rows = [row for heading, part in parts.items() for row in [*([Row(heading)] if heading else []), *part]]

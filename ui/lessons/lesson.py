@@ -18,7 +18,7 @@ from ..widgets import controls, show
 from ..widgets.markdown import literal
 from ..widgets.report import Sentence
 from . import exercise, glossary
-from .navigation import Place
+from .navigation import Position
 from .trial import Trial
 from .wording import filled
 
@@ -26,7 +26,7 @@ from .wording import filled
 _STYLE = "<style>.katex-display { padding: 0.3em 0; }</style>"
 
 
-def draw(course: Course, here: Place) -> None:
+def draw(course: Course, here: Position) -> None:
     lesson = course.lessons[here.lesson]
     part = lesson.parts[here.part]
     changes = here.changes(part)
@@ -67,7 +67,7 @@ def draw(course: Course, here: Place) -> None:
     _describe(now)
 
 
-def _parts(lesson: Lesson, here: Place) -> None:
+def _parts(lesson: Lesson, here: Position) -> None:
     if len(lesson.parts) > 1:
         titles = [literal(f"{number}. {part.title}") for number, part in enumerate(lesson.parts, start=1)]
         chosen = controls.bound(f"part/{here.lesson}", here.part, partial(here.go, here.lesson))
@@ -107,7 +107,7 @@ def _full_page(finding: Finding) -> None:
         shell.open_study(title, finding.study)
 
 
-def _onward(course: Course, here: Place) -> None:
+def _onward(course: Course, here: Position) -> None:
     stops: Mapping[tuple[str, int], str] = {
         (name, number): part.title if number else lesson.title
         for name, lesson in course.lessons.items()

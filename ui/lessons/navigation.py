@@ -17,7 +17,7 @@ _MOST_COMPLAINTS = 4
 
 
 @dataclass
-class Place:
+class Position:
     lesson: str
     part: int = 0
     moved: dict[tuple[str, int, str], dict[str, Value]] = field(default_factory=dict)
@@ -35,10 +35,10 @@ class Place:
         return self.moved.setdefault((self.lesson, self.part, part.experiment), {})
 
 
-def find(course: Course) -> Place:
+def find(course: Course) -> Position:
     """Follows a link that has just been opened, and then writes the place into the address."""
     first = next(iter(course.lessons), GLOSSARY)
-    here, query = state.kept("lesson place", Place(first)), st.query_params.to_dict()
+    here, query = state.kept("lesson place", Position(first)), st.query_params.to_dict()
     if query and query != here.address:
         show.warnings(_follow(course, here, query)[:_MOST_COMPLAINTS])
     if here.lesson != GLOSSARY and here.part >= len(getattr(course.lessons.get(here.lesson), "parts", ())):
@@ -52,7 +52,7 @@ def find(course: Course) -> Place:
     return here
 
 
-def _follow(course: Course, here: Place, query: Mapping[str, str]) -> list[str]:
+def _follow(course: Course, here: Position, query: Mapping[str, str]) -> list[str]:
     """Takes on what is sound in a link, and says what is not."""
     name, number = query.get("lesson", here.lesson), query.get("part", "1")
     if name == GLOSSARY:
@@ -77,13 +77,13 @@ def _follow(course: Course, here: Place, query: Mapping[str, str]) -> list[str]:
     return complaints
 
 
-def _scroll_up(here: Place) -> None:
+def _scroll_up(here: Position) -> None:
     """Streamlit keeps the scroll position. The script runs only when its text changes, so once for each turn."""
     script = f"<script>document.querySelector('[data-testid=stMain]').scrollTo(0, 0); /* {here.turns} */</script>"
     st.html(script, unsafe_allow_javascript=True)
 
 
-def contents(course: Course, here: Place) -> None:
+def contents(course: Course, here: Position) -> None:
     """The list of lessons, in the sidebar."""
     numbered = enumerate(course.lessons.items(), start=1)
     titles = {name: f"{number}\\. {lesson.title}" for number, (name, lesson) in numbered} | {GLOSSARY: "Glossary"}

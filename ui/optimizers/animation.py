@@ -39,7 +39,7 @@ def draw(result: RaceResult) -> None:
     if view.selectbox("On", views, **controls.viewed("watched on", views[len(result.assets) == 3], views)) == _VIEWS[0]:
         _frontier(result, entries[title])
         return
-    held = [result.assets[at] for at in largest(result.race.course.weights)[0]]
+    held = [result.assets[at] for at in largest(result.race.instance.weights)[0]]
     first = list(dict.fromkeys([*held, *result.assets]))[:3]
     three = assets.multiselect("Assets", result.assets, max_selections=3, **controls.viewed(f"three/{first}", first))
     about = "From the minimum-risk portfolio's expected return, at 0%, toward the highest. At 0% there is no target."
@@ -50,11 +50,11 @@ def draw(result: RaceResult) -> None:
 
 
 def _frontier(result: RaceResult, entry: Entry) -> None:
-    race, units = result.race, result.posed.units()
-    course = race.course if len(race.course.targets) <= _MOST_TARGETS else race.course.sample(_MOST_TARGETS)
+    race, units = result.race, result.formulation.units()
+    instance = race.instance if len(race.instance.targets) <= _MOST_TARGETS else race.instance.sample(_MOST_TARGETS)
     key = ("replay", work.key_of(state.study()), entry.title)
-    job = partial(replay, course.problem, entry.settings.changed(seed=entry.typical.seed), course.targets)
-    seconds = entry.typical.seconds * len(course.targets) / len(race.course.targets)
+    job = partial(replay, instance.problem, entry.settings.changed(seed=entry.typical.seed), instance.targets)
+    seconds = entry.typical.seconds * len(instance.targets) / len(race.instance.targets)
     frames = work.compute(key, job, seconds, "Record the search")
     figure = closing_in(frames, reference_curve(race, units), units, entry.title, colour_of(entry.title, race))
     show.chart(figure, "A population closing in on the frontier")
@@ -66,9 +66,9 @@ def _frontier(result: RaceResult, entry: Entry) -> None:
 
 
 def _triangle(result: RaceResult, entry: Entry, three: list[str], height: float) -> None:
-    units = result.posed.units()
+    units = result.formulation.units()
     key = ("triangle", work.key_of(state.study()), entry.title, tuple(three), height)
-    job = partial(search_triangle, result.race.course.problem, three, entry.settings, height)
+    job = partial(search_triangle, result.race.instance.problem, three, entry.settings, height)
     search = work.compute(key, job, 0.5, "Record the search")
     show.chart(
         on_triangle(search, units, entry.title, colour_of(entry.title, result.race)), "A search among three assets"

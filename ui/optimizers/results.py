@@ -11,14 +11,14 @@ from engine.plots.style import axis
 from engine.plots.text import chart_text, per_cent
 from engine.plots.weights import weight_area
 from engine.race.race import Race
-from engine.race.rank_test import Verdict
+from engine.race.rank_test import RankTest
 from engine.study.kinds.optimizers import RaceResult
 
 from ..widgets import show
 
 
 def overview(result: RaceResult) -> None:
-    race, units = result.race, result.posed.units()
+    race, units = result.race, result.formulation.units()
     if not race.entries:
         show.sentence("Choose some optimizers to race.")
         return
@@ -33,7 +33,7 @@ def overview(result: RaceResult) -> None:
 
 def _summary(race: Race) -> str:
     first, last = race.standings[0], race.standings[-1]
-    against = "the exact frontier" if race.course.exact else "the best known frontier, which is not proven optimal"
+    against = "the exact frontier" if race.instance.exact else "the best known frontier, which is not proven optimal"
     seeds = counted(len(first.runs), "seed")
     text = f"Over {seeds}, {first.title} is typically {gap_text(first.median_gap)} riskier than {against}"
     return f"{text}." if first is last else f"{text}; {last.title} comes last, at {gap_text(last.median_gap)}."
@@ -41,7 +41,7 @@ def _summary(race: Race) -> str:
 
 def scoreboard(result: RaceResult) -> None:
     race = result.race
-    verdict, points = race.verdict, len(race.course.targets)
+    test, points = race.test, len(race.instance.targets)
     rows = [
         {
             "Optimizer": entry.title,
@@ -50,8 +50,8 @@ def scoreboard(result: RaceResult) -> None:
             "Seconds": entry.median("seconds"),
             "Evaluations a point": (entry.median("evaluations") or np.nan) / points,
             "Feasible trials": entry.median("feasible_share"),
-            "p-value against the leader": verdict.p_values.get(entry.title) if verdict else None,
-            "Effect size (A)": verdict.effect_sizes.get(entry.title) if verdict else None,
+            "p-value against the leader": test.p_values.get(entry.title) if test else None,
+            "Effect size (A)": test.effect_sizes.get(entry.title) if test else None,
         }
         for entry in race.standings
     ]
@@ -68,28 +68,28 @@ def scoreboard(result: RaceResult) -> None:
         "0.5 is a coin toss, and 1 is every time.",
     }
     show.table(pd.DataFrame(rows).astype(dict.fromkeys(formats, float)), "Scoreboard", formats, tips)
-    if verdict:
-        show.sentence(_lead(verdict))
-    show.note(f"How the {race.course.label.lower()} frontier was found. {race.course.method}")
+    if test:
+        show.sentence(_lead(test))
+    show.note(f"How the {race.instance.label.lower()} frontier was found. {race.instance.method}")
 
 
-def _lead(verdict: Verdict) -> str:
-    leader, seeds = verdict.leader, counted(verdict.seeds, "seed")
-    if verdict.real:
+def _lead(test: RankTest) -> str:
+    leader, seeds = test.leader, counted(test.seeds, "seed")
+    if test.real:
         return (
             f"{leader}'s lead is real: a rank test sets it apart from every other, at the 5% level. It wins at least "
-            f"{per_cent(min(verdict.effect_sizes.values()), 0)} of the pairs of runs against each."
+            f"{per_cent(min(test.effect_sizes.values()), 0)} of the pairs of runs against each."
         )
-    if verdict.too_few_seeds:
+    if test.too_few_seeds:
         return (
             f"The seeds are too few to test {leader}'s lead: on {seeds}, no result could pass a rank test at the 5% "
-            f"level. With {len(verdict.p_values) + 1} optimizers, use at least {verdict.least_seeds} seeds."
+            f"level. With {len(test.p_values) + 1} optimizers, use at least {test.least_seeds} seeds."
         )
     text = (
         f"{leader}'s lead may be luck: at the 5% level, a rank test on {seeds} cannot tell it from "
-        f"{listing(verdict.level_with)}."
+        f"{listing(test.level_with)}."
     )
-    if needed := {title: count for title, count in verdict.seeds_needed.items() if count}:
+    if needed := {title: count for title, count in test.seeds_needed.items() if count}:
         soonest = min(needed, key=needed.__getitem__)
         text += f" A lead of the size seen over {soonest} would take about {needed[soonest]:,} seeds to show."
     return text
@@ -114,15 +114,15 @@ def convergence(result: RaceResult) -> None:
 
 
 def weights(result: RaceResult) -> None:
-    course, units = result.race.course, result.posed.units()
-    panels = [(f"{course.label} frontier", course.weights)]
+    instance, units = result.race.instance, result.formulation.units()
+    panels = [(f"{instance.label} frontier", instance.weights)]
     panels += [(entry.title, entry.typical.weights) for entry in result.race.entries]
-    order, x = np.argsort(course.targets), axis(f"Target return ({units.mean_span})", "%")
+    order, x = np.argsort(instance.targets), axis(f"Target return ({units.mean_span})", "%")
     for start in range(0, len(panels), 3):
         for (title, held), column in zip(panels[start : start + 3], st.columns(3), strict=False):
-            steps = not course.problem.limits.convex
+            steps = not instance.problem.limits.convex
             area = weight_area(
-                units.mean(course.targets[order]),
+                units.mean(instance.targets[order]),
                 held[order],
                 result.assets,
                 x,
@@ -140,12 +140,12 @@ def weights(result: RaceResult) -> None:
 
 
 def out_of_sample(result: RaceResult) -> None:
-    race, later, units = result.race, result.later, result.posed.units()
+    race, later, units = result.race, result.later, result.formulation.units()
     if later is None:
         show.sentence("Turn on “Test out of sample” in the sidebar, to see how these portfolios did on later dates.")
         return
-    show.chart(charts.landings(race, later, units), "The portfolios out of sample")
-    farthest = max(later.landings, key=lambda landing: landing.distance)
+    show.chart(charts.realised_frontiers(race, later, units), "The portfolios out of sample")
+    farthest = max(later.realised_frontiers, key=lambda landing: landing.distance)
     text = f"The reference portfolios' risk out of sample differed from that in sample by {gap_text(later.surprise)}. "
     if farthest.distance < later.surprise / 2:
         text += f"No optimizer's risk differed from theirs by more than {gap_text(farthest.distance)}: "
@@ -162,7 +162,7 @@ def out_of_sample(result: RaceResult) -> None:
             "Difference, either way": landing.distance,
             mean: units.mean(landing.mean_difference),
         }
-        for entry, landing in zip(race.entries, later.landings, strict=True)
+        for entry, landing in zip(race.entries, later.realised_frontiers, strict=True)
     ]
     tips = {
         "Gap out of sample": "The later risk over that of the reference's portfolios. Below zero, it did better.",

@@ -12,7 +12,7 @@ from engine.core.phrases import counted
 from engine.frontier import landmarks
 from engine.market.frequency import period_name
 from engine.plots.options.diagnostics import fan_chart, lag_plot, sampling_chart
-from engine.plots.risk_return import frontier_curve, links, path, plane
+from engine.plots.risk_return import frontier_curve, links, path, risk_return_chart
 from engine.plots.style import BLUE, GREEN, HEIGHT, ORANGE
 from engine.plots.text import number, per_cent
 from engine.scenarios import checks
@@ -34,7 +34,7 @@ LEFT_OUT = (
 
 
 def lags(result: OptionsResult) -> None:
-    invariants, name, period = result.book.simulation.invariants, _series(result, "lags"), _period(result)
+    invariants, name, period = result.scenario_set.simulation.invariants, _series(result, "lags"), _period(result)
     levels, changes = checks.lagged(invariants, name)
     log = invariants.is_logarithmic(name)
     what = "Log returns" if name in invariants.prices else "Log changes" if log else "Changes"
@@ -43,16 +43,17 @@ def lags(result: OptionsResult) -> None:
         show.chart(lag_plot(levels, "Levels", period, ",~g", ORANGE), "Lag plot of the levels")
     with right:
         show.chart(lag_plot(changes, what, period, "%" if log else ",~g", BLUE), "Lag plot of the invariant")
-    verdict = "as luck could give" if abs(changes.correlation) <= changes.luck else "more than luck would give"
+    band = changes.confidence_band
+    verdict = "as luck could give" if abs(changes.correlation) <= band else "more than luck would give"
     show.sentence(
         f"The simulation takes each {period}'s step as independent of the last. The {what.lower()} of {name} have a "
-        f"correlation of {number(changes.correlation)} with the {period} before, {verdict} (±{number(changes.luck)}); "
+        f"correlation of {number(changes.correlation)} with the {period} before, {verdict} (±{number(band)}); "
         f"its levels have {number(levels.correlation)}."
     )
 
 
 def paths(result: OptionsResult) -> None:
-    simulation, name = result.book.simulation, _series(result, "paths")
+    simulation, name = result.scenario_set.simulation, _series(result, "paths")
     fan = _cached(("fan", name), partial(checks.fan, simulation, name))
     show.chart(fan_chart(fan, name, _period(result)), "Fan of paths")
     low, _, median, _, high = map(number, fan.quantiles[:, -1])
@@ -63,7 +64,7 @@ def paths(result: OptionsResult) -> None:
 
 
 def moments(result: OptionsResult) -> None:
-    simulation = result.book.simulation
+    simulation = result.scenario_set.simulation
     invariants, found = simulation.invariants, _cached("moments", partial(checks.compare_moments, simulation))
     # A volatility's level steps in points of per cent.
     scale = np.array([1 if invariants.is_logarithmic(name) else 0.01 for name in invariants.names])
@@ -90,7 +91,7 @@ def moments(result: OptionsResult) -> None:
 def samplers(result: OptionsResult) -> None:
     key, measure = (
         ("sampling errors", work.key_of(state.study())),
-        partial(checks.sampling_errors, result.book.simulation),
+        partial(checks.sampling_errors, result.scenario_set.simulation),
     )
     errors = work.compute(key, measure, seconds=1, label="Compare the samplers")
     show.chart(sampling_chart(errors), "Sampling error")
@@ -107,7 +108,7 @@ def fresh(result: OptionsResult) -> None:
     means, risks = landmarks.scored(result.fresh, frontier.weights)
     traces = [frontier_curve(frontier, units, "On its own scenarios")]
     traces.append(path(means, risks, units, "On fresh scenarios", GREEN, links=links(frontier), width=3, dash="dash"))
-    show.chart(plane(traces, units, HEIGHT), "The frontier on fresh scenarios")
+    show.chart(risk_return_chart(traces, units, HEIGHT), "The frontier on fresh scenarios")
     rises, gains = 100 * (risks - frontier.risks), 100 * (means - frontier.means)
     show.sentence(
         f"On as many fresh scenarios, the same portfolios' {units.risk_name} changes by {number(rises.mean())} "
@@ -118,13 +119,13 @@ def fresh(result: OptionsResult) -> None:
 
 
 def _period(result: OptionsResult) -> str:
-    return period_name(result.book.simulation.invariants.history.periods_per_year)
+    return period_name(result.scenario_set.simulation.invariants.history.periods_per_year)
 
 
 def _series(result: OptionsResult, tab: str) -> str:
     """One choice for all the tabs."""
-    names = result.book.simulation.invariants.names
-    edit = controls.viewed("series", result.book.index, names, tab)
+    names = result.scenario_set.simulation.invariants.names
+    edit = controls.viewed("series", result.scenario_set.index, names, tab)
     return str(st.selectbox("Series", names, width=260, **edit))
 
 

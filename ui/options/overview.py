@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.core.phrases import counted
-from engine.plots.risk_return import frontier_curve, frontier_weights, plane, spot
+from engine.plots.risk_return import frontier_curve, frontier_weights, risk_return_chart, spot
 from engine.plots.style import BLUE, ORANGE, RED
 from engine.plots.text import per_cent
 from engine.study.kinds.options import OptionsResult
@@ -17,13 +17,15 @@ WITH, WITHOUT = "With options", "Without options"
 def draw(result: OptionsResult) -> None:
     frontier, plain, units = result.frontier, result.without_options, result.units
     portfolio = choosing.chosen(frontier)[1]
-    traces = [frontier_curve(frontier, units, WITH, BLUE)] if result.book.options else []
+    traces = [frontier_curve(frontier, units, WITH, BLUE)] if result.scenario_set.options else []
     if plain is not None and plain.points:
         traces.append(frontier_curve(plain, units, WITHOUT, ORANGE) | ({"customdata": None} if traces else {}))
     traces.append(spot(portfolio.mean, portfolio.risk, units, "Selected", RED, "circle-open", 20, hoverinfo="skip"))
     left, right = st.columns([3, 2])
     with left:
-        show.chart(plane(traces, units), "The frontier with and without options", on_click=choosing.on_click)
+        show.chart(
+            risk_return_chart(traces, units), "The frontier with and without options", on_click=choosing.on_click
+        )
     with right:
         show.chart(frontier_weights(frontier, units, portfolio.mean), "Weights along the frontier")
     show.sentence(_sentence(result))
@@ -34,12 +36,12 @@ def draw(result: OptionsResult) -> None:
 
 
 def _sentence(result: OptionsResult) -> str:
-    least, plain, simulation = result.frontier.min_risk, result.without_options, result.book.simulation
+    least, plain, simulation = result.frontier.min_risk, result.without_options, result.scenario_set.simulation
     start = simulation.invariants.history.dates[-1]
     basis = f"In {counted(simulation.settings.count, 'scenario')} {result.units.span} from {start.day} {start:%B %Y}"
     measure = result.units.risk_name
-    if plain is None or not result.book.options:
-        advice = "" if result.book.options else " Add a put or a call below to see what it changes."
+    if plain is None or not result.scenario_set.options:
+        advice = "" if result.scenario_set.options else " Add a put or a call below to see what it changes."
         return (
             f"{basis}, the minimum {measure} is {per_cent(least.risk)}, at an expected return of "
             f"{per_cent(least.mean)}.{advice}"

@@ -24,25 +24,31 @@ _SAME_HOLDINGS, _SAME_MEAN = "Its own assets", "The efficient portfolio nearest 
 
 
 def draw(result: OptionsResult) -> None:
-    frontier, book = result.frontier, result.book
+    frontier, scenario_set = result.frontier, result.scenario_set
     choice, chosen = choosing.chosen(frontier)
     name = choosing.title_of(choice, result.units.titles)
     weights = {WITHOUT: chosen.vector}
-    if np.abs(chosen.vector - book.stripped(chosen.vector)).max() > 1e-6:
+    if np.abs(chosen.vector - scenario_set.stripped(chosen.vector)).max() > 1e-6:
         weights = {WITHOUT: _rival(result, chosen), WITH: chosen.vector}
     confidence, colours = state.get("risk.confidence"), {WITH: BLUE, WITHOUT: ORANGE}
-    outcomes = {title: Outcomes.of(book.estimates.returns_of(row), confidence) for title, row in weights.items()}
+    outcomes = {
+        title: Outcomes.of(scenario_set.estimates.returns_of(row), confidence) for title, row in weights.items()
+    }
     compared = {title: (each, colours[title]) for title, each in outcomes.items()}
     left, right = st.columns(2)
     with left:
-        show.chart(distributions(compared, book.simulation.span), "Distribution of returns")
+        show.chart(distributions(compared, scenario_set.simulation.span), "Distribution of returns")
     with right:
-        index, market = book.returns_of_series(book.index), work.source(state.study()).market("A simulation")
+        index, market = (
+            scenario_set.returns_of_series(scenario_set.index),
+            work.source(state.study()).market("A simulation"),
+        )
         show.chart(
-            against_index(compared, index, market.title_of(book.index), book.simulation.span), "Against the index"
+            against_index(compared, index, market.title_of(scenario_set.index), scenario_set.simulation.span),
+            "Against the index",
         )
     show.sentence(_sentence(name, outcomes))
-    price_only.note(market, [book.index])
+    price_only.note(market, [scenario_set.index])
     left, right = st.columns([3, 2])
     with left:
         _figures(outcomes)
@@ -74,7 +80,7 @@ def _rival(result: OptionsResult, chosen: Portfolio) -> Floats:
         way = st.radio("Without options, hold", ways, horizontal=True, help=about, **controls.viewed("rival", ways[0]))
         if way == _SAME_MEAN:
             return plain.points[int(np.abs(plain.means - chosen.mean).argmin())].vector
-    return result.book.stripped(chosen.vector)
+    return result.scenario_set.stripped(chosen.vector)
 
 
 def _figures(outcomes: dict[str, Outcomes]) -> None:

@@ -17,7 +17,7 @@ class _Turn:
     ended: threading.Event = field(default_factory=threading.Event)
 
 
-class Turns:
+class RedrawQueue:
     """A turn lapses after `longest` seconds. Its work goes on, but the next one no longer waits for it."""
 
     def __init__(self, longest: float) -> None:
@@ -39,4 +39,4 @@ class Turns:
             own.ended.set()
 
 
-REDRAWS = Turns(longest=0.25)
+REDRAWS = RedrawQueue(longest=0.25)

@@ -22,7 +22,7 @@ from .markdown import literal
 from .messages import for_page
 from .plain_table import Row, html
 from .report import Chart, Report, Section, Sentence, Table
-from .unvalidated_figure import Ready
+from .unvalidated_figure import UnvalidatedFigure
 
 _FEW_COLUMNS = 6
 _TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
@@ -65,9 +65,9 @@ def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], No
             on_click(points[0])
 
     if on_click is None:
-        st.plotly_chart(Ready(shown), **common)
+        st.plotly_chart(UnvalidatedFigure(shown), **common)
     else:
-        st.plotly_chart(Ready(shown, clickable=True), on_select=clicked, selection_mode="points", **common)
+        st.plotly_chart(UnvalidatedFigure(shown, clickable=True), on_select=clicked, selection_mode="points", **common)
 
 
 def _tools(figure: Figure, title: str) -> dict[str, Any]:

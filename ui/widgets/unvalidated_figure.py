@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from engine.plots.style import Figure
 
 
-class Ready(go.Figure):  # type: ignore[misc]
+class UnvalidatedFigure(go.Figure):  # type: ignore[misc]
     """Gets a figure past Streamlit without validation or a copy, in a form that Plotly draws only once.
 
     Streamlit hands Plotly each figure and then a copy of it. Plotly skips the copy only if it has the same

@@ -5,7 +5,7 @@ import numpy as np
 from ..controls import Slider
 from ..finding import Fact, Finding, share
 from ..markets import COMPANIES, frontier_of, study_of, us_stocks
-from ..mean_variance import each_asset, placed, plane, sharpe
+from ..mean_variance import each_asset, mean_variance_plot, placed, sharpe
 
 CONTROLS = {
     "stocks": Slider("Stocks", "How many stocks there are to choose from.", 4, 3, 20, 1),
@@ -32,4 +32,4 @@ def run(stocks: int, tries: int) -> Finding:
         "best_random": Fact(ratios.max()),
         "reached": share(ratios.max() / greatest),
     }
-    return Finding([plane("Random portfolios and the frontier", series)], facts, study)
+    return Finding([mean_variance_plot("Random portfolios and the frontier", series)], facts, study)

@@ -8,7 +8,7 @@ from ..controls import Slider
 from ..finding import Fact, Finding, share
 from ..glossary import tooltip
 from ..markets import UNLIMITED, frontier_of, study_of, us_stocks
-from ..mean_variance import closed_form, placed, plane, sharpe, yearly
+from ..mean_variance import closed_form, mean_variance_plot, placed, sharpe, yearly
 
 CONTROLS = {
     "cap": Slider("Max weight", tooltip("constraints.max_weight"), 0.3, 0.06, 0.6, 0.02, percent=True),
@@ -35,4 +35,4 @@ def run(cap: float, floor: float) -> Finding:
         "free_sharpe": Fact(float(sharpe(estimates, best_free))),
         "free_short": share(-np.minimum(best_free, 0).sum(), 0),
     }
-    return Finding([plane("What the limits cost", series, (0.1, 0.4), (0.05, 0.55))], facts, study)
+    return Finding([mean_variance_plot("What the limits cost", series, (0.1, 0.4), (0.05, 0.55))], facts, study)

@@ -13,7 +13,7 @@ from ...optimizers import optimizer_for
 from ...problem import Problem
 from ..finding import Fact, Finding, share
 from ..markets import HISTORY, SEED, sample_and_truth, study_of, synthetic
-from ..mean_variance import bundle, placed, plane, yearly
+from ..mean_variance import bundle, mean_variance_plot, placed, yearly
 
 CONTROLS = {"years": HISTORY, "seed": SEED}
 _COPIES = 25
@@ -41,7 +41,7 @@ def run(years: int, seed: int) -> Finding:
         "favourites": Fact(len(favourites), 0),
         "error": share(yearly(estimates, np.eye(len(sample.assets)))[0].mean() / years**0.5),
     }
-    return Finding([plane("A fan of frontiers", series)], facts, study)
+    return Finding([mean_variance_plot("A fan of frontiers", series)], facts, study)
 
 
 def _efficient(estimates: Estimates) -> Floats:

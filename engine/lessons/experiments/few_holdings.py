@@ -15,7 +15,7 @@ from ..controls import Slider
 from ..finding import Fact, Finding
 from ..glossary import tooltip
 from ..markets import problem_of, study_of, us_stocks
-from ..mean_variance import bundle, each_asset, placed, plane, yearly
+from ..mean_variance import bundle, each_asset, mean_variance_plot, placed, yearly
 
 CONTROLS = {
     "held": Slider("Max holdings", tooltip("constraints.max_assets"), 2, 1, 5, 1),
@@ -48,4 +48,4 @@ def _drawn(held: int) -> Finding:
         "sets": Fact(len(lines), 0),
         "winners": Fact(len(np.unique(limited.weights > 1e-8, axis=0)), 0),
     }
-    return Finding([plane("The frontier with few holdings", series)], facts, study)
+    return Finding([mean_variance_plot("The frontier with few holdings", series)], facts, study)

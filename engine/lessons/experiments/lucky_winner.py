@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...backtest.sharpe_tests import luckiest_sharpe
+from ...backtest.sharpe_tests import expected_max_sharpe
 from ...study import load_market
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series
@@ -39,7 +39,7 @@ def run(tries: int, years: int, seed: int) -> Finding:
     facts = {
         "best": Fact(before[winner]),
         "afterwards": Fact(after[winner]),
-        "luck": Fact(luckiest_sharpe(years**-0.5, tries)),
+        "luck": Fact(expected_max_sharpe(years**-0.5, tries)),
     }
     held = dict(zip(history.returns.columns, weights[winner].tolist(), strict=True))
     terms = {"strategies": [{"name": "The winner", "method": "fixed", "weights": held}], "trials": tries}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...allocation.registry import RuleSettings, allocate
-from ...allocation.rule_input import Brief
+from ...allocation.rule_input import RuleInput
 from ...core.arrays import Floats
 from ...estimates import Estimates, EstimateSettings
 from ...estimates.fit import estimate_sample
@@ -56,4 +56,4 @@ def run(years: int, seed: int) -> Finding:
 def _weights(estimates: Estimates, method: str = "max_ratio") -> Floats:
     """Where no stock's estimated mean beats cash there is no best ratio, and the least risk stands in."""
     beaten = estimates.mean.max() <= estimates.risk_free + 1e-9
-    return allocate(Brief(Problem(estimates), RuleSettings(method="min_risk" if beaten else method))).vector
+    return allocate(RuleInput(Problem(estimates), RuleSettings(method="min_risk" if beaten else method))).vector

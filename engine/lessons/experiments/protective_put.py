@@ -20,10 +20,10 @@ def run(strike: float, volatility: float) -> Finding:
     put = {"name": "Put", "underlying": "SP500", "type": "put", "strike": f"{100 * strike:g}%"}
     scenarios = {"contracts": [put | {"volatility": volatility}], "count": 4096, "max_options": 0.2}
     study = study_of(us_stocks(assets=["SP500"]), "options", risk={"measure": "cvar"}, scenarios=scenarios)
-    book = simulate(load_market(study), study.scenarios, study.estimates)
-    (option,) = book.options
+    scenario_set = simulate(load_market(study), study.scenarios, study.estimates)
+    (option,) = scenario_set.options
     in_put = option.price / (option.spot + option.price)
-    alone, covered = (Outcomes.of(book.estimates.returns_of(np.array([1 - w, w]))) for w in (0, in_put))
+    alone, covered = (Outcomes.of(scenario_set.estimates.returns_of(np.array([1 - w, w]))) for w in (0, in_put))
     ranks = (np.arange(200) + 0.5) / 200
     series = [
         Series(f"{index_title()} alone", ranks, np.quantile(alone.returns, ranks), "orange"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...backtest.performance import Yardstick
+from ...backtest.performance import PerformanceBasis
 from ...descriptive.statistics import against_normal
 from ..controls import Slider
 from ..finding import Axis, Colour, Fact, Finding, Plot, Series, share
@@ -23,8 +23,8 @@ def run(lean: float, mean: float) -> Finding:
     moves = (bent - bent.mean()) / bent.std(ddof=1) * _VOLATILITY / 12**0.5
     rng = np.random.default_rng(0)
     returns = dict(zip(_FUNDS, (mean / 12 + moves, mean / 12 - rng.permutation(moves)), strict=True))
-    yardstick = Yardstick(np.zeros(_MONTHS), None, 12)
-    gains, losses = (yardstick.measure(np.cumprod([1, *(1 + fund)])) for fund in returns.values())
+    basis = PerformanceBasis(np.zeros(_MONTHS), None, 12)
+    gains, losses = (basis.measure(np.cumprod([1, *(1 + fund)])) for fund in returns.values())
     edges = mean / 12 + np.arange(-0.405, 0.41, 0.01)
     middles, ratios = (edges[1:] + edges[:-1]) / 2, ["Sharpe", "Sortino"]
     shapes, bars = [], []

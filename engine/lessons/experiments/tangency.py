@@ -8,7 +8,7 @@ from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..glossary import tooltip
 from ..markets import assumed, frontier_of, risk_free_slider, study_of
-from ..mean_variance import bundle, each_asset, placed, plane, sharpe
+from ..mean_variance import bundle, each_asset, mean_variance_plot, placed, sharpe
 
 CONTROLS = {
     "aversion": Slider("Risk aversion A", tooltip("frontier.risk_aversion"), 6, 2, 12, 0.5),
@@ -57,7 +57,10 @@ def run(aversion: float, rate: float) -> Finding:
     }
     weights = Plot("What you hold", Axis(kind="names"), Axis("Weight"), bars)
     return Finding(
-        [plane("The best that you can reach", series, (0, widest), (0, max(0.12, own.mean + 0.01))), weights],
+        [
+            mean_variance_plot("The best that you can reach", series, (0, widest), (0, max(0.12, own.mean + 0.01))),
+            weights,
+        ],
         facts,
         # On the full page, borrowing far past this investor's would push the lesson into a corner.
         study.changed(constraints=study.constraints.changed(budget=(0, max(1, round(own.net + 0.25, 1))))),

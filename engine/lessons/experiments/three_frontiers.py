@@ -5,7 +5,7 @@ from ...frontier import trace_frontier
 from ...problem import Problem
 from ..finding import Finding, share
 from ..markets import HISTORY, SEED, sample_and_truth, study_of, synthetic
-from ..mean_variance import placed, plane, yearly
+from ..mean_variance import mean_variance_plot, placed, yearly
 
 CONTROLS = {"years": HISTORY, "seed": SEED}
 
@@ -31,4 +31,4 @@ def run(years: int, seed: int) -> Finding:
         "promised_risk": share(promised[0]),
         "realised_risk": share(realised[0]),
     }
-    return Finding([plane("Three frontiers", series)], facts, study)
+    return Finding([mean_variance_plot("Three frontiers", series)], facts, study)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...allocation.registry import RuleSettings, allocate
-from ...allocation.rule_input import Brief
+from ...allocation.rule_input import RuleInput
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share
 from ..glossary import define
@@ -25,7 +25,7 @@ def run(stock: str, alpha: float) -> Finding:
     typed = {"mean": "typed", "annual_means": dict(zip(sample.assets, means.tolist(), strict=True))}
     study = study_of(data, estimates=typed, constraints=UNLIMITED)
     problem, rule = problem_of(study), RuleSettings(method="treynor_black", annual_alphas={stock: alpha})
-    best, estimates = allocate(Brief(problem, rule, sample, _INDEX)).vector, problem.estimates
+    best, estimates = allocate(RuleInput(problem, rule, sample, _INDEX)).vector, problem.estimates
     in_stock = np.linspace(min(-0.5, best[0] - 0.2), max(1, best[0] + 0.2), 151)
     passive, active = float(sharpe(estimates, np.array([0.0, 1.0]))), float(sharpe(estimates, best))
     series = [

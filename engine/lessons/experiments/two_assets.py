@@ -7,7 +7,7 @@ from ..controls import Slider
 from ..finding import Finding, share
 from ..glossary import define
 from ..markets import assumed, frontier_of, study_of
-from ..mean_variance import bundle, each_asset, placed, plane, yearly
+from ..mean_variance import bundle, each_asset, mean_variance_plot, placed, yearly
 
 CONTROLS = {
     "rho": Slider("Correlation ρ", define("Correlation"), 0.2, -1, 1, 0.05),
@@ -42,4 +42,6 @@ def run(rho: float, weight: float, stocks: float) -> Finding:
         "least_weight": share(least.vector[1], 0),
         "hedge_weight": share(_BONDS / (_BONDS + stocks), 0),
     }
-    return Finding([plane("Portfolios of bonds and stocks", series, (0, stocks + 0.03), (0.03, 0.1))], facts, study)
+    return Finding(
+        [mean_variance_plot("Portfolios of bonds and stocks", series, (0, stocks + 0.03), (0.03, 0.1))], facts, study
+    )

@@ -5,7 +5,7 @@ import numpy as np
 from ..controls import Slider
 from ..finding import Axis, Finding, Plot, Series, share
 from ..markets import COMPANIES, UNLIMITED, frontier_of, study_of, us_stocks
-from ..mean_variance import closed_form, each_asset, placed, plane, yearly
+from ..mean_variance import closed_form, each_asset, mean_variance_plot, placed, yearly
 
 CONTROLS = {
     "blend": Slider(
@@ -44,4 +44,4 @@ def run(blend: float, target: float) -> Finding:
         "risk_a": share(yearly(estimates, first)[0]),
     }
     weights = Plot("What they hold", Axis(kind="names"), Axis("Weight"), bars)
-    return Finding([plane("The frontier with short sales", series), weights], facts, study)
+    return Finding([mean_variance_plot("The frontier with short sales", series), weights], facts, study)

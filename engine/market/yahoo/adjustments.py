@@ -48,7 +48,7 @@ def repair(bars: pd.DataFrame) -> tuple["pd.Series[float]", Faults]:
     faults = []
     for row in np.flatnonzero(days["eventful"]).tolist():
         day = days.iloc[row]
-        payout, fault = _verdict(day)
+        payout, fault = _diagnosis(day)
         if _repeated(days, row):
             fault = Fault.LISTED_TWICE
         if fault is None or _only_misdated(days, row):
@@ -97,7 +97,7 @@ def _agree(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=_SLACK, abs_tol=_ROUNDING)
 
 
-def _verdict(day: pd.Series) -> tuple[float, Fault | None]:
+def _diagnosis(day: pd.Series) -> tuple[float, Fault | None]:
     """The day's payout as listed, and what is wrong with its step."""
     step, dividend, payout = day["step"], day["dividend"], day["dividend"] + day["gain"]
     if day["may_include"]:

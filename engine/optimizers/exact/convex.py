@@ -9,13 +9,13 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import SolverError
 from ...core.progress import Progress, silent
-from ...problem import BestRatio, BestUtility, Objective, Portfolio, Problem, check
+from ...problem import MaxRatio, MaxUtility, Objective, Portfolio, Problem, check
 from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation, Volatility
 from ..base import Optimizer
 from .active_set import SemivarianceProgram, VarianceProgram
 from .dual_simplex import LinearProgram
-from .line_search import climb
+from .line_search import line_search
 from .program import Program
 
 
@@ -32,14 +32,14 @@ def _doubted(points: Sequence[Portfolio | None]) -> list[int]:
     return [i for i, point in enumerate(points) if point is None or point.status != "optimal"]
 
 
-def climb_start(optimizer: Optimizer, objective: Objective, least: Portfolio) -> Portfolio:
+def search_start(optimizer: Optimizer, objective: Objective, least: Portfolio) -> Portfolio:
     """Where the search along a convex frontier starts. For a ratio that is at the risk-free rate or above."""
     problem = optimizer.problem
-    if not isinstance(objective, BestRatio) or problem.top[0] <= objective.risk_free:
+    if not isinstance(objective, MaxRatio) or problem.top[0] <= objective.risk_free:
         return least
     first, risk_free, rounding = least, objective.risk_free, 1e-8 * problem.mean_scale
     if first.mean < risk_free - rounding:
-        first = optimizer.least_risk(np.array([risk_free]))[0]
+        first = optimizer.minimise_risk(np.array([risk_free]))[0]
     # A solver leaves crumbs of risky assets beside cash, whose ratio is rounding and whose gain is no free lunch.
     crumbs = rounding + 100 * abs(first.risk)
     if abs(first.risk) <= 1e-7 * problem.risk_scale and abs(first.mean - risk_free) <= crumbs:
@@ -72,7 +72,7 @@ class ConvexOptimizer(Optimizer):
     def _fell_back(self) -> bool:
         return self._fast is not None and "_general" in self.__dict__
 
-    def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+    def minimise_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         points = self._solve(targets, progress)
         # Where the target does not bind, several portfolios may share the least risk, and only one is efficient.
         return [
@@ -84,7 +84,7 @@ class ConvexOptimizer(Optimizer):
         return self._least
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
-        best = climb(self.problem, objective, known, self._at)
+        best = line_search(self.problem, objective, known, self._at)
         return best and self.ties.settled(best)
 
     @cached_property
@@ -107,7 +107,7 @@ class ConvexOptimizer(Optimizer):
         scale = self.problem.risk_scale
         if (nudged.slope or 0) * step > 1e-7 * scale:
             return first
-        flat_end = self.best(BestUtility(step / (1e-7 * scale)), [first, nudged])
+        flat_end = self.best(MaxUtility(step / (1e-7 * scale)), [first, nudged])
         if flat_end is None:
             raise SolverError(
                 "Some long-short portfolio earns a return at no added risk, and nothing limits its size, so there is "

@@ -14,7 +14,7 @@ _MOST_HALVINGS = 16
 _STEP_TO_CASH = 4
 
 
-def climb(
+def line_search(
     problem: Problem, objective: Objective, known: Sequence[Portfolio], solve: Callable[[float], Portfolio]
 ) -> Portfolio | None:
     """The frontier's best point from the first of `known` upward; None if it improves without end.

@@ -19,7 +19,7 @@ class Goal:
     """For a search along the whole frontier: the mean at which it may end."""
 
     @classmethod
-    def least_risk(cls, targets: Floats) -> "Goal":
+    def minimise_risk(cls, targets: Floats) -> "Goal":
         return cls(targets, np.ones(len(targets)))
 
     @classmethod

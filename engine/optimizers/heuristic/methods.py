@@ -79,7 +79,7 @@ class ParetoOptimizer(PopulationOptimizer):
         return self.settings.population * -(-budget // self.settings.evaluations)
 
     def _goal(self, targets: Floats) -> Goal:
-        return replace(Goal.least_risk(np.array([-np.inf])), ceiling=float(targets.max()))
+        return replace(Goal.minimise_risk(np.array([-np.inf])), ceiling=float(targets.max()))
 
     def _objective_goal(self, objective: Objective) -> Goal:
         ceiling = self.problem.mean_of(Repair(self.problem, -np.inf).anchor)

@@ -101,7 +101,7 @@ class Heuristic(Optimizer):
         missed = ((needed > reached) | (len(pool) == 1)) & (targets < problem.top[0] - 1e-7 * problem.mean_scale)
         return Answer([pool[at] for at in chosen], found, generation.evaluations + spent, int(missed.sum()))
 
-    def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+    def minimise_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         targets = np.minimum(targets, self.problem.top[0])
         points = [point for answer in self._answers(targets, progress) for point in answer.points]
         return self._bounded(points, targets)
@@ -109,7 +109,7 @@ class Heuristic(Optimizer):
     def sweep(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         """As many frontier points as targets. A weighted sum gives its own, wherever they fall."""
         if not self.by_weighted_sum:
-            return self.least_risk(targets, progress)
+            return self.minimise_risk(targets, progress)
         answers = self._answers(targets, progress)
         points = [point for each in answers for point in [*each.found, *each.points][: len(each.points)]]
         points.sort(key=lambda point: point.mean)
@@ -133,7 +133,7 @@ class Heuristic(Optimizer):
     def _goal(self, targets: Floats) -> Goal:
         if self.by_weighted_sum and len(targets) > 1:
             return Goal.weighted_sums(len(targets))
-        return Goal.least_risk(targets)
+        return Goal.minimise_risk(targets)
 
     def _objective_goal(self, objective: Objective) -> Goal:
         return Goal.best(objective)
@@ -191,7 +191,7 @@ class Heuristic(Optimizer):
 
     def _warn_of_clipping(self, points: list[Portfolio]) -> None:
         risk, estimates = self.problem.risk, self.problem.estimates
-        if isinstance(risk, CornishFisherMeasure) and not risk.cautions(estimates):
+        if isinstance(risk, CornishFisherMeasure) and not risk.sample_warnings(estimates):
             weights = np.array([point.vector for point in points])
             for text in risk.clipping(weights, ["some of the portfolios found"] * len(points), estimates):
                 self.warn(text)

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...problem import BestUtility, Objective, Problem
+from ...problem import MaxUtility, Objective, Problem
 
 _MOST_SETS = 50_000
 _MOST_ENTRIES = 2_000_000
@@ -49,7 +49,7 @@ def _ceilings(problem: Problem, objective: Objective, sets: Ints) -> Floats:
     solved = np.linalg.solve(estimates.covariance[sets[:, :, None], sets[:, None, :]] + ridge, sides)
     b, (a, c) = (solved[..., 0] * excess).sum(axis=1), solved.sum(axis=1).T
     invested = problem.limits.budget == (1, 1)
-    if isinstance(objective, BestUtility) and objective.quadratic:
+    if isinstance(objective, MaxUtility) and objective.quadratic:
         aversion = objective.aversion
         return np.asarray(estimates.risk_free + (b - invested * (a - aversion) ** 2 / c) / (2 * aversion))
     return np.asarray(np.sqrt(np.maximum(b - invested * np.minimum(a, 0) ** 2 / c, 0)))

@@ -13,7 +13,7 @@ from ...problem import Limits, Objective, Portfolio, Problem, check
 from ...problem.holdings import Holdings
 from ...problem.quadratic import Volatility
 from ..base import Optimizer
-from ..exact.convex import ConvexOptimizer, climb_start
+from ..exact.convex import ConvexOptimizer, search_start
 from .held_sets import promising_sets
 
 _GRID = 9
@@ -24,7 +24,7 @@ _SETS = {True: 100, False: 30}
 """How many of the ranked sets are solved in a round, by whether the ranking is a true bound."""
 
 
-def peak(
+def search_objective(
     search: Optimizer, relaxed: Optimizer | None, objective: Objective, known: Sequence[Portfolio], progress: Progress
 ) -> Portfolio | None:
     """The best found; None if it improves without end. `relaxed` solves the convex problem, where there is one."""
@@ -39,23 +39,23 @@ def peak(
         """Searches at the targets, but for those where even the convex frontier is no better than the best so far."""
         if relaxed:
             best = max(map(score, points))
-            targets = targets[[score(point) > best for point in relaxed.least_risk(targets)]]
+            targets = targets[[score(point) > best for point in relaxed.minimise_risk(targets)]]
         if len(targets):
-            points.extend(search.least_risk(targets, portion(progress, start, end)))
+            points.extend(search.minimise_risk(targets, portion(progress, start, end)))
 
     if relaxed and (ideal := _convex_peak(relaxed, objective)):
         # Where a known risk is below zero the ratio has no peak, whatever the climb says.
         allowed = check(problem, ideal.vector[None])[0]
         if allowed and not any(point.risk <= 0 and score(point) > score(ideal) for point in known):
             return replace(allowed, status=ideal.status, gap=ideal.gap)
-        points += search.least_risk(np.array([ideal.mean]), portion(progress, 0, 0.1))
+        points += search.minimise_risk(np.array([ideal.mean]), portion(progress, 0, 0.1))
     low, high = known[0].mean, problem.top[0]
     ladder = low + problem.mean_spread * 2.0 ** np.arange(-3, _MOST_DOUBLINGS)
     if high == np.inf:
         beyond_known = 2 * max(point.mean for point in known) - low
         for high in np.unique(np.maximum(ladder[ladder >= low + problem.mean_spread], beyond_known)):
             best = max(map(score, points))
-            points += search.least_risk(np.array([high]))
+            points += search.minimise_risk(np.array([high]))
             if score(points[-1]) <= best + 1e-9 * abs(best):
                 break
         else:
@@ -85,7 +85,7 @@ def peak(
 
 
 def _convex_peak(optimizer: Optimizer, objective: Objective) -> Portfolio | None:
-    return optimizer.best(objective, [climb_start(optimizer, objective, optimizer.min_risk())])
+    return optimizer.best(objective, [search_start(optimizer, objective, optimizer.min_risk())])
 
 
 def _by_whole_sets(search: Optimizer, objective: Objective, best: Portfolio, progress: Progress) -> Portfolio:

@@ -22,7 +22,7 @@ from ..base import Optimizer
 from ..exact.convex import ConvexOptimizer
 from .losses import Losses
 from .moves import Moves
-from .objective_search import peak
+from .objective_search import search_objective
 from .quantile import Quantile
 from .restricted import REACH, Restricted
 from .smooth import Moments, Semivariance, Variance
@@ -99,9 +99,9 @@ class LocalSearch(Optimizer):
         easier = (CVaR(problem.risk.confidence), Volatility())
         return [LocalSearch(replace(problem, risk=risk), self.settings) for risk in easier]
 
-    def least_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
+    def minimise_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         if self.problem.convex:
-            return self._guides[0].least_risk(targets, progress)
+            return self._guides[0].minimise_risk(targets, progress)
         rising, places = np.unique(np.minimum(targets, self.problem.top[0]), return_inverse=True)
         points = self._points(rising, self._solve(rising, progress))
         if isinstance(risk := self.problem.risk, CornishFisherMeasure):
@@ -116,7 +116,7 @@ class LocalSearch(Optimizer):
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
         if self.problem.convex:
             return self._guides[0].best(objective, known, progress)
-        best = peak(self, self._guides[0] if self.problem.risk.convex else None, objective, known, progress)
+        best = search_objective(self, self._guides[0] if self.problem.risk.convex else None, objective, known, progress)
         return best and self.ties.settled(best)
 
     def on_sets_of(self, target: float, points: Sequence[Portfolio], thorough: bool) -> Portfolio | None:
@@ -132,7 +132,7 @@ class LocalSearch(Optimizer):
         """Adds answers at these rising targets to those seen, and gives a lower bound on the risk at each."""
         problem, share = self.problem, 0.1 / len(self._guides)
         guides = [
-            guide.least_risk(targets, portion(progress, i * share, (i + 1) * share))
+            guide.minimise_risk(targets, portion(progress, i * share, (i + 1) * share))
             for i, guide in enumerate(self._guides)
         ]
         bounds = np.full(len(targets), -np.inf)

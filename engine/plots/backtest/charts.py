@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...backtest.backtest import Contest
+from ...backtest.backtest import Backtest
 from ...backtest.outcome import Outcome
 from ...backtest.performance import MEASURES
 from ...backtest.schedule import lookback_title, schedule_title
 from ...backtest.sensitivity import Cell
-from ...backtest.significance import Verdict
+from ...backtest.significance import Significance
 from ...core.arrays import Floats
 from ...study.portfolio import NAME
 from ..returns import days
@@ -40,16 +40,16 @@ _MOST_ROWS = 600
 """Of the weights through time. More would slow the browser, and show nothing more."""
 
 
-def _coloured(contest: Contest) -> list[tuple[Outcome, str]]:
+def _coloured(backtest: Backtest) -> list[tuple[Outcome, str]]:
     return [
-        (outcome, BENCHMARK if outcome is contest.benchmark else MINE_COLOUR if outcome.name == NAME else colour)
-        for outcome, colour in zip(contest.outcomes, cycle(_COLOURS))
+        (outcome, BENCHMARK if outcome is backtest.benchmark else MINE_COLOUR if outcome.name == NAME else colour)
+        for outcome, colour in zip(backtest.outcomes, cycle(_COLOURS))
     ]
 
 
-def _lines(contest: Contest, values: Mapping[Outcome, Floats], hover: str, width: float = 1.8) -> list[Trace]:
+def _lines(backtest: Backtest, values: Mapping[Outcome, Floats], hover: str, width: float = 1.8) -> list[Trace]:
     """Each outcome's values, which start on the first date."""
-    x = days(contest.dates)
+    x = days(backtest.dates)
     return [
         line(
             x[: len(values[outcome])],
@@ -59,7 +59,7 @@ def _lines(contest: Contest, values: Mapping[Outcome, Floats], hover: str, width
             width,
             hovertemplate=f"%{{y:{hover}}}",
         )
-        for outcome, colour in _coloured(contest)
+        for outcome, colour in _coloured(backtest)
     ]
 
 
@@ -67,32 +67,32 @@ def _through_time(traces: Sequence[Trace], y: dict[str, Any], title: str | None,
     return figure(traces, axis(type="date", hoverformat="%Y-%m-%d"), y, title=title, hovermode="x unified", **layout)
 
 
-def growth(contest: Contest, capital: float, log: bool) -> Figure:
+def growth(backtest: Backtest, capital: float, log: bool) -> Figure:
     """Fits without a solution are crosses."""
     money = ",.0f" if capital >= 1000 else ",.2f"
-    traces = _lines(contest, {outcome: capital * outcome.path.wealth for outcome in contest.outcomes}, money, 2)
-    failed = [(outcome, fit.row - outcome.start) for outcome in contest.strategies for fit in outcome.failures]
+    traces = _lines(backtest, {outcome: capital * outcome.path.wealth for outcome in backtest.outcomes}, money, 2)
+    failed = [(outcome, fit.row - outcome.start) for outcome in backtest.strategies for fit in outcome.failures]
     if failed:
-        x, y = days(contest.dates)[[row for _, row in failed]], [capital * one.path.wealth[row] for one, row in failed]
+        x, y = days(backtest.dates)[[row for _, row in failed]], [capital * one.path.wealth[row] for one, row in failed]
         cross = {"color": "#1A1A1A", "size": 11, "symbol": "x", "line": {"color": "#FFFFFF", "width": 1}}
         traces.append(dots(x, y, "No solution: holdings kept", None, hoverinfo="name", marker=cross))
-    wealth = np.concatenate([outcome.path.wealth for outcome in contest.outcomes])
+    wealth = np.concatenate([outcome.path.wealth for outcome in backtest.outcomes])
     scale = log_scale(wealth.max() / wealth[wealth > 0].min()) if log else {}
     title = f"What {capital:,.15g} grew to" + " (log scale)" * log
     return _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT)
 
 
-def drawdowns(contest: Contest) -> Figure:
-    traces = _lines(contest, {outcome: -outcome.drawdowns for outcome in contest.outcomes}, ".1%", 1.3)
+def drawdowns(backtest: Backtest) -> Figure:
+    traces = _lines(backtest, {outcome: -outcome.drawdowns for outcome in backtest.outcomes}, ".1%", 1.3)
     return _through_time(traces, axis(None, "%"), "Drawdown: the fall from the highest wealth so far")
 
 
-def rolling(contest: Contest, periods: int, span: str) -> tuple[Figure, Figure]:
+def rolling(backtest: Backtest, periods: int, span: str) -> tuple[Figure, Figure]:
     """The volatility, and the Sharpe ratio."""
-    tables = {outcome: outcome.rolling(periods) for outcome in contest.outcomes}
+    tables = {outcome: outcome.rolling(periods) for outcome in backtest.outcomes}
 
     def lines(column: str, hover: str) -> list[Trace]:
-        return _lines(contest, {one: np.append(np.nan, table[column]) for one, table in tables.items()}, hover, 1.3)
+        return _lines(backtest, {one: np.append(np.nan, table[column]) for one, table in tables.items()}, hover, 1.3)
 
     return (
         _through_time(lines("volatility", ".1%"), axis(None, "%"), f"Yearly volatility over the last {span}"),
@@ -100,46 +100,48 @@ def rolling(contest: Contest, periods: int, span: str) -> tuple[Figure, Figure]:
     )
 
 
-def year_labels(contest: Contest, years: pd.Index) -> list[str]:
+def year_labels(backtest: Backtest, years: pd.Index) -> list[str]:
     """A year of which the backtest lacks over a fortnight is marked."""
-    first, last = contest.dates[0], contest.dates[-1]
+    first, last = backtest.dates[0], backtest.dates[-1]
     partial = {first.year} if first.day_of_year > 14 else set()
     partial |= {last.year} if last.day_of_year < 351 else set()
     return [f"{year}{' (part)' * (year in partial)}" for year in years]
 
 
-def yearly_bars(contest: Contest, column: str, title: str) -> Figure:
+def yearly_bars(backtest: Backtest, column: str, title: str) -> Figure:
     """A column of `Outcome.by_year`."""
     traces = []
-    for outcome, colour in _coloured(contest):
-        if column == "returns" or outcome is not contest.benchmark:
+    for outcome, colour in _coloured(backtest):
+        if column == "returns" or outcome is not backtest.benchmark:
             values = outcome.by_year()[column]
-            bars = {"type": "bar", "x": year_labels(contest, values.index), "y": values.to_numpy()}
+            bars = {"type": "bar", "x": year_labels(backtest, values.index), "y": values.to_numpy()}
             traces.append(bars | {"name": chart_text(outcome.title), "marker": {"color": colour}})
     return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified")
 
 
-def costs_paid(contest: Contest, capital: float) -> Figure:
-    paid = {outcome: capital * outcome.path.costs.cumsum() for outcome in contest.outcomes}
-    traces = _lines(contest, paid, ",.2f")[: len(contest.strategies)]
+def costs_paid(backtest: Backtest, capital: float) -> Figure:
+    paid = {outcome: capital * outcome.path.costs.cumsum() for outcome in backtest.outcomes}
+    traces = _lines(backtest, paid, ",.2f")[: len(backtest.strategies)]
     return _through_time(traces, axis(None, ",.6~r", rangemode="nonnegative"), "Costs paid so far")
 
 
-def weights_through_time(contest: Contest, outcome: Outcome) -> Figure:
-    count = len(contest.dates)
+def weights_through_time(backtest: Backtest, outcome: Outcome) -> Figure:
+    count = len(backtest.dates)
     fitted = [fit.row - outcome.start for fit in outcome.path.fits]
     rows = np.unique([*range(0, count, -(-count // _MOST_ROWS)), *fitted[:: len(fitted) // _MOST_ROWS + 1], count - 1])
     rows = rows[outcome.path.wealth[rows] > 0]
     x_axis, title = axis(type="date", hoverformat="%Y-%m-%d"), f"What {chart_text(outcome.name)} held"
     weights = outcome.path.weights[rows].astype(np.float32).astype(np.float64)
-    return weight_area(days(contest.dates)[rows], weights, contest.columns, x_axis, steps=True, title=title, height=380)
+    return weight_area(
+        days(backtest.dates)[rows], weights, backtest.columns, x_axis, steps=True, title=title, height=380
+    )
 
 
-def promises(contest: Contest) -> Figure:
+def expected_vs_realised(backtest: Backtest) -> Figure:
     """From what each strategy's fits expected, a ring, to what was realised, a dot."""
     traces = []
-    for outcome, colour in _coloured(contest):
-        if ends := outcome.promise:
+    for outcome, colour in _coloured(backtest):
+        if ends := outcome.expected_and_realised:
             x, y = [end.annual_volatility for end in ends], [end.annual_mean for end in ends]
             marker = {"color": colour, "size": 13, "symbol": ["circle-open", "circle"], "line": {"width": 2}}
             more = {"mode": "lines+markers", "marker": marker, "text": ["Expected", "Realised average"]}
@@ -149,9 +151,9 @@ def promises(contest: Contest) -> Figure:
     return figure(traces, x_axis, y_axis, title="Expected (rings) and realised (dots)", height=400)
 
 
-def differences(verdict: Verdict, baseline: str) -> Figure:
+def differences(significance: Significance, baseline: str) -> Figure:
     traces = []
-    for chance, colour in zip(verdict.strategies, cycle(_COLOURS)):
+    for chance, colour in zip(significance.strategies, cycle(_COLOURS)):
         if np.isfinite(chance.p_value):
             reach = {
                 "type": "data",

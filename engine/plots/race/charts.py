@@ -9,9 +9,9 @@ from ...optimizers import OPTIMIZERS
 from ...optimizers.heuristic import HEURISTICS
 from ...problem.portfolio import PROVEN
 from ...problem.units import Units
-from ...race.out_of_sample import Later
+from ...race.out_of_sample import OutOfSampleRace
 from ...race.race import Race
-from ..risk_return import path, plane
+from ..risk_return import path, risk_return_chart
 from ..style import GREY, SERIES, Figure, Trace, axis, dots, figure, line, translucent
 from ..text import chart_text
 
@@ -60,10 +60,10 @@ def _band(x: Floats, low: Floats, middle: Floats, high: Floats, title: str, colo
 
 
 def reference_curve(race: Race, units: Units) -> Trace:
-    course = race.course
-    means = np.array([point.mean for point in course.reference])
-    links = None if course.problem.limits.convex else np.zeros(len(means) - 1, dtype=bool)
-    return path(means, course.risks, units, course.label, GREY, links=links, width=3)
+    instance = race.instance
+    means = np.array([point.mean for point in instance.reference])
+    links = None if instance.problem.limits.convex else np.zeros(len(means) - 1, dtype=bool)
+    return path(means, instance.risks, units, instance.label, GREY, links=links, width=3)
 
 
 def frontiers(race: Race, units: Units) -> Figure:
@@ -73,7 +73,7 @@ def frontiers(race: Race, units: Units) -> Figure:
         points = entry.typical.own_points or entry.typical.points
         means, risks = np.array([(point.mean, point.risk) for point in points]).T
         traces.append(_marks(means, risks, units, entry.title, place, race))
-    return plane(traces, units, _HEIGHT)
+    return risk_return_chart(traces, units, _HEIGHT)
 
 
 def _marks(means: Floats, risks: Floats, units: Units, title: str, place: int, race: Race) -> Trace:
@@ -85,14 +85,14 @@ def _marks(means: Floats, risks: Floats, units: Units, title: str, place: int, r
 
 
 def gaps_along(race: Race, units: Units) -> Figure:
-    order = np.argsort(race.course.targets)
+    order = np.argsort(race.instance.targets)
     if len(order) > 2 and all(entry.point_gaps[:, order[-1]].max() < PROVEN for entry in race.entries):
         order = order[:-1]  # The greatest mean leaves nothing to choose, and its gap of zero would squash the rest.
-    x, traces = units.mean(race.course.targets[order]), []
+    x, traces = units.mean(race.instance.targets[order]), []
     for entry in race.entries:
         low, middle, high = np.quantile(entry.point_gaps[:, order], [0.25, 0.5, 0.75], axis=0)
         traces += _band(x, low, middle, high, entry.title, colour_of(entry.title, race))
-    y = _gap_axis(f"Extra risk over the {race.course.label.lower()}", traces)
+    y = _gap_axis(f"Extra risk over the {race.instance.label.lower()}", traces)
     return figure(traces, axis(f"Target return ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
 
 
@@ -100,7 +100,7 @@ def convergence(race: Race, by_seconds: bool) -> Figure:
     traces: list[Trace] = []
     for entry in race.entries:
         if band := entry.convergence("seconds" if by_seconds else "evaluations"):
-            x = band.x if by_seconds else band.x / len(race.course.targets)
+            x = band.x if by_seconds else band.x / len(race.instance.targets)
             traces += _band(x, band.low, band.median, band.high, entry.title, colour_of(entry.title, race))
     title = "Seconds for the whole frontier" if by_seconds else "Evaluations a point"
     return figure(
@@ -126,14 +126,15 @@ def final_gaps(race: Race) -> Figure:
     return figure(traces, x | {"showgrid": True}, y, height=80 + 42 * len(traces), showlegend=False)
 
 
-def landings(race: Race, later: Later, units: Units) -> Figure:
-    label = race.course.label
+def realised_frontiers(race: Race, later: OutOfSampleRace, units: Units) -> Figure:
+    label = race.instance.label
     promised: Trace = reference_curve(race, units) | {"name": f"{label}, in sample"}
     promised["line"] = {"color": GREY, "dash": "dot", "width": 2}
     traces = [promised, path(later.means, later.risks, units, f"{label}, out of sample", GREY, width=3)]
     traces += [
-        _marks(each.means, each.risks, units, each.title, place, race) for place, each in enumerate(later.landings)
+        _marks(each.means, each.risks, units, each.title, place, race)
+        for place, each in enumerate(later.realised_frontiers)
     ]
-    chart = plane(traces, units)
+    chart = risk_return_chart(traces, units)
     chart["layout"]["yaxis"] |= axis(f"Expected or average return ({units.mean_span})", "%")
     return chart

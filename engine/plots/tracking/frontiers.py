@@ -4,7 +4,7 @@ import numpy as np
 
 from ...problem.units import Units
 from ...tracking.frontiers import ActiveSpace, Curve
-from ..risk_return import plane, spot
+from ..risk_return import risk_return_chart, spot
 from ..style import BENCHMARK, BLUE, GREEN, ORANGE, PURPLE, RED, Figure, Trace, line, translucent
 from ..text import number, per_cent
 
@@ -36,4 +36,4 @@ def tracking_frontiers(
     ]
     if best := space.jorion_point(error):
         traces.append(spot(best.mean[0], best.volatility[0], units, "Jorion's point", RED, "star", 16))
-    return plane(traces, units)
+    return risk_return_chart(traces, units)

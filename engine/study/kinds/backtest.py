@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from ...allocation import RULES
-from ...backtest.backtest import Contest, run_contest
+from ...backtest.backtest import Backtest, run_backtest
 from ...backtest.plan import Plan, Terms, held_by
 from ...backtest.schedule import window_start
 from ...backtest.sensitivity import Sensitivity, map_sensitivity, variants
@@ -27,14 +27,14 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BacktestResult(Result):
-    contest: Contest
+    backtest: Backtest
     league: tuple[str, ...]
     """The measures that the league table ranks on."""
     sensitivity: Sensitivity | None
 
     def details(self) -> dict[str, Any]:
-        return self.contest.to_json() | {
-            "league": [vars(standing) for standing in self.contest.league(self.league)],
+        return self.backtest.to_json() | {
+            "league": [vars(standing) for standing in self.backtest.league(self.league)],
             "sensitivity": self.sensitivity and self.sensitivity.to_json(),
         }
 
@@ -62,14 +62,14 @@ def _held(holdings: Holdings, taken: Sequence[str]) -> Strategy:
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> BacktestResult:
     market, terms, asked = source.market("A backtest"), terms_of(study, source.holdings), study.backtest.sensitivity
     share = 1.0 if asked is None else 0.2
-    contest = run_contest(market, terms, source.market_caps, portion(progress, 0, share), workers)
-    first_day, rest = contest.dates[0].date(), portion(progress, share, 1)
+    backtest = run_backtest(market, terms, source.market_caps, portion(progress, 0, share), workers)
+    first_day, rest = backtest.dates[0].date(), portion(progress, share, 1)
     mapped = None if asked is None else run_map(study, source, asked, first_day, rest, workers)
     return BacktestResult(
-        assets=contest.assets,
-        periods_per_year=contest.periods_per_year,
-        warnings=(*contest.warnings, *(mapped.warnings if mapped else ())),
-        contest=contest,
+        assets=backtest.assets,
+        periods_per_year=backtest.periods_per_year,
+        warnings=(*backtest.warnings, *(mapped.warnings if mapped else ())),
+        backtest=backtest,
         league=study.backtest.league,
         sensitivity=mapped,
     )

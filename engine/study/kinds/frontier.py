@@ -9,29 +9,29 @@ from ...core.progress import Progress, portion
 from ...frontier import Frontier, trace_frontier
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
-from ..formulation import Posed, pose, simulating_seconds, size
+from ..formulation import Formulation, formulate, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study
 
-_HINDSIGHT_POINTS = 25
+_EX_POST_POINTS = 25
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FrontierResult(Result):
-    posed: Posed
+    formulation: Formulation
     frontier: Frontier
-    hindsight: Frontier | None
+    ex_post: Frontier | None
     """The frontier of the periods after the split, which nobody could have known."""
     own_weights: Floats | None = None
     """Of the user's portfolio, which the constraints do not bind."""
 
     def details(self) -> dict[str, Any]:
-        details = self.frontier.to_json() | {"span": self.posed.span}
+        details = self.frontier.to_json() | {"span": self.formulation.span}
         if (own := self.own_weights) is not None:
-            problem = self.posed.problem
+            problem = self.formulation.problem
             details["portfolio"] = {"mean": problem.mean_of(own), "risk": problem.risk_of(own), "weights": own}
-        if (later := self.posed.afterwards) is None:
+        if (later := self.formulation.out_of_sample) is None:
             return details
         weights = self.frontier.weights
         landed = zip(later.problem.mean_of(weights), later.problem.risk_of(weights), strict=True)
@@ -39,24 +39,24 @@ class FrontierResult(Result):
             "split": f"{later.history.start:%Y-%m-%d}",
             "end": f"{later.history.dates[-1]:%Y-%m-%d}",
             "points": [{"mean": mean, "risk": risk} for mean, risk in landed],
-            "hindsight": self.hindsight and [point.to_json() for point in self.hindsight.points],
+            "hindsight": self.ex_post and [point.to_json() for point in self.ex_post.points],
         }
         return details | {"out_of_sample": out_of_sample}
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> FrontierResult:
-    posed, asked = pose(study, source, portion(progress, 0, 0.01)), study.frontier
-    share = 0.5 if posed.afterwards else 1.0
+    formulation, asked = formulate(study, source, portion(progress, 0, 0.01)), study.frontier
+    share = 0.5 if formulation.out_of_sample else 1.0
     frontier = trace_frontier(
-        posed.problem,
+        formulation.problem,
         asked.points,
         targets=asked.targets,
         risk_aversion=asked.risk_aversion,
         optimizer=study.optimizer,
         progress=portion(progress, 0, share),
     )
-    warnings, hindsight = list(frontier.warnings), None
-    if later := posed.afterwards:
+    warnings, ex_post = list(frontier.warnings), None
+    if later := formulation.out_of_sample:
         if study.estimates.mean in ("typed", "black_litterman"):
             warnings.append(
                 "Expected returns, views or capitalisations given today were not known at the split. That is "
@@ -64,26 +64,26 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
             )
         warnings += [f"Out of sample: {text}" for text in later.problem.risk.warnings(later.problem.estimates)]
         try:
-            points = min(asked.points, _HINDSIGHT_POINTS)
-            hindsight = trace_frontier(
+            points = min(asked.points, _EX_POST_POINTS)
+            ex_post = trace_frontier(
                 later.problem, points, optimizer=study.optimizer, progress=portion(progress, share, 1)
             )
         except SolverError as error:
             warnings.append(f"There is no ex-post frontier. {error}")
     return FrontierResult(
-        assets=posed.problem.assets,
-        periods_per_year=posed.problem.estimates.periods_per_year,
+        assets=formulation.problem.assets,
+        periods_per_year=formulation.problem.estimates.periods_per_year,
         warnings=tuple(warnings),
-        posed=posed,
+        formulation=formulation,
         frontier=frontier,
-        hindsight=hindsight,
-        own_weights=source.holdings.on(posed.problem.assets) if source.holdings else None,
+        ex_post=ex_post,
+        own_weights=source.holdings.on(formulation.problem.assets) if source.holdings else None,
     )
 
 
 def expected_seconds(study: Study, source: Source) -> float:
     asked = study.frontier
     points = len(asked.targets or ()) or asked.points
-    points += 5 + (min(asked.points, _HINDSIGHT_POINTS) // 2 if asked.split else 0)
+    points += 5 + (min(asked.points, _EX_POST_POINTS) // 2 if asked.split else 0)
     each = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
     return points * each + simulating_seconds(study, source)

@@ -8,11 +8,11 @@ from ...core.progress import Progress, portion
 from ...optimizers import OptimizerSettings
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
-from ...race.instance import Course
-from ...race.out_of_sample import Later
+from ...race.instance import Instance
+from ...race.out_of_sample import OutOfSampleRace
 from ...race.race import Race, race, require_room
 from ...race.tuning import TARGETS, TuningMap, cells, tune
-from ..formulation import Posed, pose, simulating_seconds, size
+from ..formulation import Formulation, formulate, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study
@@ -20,10 +20,10 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RaceResult(Result):
-    posed: Posed
+    formulation: Formulation
     race: Race
     maps: tuple[TuningMap, ...]
-    later: Later | None
+    later: OutOfSampleRace | None
 
     def details(self) -> dict[str, Any]:
         fields = self.race.to_json() | {"maps": [each.to_json() for each in self.maps]}
@@ -35,23 +35,23 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> R
     costs = _costs(study, source)
     ends = [sum(costs[:step]) / sum(costs) for step in range(len(costs) + 1)]
     solving, racing, *mapping = (portion(progress, start, end) for start, end in pairwise(ends))
-    posed, asked = pose(study, source, solving), study.race
-    problem = posed.problem
+    formulation, asked = formulate(study, source, solving), study.race
+    problem = formulation.problem
     finished = race(
-        Course.of(problem, study.frontier, study.optimizer, solving), asked, study.optimizer, racing, workers
+        Instance.of(problem, study.frontier, study.optimizer, solving), asked, study.optimizer, racing, workers
     )
     maps = [
-        tune(finished.course, name, study.optimizer, asked.map_seeds, share, workers)
+        tune(finished.instance, name, study.optimizer, asked.map_seeds, share, workers)
         for name, share in zip(asked.maps, mapping, strict=True)
     ]
     return RaceResult(
         assets=problem.assets,
         periods_per_year=problem.estimates.periods_per_year,
         warnings=(*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *finished.warnings),
-        posed=posed,
+        formulation=formulation,
         race=finished,
         maps=tuple(maps),
-        later=Later.of(finished, posed.afterwards.problem) if posed.afterwards else None,
+        later=OutOfSampleRace.of(finished, formulation.out_of_sample.problem) if formulation.out_of_sample else None,
     )
 
 

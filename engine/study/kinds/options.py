@@ -14,8 +14,8 @@ from ...parallel.workers import Workers
 from ...problem import Problem
 from ...problem.units import Units
 from ...scenarios.limits import overruled, with_options, without_options
-from ...scenarios.scenario_set import Book, simulate
-from ...scenarios.warnings import cautions
+from ...scenarios.scenario_set import ScenarioSet, simulate
+from ...scenarios.warnings import warnings_of
 from ..formulation import simulating_seconds, size
 from ..result import Result
 from ..source import Source
@@ -26,7 +26,7 @@ from ..study import Study
 class OptionsResult(Result):
     """Every return and risk is over the whole horizon."""
 
-    book: Book
+    scenario_set: ScenarioSet
     frontier: Frontier
     without_options: Frontier | None
     """On the same scenarios and assets, with the contracts at zero. None where the constraints need contracts."""
@@ -35,7 +35,7 @@ class OptionsResult(Result):
 
     @property
     def units(self) -> Units:
-        return Units(self.periods_per_year, self.frontier.problem.risk, self.book.simulation.span)
+        return Units(self.periods_per_year, self.frontier.problem.risk, self.scenario_set.simulation.span)
 
     def contracts(self) -> list[dict[str, Any]]:
         """Each contract's terms today, and its return over the scenarios."""
@@ -43,15 +43,15 @@ class OptionsResult(Result):
             {
                 "name": option.name,
                 **{key: getattr(option, key) for key in ("spot", "strike", "volatility", "price", "delta")},
-                "simulated_volatility": self.book.simulation.yearly_volatility(option.contract.underlying),
-                "mean": (returns := self.book.returns_of_option(option)).mean(),
+                "simulated_volatility": self.scenario_set.simulation.yearly_volatility(option.contract.underlying),
+                "mean": (returns := self.scenario_set.returns_of_option(option)).mean(),
                 "worst": returns.min(),
             }
-            for option in self.book.options
+            for option in self.scenario_set.options
         ]
 
     def details(self) -> dict[str, Any]:
-        simulation, weights = self.book.simulation, self.frontier.weights
+        simulation, weights = self.scenario_set.simulation, self.frontier.weights
         landed = zip(self.fresh.mean_of(weights), self.fresh.risk_of(weights), strict=True)
         return self.frontier.to_json() | {
             "without_options": self.without_options and self.without_options.to_json(),
@@ -64,8 +64,8 @@ class OptionsResult(Result):
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> OptionsResult:
     settings, market = study.scenarios, source.market("A simulation")
-    book = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
-    problem = Problem(book.estimates, study.risk.build(), with_options(study.constraints, settings))
+    scenario_set = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
+    problem = Problem(scenario_set.estimates, study.risk.build(), with_options(study.constraints, settings))
     frontier = _trace(study, problem, study.frontier.targets, portion(progress, 0.1, 0.5))
     without: Frontier | None = frontier
     warnings = [*frontier.warnings, *overruled(study.constraints, settings)]
@@ -78,12 +78,12 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> O
         plain = replace(problem, constraints=without_options(study.constraints, settings))
         without, more = _without(study, plain, portion(progress, 0.5, 0.9))
         warnings += [f"Without options: {text}" for text in more if text not in warnings]
-    fresh = replace(problem, estimates=book.fresh(portion(progress, 0.9, 1)).estimates)
+    fresh = replace(problem, estimates=scenario_set.fresh(portion(progress, 0.9, 1)).estimates)
     return OptionsResult(
         assets=problem.assets,
-        periods_per_year=book.simulation.invariants.history.periods_per_year,
-        warnings=(*warnings, *cautions(book, frontier, fresh)),
-        book=book,
+        periods_per_year=scenario_set.simulation.invariants.history.periods_per_year,
+        warnings=(*warnings, *warnings_of(scenario_set, frontier, fresh)),
+        scenario_set=scenario_set,
         frontier=frontier,
         without_options=without,
         fresh=fresh,

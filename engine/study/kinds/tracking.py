@@ -11,7 +11,7 @@ from ...parallel.workers import Workers
 from ...tracking.cost import seconds_per_window
 from ...tracking.panel import panel_of
 from ...tracking.rolling import Plan, Rolled, Window, roll
-from ...tracking.warnings import cautions
+from ...tracking.warnings import warnings_of
 from ..result import Result
 from ..source import Source
 from ..study import Study
@@ -70,7 +70,7 @@ def plan_of(study: Study, source: Source) -> Plan:
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> TrackingResult:
     rolled = roll(plan_of(study, source), progress, workers)
     panel = rolled.plan.panel
-    warnings = tuple(cautions(rolled, invented=study.data.dataset == "synthetic"))
+    warnings = tuple(warnings_of(rolled, invented=study.data.dataset == "synthetic"))
     return TrackingResult(
         assets=panel.assets, periods_per_year=panel.periods_per_year, warnings=warnings, rolled=rolled
     )

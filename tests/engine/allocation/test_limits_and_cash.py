@@ -7,7 +7,7 @@ import pytest
 from engine import Constraints, Problem
 from engine.allocation import RULES, RuleSettings
 from engine.allocation.registry import allocate
-from engine.allocation.rule_input import Brief
+from engine.allocation.rule_input import RuleInput
 from engine.estimates import Estimates
 from tests.backtests import market_of, path_of, random_market
 
@@ -32,7 +32,7 @@ LIMITS = [
 
 
 def brief_of(method, estimates=RISKY, **limits):
-    return Brief(Problem(estimates, constraints=Constraints.parse(limits)), RuleSettings(method=method))
+    return RuleInput(Problem(estimates, constraints=Constraints.parse(limits)), RuleSettings(method=method))
 
 
 def weights(method, estimates=RISKY, **limits):
@@ -69,14 +69,14 @@ def test_risk_parity_says_when_a_hedge_would_take_more_than_the_budget():
     sd = np.array([0.002, 0.2, 0.2])
     correlation = np.array([[1, -0.3, 0], [-0.3, 1, 0], [0, 0, 1]])
     hedged = Estimates(tuple("ABC"), sd, correlation * np.outer(sd, sd))
-    brief, own = brief_of("risk_parity", hedged, bounds={"B": [0.4, 1]}), weights("risk_parity", hedged)[[0, 2]]
-    assert allocate(brief).vector[[0, 2]] == pytest.approx(0.6 * own / own.sum())
-    assert any("cannot share the risk equally" in note for note in brief.notes)
+    inputs, own = brief_of("risk_parity", hedged, bounds={"B": [0.4, 1]}), weights("risk_parity", hedged)[[0, 2]]
+    assert allocate(inputs).vector[[0, 2]] == pytest.approx(0.6 * own / own.sum())
+    assert any("cannot share the risk equally" in note for note in inputs.notes)
 
 
 def test_fixed_weights_pass_an_excess_on_in_proportion_and_only_to_those_named():
     rule = RuleSettings(method="fixed", weights={"Stocks": 0.8, "Bonds": 0.15, "Coin": 0.05})
-    found = allocate(Brief(Problem(RISKY, constraints=Constraints(max_weight=0.6)), rule)).vector
+    found = allocate(RuleInput(Problem(RISKY, constraints=Constraints(max_weight=0.6)), rule)).vector
     assert found == pytest.approx([0, 0.3, 0.6, 0, 0.1])
 
 
@@ -98,10 +98,10 @@ def test_the_order_of_the_assets_changes_nothing(method, limits):
 
 @pytest.mark.parametrize("method", BY_RISK)
 def test_cash_gets_only_what_the_limits_require_or_leave_over(method):
-    brief = brief_of(method, WITH_CASH)
-    assert allocate(brief).vector == pytest.approx([*weights(method), 0], abs=1e-7)
-    assert any("none in Cash" in note for note in brief.notes)
-    assert any("Bills can take most" in note for note in brief.notes)
+    inputs = brief_of(method, WITH_CASH)
+    assert allocate(inputs).vector == pytest.approx([*weights(method), 0], abs=1e-7)
+    assert any("none in Cash" in note for note in inputs.notes)
+    assert any("Bills can take most" in note for note in inputs.notes)
     floor = weights(method, WITH_CASH, bounds={"Cash": [0.2, 1]})
     assert floor == pytest.approx([*0.8 * weights(method), 0.2], abs=1e-6)
     assert weights(method, WITH_CASH, max_weight=0.18) == pytest.approx([0.18] * 5 + [0.1])

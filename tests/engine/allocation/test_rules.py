@@ -10,7 +10,7 @@ from engine.allocation import RULES, Costs, RuleSettings, rules_on
 from engine.allocation.costs import Friction
 from engine.allocation.pro_rata import pro_rata
 from engine.allocation.registry import allocate
-from engine.allocation.rule_input import Brief
+from engine.allocation.rule_input import RuleInput
 from engine.core.errors import SolverError
 from engine.estimates import Estimates
 from engine.estimates.sample import Sample
@@ -24,7 +24,7 @@ CAPS = dict(zip(MARKET.assets, range(1, 7), strict=True))
 def weights(method, estimates=KNOWN, risk=None, limits=None, friction=None, **keys):
     problem = Problem(estimates, risk or Volatility(), Constraints.parse(limits or {}))
     sample = Sample.of(MARKET.history(), EstimateSettings(), 0.0, CAPS)
-    return allocate(Brief(problem, RuleSettings(method=method, **keys), sample, friction=friction)).vector
+    return allocate(RuleInput(problem, RuleSettings(method=method, **keys), sample, friction=friction)).vector
 
 
 def shares(scores):

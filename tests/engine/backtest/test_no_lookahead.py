@@ -37,7 +37,7 @@ def changed_after(row, delist=False):
 @pytest.mark.parametrize("strategy", STRATEGIES, ids=lambda strategy: strategy["method"])
 def test_later_prices_cannot_change_anything_earlier(strategy, delist):
     markets = MARKET, changed_after(170, delist)
-    one, other = (backtest(market, strategy, **KEYS).contest.strategies[0].path for market in markets)
+    one, other = (backtest(market, strategy, **KEYS).backtest.strategies[0].path for market in markets)
     for name in ("wealth", "weights", "turnover", "costs"):
         assert np.array_equal(getattr(one, name)[:61], getattr(other, name)[:61])
     assert [fit.row for fit in one.fits[:3]] == [110, 140, 170]
@@ -50,7 +50,7 @@ def test_later_prices_cannot_change_anything_earlier(strategy, delist):
 @pytest.mark.parametrize("strategy", [{"method": "min_risk"}, STRATEGIES[-2]])
 def test_a_lagged_fit_sees_prices_up_to_its_lag_and_no_later(strategy):
     def third_fit(market):
-        return backtest(market, strategy, lag=2, **KEYS).contest.strategies[0].path.fits[2].weights
+        return backtest(market, strategy, lag=2, **KEYS).backtest.strategies[0].path.fits[2].weights
 
     assert np.array_equal(third_fit(MARKET), third_fit(changed_after(168)))
     assert not np.array_equal(third_fit(MARKET), third_fit(changed_after(167)))

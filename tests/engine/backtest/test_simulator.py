@@ -134,7 +134,7 @@ def test_a_late_listing_joins_once_it_has_enough_history():
 def test_a_delisted_stock_is_sold_at_its_last_price():
     market = market_of({"A": [100, 100, 50] + [np.nan] * 9, "B": [100] * 4 + [110] * 4 + [121] * 4})
     result = backtest(market, EQUAL, start="2020-01-06", refit=6, cost=0.01)
-    path = result.contest.strategies[0].path
+    path = result.backtest.strategies[0].path
     cash, stock = 0.25 * 0.99 / 1.01, 0.55 / 1.01
     assert path.wealth[4] == pytest.approx(cash + stock)
     assert path.wealth[-1] == pytest.approx((cash / 1.01 + stock) * 1.1)
@@ -145,8 +145,8 @@ def test_a_delisted_stock_is_sold_at_its_last_price():
 def test_a_holiday_loses_no_move_and_invents_no_flat_day():
     market = with_gap(random_market(60), "B", [20, 41])
     result = backtest(market, EQUAL, **AT_ONCE)
-    assert len(result.contest.dates) == 58
-    assert result.contest.strategies[0].path.wealth[-1] == pytest.approx(
+    assert len(result.backtest.dates) == 58
+    assert result.backtest.strategies[0].path.wealth[-1] == pytest.approx(
         (market.prices.iloc[-1] / market.prices.iloc[0]).mean()
     )
 
@@ -156,7 +156,7 @@ def test_a_window_without_a_solution_keeps_the_holdings_and_is_counted():
     noise = np.random.default_rng(0).normal(0, 0.002, (2, 51))
     market = market_of(dict(zip("AB", np.cumprod(1 + moves + noise, axis=1), strict=True)))
     result = backtest(market, {"method": "max_ratio"}, lookback=10, refit=10)
-    (strategy,), path = result.to_json()["strategies"], result.contest.strategies[0].path
+    (strategy,), path = result.to_json()["strategies"], result.backtest.strategies[0].path
     assert [fit["status"] for fit in strategy["fits"]] == ["optimal", "optimal", "failed", "optimal"]
     assert strategy["failed_fits"] == 1
     assert path.turnover[20] == 0
@@ -168,7 +168,7 @@ def test_a_target_out_of_reach_says_which_range_can_be_reached():
     result = backtest(random_market(), {"method": "target_return", "annual_target": 9}, lookback=100)
     assert "stayed in cash" in result.warnings[0]
     assert "efficient portfolios have expected returns from" in result.warnings[0]
-    assert set(result.contest.strategies[0].path.wealth) == {1.0}
+    assert set(result.backtest.strategies[0].path.wealth) == {1.0}
 
 
 def test_ruin_stops_wealth_at_zero():
@@ -216,7 +216,9 @@ def test_each_cell_of_the_sensitivity_map_is_that_backtest():
 def test_a_promise_is_the_fits_estimate_and_is_set_beside_what_came():
     market = random_market()
     returns = market.prices["A"].pct_change()
-    promised, came = backtest(market, fixed(A=1.0), lookback=100, refit="never").contest.strategies[0].promise
+    promised, came = (
+        backtest(market, fixed(A=1.0), lookback=100, refit="never").backtest.strategies[0].expected_and_realised
+    )
     yearly = 399 * 365.25 / (returns.index[-1] - returns.index[0]).days
     assert promised.annual_mean == pytest.approx(yearly * returns.iloc[1:101].mean())
     assert promised.annual_volatility == pytest.approx(yearly**0.5 * returns.iloc[1:101].std())
@@ -289,14 +291,14 @@ def test_a_recovery_before_the_next_trade_does_not_undo_ruin():
 
 def test_a_benchmark_is_not_credited_with_moves_from_before_the_first_trade():
     result = backtest(with_gap(random_market(), "M", slice(70, 130)), EQUAL, lookback=100)
-    assert result.contest.benchmark is None
+    assert result.backtest.benchmark is None
     assert result.warnings == ("M has no prices for some of the backtest, so nothing is compared with it.",)
 
 
 def test_gaps_in_the_benchmark_lose_no_move_and_are_counted():
     market = random_market()
     result = backtest(with_gap(market, "M", slice(170, 230)), EQUAL, lookback=100)
-    assert result.contest.benchmark.path.wealth[-1] == pytest.approx(
+    assert result.backtest.benchmark.path.wealth[-1] == pytest.approx(
         market.table["M"].iloc[-1] / market.table["M"].iloc[100]
     )
     assert "M has no price on 60 of the backtest's 300 dates" in result.warnings[0]

@@ -94,5 +94,5 @@ def test_a_title_does_not_take_the_benchmarks_name():
     ],
 )
 def test_a_backtest_says_why_it_starts_after_its_data(settings, about, reason):
-    contest = run(study_of(strategies=[{"method": "inverse_volatility"}], **settings)).contest
+    contest = run(study_of(strategies=[{"method": "inverse_volatility"}], **settings)).backtest
     assert abs(contest.dates[0] - pd.Timestamp(about)).days < 14 and reason in contest.reason_for_start

@@ -8,9 +8,9 @@ import pytest
 
 from engine import Constraints, EstimateSettings, InputError, Problem, estimate, trace_frontier
 from engine.allocation.costs import Costs, Friction
-from engine.allocation.optimised import best_ratio, best_utility, least_risk
+from engine.allocation.optimised import max_ratio, max_utility, min_risk
 from engine.allocation.registry import RuleSettings
-from engine.allocation.rule_input import Brief
+from engine.allocation.rule_input import RuleInput
 from engine.estimates import Estimates
 from engine.estimates.covariances import COVARIANCES
 from engine.market.assumptions import Assumptions
@@ -218,16 +218,16 @@ def test_the_least_drawdown_beside_interest_holds_all_the_stock_that_the_interes
 
 
 @pytest.mark.parametrize(
-    ("rule", "weights"), [(least_risk, [1, 0, 0]), (best_ratio, [0, 0.6, 0.4]), (best_utility, [0.5, 0.3, 0.2])]
+    ("rule", "weights"), [(min_risk, [1, 0, 0]), (max_ratio, [0, 0.6, 0.4]), (max_utility, [0.5, 0.3, 0.2])]
 )
 def test_backtest_rules_break_ties_as_a_frontier_does(rule, weights):
-    brief = Brief(textbook(budget=(0.0, 1.0)), RuleSettings(method="max_utility", risk_aversion=10.0))
-    assert rule(brief).vector == pytest.approx(weights, abs=1e-7)
+    inputs = RuleInput(textbook(budget=(0.0, 1.0)), RuleSettings(method="max_utility", risk_aversion=10.0))
+    assert rule(inputs).vector == pytest.approx(weights, abs=1e-7)
 
 
 def test_under_a_turnover_cap_the_best_ratio_sheds_all_the_cash_that_it_may():
     friction = Friction(np.array([0.5, 0.3, 0.2]), Costs(), 1.0, max_turnover=0.5)
-    best = best_ratio(Brief(textbook(), RuleSettings(method="max_ratio"), friction=friction))
+    best = max_ratio(RuleInput(textbook(), RuleSettings(method="max_ratio"), friction=friction))
     assert best.vector == pytest.approx([0.25, 0.45, 0.3], abs=1e-6)
 
 

@@ -221,7 +221,7 @@ def test_costs_eat_the_busy_strategys_lead():
     shown = {name: fact.value for name, fact in finding.facts.items()}
     assert shown["gross"] > shown["equal"] > shown["net"]
     assert log((1 + shown["gross"]) / (1 + shown["net"])) == approx(0.005 * shown["turnover"], rel=0.05)
-    assert run(finding.study).contest.strategies[1].measures["annual_return"] == approx(shown["net"])
+    assert run(finding.study).backtest.strategies[1].measures["annual_return"] == approx(shown["net"])
 
 
 def test_the_best_of_a_hundred_is_luck():
@@ -229,4 +229,4 @@ def test_the_best_of_a_hundred_is_luck():
     assert shown["best"] == approx(2.5 / sqrt(3), rel=0.15) and shown["luck"] == approx(2.5 / sqrt(3), rel=0.02)
     assert abs(shown["afterwards"]) < 0.3
     finding = conduct("lucky_winner")
-    assert run(finding.study).contest.strategies[0].measures["sharpe"] == approx(finding.facts["best"].value)
+    assert run(finding.study).backtest.strategies[0].measures["sharpe"] == approx(finding.facts["best"].value)

@@ -9,7 +9,7 @@ from engine import OptimizerSettings, Problem, Study, run
 from engine.core.errors import StudyError
 from engine.frontier import FrontierSettings
 from engine.optimizers import optimizer_for
-from engine.race.instance import Course
+from engine.race.instance import Instance
 from engine.race.rank_test import rank_test
 from engine.race.replay import replay
 from engine.race.runs import run_once
@@ -67,8 +67,8 @@ def test_a_seed_gives_the_same_result_with_one_worker_or_two():
 def test_a_run_is_repeated_by_its_seed_so_watching_it_changed_nothing():
     race = result_of().race
     entry = race.entries[0]
-    alone = optimizer_for(race.course.problem, entry.settings.changed(seed=entry.runs[1].seed))
-    assert [point.risk for point in alone.least_risk(race.course.targets)] == entry.runs[1].risks.tolist()
+    alone = optimizer_for(race.instance.problem, entry.settings.changed(seed=entry.runs[1].seed))
+    assert [point.risk for point in alone.minimise_risk(race.instance.targets)] == entry.runs[1].risks.tolist()
 
 
 def test_an_unproven_reference_is_labelled_and_never_beaten():
@@ -91,13 +91,13 @@ def test_variants_and_exact_solvers_can_race():
 
 def test_out_of_sample_risks_are_those_of_the_later_returns():
     result = result_of(frontier={"points": 4, "split": 0.6})
-    returns = result.posed.afterwards.problem.estimates.scenarios
-    reference = (returns @ result.race.course.weights.T).std(axis=0, ddof=1)
+    returns = result.formulation.out_of_sample.problem.estimates.scenarios
+    reference = (returns @ result.race.instance.weights.T).std(axis=0, ddof=1)
     assert result.later.risks == pytest.approx(reference)
     gaps = [
         ((returns @ each.weights.T).std(axis=0, ddof=1) / reference - 1).mean() for each in result.race.entries[2].runs
     ]
-    assert result.later.landings[2].gap == pytest.approx(np.median(gaps))
+    assert result.later.realised_frontiers[2].gap == pytest.approx(np.median(gaps))
 
 
 @pytest.mark.parametrize(
@@ -132,13 +132,13 @@ def test_the_rank_test_matches_counting_and_calls_luck_luck():
 
 
 def test_six_seeds_tell_an_exact_answer_from_eleven_others_and_five_are_too_few():
-    def verdict(seeds):
+    def test(seeds):
         return rank_test({"exact": np.zeros(seeds)} | {str(n): n + np.arange(seeds) / 10 for n in range(1, 12)})
 
     # Of the 924 ways to split twelve ranks in half, two are as lopsided as this.
-    assert list(verdict(6).p_values.values()) == pytest.approx([11 * 2 / 924] * 11)
-    assert (verdict(6).real, verdict(6).too_few_seeds) == (True, False)
-    few = verdict(5).to_json()
+    assert list(test(6).p_values.values()) == pytest.approx([11 * 2 / 924] * 11)
+    assert (test(6).real, test(6).too_few_seeds) == (True, False)
+    few = test(5).to_json()
     assert (few["real"], few["too_few_seeds"], few["seeds"], few["least_seeds"]) == (False, True, 5, 6)
 
 
@@ -158,17 +158,17 @@ def test_the_effect_size_counts_pairs_of_runs_and_the_seeds_needed_find_such_a_l
 def test_a_thread_clock_with_long_ticks_still_times_every_run(monkeypatch):
     fine = time.thread_time
     monkeypatch.setattr(time, "thread_time", lambda: fine() // 0.0156 * 0.0156)
-    course = Course.of(PROBLEM, FrontierSettings(points=1), OptimizerSettings())
-    assert (tune(course, "de_size", OptimizerSettings(), seeds=1).product > 0).all()
+    instance = Instance.of(PROBLEM, FrontierSettings(points=1), OptimizerSettings())
+    assert (tune(instance, "de_size", OptimizerSettings(), seeds=1).product > 0).all()
     for name in ("auto", "slsqp", "pso"):
-        run = run_once(course, OptimizerSettings(name=name, evaluations=200))
+        run = run_once(instance, OptimizerSettings(name=name, evaluations=200))
         assert run.seconds > 0
         assert run.trail is None or (run.trail.seconds > 0).all()
 
 
 def test_a_tuning_map_stops_at_its_tolerance_and_more_iterations_help():
-    course = Course.of(PROBLEM, FrontierSettings(points=1), OptimizerSettings())
-    tuned = tune(course, "de_size", OptimizerSettings(), seeds=1)
+    instance = Instance.of(PROBLEM, FrontierSettings(points=1), OptimizerSettings())
+    tuned = tune(instance, "de_size", OptimizerSettings(), seeds=1)
     assert tuned.keys(0, 2) == {"population": 50, "evaluations": 550}
     assert tuned.evaluations[0, 2] == 550 and tuned.converged[0, 2] == 0
     assert tuned.evaluations[-1, 2] < 10_000 and tuned.converged[-1, 2] == 1

@@ -46,14 +46,14 @@ def test_in_a_risk_neutral_world_each_discounted_mean_payoff_is_the_price(adjust
         for expiry in (0.01, 0.1, 0.125, 0.25, 1.0)
     ]
     market = risk_neutral_market(0.05, 0.25, 0.0 if adjusted else 0.03)
-    book = book_of(
+    scenario_set = book_of(
         market, {"risk_free": 0.05}, method="normal", count=2**16, horizon=13, discount=True, contracts=contracts
     )
-    means = dict(zip(book.estimates.assets, book.estimates.mean, strict=True))
+    means = dict(zip(scenario_set.estimates.assets, scenario_set.estimates.mean, strict=True))
     for contract in contracts:
         # An early payoff depends on coordinates that are spread less evenly than the horizon's.
         assert means[contract["name"]] == pytest.approx(0, abs=1e-3 if contract["expiry"] >= 0.25 else 0.015)
-    assert book.estimates.risk_free == pytest.approx(0)
+    assert scenario_set.estimates.risk_free == pytest.approx(0)
 
 
 def test_without_discounting_a_fair_option_earns_the_risk_free_rate():
@@ -62,15 +62,15 @@ def test_without_discounting_a_fair_option_earns_the_risk_free_rate():
         for expiry in (0.25, 1.0, 2.0)
     ]
     market = risk_neutral_market(0.1, 0.2)
-    book = book_of(market, {"risk_free": 0.1}, method="normal", count=2**14, contracts=contracts)
-    assert book.estimates.mean == pytest.approx(0.1, abs=0.01)
-    assert book.estimates.risk_free == pytest.approx(0.1)
+    scenario_set = book_of(market, {"risk_free": 0.1}, method="normal", count=2**14, contracts=contracts)
+    assert scenario_set.estimates.mean == pytest.approx(0.1, abs=0.01)
+    assert scenario_set.estimates.risk_free == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_step_has_the_target_moments(method):
-    book = book_of(method=method, count=2**17, horizon=1, contracts=[PUT])
-    steps, sd = book.paths.end, LOGS.std(axis=0, ddof=1)
+    scenario_set = book_of(method=method, count=2**17, horizon=1, contracts=[PUT])
+    steps, sd = scenario_set.paths.end, LOGS.std(axis=0, ddof=1)
     assert np.abs(steps.mean(axis=0) - LOGS.mean(axis=0)) / sd == pytest.approx(0, abs=1e-3)
     assert steps.std(axis=0) == pytest.approx(sd, rel=4e-3)
     assert np.corrcoef(steps.T) == pytest.approx(np.corrcoef(LOGS.T), abs=3e-3)
@@ -113,22 +113,22 @@ def test_an_index_that_is_no_asset_follows_the_means_given_to_the_assets():
     logs = 0.002 + 0.02 * np.random.default_rng(0).standard_normal((300, 2))
     market = market_of(np.column_stack([logs, logs.mean(axis=1)])).select(["A", "B"])
     call = {"name": "Call", "underlying": "C", "type": "call", "volatility": 0.1}
-    book = book_of(market, {"mean": "typed", "annual_means": {"A": -0.1, "B": 0.0}}, count=64, contracts=[call])
-    a, b, index = book.simulation.model.target.mean
+    scenario_set = book_of(market, {"mean": "typed", "annual_means": {"A": -0.1, "B": 0.0}}, count=64, contracts=[call])
+    a, b, index = scenario_set.simulation.model.target.mean
     assert index == pytest.approx((a + b) / 2)
     settings = ScenarioSettings.parse({"count": 64, "contracts": [call]})
     assert simulate(market, settings, EstimateSettings(mean="black_litterman"), {"A": 1, "B": 2}).options
 
 
 def test_a_stripped_portfolio_puts_the_contracts_money_back_in_proportion():
-    book = book_of(count=64, contracts=[PUT])
-    assert book.stripped(np.array([0.6, 0.2, 0, 0, 0.2])) == pytest.approx([0.75, 0.25, 0, 0, 0])
-    assert not book.stripped(np.eye(5)[4]).any()
+    scenario_set = book_of(count=64, contracts=[PUT])
+    assert scenario_set.stripped(np.array([0.6, 0.2, 0, 0, 0.2])) == pytest.approx([0.75, 0.25, 0, 0, 0])
+    assert not scenario_set.stripped(np.eye(5)[4]).any()
 
 
 def test_shrinkage_does_not_lend_prices_the_variance_of_implied_volatility():
-    book = book_of(estimators={"covariance": "ledoit_wolf"}, count=64, contracts=[PUT])
-    assert book.simulation.model.target.sd == pytest.approx(LOGS.std(axis=0), rel=0.08)
+    scenario_set = book_of(estimators={"covariance": "ledoit_wolf"}, count=64, contracts=[PUT])
+    assert scenario_set.simulation.model.target.sd == pytest.approx(LOGS.std(axis=0), rel=0.08)
 
 
 def test_the_bootstrap_draws_whole_rows_of_history():
@@ -139,7 +139,7 @@ def test_the_bootstrap_draws_whole_rows_of_history():
 @pytest.mark.parametrize("changes", ["log", "level"])
 def test_implied_volatility_spreads_with_the_horizon_and_stays_positive(changes):
     books = [book_of(horizon=steps, volatility_changes=changes, contracts=[PUT]) for steps in (1, 4, 16, 64)]
-    levels = [book.paths.level("VIX") for book in books]
+    levels = [scenario_set.paths.level("VIX") for scenario_set in books]
     assert (np.diff([stats.iqr(level) for level in levels]) > 1).all()
     assert min(level.min() for level in levels) > 0
     if changes == "log":
@@ -149,11 +149,11 @@ def test_implied_volatility_spreads_with_the_horizon_and_stays_positive(changes)
 
 
 def test_a_living_option_is_repriced_at_the_simulated_volatility():
-    book = book_of(count=64, horizon=13, contracts=[PUT | {"strike": 2900.0}])
-    spot, spread = book.paths.level("SP500"), book.paths.level("VIX") / 100 * 0.75**0.5
+    scenario_set = book_of(count=64, horizon=13, contracts=[PUT | {"strike": 2900.0}])
+    spot, spread = scenario_set.paths.level("SP500"), scenario_set.paths.level("VIX") / 100 * 0.75**0.5
     d = np.log(spot / 2900) / spread + spread / 2
     values = 2900 * stats.norm.cdf(spread - d) - spot * stats.norm.cdf(-d)
-    assert book.estimates.scenarios[:, -1] == pytest.approx(values / book.options[0].price - 1)
+    assert scenario_set.estimates.scenarios[:, -1] == pytest.approx(values / scenario_set.options[0].price - 1)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -175,16 +175,20 @@ def test_strikes_and_premiums_are_read_as_stated():
         PUT | {"name": "forward", "expiry": 2, "dividend_yield": 0.02},
         PUT | {"name": "quoted", "strike": 2900, "premium": 150, "volatility": None},
     ]
-    book = book_of(estimators={"risk_free": 0.05}, count=64, contracts=contracts)
-    assert [each.strike for each in book.options] == pytest.approx([0.9 * spot, spot * 1.05**2 * np.exp(-0.04), 2900])
-    assert book.options[0].volatility == pytest.approx(LEVELS["VIX"].iloc[-1] / 100)
-    assert book.estimates.scenarios[:, -1] == pytest.approx(np.maximum(2900 - book.paths.level("SP500"), 0) / 150 - 1)
+    scenario_set = book_of(estimators={"risk_free": 0.05}, count=64, contracts=contracts)
+    assert [each.strike for each in scenario_set.options] == pytest.approx(
+        [0.9 * spot, spot * 1.05**2 * np.exp(-0.04), 2900]
+    )
+    assert scenario_set.options[0].volatility == pytest.approx(LEVELS["VIX"].iloc[-1] / 100)
+    assert scenario_set.estimates.scenarios[:, -1] == pytest.approx(
+        np.maximum(2900 - scenario_set.paths.level("SP500"), 0) / 150 - 1
+    )
 
 
 def test_an_underlying_need_not_be_an_asset():
-    book = book_of(WEEKLY.select(["KO"]), count=64, contracts=[PUT | {"underlying": "AAPL", "volatility": 0.3}])
-    assert book.estimates.assets == ("KO", "Put")
-    assert book.options[0].spot == LEVELS["AAPL"].iloc[-1]
+    scenario_set = book_of(WEEKLY.select(["KO"]), count=64, contracts=[PUT | {"underlying": "AAPL", "volatility": 0.3}])
+    assert scenario_set.estimates.assets == ("KO", "Put")
+    assert scenario_set.options[0].spot == LEVELS["AAPL"].iloc[-1]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -212,21 +216,21 @@ def test_sobol_steps_are_independent_standard_normals_at_any_size(count, steps, 
 
 
 def test_sobol_points_beat_pseudo_random_ones_whose_error_follows_the_square_root_law():
-    book = book_of(horizon=13)
-    errors = checks.sampling_errors(book.simulation).loc[1024]
-    assert errors["pseudo_random"] == pytest.approx(np.sqrt(np.mean(book.estimates.sd**2) / 1024), rel=0.35)
+    scenario_set = book_of(horizon=13)
+    errors = checks.sampling_errors(scenario_set.simulation).loc[1024]
+    assert errors["pseudo_random"] == pytest.approx(np.sqrt(np.mean(scenario_set.estimates.sd**2) / 1024), rel=0.35)
     assert errors["sobol"] < errors["pseudo_random"] / 3
 
 
 def test_the_checks_describe_the_scenarios_in_use():
-    book = book_of(count=512, contracts=[PUT])
-    fan = checks.fan(book.simulation, "VIX")
+    scenario_set = book_of(count=512, contracts=[PUT])
+    fan = checks.fan(scenario_set.simulation, "VIX")
     assert fan.quantiles[:, 0] == pytest.approx(LEVELS["VIX"].iloc[-1])
-    assert fan.quantiles[:, -1] == pytest.approx(np.quantile(book.paths.level("VIX"), checks.FAN_SHARES))
-    levels, changes = checks.lagged(book.simulation.invariants, "AAPL")
+    assert fan.quantiles[:, -1] == pytest.approx(np.quantile(scenario_set.paths.level("VIX"), checks.FAN_SHARES))
+    levels, changes = checks.lagged(scenario_set.simulation.invariants, "AAPL")
     assert levels.correlation > 0.95
     assert changes.correlation == pytest.approx(pd.Series(LOGS[:, 0]).autocorr())
-    assert checks.compare_moments(book.simulation)["Simulated"].sd == pytest.approx(LOGS.std(axis=0), rel=0.03)
+    assert checks.compare_moments(scenario_set.simulation)["Simulated"].sd == pytest.approx(LOGS.std(axis=0), rel=0.03)
 
 
 @pytest.mark.parametrize(

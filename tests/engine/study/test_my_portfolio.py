@@ -31,7 +31,9 @@ def test_what_the_weights_leave_is_cash_at_the_risk_free_rate():
     mine = 0.6 * RETURNS["KO"] + 0.4 * (1.03 ** (1 / 252) - 1)
     assert result.to_json()["portfolio"]["mean"] == pytest.approx(mine.mean())
     assert "so 40% is cash" in result.warnings[0]
-    found = figures(result.posed.problem, result.posed.history, result.posed.units(), result.own_weights)
+    found = figures(
+        result.formulation.problem, result.formulation.history, result.formulation.units(), result.own_weights
+    )
     wealth, years = (1 + mine).cumprod(), (mine.index[-1] - PRICES.loc["2018"].index[0]).days / 365.25
     assert found.cagr == pytest.approx(wealth.iloc[-1] ** (1 / years) - 1, rel=2e-3)
     assert found.max_drawdown == pytest.approx((1 - wealth / wealth.cummax()).max())
@@ -84,7 +86,7 @@ def test_no_limit_of_a_backtest_binds_the_portfolio():
         "max_turnover": 0.001,
         "strategies": [{"method": "equal_weight"}],
     }
-    contest = run({"weights": {"KO": 0.9, "AAPL": -0.1}}, "backtest", constraints=limits, backtest=terms).contest
+    contest = run({"weights": {"KO": 0.9, "AAPL": -0.1}}, "backtest", constraints=limits, backtest=terms).backtest
     mine = contest.strategies[-1]
     expected = (RETURNS @ [0, 0.9, 0, -0.1]).loc[contest.dates[1] :]
     assert mine.name == "My portfolio"
@@ -101,7 +103,7 @@ def test_rebalancing_sells_to_buy_with_or_without_prices(prices):
 
 def test_the_inefficient_branch_of_two_funds_runs_down_to_the_safer_one():
     typed = {"assets": ["D", "E"], "mean": [0.08, 0.13], "sd": [0.12, 0.2], "correlation": [[1, 0.3], [0.3, 1]]}
-    problem = engine.run(engine.Study.parse({"kind": "frontier", "data": {"assumptions": typed}})).posed.problem
+    problem = engine.run(engine.Study.parse({"kind": "frontier", "data": {"assumptions": typed}})).formulation.problem
     means, risks = landmarks.inefficient_branch(problem)
     stocks = (means - 0.08) / 0.05
     assert (stocks[0], stocks[-1]) == pytest.approx((0.18, 0), abs=1e-6)

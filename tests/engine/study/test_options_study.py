@@ -43,7 +43,7 @@ def test_allowing_contracts_never_raises_the_least_cvar(method):
     result = result_of(scenarios={"method": method, "count": 512})
     assert result.frontier.min_risk.status == result.without_options.min_risk.status == "optimal"
     assert result.frontier.min_risk.risk < result.without_options.min_risk.risk
-    scenarios = result.book.estimates.scenarios
+    scenarios = result.scenario_set.estimates.scenarios
     cap = Constraints.parse({"groups": [{"name": "cap", "assets": ["Put", "Call"], "max": 0.1}]})
     for frontier, count, constraints in [(result.frontier, 7, cap), (result.without_options, 5, Constraints())]:
         own = scenarios[:, :count]
@@ -137,7 +137,7 @@ def test_a_split_cannot_apply_to_options():
 def test_a_simulated_frontier_is_over_the_horizon_and_holds_no_contract():
     result = result_of("frontier", {"simulate": True, "horizon": 26}, estimates={"risk_free": 0.21})
     weekly = load_dataset().between(DATA["start"], DATA["end"]).table[STOCKS].resample("W").last().pct_change()
-    estimates, units = result.posed.problem.estimates, result.posed.units()
+    estimates, units = result.formulation.problem.estimates, result.formulation.units()
     assert result.assets == tuple(STOCKS)
     assert estimates.mean == pytest.approx((1 + weekly.mean().to_numpy()) ** 26 - 1, abs=3e-3)
     assert estimates.risk_free == pytest.approx(0.1)
@@ -148,8 +148,8 @@ def test_after_a_split_the_later_periods_are_compared_over_the_same_horizon():
     split = {"points": 3, "split": "2016-12-30"}
     result = result_of("frontier", {"simulate": True, "count": 4096}, frontier=split)
     early = result_of("frontier", {"simulate": True, "count": 4096}, data=DATA | {"end": "2016-12-30"})
-    assert np.array_equal(result.posed.problem.estimates.scenarios, early.posed.problem.estimates.scenarios)
+    assert np.array_equal(result.formulation.problem.estimates.scenarios, early.formulation.problem.estimates.scenarios)
     later = load_dataset().between("2016-12-30", DATA["end"]).table[STOCKS].resample("W").last()
-    afterwards = result.posed.afterwards
-    assert afterwards.problem.estimates.mean == pytest.approx((1 + later.pct_change().mean()) ** 52 - 1, abs=0.012)
-    assert afterwards.growth(np.eye(5)[0]).to_numpy() == pytest.approx(later["AAPL"] / later["AAPL"].iloc[0])
+    out_of_sample = result.formulation.out_of_sample
+    assert out_of_sample.problem.estimates.mean == pytest.approx((1 + later.pct_change().mean()) ** 52 - 1, abs=0.012)
+    assert out_of_sample.growth(np.eye(5)[0]).to_numpy() == pytest.approx(later["AAPL"] / later["AAPL"].iloc[0])

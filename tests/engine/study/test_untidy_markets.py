@@ -97,9 +97,9 @@ def test_order_scale_and_the_count_of_points_change_no_notable_portfolio(run, pr
 
 def test_a_frontier_is_no_riskier_than_its_safest_asset_and_tells_a_stocks_own_cagr(run, prices):
     result = run("frontier", prices, portfolio={"weights": {"Alpha": 1.0}}, frontier={"points": 3})
-    posed, units = result.posed, result.posed.units()
-    first, last = posed.history.start, posed.history.dates[-1]
-    own = figures(posed.problem, posed.history, units, result.own_weights)
+    formulation, units = result.formulation, result.formulation.units()
+    first, last = formulation.history.start, formulation.history.dates[-1]
+    own = figures(formulation.problem, formulation.history, units, result.own_weights)
     assert own.cagr == pytest.approx(cagr(grown(prices, first, last)["Alpha"], first, last), rel=0.02)
     # The mean of the logarithms is the mean less half the variance.
     assert own.expected_return - own.volatility**2 / 2 == pytest.approx(np.log1p(own.cagr), rel=0.03, abs=0.002)
@@ -117,10 +117,12 @@ def test_a_frontier_is_no_riskier_than_its_safest_asset_and_tells_a_stocks_own_c
 )
 def test_under_every_estimator_cash_earns_nothing_and_risks_nothing(run, estimates):
     result = run("frontier", untidy_market(40, ["cash", "bills", "coins"]), estimates=estimates, frontier={"points": 2})
-    found, at = result.posed.problem.estimates, result.assets.index("Cash")
+    found, at = result.formulation.problem.estimates, result.assets.index("Cash")
     assert (found.mean[at], found.sd[at]) == pytest.approx((0, 0), abs=1e-9)
     if "covariance" in estimates:
-        assert result.posed.units().mean(found.mean[result.assets.index("Bills")]) == pytest.approx(BILL_RATE, rel=0.05)
+        assert result.formulation.units().mean(found.mean[result.assets.index("Bills")]) == pytest.approx(
+            BILL_RATE, rel=0.05
+        )
 
 
 def test_no_racer_beats_the_exact_frontier(run, prices):

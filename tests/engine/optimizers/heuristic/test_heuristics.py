@@ -15,7 +15,7 @@ from engine.optimizers.heuristic.landscape import Landscape
 from engine.optimizers.heuristic.pareto import survivors
 from engine.optimizers.heuristic.projection import project
 from engine.optimizers.heuristic.repair import Repair
-from engine.problem import MEASURES, BestRatio, BestUtility, RiskSettings
+from engine.problem import MEASURES, MaxRatio, MaxUtility, RiskSettings
 from engine.problem.quadratic import Volatility
 from tests.plain_models import SCALE, estimates_of, plain_model, random_constraints, random_returns, solved
 
@@ -57,9 +57,9 @@ def test_every_portfolio_is_feasible_under_every_measure(name, case):
     handling, tracing = rng.choice(["repair", "penalty"]), rng.choice(["targets", "weighted_sum"])
     heuristic = solver(problem, name, evaluations=200, population=10, constraint_handling=handling, tracing=tracing)
     targets = np.linspace(problem.top[0] - 0.002, problem.top[0], 3)
-    points = heuristic.least_risk(targets)
+    points = heuristic.minimise_risk(targets)
     assert (np.array([point.mean for point in points]) >= targets - 1e-10).all()
-    for point in [*points, heuristic.min_risk(), heuristic.best(BestUtility(1.0), [])]:
+    for point in [*points, heuristic.min_risk(), heuristic.best(MaxUtility(1.0), [])]:
         assert_allowed(point.vector, given, estimates.assets)
         assert point.status == "feasible"
 
@@ -104,7 +104,7 @@ def test_searches_come_close_to_a_textbook_model_and_report_their_gap(name, meas
     _, mean, value, rules = plain_model(ESTIMATES, risk, given)
     least = solved(cp.Minimize(value), [*rules, mean >= SCALE * target])
     heuristic = solver(Problem(ESTIMATES, risk.build(), given), name, evaluations=4000, population=25)
-    (point,) = heuristic.least_risk(np.array([target]))
+    (point,) = heuristic.minimise_risk(np.array([target]))
     assert least * (1 - 1e-7) <= point.risk <= least * 1.01
     assert point.gap == pytest.approx(1 - least / point.risk, abs=1e-6)
 
@@ -114,8 +114,10 @@ def test_limited_holdings_match_enumeration(name):
     problem, target = Problem(ESTIMATES, constraints=Constraints(max_assets=3, min_holding=0.1)), 0.0015
     subsets = [np.array(at) for size in (1, 2, 3) for at in combinations(range(8), size)]
     parts = [Problem(ESTIMATES.subset(at), constraints=Constraints(min_weight=0.1)) for at in subsets]
-    least = min(solver(part, "exact").least_risk(np.array([target]))[0].risk for part in parts if part.top[0] >= target)
-    assert solver(problem, name, evaluations=6000).least_risk(np.array([target]))[0].risk == pytest.approx(
+    least = min(
+        solver(part, "exact").minimise_risk(np.array([target]))[0].risk for part in parts if part.top[0] >= target
+    )
+    assert solver(problem, name, evaluations=6000).minimise_risk(np.array([target]))[0].risk == pytest.approx(
         least, rel=2e-3
     )
 
@@ -138,9 +140,9 @@ def test_limited_holdings_match_enumeration(name):
 )
 def test_each_variant_is_a_different_search_that_still_finds_the_frontier(name, keys, within):
     targets, size = targets_of(PLAIN), {"evaluations": 2000, "population": 20}
-    exact = [point.risk for point in solver(PLAIN, "exact").least_risk(targets)]
+    exact = [point.risk for point in solver(PLAIN, "exact").minimise_risk(targets)]
     usual, varied = (
-        [point.risk for point in solver(PLAIN, name, **each).least_risk(targets)] for each in (size, size | keys)
+        [point.risk for point in solver(PLAIN, name, **each).minimise_risk(targets)] for each in (size, size | keys)
     )
     assert varied != usual
     assert varied == pytest.approx(exact, rel=within)
@@ -155,7 +157,7 @@ def test_constriction_at_its_default_is_the_default_inertia():
 
 def test_without_the_kick_a_dropped_asset_never_returns():
     def revived(kick):
-        landscape = Landscape(PLAIN, OptimizerSettings(kick=kick), Goal.least_risk(np.array([-np.inf])))
+        landscape = Landscape(PLAIN, OptimizerSettings(kick=kick), Goal.minimise_risk(np.array([-np.inf])))
         search = DE(landscape, 50, 1)
         search.members = search.members * (np.arange(8) > 0)
         return (search.trials(0.6, 0.6)[..., 0] != 0).any()
@@ -164,7 +166,7 @@ def test_without_the_kick_a_dropped_asset_never_returns():
 
 
 def test_the_three_members_of_a_mutant_differ_from_each_other_and_from_the_parent():
-    search = DE(Landscape(PLAIN, OptimizerSettings(), Goal.least_risk(np.full(200, -np.inf))), 4, 1)
+    search = DE(Landscape(PLAIN, OptimizerSettings(), Goal.minimise_risk(np.full(200, -np.inf))), 4, 1)
     drawn = np.stack([np.tile(np.arange(4), (200, 1)), *search.others(3)])
     assert (np.sort(drawn, axis=0) == np.arange(4)[:, None, None]).all()
     assert len({tuple(row) for row in drawn[1:, :, 0].T}) == 6
@@ -208,7 +210,7 @@ def test_a_tolerance_ends_each_search_once_its_members_agree():
 def test_the_best_ratio_is_near_the_tangency_formula(name):
     estimates = estimates_of(ESTIMATES.scenarios + 0.002)
     tangency = np.linalg.solve(estimates.covariance, estimates.mean)
-    best = solver(Problem(estimates, constraints=FREE), name, evaluations=4000, population=30).best(BestRatio(0), [])
+    best = solver(Problem(estimates, constraints=FREE), name, evaluations=4000, population=30).best(MaxRatio(0), [])
     within = {"random": 0.2, "pareto_de": 0.1}.get(name, 1e-3)
     assert best.mean / best.risk == pytest.approx(np.sqrt(estimates.mean @ tangency), rel=within)
 
@@ -224,7 +226,7 @@ def test_a_search_that_runs_away_gives_no_portfolio():
     returns = ESTIMATES.scenarios[:, :3]
     arbitrage = estimates_of(np.column_stack([returns, returns[:, 0] + 0.01]))
     heuristic = solver(Problem(arbitrage, RiskSettings(measure="var").build(), FREE), "pso", evaluations=10_000)
-    assert heuristic.best(BestUtility(1.0), []) is None
+    assert heuristic.best(MaxUtility(1.0), []) is None
     with pytest.raises(SolverError, match="Bound the weights"):
         heuristic.min_risk()
 

@@ -23,7 +23,7 @@ def test_the_solver_finds_and_proves_the_optimum_from_a_poor_start(measure, monk
     estimates, risk = sample(30, 4), RiskSettings(measure=measure, confidence=0.9)
     constraints = Constraints(max_assets=2, min_holding=0.2, min_weight=-0.5, max_weight=1.5, max_gross=1.6)
     target = float(estimates.mean.mean())
-    point = optimizer_for(Problem(estimates, risk.build(), constraints), EXACT).least_risk(np.array([target]))[0]
+    point = optimizer_for(Problem(estimates, risk.build(), constraints), EXACT).minimise_risk(np.array([target]))[0]
     if measure == "var":
         expected = mixed_integer(estimates, risk, constraints, reaching(target))
     else:

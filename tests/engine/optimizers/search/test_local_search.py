@@ -47,7 +47,7 @@ def test_the_limited_frontier_equals_enumeration(measure, kind):
     risk, constraints = RiskSettings(measure=measure, confidence=0.9), Constraints.parse(limits)
     problem = Problem(estimates, risk.build(), constraints)
     targets = targets_of(problem)
-    points = optimizer_for(problem).least_risk(targets)
+    points = optimizer_for(problem).minimise_risk(targets)
     expected = enumerated(estimates, risk, constraints, map(reaching, targets))
     assert [point.risk for point in points] == pytest.approx(expected, rel=1e-5)
     assert [point.status for point in points] == ["optimal"] * 2
@@ -68,7 +68,7 @@ def test_a_gross_cap_with_room_to_spare_leaves_every_point_proven(seed):
     # With room under the cap, a solver may hold an asset long and short at once.
     constraints = Constraints(min_weight=-1.0, max_gross=1.75, min_holding=0.3)
     problem = Problem(sample(seed, 8), engine.MaxDrawdown(), constraints)
-    points = optimizer_for(problem).least_risk(np.linspace(0, problem.top[0], 6))
+    points = optimizer_for(problem).minimise_risk(np.linspace(0, problem.top[0], 6))
     assert {point.status for point in points} == {"optimal"}
 
 
@@ -88,7 +88,7 @@ def test_the_var_frontier_is_within_one_per_cent_of_the_mixed_integer_one(limits
     problem = Problem(estimates, risk.build(), constraints)
     targets = targets_of(problem)
     expected = [mixed_integer(estimates, risk, constraints, reaching(target)) for target in targets]
-    found = optimizer_for(problem, settings).least_risk(targets)
+    found = optimizer_for(problem, settings).minimise_risk(targets)
     assert [point.risk for point in found] == pytest.approx(expected, rel=0.01)
 
 
@@ -97,9 +97,9 @@ def test_on_real_data_it_beats_the_cvar_and_variance_portfolios(measure, most):
     estimates = engine.estimate(engine.load_dataset("us-stocks").between("2015", "2016"))
     problem = Problem(estimates, RiskSettings(measure=measure).build(), Constraints(max_assets=most))
     targets = targets_of(problem)
-    risks = np.array([point.risk for point in optimizer_for(problem).least_risk(targets)])
+    risks = np.array([point.risk for point in optimizer_for(problem).minimise_risk(targets)])
     for easier in (engine.CVaR(), engine.Volatility()):
-        theirs = optimizer_for(replace(problem, risk=easier)).least_risk(targets)
+        theirs = optimizer_for(replace(problem, risk=easier)).minimise_risk(targets)
         assert (risks <= problem.risk_of(np.array([point.vector for point in theirs])) + 1e-12).all()
         assert risks[0] < 0.999 * problem.risk_of(theirs[0].vector)
 
@@ -118,7 +118,7 @@ def test_every_point_is_allowed_and_risk_never_falls(measure):
     constraints = Constraints(max_assets=3, min_holding=0.15, min_weight=-0.3, max_weight=0.7)
     problem = Problem(sample(7, 6, 40), RiskSettings(measure=measure).build(), constraints)
     targets = np.linspace(problem.estimates.mean.mean(), problem.top[0], 3)
-    points = optimizer_for(problem, SEARCH).least_risk(targets)
+    points = optimizer_for(problem, SEARCH).minimise_risk(targets)
     for point, target in zip(points, targets, strict=True):
         held = point.vector[point.vector != 0]
         assert len(held) <= 3
@@ -138,7 +138,7 @@ def test_a_seed_repeats_its_answer():
 def test_short_sales_without_bounds_reach_any_target():
     estimates = sample(9, 6)
     free = Constraints(min_weight=None, max_weight=None, max_assets=2)
-    point = optimizer_for(Problem(estimates, constraints=free)).least_risk(np.array([0.02]))[0]
+    point = optimizer_for(Problem(estimates, constraints=free)).minimise_risk(np.array([0.02]))[0]
     # Of two assets, the budget and the target leave one mix.
     means, each = estimates.mean, np.eye(6)
     mixes = [

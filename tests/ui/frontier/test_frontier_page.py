@@ -169,11 +169,11 @@ def prices(names, late=0):
 
 
 def test_a_file_of_the_same_name_never_gets_anothers_result():
-    def least_risk(content):
+    def minimise_risk(content):
         app = open_page(changes={"data.files": ["p.csv"]}, uploads={"p.csv": DataFile("p.csv", content)})
         return trace(app, CURVE).x[0]
 
-    assert least_risk(prices(["A", "B"])) != least_risk(prices(["A", "B"], late=30))
+    assert minimise_risk(prices(["A", "B"])) != minimise_risk(prices(["A", "B"], late=30))
 
 
 def test_a_doubtful_mark_in_the_capitalisations_is_shown_beside_the_result():

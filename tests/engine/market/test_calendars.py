@@ -31,7 +31,7 @@ def market(*tables, frequency=None):
 
 
 def contest(data, *strategies, **keys):
-    return backtest(data, *strategies, **{"lookback": "6m", "start": "2019-12-31"} | keys).contest
+    return backtest(data, *strategies, **{"lookback": "6m", "start": "2019-12-31"} | keys).backtest
 
 
 def halted(table, fill=np.nan):

@@ -4,11 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from ui.running.redraw_queue import Turns
+from ui.running.redraw_queue import RedrawQueue
 
 
 def test_quick_redraws_never_overlap():
-    turns, events, together = Turns(longest=60), [], threading.Barrier(6)
+    turns, events, together = RedrawQueue(longest=60), [], threading.Barrier(6)
 
     def redraw(_):
         together.wait()
@@ -34,13 +34,13 @@ def _gets_a_turn(turns):
 
 
 def test_a_slow_redraw_holds_up_the_next_only_until_its_turn_lapses():
-    turns = Turns(longest=0.05)
+    turns = RedrawQueue(longest=0.05)
     with turns.take():
         assert _gets_a_turn(turns)
 
 
 def test_a_redraw_that_is_interrupted_gives_up_its_turn():
-    turns = Turns(longest=600)
+    turns = RedrawQueue(longest=600)
     with pytest.raises(KeyboardInterrupt), turns.take():
         raise KeyboardInterrupt
     assert _gets_a_turn(turns)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from ui.sharing.exports.csv import csv_bytes
-from ui.widgets.unvalidated_figure import Ready
+from ui.widgets.unvalidated_figure import UnvalidatedFigure
 
 
 @pytest.mark.parametrize("text", ["=1+1", " +1", "a;=1+1", "a\t@SUM(1)", "a; -1+1", 'a;"=1+1"', "a,b;=1", "a\n=1;+2"])
@@ -25,7 +25,7 @@ def test_harmless_text_and_numbers_are_written_as_they_are():
 
 @pytest.mark.parametrize("read", [lambda f: f.layout.height, lambda f: f["layout"]["height"], lambda f: f.data[0].y[0]])
 def test_a_figure_can_be_read_as_plotlys_own_and_is_still_sent_as_it_was(read):
-    figure = Ready({"data": [{"type": "scatter", "y": [300]}], "layout": {"height": 300}})
+    figure = UnvalidatedFigure({"data": [{"type": "scatter", "y": [300]}], "layout": {"height": 300}})
     assert read(figure) == 300
     assert figure.to_dict() == {
         "data": [{"type": "scatter", "y": [300]}],

@@ -14,7 +14,7 @@ from engine.lessons.lesson import Lesson
 from engine.market.files import DataFile, prices, read_prices
 from engine.problem import conflicts
 from engine.study import portfolio
-from engine.study.asset_subset import confined
+from engine.study.asset_subset import on_asset_subset
 from engine.study.file import parse_study, study_toml
 from tests.fuzz.targets import METHODS, PRICES, zipped
 from ui.sharing.packing import from_file, from_link, to_link
@@ -144,7 +144,7 @@ def test_a_suggestion_is_found_among_thousands_of_names():
 
 def test_names_that_the_data_lack_are_counted_once_each():
     groups = [{"name": "G", "assets": [f"{group}/{n}" for n in range(1000)], "min": 0.1} for group in range(20)]
-    left, remarks = confined(study(constraints={"groups": groups}), ["KO"], ["KO"])
+    left, remarks = on_asset_subset(study(constraints={"groups": groups}), ["KO"], ["KO"])
     assert not left.constraints.groups
     assert "19995 more" in remarks[0]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from engine.backtest.sharpe_tests import luckiest_sharpe, probabilistic_sharpe, sharpe_differences
+from engine.backtest.sharpe_tests import expected_max_sharpe, probabilistic_sharpe, sharpe_differences
 from engine.stats.autoregression import Autoregression
 from tests.backtests import backtest, market_of
 
@@ -47,15 +47,15 @@ def test_a_large_planted_difference_is_found_and_told():
     market = market_of({"A": np.cumprod(1 + first), "B": np.cumprod(1 + second)})
     holders = [{"name": name, "method": "fixed", "weights": {name[0]: 1.0}} for name in ("B", "A", "B again")]
     result = backtest(market, *holders, start="2020-01-06", draws=999)
-    baseline, planted, twin = result.contest.luck.strategies
-    ratios = [outcome.measures["sharpe"] for outcome in result.contest.strategies]
+    baseline, planted, twin = result.backtest.significance.strategies
+    ratios = [outcome.measures["sharpe"] for outcome in result.backtest.strategies]
     assert planted.sharpe_difference == pytest.approx(ratios[1] - ratios[0])
     assert 0 < planted.low < 0.2 * 252**0.5 < planted.high
     assert planted.corrected_p_value == pytest.approx(2 * planted.p_value)
     assert planted.significant
     assert twin.p_value == 1
     assert np.isnan(baseline.p_value)
-    assert "A had a higher Sharpe ratio than B" in result.contest.luck.sentence
+    assert "A had a higher Sharpe ratio than B" in result.backtest.significance.sentence
     assert baseline.deflated_sharpe < baseline.probabilistic_sharpe
 
 
@@ -68,5 +68,5 @@ def test_the_probabilistic_ratio_follows_its_formula():
 
 def test_the_luckiest_ratio_is_the_mean_of_the_best_of_many():
     best = np.random.default_rng(2).normal(0, 0.3, (20_000, 50)).max(axis=1)
-    assert luckiest_sharpe(0.3, 50) == pytest.approx(best.mean(), rel=0.02)
-    assert luckiest_sharpe(0.3, 1) == 0
+    assert expected_max_sharpe(0.3, 50) == pytest.approx(best.mean(), rel=0.02)
+    assert expected_max_sharpe(0.3, 1) == 0
