@@ -2,14 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..core.presentable import Presentable
+from .source import Source
+from .study import Study
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(ABC):
+class Result(Presentable, ABC):
+    study: Study
+    source: Source
     assets: tuple[str, ...]
     """The order of all weights."""
     periods_per_year: float
@@ -25,7 +31,7 @@ class Result(ABC):
 
     def to_json(self) -> dict[str, Any]:
         """Strict JSON values: what is not finite is None."""
-        common = {field.name: getattr(self, field.name) for field in fields(Result)}
+        common = {name: getattr(self, name) for name in ("assets", "periods_per_year", "warnings", "notes", "seconds")}
         return {name: _strict(value) for name, value in (common | self.details()).items()}
 
 

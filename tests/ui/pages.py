@@ -5,7 +5,8 @@ from pathlib import Path
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
-from ui.widgets.report import Chart, Sentence, Table
+from engine.plots.catalogue import Chart, Table
+from ui.widgets.report import Sentence
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from engine.lessons.glossary import glossary
+from engine.plots.catalogue import Table
 
 from ..widgets import show
 from ..widgets.markdown import literal
-from ..widgets.report import Table
 
 
 def draw() -> None:

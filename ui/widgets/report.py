@@ -1,26 +1,8 @@
 """What a page has shown so far, kept so that it can be exported."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import pandas as pd
-
-from engine.plots.style import Figure
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """The index is not shown. `formats` gives a column's Python format, such as ".1%" or ",.2f"."""
-
-    title: str
-    frame: pd.DataFrame
-    formats: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Chart:
-    title: str
-    figure: Figure
+from engine.plots.catalogue import Chart, Table
 
 
 @dataclass(frozen=True)

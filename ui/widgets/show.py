@@ -12,6 +12,7 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.plots import names
+from engine.plots.catalogue import Chart, Table
 from engine.plots.style import Figure, enlarged
 
 from ..frame import state
@@ -21,7 +22,7 @@ from . import controls
 from .markdown import literal
 from .messages import for_page
 from .plain_table import Row, html
-from .report import Chart, Report, Section, Sentence, Table
+from .report import Report, Section, Sentence
 from .unvalidated_figure import UnvalidatedFigure
 
 _FEW_COLUMNS = 6
@@ -68,6 +69,14 @@ def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], No
         st.plotly_chart(UnvalidatedFigure(shown), **common)
     else:
         st.plotly_chart(UnvalidatedFigure(shown, clickable=True), on_select=clicked, selection_mode="points", **common)
+
+
+def part(made: Chart | Table, *, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
+    """An entry of a result's catalogue."""
+    if isinstance(made, Chart):
+        chart(made.figure, made.title, on_click=on_click)
+    else:
+        table(made.frame, made.title, made.formats, made.tips)
 
 
 def _tools(figure: Figure, title: str) -> dict[str, Any]:

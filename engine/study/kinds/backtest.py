@@ -27,6 +27,8 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BacktestResult(Result):
+    _listed_in = "backtest"
+
     backtest: Backtest
     league: tuple[str, ...]
     """The measures that the league table ranks on."""
@@ -66,6 +68,8 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> B
     first_day, rest = backtest.dates[0].date(), portion(progress, share, 1)
     mapped = None if asked is None else run_map(study, source, asked, first_day, rest, workers)
     return BacktestResult(
+        study=study,
+        source=source,
         assets=backtest.assets,
         periods_per_year=backtest.periods_per_year,
         warnings=(*backtest.warnings, *(mapped.warnings if mapped else ())),

@@ -19,6 +19,8 @@ _EX_POST_POINTS = 25
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FrontierResult(Result):
+    _listed_in = "frontier"
+
     formulation: Formulation
     frontier: Frontier
     ex_post: Frontier | None
@@ -71,6 +73,8 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
         except SolverError as error:
             warnings.append(f"There is no ex-post frontier. {error}")
     return FrontierResult(
+        study=study,
+        source=source,
         assets=formulation.problem.assets,
         periods_per_year=formulation.problem.estimates.periods_per_year,
         warnings=tuple(warnings),

@@ -20,6 +20,8 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RaceResult(Result):
+    _listed_in = "race"
+
     formulation: Formulation
     race: Race
     maps: tuple[TuningMap, ...]
@@ -45,6 +47,8 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> R
         for name, share in zip(asked.maps, mapping, strict=True)
     ]
     return RaceResult(
+        study=study,
+        source=source,
         assets=problem.assets,
         periods_per_year=problem.estimates.periods_per_year,
         warnings=(*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *finished.warnings),

@@ -24,6 +24,8 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OptionsResult(Result):
+    _listed_in = "options"
+
     """Every return and risk is over the whole horizon."""
 
     scenario_set: ScenarioSet
@@ -80,6 +82,8 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> O
         warnings += [f"Without options: {text}" for text in more if text not in warnings]
     fresh = replace(problem, estimates=scenario_set.fresh(portion(progress, 0.9, 1)).estimates)
     return OptionsResult(
+        study=study,
+        source=source,
         assets=problem.assets,
         periods_per_year=scenario_set.simulation.invariants.history.periods_per_year,
         warnings=(*warnings, *warnings_of(scenario_set, frontier, fresh)),

@@ -19,6 +19,8 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TrackingResult(Result):
+    _listed_in = "tracking"
+
     rolled: Rolled
 
     def details(self) -> dict[str, Any]:
@@ -72,7 +74,12 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> T
     panel = rolled.plan.panel
     warnings = tuple(warnings_of(rolled, invented=study.data.dataset == "synthetic"))
     return TrackingResult(
-        assets=panel.assets, periods_per_year=panel.periods_per_year, warnings=warnings, rolled=rolled
+        study=study,
+        source=source,
+        assets=panel.assets,
+        periods_per_year=panel.periods_per_year,
+        warnings=warnings,
+        rolled=rolled,
     )
 
 

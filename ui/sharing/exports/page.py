@@ -7,7 +7,9 @@ import pandas as pd
 import plotly.io
 from plotly.offline import get_plotlyjs
 
-from ...widgets.report import Chart, Part, Report, Section, Sentence
+from engine.plots.catalogue import Chart
+
+from ...widgets.report import Part, Report, Section, Sentence
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }

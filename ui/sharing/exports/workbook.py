@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...widgets.report import Chart, Report, Sentence, Table
+from engine.plots.catalogue import Chart, Table
+
+from ...widgets.report import Report, Sentence
 
 _MOST_ROWS, _MOST_COLUMNS = 1_000_000, 16_000
 
