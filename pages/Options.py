@@ -41,6 +41,6 @@ with shell.page("Options", OPENING | contracts.opening()):
         result = work.run(state.study(), OptionsResult)
         overview.draw(result)
         with bottom:
-            contracts.prices(result)
+            overview.prices(result)
             show.tabs({title: partial(draw, result) for title, draw in TABS.items()})
     show.note(checks.LEFT_OUT)

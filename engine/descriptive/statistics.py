@@ -62,11 +62,15 @@ def growth_of_one(history: History) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(1.0, index=[history.start], columns=grown.columns), grown])
 
 
-def rolling_volatility(history: History) -> tuple[pd.DataFrame, int]:
-    """Annualised, and the periods in its window: three months of daily returns, or else at least twelve."""
-    window = min(max(int(history.periods_per_year // 4), 12), len(history.returns))
-    rolled = with_benchmark(history).rolling(window).std().iloc[window - 1 :]
-    return rolled * history.periods_per_year**0.5, window
+def rolling_window(history: History) -> int:
+    """In periods: three months of daily returns, or else at least twelve."""
+    return min(max(int(history.periods_per_year // 4), 12), len(history.returns))
+
+
+def rolling_volatility(history: History) -> pd.DataFrame:
+    """Annualised."""
+    window = rolling_window(history)
+    return with_benchmark(history).rolling(window).std().iloc[window - 1 :].mul(history.periods_per_year**0.5)
 
 
 def against_normal(returns: Floats) -> tuple[Floats, Floats]:

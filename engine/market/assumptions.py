@@ -10,14 +10,17 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import DataError
 from ..core.phrases import listing, suggestion
+from ..core.presentable import Presentable
 
 # Published tables round their correlations, which can push an eigenvalue a hair below zero.
 _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Assumptions:
+class Assumptions(Presentable):
     """Means and deviations in fractions per period, and correlations. There is no history behind them."""
+
+    _listed_in = "data.assumptions"
 
     assets: tuple[str, ...]
     mean: Floats

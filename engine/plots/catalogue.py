@@ -1,7 +1,7 @@
 """The one list of a result's charts and tables. Pages, reports, workbooks and notebooks all draw from it."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
@@ -89,6 +89,20 @@ class Catalogue(Generic[R]):
             colour_by(market.table.columns.tolist())
             names.use(market.long_names)
         return make()
+
+
+def known(option: str, given: object, choices: Collection[str]) -> str:
+    """An option's value, which must be one of `choices`."""
+    if not isinstance(given, str) or given not in choices:
+        raise StudyError(f'There is no {option} "{given}". {suggestion(str(given), choices)}')
+    return given
+
+
+def known_all(option: str, given: object, choices: Collection[str]) -> list[str]:
+    """The same for an option that takes one value or a list."""
+    if not (values := given if isinstance(given, list | tuple) else [given]):
+        raise StudyError(f"Name at least one {option}. {suggestion('', choices)}")
+    return [known(option, value, choices) for value in values]
 
 
 def options_of(entry: Entry[Any]) -> list[str]:

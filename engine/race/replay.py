@@ -13,8 +13,10 @@ from ..optimizers.heuristic import Generation, Heuristic
 from ..optimizers.heuristic.landscape import risks_of
 from ..problem import Problem
 from ..problem.constraints import TOLERANCE
+from .entry import Entry
 
 _FRAME_GROWTH = 1.12
+MOST_TARGETS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,10 @@ class Frame:
     risks: Floats
     feasible: Bools
     """Whether it meets the limits, leaving the target aside."""
+
+    @property
+    def median_risk(self) -> float:
+        return float(np.median(self.risks))
 
 
 def replay(
@@ -48,6 +54,14 @@ def replay(
     if kept[-1] is not generation:
         kept.append(generation)
     return [_frame(problem, each, each.tried if settings.name == "pso" else each.members) for each in kept]
+
+
+def replay_typical(entry: Entry, progress: Progress = silent) -> list[Frame]:
+    """The search on the seed of an entry's typical run, for some of the targets where they are many."""
+    instance = entry.instance if len(entry.instance.targets) <= MOST_TARGETS else entry.instance.sample(MOST_TARGETS)
+    return replay(
+        instance.problem, entry.settings.changed(seed=entry.typical.seed), instance.targets, progress=progress
+    )
 
 
 def _frame(problem: Problem, generation: Generation, population: Floats) -> Frame:

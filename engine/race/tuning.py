@@ -45,6 +45,18 @@ class TuningMap:
         """The [optimizer] keys that adopt a cell."""
         return self.grid.keys(self.grid.x.values[column], self.grid.y.values[row])
 
+    @property
+    def cells(self) -> list[tuple[int, ...]]:
+        """The row and column of each, row after row."""
+        return list(np.ndindex(self.error.shape))
+
+    @property
+    def best_cell(self) -> tuple[int, ...]:
+        return self.cells[self.product.argmin()]
+
+    def cell_of(self, settings: OptimizerSettings) -> tuple[int, ...] | None:
+        return next((cell for cell in self.cells if self.keys(*cell).items() <= dict(settings).items()), None)
+
     def to_json(self) -> dict[str, Any]:
         axes = {"optimizer": self.grid.optimizer, "x": vars(self.grid.x), "y": vars(self.grid.y)}
         return vars(self) | axes | {"product": self.product}

@@ -65,6 +65,11 @@ def compare_moments(simulation: Simulation) -> dict[str, Moments]:
     return {"Historical": history, "Target": simulation.model.target, "Simulated": Moments.of(steps)}
 
 
+def correlation_error(moments: dict[str, Moments]) -> float:
+    """How far the worst simulated correlation is from its target."""
+    return float(np.abs(moments["Simulated"].correlation - moments["Target"].correlation).max())
+
+
 def sampling_errors(simulation: Simulation, repeats: int = 8, progress: Progress = silent) -> pd.DataFrame:
     """The standard error of a price's mean return over the horizon, by count of scenarios and by sampler.
 

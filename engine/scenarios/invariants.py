@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.arrays import Floats
 from ..core.errors import DataError
 from ..core.phrases import listing
+from ..market.frequency import period_name
 from ..market.history import History
 from ..market.market import Market
 
@@ -60,6 +61,14 @@ class Invariants:
             changes = self.levels.to_numpy() * returns / (1 + returns)
             rows[:, len(self.prices) :] = changes[:, len(self.prices) :]
         return np.asarray(rows)
+
+    @property
+    def period(self) -> str:
+        """What one step is called."""
+        return period_name(self.history.periods_per_year)
+
+    def change_title(self, name: str) -> str:
+        return "Log returns" if name in self.prices else "Log changes" if self.is_logarithmic(name) else "Changes"
 
     def is_logarithmic(self, name: str) -> bool:
         return self.log_volatility or name not in self.volatilities

@@ -44,6 +44,10 @@ class ScenarioSet:
     def returns_of_option(self, option: Option) -> Floats:
         return self.estimates.require_scenarios()[:, self.estimates.assets.index(option.name)]
 
+    def in_options(self, weights: Floats) -> float:
+        """The premiums paid and taken in, as a share of wealth."""
+        return float(np.abs(weights[len(self.simulation.invariants.assets) :]).sum())
+
     def stripped(self, weights: Floats) -> Floats:
         """A portfolio without its contracts: their money goes to its other holdings in proportion, or else to cash."""
         plain = np.where(np.arange(len(weights)) < len(self.simulation.invariants.assets), weights, 0.0)

@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
 from engine.core.phrases import counted, listing
-from engine.market import quality
 from engine.market.assumptions import Assumptions
 from engine.market.frequency import PERIOD_NAMES
 from engine.market.history import limiters
 from engine.market.market import Market
-from engine.plots.data.charts import correlation_map, timeline
+from engine.plots.data import checks
+from engine.plots.data.assumptions import correlations, moments
 
 from ..frame import state
 from ..widgets import show
 from ..widgets.markdown import literal
 
-_MOST_ROWS = 40
+_MOST_NOTES = 40
 
 
 def offer_to_drop(market: Market) -> None:
@@ -48,10 +47,10 @@ def what_was_read(market: Market) -> None:
         f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. {benchmark} {market.credit}"
     )
     notes = _gathered(market.notes, state.get("data.files") or ())
-    for note in notes[:_MOST_ROWS]:
+    for note in notes[:_MOST_NOTES]:
         show.note(note)
-    if len(notes) > _MOST_ROWS:
-        show.table(pd.DataFrame({"Note": notes[_MOST_ROWS:]}), "Further notes")
+    if len(notes) > _MOST_NOTES:
+        show.part(checks.notes(market, _notes=notes[_MOST_NOTES:]))
     if state.get("data.files"):
         st.caption('To overrule a guess, open "How the files are read" in the sidebar.')
 
@@ -70,46 +69,32 @@ def _gathered(notes: Sequence[str], files: Sequence[str]) -> list[str]:
 
 
 def coverage(market: Market) -> None:
-    covered, jumps = quality.coverage(market), quality.jumps(market)
-    names = covered["asset"].tolist()
-    if len(names) > _MOST_ROWS:
-        worst = covered.sort_values("count", kind="stable")["asset"]
-        names = list(dict.fromkeys([*jumps["asset"][: _MOST_ROWS // 2], *worst]))[:_MOST_ROWS]
-        show.note(f"The timeline shows {_MOST_ROWS} columns: those with jumps, and those with the fewest prices.")
-    show.chart(timeline(quality.spans(market), jumps, names), "Coverage")
-    titles = {"first": "First date", "last": "Last date", "count": "Prices", "missing": "Dates missing"}
-    show.table(
-        covered.rename(columns={"asset": "Asset"} | titles),
-        "Coverage by asset",
-        {"Prices": ",d", "Dates missing": ",d"},
-    )
+    covered = checks.coverage(market)
+    if len(covered.frame) > checks.MOST_BARS:
+        show.note(f"The timeline shows {checks.MOST_BARS} columns: those with jumps, and those with the fewest prices.")
+    show.part(checks.timeline(market, _covered=covered))
+    show.part(covered)
 
 
 def faults(market: Market) -> None:
-    found = {
-        "suspicious jump": (quality.jumps(market), {"date": "Date", "since": "Since", "move": "Move"}),
-        "gap": (
-            quality.gaps(market),
-            {"before": "Price before", "after": "Price after", "days": "Days", "missing": "Dates missing"},
-        ),
-        "stale run": (
-            quality.stale_runs(market),
-            {"first": "From", "last": "To", "count": "Equal prices", "price": "Price"},
-        ),
+    tables = {
+        "suspicious jump": checks.jumps(market),
+        "gap": checks.gaps(market),
+        "stale run": checks.stale_runs(market),
     }
-    counts = listing(counted(len(rows), noun) if len(rows) else f"no {noun}s" for noun, (rows, _) in found.items())
+    found = {noun: len(table.frame) for noun, table in tables.items()}
+    counts = listing(counted(count, noun) if count else f"no {noun}s" for noun, count in found.items())
     show.sentence(f"Found: {counts}. A jump may be real news, or a split that was not adjusted. Nothing was changed.")
-    for noun, (rows, titles) in found.items():
-        if len(rows):
-            st.subheader(title := f"{noun.capitalize()}s", anchor=False)
-            show.table(rows.rename(columns={"asset": "Asset"} | titles), title, {"Move": "+.1%"})
+    for table in tables.values():
+        if len(table.frame):
+            st.subheader(table.title, anchor=False)
+            show.part(table)
 
 
 def assumptions(given: Assumptions) -> None:
-    show.chart(correlation_map(pd.DataFrame(given.correlation, given.assets, given.assets)), "Correlations")
+    show.part(correlations(given))
     period = PERIOD_NAMES.get(state.get("data.frequency"), "period")
     show.sentence(f"{given.name}: {counted(len(given.assets), 'asset')} with no history. Figures are for one {period}.")
     for note in given.notes:
         show.note(note)
-    frame = pd.DataFrame({"Asset": given.assets, "Expected return": given.mean, "Volatility": given.sd})
-    show.table(frame, "Assumptions", dict.fromkeys(["Expected return", "Volatility"], ".3%"))
+    show.part(moments(given))

@@ -12,7 +12,6 @@ from engine.market.frequency import PERIODS_PER_YEAR
 from engine.market.market import Market
 from engine.scenarios.contract import Contract
 from engine.scenarios.examples import example_contract
-from engine.study.kinds.options import OptionsResult
 
 from ..frame import state
 from ..sidebar import simulation
@@ -72,32 +71,6 @@ def editor(market: Market | None) -> None:
     with st.container(horizontal=True):
         controls.per_cent("scenarios.max_options", "Max weight in options", empty="No limit")
         simulation.main_settings(simulation.frequency_of(market))
-
-
-def prices(result: OptionsResult) -> None:
-    if not (contracts := result.contracts()):
-        return
-    span = result.units.span
-    columns = {
-        "name": ("Contract", None),
-        "spot": ("Spot", ",.2f"),
-        "strike": ("Strike", ",.2f"),
-        "price": ("Price", ",.2f"),
-        "delta": ("Delta", ".2f"),
-        "volatility": ("Implied volatility", ".1%"),
-        "simulated_volatility": ("Simulated volatility", ".1%"),
-        "mean": ("Expected return", ".1%"),
-        "worst": ("Worst return", ".1%"),
-    }
-    tips = {
-        "Delta": "How much the price moves for each unit that the underlying does.",
-        "Implied volatility": "The yearly volatility that the price assumes.",
-        "Simulated volatility": "The underlying's, in the scenarios. Above the implied, options look cheap.",
-        "Expected return": f"Of buying the contract, {span}.",
-        "Worst return": f"Of buying the contract, {span}.",
-    }
-    frame = pd.DataFrame({title: [each[key] for each in contracts] for key, (title, _) in columns.items()})
-    show.table(frame, "Contracts", {title: spec for title, spec in columns.values() if spec}, tips)
 
 
 def _add(market: Market | None, kind: Literal["put", "call"]) -> None:

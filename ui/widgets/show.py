@@ -79,6 +79,12 @@ def part(made: Chart | Table, *, on_click: Callable[[dict[str, Any]], None] | No
         table(made.frame, made.title, made.formats, made.tips)
 
 
+def side_by_side(*parts: Chart | Table, widths: Sequence[int] | None = None) -> None:
+    for column, made in zip(st.columns(widths or len(parts)), parts, strict=True):
+        with column:
+            part(made)
+
+
 def _tools(figure: Figure, title: str) -> dict[str, Any]:
     """A download has the shape of a slide, unless the chart needs more height."""
     size = {"width": 960, "height": max(540, figure["layout"].get("height", 0)), "scale": 3}

@@ -6,37 +6,75 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...problem.units import Units
-from ...race.replay import Frame
-from ...race.triangle import CORNERS, TriangleSearch
+from ...core.errors import StudyError
+from ...optimizers.heuristic import HEURISTICS
+from ...optimizers.heuristic.methods import PopulationOptimizer
+from ...race.entry import Entry
+from ...race.replay import Frame, replay_typical
+from ...race.triangle import CORNERS, TriangleSearch, search_triangle
+from ...study.kinds.optimizers import RaceResult
+from ..catalogue import Chart, known_all
 from ..style import GREY, RED, Figure, Trace, axis, dots, figure, line
 from ..text import chart_text, per_cent
+from ..weights import largest
+from .charts import colour_of, entry_of, reference_curve
 
 _HEIGHT = 540
 _MOST_DOTS = 1_000
 
 
-def closing_in(frames: Sequence[Frame], reference: Trace, units: Units, title: str, colour: str) -> Figure:
-    """In the plane of risk and mean."""
-    places = [np.column_stack([units.risk(frame.risks), units.mean(frame.means)]) for frame in frames]
+def with_population(result: RaceResult) -> list[Entry]:
+    names = [name for name, kind in HEURISTICS.items() if issubclass(kind, PopulationOptimizer)]
+    return [entry for entry in result.race.entries if entry.settings.name in names]
+
+
+def _watched(result: RaceResult, optimizer: str | None) -> Entry:
+    entries = with_population(result)
+    return entries[0] if optimizer is None else entry_of(optimizer, entries)
+
+
+def largest_three(result: RaceResult) -> list[str]:
+    """The reference's largest holdings, and then other assets if it holds fewer."""
+    held = [result.assets[at] for at in largest(result.race.instance.weights)[0]]
+    return list(dict.fromkeys([*held, *result.assets]))[:3]
+
+
+def on_frontier(result: RaceResult, *, optimizer: str | None = None, _frames: Sequence[Frame] = ()) -> Chart:
+    """An optimizer's typical run, replayed by risk and expected return."""
+    entry, units = _watched(result, optimizer), result.formulation.units()
+    frames, reference = _frames or replay_typical(entry), reference_curve(result.race, units)
+    positions = [np.column_stack([units.risk(frame.risks), units.mean(frame.means)]) for frame in frames]
     seen = np.vstack(
-        [np.column_stack([reference["x"], reference["y"]]), *np.quantile(np.vstack(places), [0.005, 0.995], axis=0)]
+        [np.column_stack([reference["x"], reference["y"]]), *np.quantile(np.vstack(positions), [0.005, 0.995], axis=0)]
     )
     low, high = np.nanmin(seen, axis=0), np.nanmax(seen, axis=0)
     margin = 0.04 * np.maximum(high - low, 1e-4)
     x_range, y_range = np.column_stack([low - margin, high + margin]).tolist()
     x, y = axis(units.risk_label, "%", range=x_range, showgrid=True), axis(units.mean_label, "%", range=y_range)
-    return _animated([reference], frames, places, title, colour, x, y)
+    chart = _animated([reference], frames, positions, entry.title, colour_of(entry.title, result.race), x, y)
+    return Chart("A population closing in on the frontier", chart)
 
 
-def on_triangle(search: TriangleSearch, units: Units, title: str, colour: str) -> Figure:
-    """Over the contours of the risk, on the triangle of weights."""
+def on_triangle(
+    result: RaceResult,
+    *,
+    optimizer: str | None = None,
+    assets: Sequence[str] | None = None,
+    target: float = 0.0,
+    _search: TriangleSearch | None = None,
+) -> Chart:
+    """A search among three assets. `target` runs from 0, the minimum-risk portfolio's return, to 1, the highest."""
+    entry, units = _watched(result, optimizer), result.formulation.units()
+    three = largest_three(result) if assets is None else list(dict.fromkeys(known_all("asset", assets, result.assets)))
+    if not (isinstance(target, int | float) and 0 <= target <= 1):
+        raise StudyError(f"The target is a share of the way to the highest return, from 0 to 1, not {target!r}.")
+    search = _search or search_triangle(result.race.instance.problem, three, entry.settings, target)
     triangle = search.triangle
     rings = [
         _segments(segments, "Equal risk", GREY, 1)
-        | {"showlegend": not place, "legendgroup": "rings"}
+        | {"showlegend": not number, "legendgroup": "rings"}
         | {"hovertemplate": f"{units.risk_label} {per_cent(units.risk(level), 2)}<extra></extra>"}
-        for place, (level, segments) in enumerate(triangle.contours.items())
+        for number, (level, segments) in enumerate(triangle.contours.items())
     ]
     names = {
         "mode": "lines+text",
@@ -53,11 +91,10 @@ def on_triangle(search: TriangleSearch, units: Units, title: str, colour: str) -
     behind.append(
         dots(x, y, "The optimum" if search.optimum.status == "optimal" else "The best known", RED, 20, "star")
     )
-    places = [frame.weights @ CORNERS for frame in search.frames]
-    across = axis(visible=False, range=[-0.15, 1.15])
-    return _animated(
-        behind, search.frames, places, title, colour, across, axis(visible=False, range=[-0.04, 0.96], scaleanchor="x")
-    )
+    positions = [frame.weights @ CORNERS for frame in search.frames]
+    across, up = axis(visible=False, range=[-0.15, 1.15]), axis(visible=False, range=[-0.04, 0.96], scaleanchor="x")
+    chart = _animated(behind, search.frames, positions, entry.title, colour_of(entry.title, result.race), across, up)
+    return Chart("A search among three assets", chart)
 
 
 def _segments(ends: Floats, name: str, colour: str, width: float) -> Trace:
@@ -68,19 +105,19 @@ def _segments(ends: Floats, name: str, colour: str, width: float) -> Trace:
 def _animated(
     behind: list[Trace],
     frames: Sequence[Frame],
-    places: list[Floats],
+    positions: list[Floats],
     title: str,
     colour: str,
     x: dict[str, Any],
     y: dict[str, Any],
 ) -> Figure:
-    every = -(-len(places[0]) // _MOST_DOTS)
+    every = -(-len(positions[0]) // _MOST_DOTS)
     steps: list[dict[str, Any]] = []
-    for frame, place in zip(frames, places, strict=True):
+    for frame, position in zip(frames, positions, strict=True):
         symbols = (
             "circle" if frame.feasible.all() else np.where(frame.feasible, "circle", "circle-open")[::every].tolist()
         )
-        across, up = place[::every].astype(np.float32).T.tolist()
+        across, up = position[::every].astype(np.float32).T.tolist()
         swarm = dots(across, up, chart_text(title), colour, 7, symbols, type="scatter", opacity=0.75, hoverinfo="skip")
         steps.append({"name": str(frame.generation.number), "data": [swarm], "traces": [len(behind)]})
     buttons = [

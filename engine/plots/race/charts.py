@@ -1,5 +1,6 @@
-"""The optimizer race: frontiers, gaps, convergence, and the periods afterwards."""
+"""The optimizer race: frontiers, gaps, convergence, weights, and the test out of sample."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,24 +10,31 @@ from ...optimizers import OPTIMIZERS
 from ...optimizers.heuristic import HEURISTICS
 from ...problem.portfolio import PROVEN
 from ...problem.units import Units
-from ...race.out_of_sample import OutOfSampleRace
+from ...race.entry import Entry
 from ...race.race import Race
+from ...study.kinds.optimizers import RaceResult
+from ..catalogue import Chart, known
 from ..risk_return import path, risk_return_chart
 from ..style import GREY, SERIES, Figure, Trace, axis, dots, figure, line, translucent
 from ..text import chart_text
+from ..weights import weight_area
 
-_TITLES = list(dict.fromkeys(each.title for each in [*HEURISTICS.values(), *OPTIMIZERS.values()]))
 _SYMBOLS = ("circle-open", "diamond", "x-thin-open", "cross-thin-open", "square-open", "triangle-up")
 _HEIGHT = 390
 
 
-def colour_of(title: str, race: Race | None = None) -> str:
+def colour_of(title: str, race: Race) -> str:
     """An optimizer keeps its colour whoever else races. Variants take those that are left, from the last."""
-    if title in _TITLES:
-        return SERIES[_TITLES.index(title) % len(SERIES)]
-    titles = [entry.title for entry in race.entries] if race else [title]
-    free = [colour for colour in SERIES[::-1] if colour not in [colour_of(each) for each in titles if each in _TITLES]]
-    return free[[each for each in titles if each not in _TITLES].index(title)]
+    registered = dict.fromkeys(each.title for each in [*HEURISTICS.values(), *OPTIMIZERS.values()])
+    fixed, racing = dict(zip(registered, SERIES, strict=False)), [entry.title for entry in race.entries]
+    free = [colour for colour in SERIES[::-1] if colour not in map(fixed.get, racing)]
+    return fixed.get(title) or free[[each for each in racing if each not in fixed].index(title)]
+
+
+def entry_of(optimizer: str, entries: Sequence[Entry]) -> Entry:
+    """By its title, or else the first that has this name."""
+    named = {entry.settings.name: entry for entry in reversed(entries)} | {entry.title: entry for entry in entries}
+    return named[known("optimizer", optimizer, named)]
 
 
 def gap_text(gap: float) -> str:
@@ -66,25 +74,28 @@ def reference_curve(race: Race, units: Units) -> Trace:
     return path(means, instance.risks, units, instance.label, GREY, links=links, width=3)
 
 
-def frontiers(race: Race, units: Units) -> Figure:
+def frontiers(result: RaceResult) -> Chart:
     """Each optimizer's typical run over the reference."""
+    race, units = result.race, result.formulation.units()
     traces = [reference_curve(race, units)]
-    for place, entry in enumerate(race.entries):
+    for position, entry in enumerate(race.entries):
         points = entry.typical.own_points or entry.typical.points
         means, risks = np.array([(point.mean, point.risk) for point in points]).T
-        traces.append(_marks(means, risks, units, entry.title, place, race))
-    return risk_return_chart(traces, units, _HEIGHT)
+        traces.append(_marks(means, risks, units, entry.title, position, race))
+    return Chart("The optimizers' frontiers", risk_return_chart(traces, units, _HEIGHT))
 
 
-def _marks(means: Floats, risks: Floats, units: Units, title: str, place: int, race: Race) -> Trace:
+def _marks(means: Floats, risks: Floats, units: Units, title: str, position: int, race: Race) -> Trace:
     """Shapes that stay visible on top of one another."""
-    colour, symbol = colour_of(title, race), _SYMBOLS[place % len(_SYMBOLS)]
+    colour, symbol = colour_of(title, race), _SYMBOLS[position % len(_SYMBOLS)]
     trace = dots(units.risk(risks), units.mean(means), chart_text(title), colour, 13 if "open" in symbol else 7, symbol)
     trace["marker"]["line"] = {"width": 2 if "open" in symbol else 0, "color": colour}
     return trace | {"hovertemplate": "Expected return %{y:.2%}, risk %{x:.3%}"}
 
 
-def gaps_along(race: Race, units: Units) -> Figure:
+def gaps(result: RaceResult) -> Chart:
+    """Each optimizer's extra risk over the reference, at each target return."""
+    race, units = result.race, result.formulation.units()
     order = np.argsort(race.instance.targets)
     if len(order) > 2 and all(entry.point_gaps[:, order[-1]].max() < PROVEN for entry in race.entries):
         order = order[:-1]  # The greatest mean leaves nothing to choose, and its gap of zero would squash the rest.
@@ -93,10 +104,21 @@ def gaps_along(race: Race, units: Units) -> Figure:
         low, middle, high = np.quantile(entry.point_gaps[:, order], [0.25, 0.5, 0.75], axis=0)
         traces += _band(x, low, middle, high, entry.title, colour_of(entry.title, race))
     y = _gap_axis(f"Extra risk over the {race.instance.label.lower()}", traces)
-    return figure(traces, axis(f"Target return ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
+    chart = figure(traces, axis(f"Target return ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
+    return Chart("The gap along the frontier", chart)
 
 
-def convergence(race: Race, by_seconds: bool) -> Figure:
+def convergence(result: RaceResult) -> Chart:
+    """The gap against the evaluations spent."""
+    return Chart("Convergence by evaluations", _convergence(result.race, by_seconds=False))
+
+
+def convergence_by_seconds(result: RaceResult) -> Chart:
+    """The gap against processor time."""
+    return Chart("Convergence by seconds", _convergence(result.race, by_seconds=True))
+
+
+def _convergence(race: Race, by_seconds: bool) -> Figure:
     traces: list[Trace] = []
     for entry in race.entries:
         if band := entry.convergence("seconds" if by_seconds else "evaluations"):
@@ -108,33 +130,47 @@ def convergence(race: Race, by_seconds: bool) -> Figure:
     )
 
 
-def final_gaps(race: Race) -> Figure:
+def final_gaps(result: RaceResult) -> Chart:
+    """A box of the seeds' gaps for each optimizer."""
     traces = [
         {
             "type": "box",
             "x": _floored(entry.gaps),
             "name": chart_text(entry.title),
-            "marker": {"color": colour_of(entry.title, race)},
+            "marker": {"color": colour_of(entry.title, result.race)},
             "boxpoints": "all",
             "pointpos": 0,
             "jitter": 0.5,
             "hoveron": "points",
         }
-        for entry in race.standings
+        for entry in result.race.standings
     ]
     x, y = _gap_axis("Final gap of each seed", traces, "x"), axis(type="category", autorange="reversed")
-    return figure(traces, x | {"showgrid": True}, y, height=80 + 42 * len(traces), showlegend=False)
+    chart = figure(traces, x | {"showgrid": True}, y, height=80 + 42 * len(traces), showlegend=False)
+    return Chart("The spread of final gaps", chart)
 
 
-def realised_frontiers(race: Race, later: OutOfSampleRace, units: Units) -> Figure:
+def weights(result: RaceResult, *, optimizer: str | None = None) -> Chart:
+    """The weights along the reference frontier, or along an optimizer's typical run."""
+    instance, units = result.race.instance, result.formulation.units()
+    entry = None if optimizer is None else entry_of(optimizer, result.race.entries)
+    title, held = (entry.title, entry.typical.weights) if entry else (f"{instance.label} frontier", instance.weights)
+    order, steps = np.argsort(instance.targets), not instance.problem.limits.convex
+    means, x = units.mean(instance.targets[order]), axis(f"Target return ({units.mean_span})", "%")
+    layout: dict[str, Any] = {"title": chart_text(title), "height": 420, "width": 230}
+    return Chart(f"Weights of {title}", weight_area(means, held[order], result.assets, x, steps=steps, **layout))
+
+
+def out_of_sample(result: RaceResult) -> Chart:
+    """The reference's and the optimizers' portfolios on the dates after the split."""
+    race, realised, units = result.race, result.out_of_sample, result.formulation.units()
+    assert realised
     label = race.instance.label
-    promised: Trace = reference_curve(race, units) | {"name": f"{label}, in sample"}
-    promised["line"] = {"color": GREY, "dash": "dot", "width": 2}
-    traces = [promised, path(later.means, later.risks, units, f"{label}, out of sample", GREY, width=3)]
-    traces += [
-        _marks(each.means, each.risks, units, each.title, place, race)
-        for place, each in enumerate(later.realised_frontiers)
-    ]
+    in_sample: Trace = reference_curve(race, units) | {"name": f"{label}, in sample"}
+    in_sample["line"] = {"color": GREY, "dash": "dot", "width": 2}
+    traces = [in_sample, path(realised.means, realised.risks, units, f"{label}, out of sample", GREY, width=3)]
+    for position, each in enumerate(realised.realised_frontiers):
+        traces.append(_marks(each.means, each.risks, units, each.title, position, race))
     chart = risk_return_chart(traces, units)
     chart["layout"]["yaxis"] |= axis(f"Expected or average return ({units.mean_span})", "%")
-    return chart
+    return Chart("The portfolios out of sample", chart)

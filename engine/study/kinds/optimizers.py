@@ -25,11 +25,11 @@ class RaceResult(Result):
     formulation: Formulation
     race: Race
     maps: tuple[TuningMap, ...]
-    later: OutOfSampleRace | None
+    out_of_sample: OutOfSampleRace | None
 
     def details(self) -> dict[str, Any]:
         fields = self.race.to_json() | {"maps": [each.to_json() for each in self.maps]}
-        return fields | {"out_of_sample": self.later.to_json()} if self.later else fields
+        return fields | {"out_of_sample": self.out_of_sample.to_json()} if self.out_of_sample else fields
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> RaceResult:
@@ -38,7 +38,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> R
     ends = [sum(costs[:step]) / sum(costs) for step in range(len(costs) + 1)]
     solving, racing, *mapping = (portion(progress, start, end) for start, end in pairwise(ends))
     formulation, asked = formulate(study, source, solving), study.race
-    problem = formulation.problem
+    problem, held_out = formulation.problem, formulation.out_of_sample
     finished = race(
         Instance.of(problem, study.frontier, study.optimizer, solving), asked, study.optimizer, racing, workers
     )
@@ -55,7 +55,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> R
         formulation=formulation,
         race=finished,
         maps=tuple(maps),
-        later=OutOfSampleRace.of(finished, formulation.out_of_sample.problem) if formulation.out_of_sample else None,
+        out_of_sample=OutOfSampleRace.of(finished, held_out.problem) if held_out else None,
     )
 
 

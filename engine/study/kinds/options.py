@@ -1,14 +1,16 @@
 """kind = "options"."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import ConstraintError
 from ...core.phrases import counted, percent
 from ...core.progress import Progress, portion
-from ...frontier import Frontier, trace_frontier
+from ...frontier import Frontier, landmarks, trace_frontier
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
 from ...problem import Problem
@@ -24,9 +26,9 @@ from ..study import Study
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OptionsResult(Result):
-    _listed_in = "options"
-
     """Every return and risk is over the whole horizon."""
+
+    _listed_in = "options"
 
     scenario_set: ScenarioSet
     frontier: Frontier
@@ -38,6 +40,16 @@ class OptionsResult(Result):
     @property
     def units(self) -> Units:
         return Units(self.periods_per_year, self.frontier.problem.risk, self.scenario_set.simulation.span)
+
+    @cached_property
+    def on_fresh(self) -> tuple[Floats, Floats]:
+        """The means and risks of the frontier's portfolios on the fresh scenarios."""
+        return landmarks.scored(self.fresh, self.frontier.weights)
+
+    @property
+    def fresh_changes(self) -> tuple[Floats, Floats]:
+        """Those means and risks, less the frontier's own."""
+        return self.on_fresh[0] - self.frontier.means, self.on_fresh[1] - self.frontier.risks
 
     def contracts(self) -> list[dict[str, Any]]:
         """Each contract's terms today, and its return over the scenarios."""
@@ -53,12 +65,11 @@ class OptionsResult(Result):
         ]
 
     def details(self) -> dict[str, Any]:
-        simulation, weights = self.scenario_set.simulation, self.frontier.weights
-        landed = zip(self.fresh.mean_of(weights), self.fresh.risk_of(weights), strict=True)
+        simulation = self.scenario_set.simulation
         return self.frontier.to_json() | {
             "without_options": self.without_options and self.without_options.to_json(),
             "contracts": self.contracts(),
-            "fresh": {"points": [{"mean": mean, "risk": risk} for mean, risk in landed]},
+            "fresh": {"points": [{"mean": mean, "risk": risk} for mean, risk in zip(*self.on_fresh, strict=True)]},
             "horizon": simulation.settings.horizon,
             "priced_on": f"{simulation.invariants.history.dates[-1]:%Y-%m-%d}",
         }

@@ -93,11 +93,11 @@ def test_out_of_sample_risks_are_those_of_the_later_returns():
     result = result_of(frontier={"points": 4, "split": 0.6})
     returns = result.formulation.out_of_sample.problem.estimates.scenarios
     reference = (returns @ result.race.instance.weights.T).std(axis=0, ddof=1)
-    assert result.later.risks == pytest.approx(reference)
+    assert result.out_of_sample.risks == pytest.approx(reference)
     gaps = [
         ((returns @ each.weights.T).std(axis=0, ddof=1) / reference - 1).mean() for each in result.race.entries[2].runs
     ]
-    assert result.later.realised_frontiers[2].gap == pytest.approx(np.median(gaps))
+    assert result.out_of_sample.realised_frontiers[2].gap == pytest.approx(np.median(gaps))
 
 
 @pytest.mark.parametrize(
