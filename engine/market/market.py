@@ -12,14 +12,17 @@ import pandas as pd
 
 from ..core.errors import DataError
 from ..core.phrases import suggestion
+from ..core.presentable import Presentable
 from .assumptions import Assumptions
 from .frequency import Frequency
 from .history import History, align
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class Market(Presentable):
     """A table of dated columns, and the part that each column plays. Treat the frame as read-only."""
+
+    _listed_in = "data"
 
     frame: pd.DataFrame
     """Sorted, unique, zone-free dates by named float columns. NaN where there is no value."""

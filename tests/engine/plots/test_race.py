@@ -1,0 +1,90 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import InputError, Study, run
+from engine.optimizers import OPTIMIZERS
+from engine.plots.race import tuning
+from engine.plots.race.charts import colour_of
+
+
+def race_of(optimizers, split=None, maps=()):
+    tables = {
+        "data": {"assets": ["AAPL", "KO", "XOM", "PG"], "start": "2019-01-01", "frequency": "weekly"},
+        "race": {"optimizers": optimizers, "seeds": 3, "maps": maps, "map_seeds": 1},
+        "optimizer": {"evaluations": 60, "population": 10, "mutation": 0.6, "crossover": 0.3},
+        "frontier": {"points": 3, "split": split},
+    }
+    return run(Study.parse({"version": 1, "kind": "optimizers"} | tables))
+
+
+@pytest.fixture(scope="module")
+def result():
+    return race_of(["random", "slsqp", {"name": "pso", "title": "Swarm"}], 0.7, ["de_rates"])
+
+
+def test_every_plot_and_table_needs_no_option(result):
+    assert len(result.plots) == 10 and all(result.plot(name).data for name in result.plots)
+    assert [len(result.table(name)) for name in result.tables] == [3, 3]
+
+
+def test_the_scoreboard_gives_the_median_of_the_extra_risk(result):
+    exact = np.array([point.risk for point in result.race.instance.reference])
+    extra = [np.mean([point.risk for point in each.points] / exact - 1) for each in result.race.entries[0].runs]
+    assert result.table().loc["Random search", "Median gap"] == pytest.approx(np.median(extra))
+
+
+def test_an_optimizer_is_chosen_by_its_name_or_its_title(result):
+    by_name, by_title = (result.plot("weights", optimizer=optimizer) for optimizer in ("pso", "Swarm"))
+    assert by_name == by_title != result.plot("weights")
+    assert result.plot("animation", optimizer="pso").data[-1].name == "Swarm"
+    triangle = result.plot("triangle", optimizer="Swarm", assets=["PG", "KO", "XOM"], target=0.5)
+    traces = {trace.name: trace for trace in triangle.data}
+    assert [text.strip() for text in traces["Assets"].text[:3]] == ["PG", "KO", "XOM"]
+    assert {"Swarm", "The target return"} <= set(traces)
+
+
+def test_a_tuning_map_outlines_the_settings_in_use(result):
+    (box,) = result.plot("tuning_map", measure="time").layout.shapes
+    assert (box.x0, box.y0) == (1.5, 0.5)  # F = 0.6 is the third column, and CR = 0.3 the second row.
+
+
+def test_a_map_that_the_study_lacks_is_run_on_demand(result, monkeypatch):
+    monkeypatch.setattr(tuning, "_LEAST_BUDGET", 60)
+    assert result.plot("tuning_map", grid="pso_rates").layout.xaxis.title.text == "Inertia ω"
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("weights", {"optimizer": "Swam"}, 'Did you mean "Swarm"'),
+        ("animation", {"optimizer": "slsqp"}, '"slsqp"'),
+        ("triangle", {"assets": ["KO", "PG", "KO"]}, "three assets, not 2"),
+        ("triangle", {"assets": ["KO", "PG", "GE"]}, '"GE"'),
+        ("triangle", {"target": 50}, "from 0 to 1"),
+        ("tuning_map", {"grid": "de_rate"}, 'Did you mean "de_rates"'),
+        ("tuning_map", {"measure": "speed"}, '"speed"'),
+    ],
+)
+def test_a_bad_option_is_named(result, name, options, message):
+    with pytest.raises(InputError, match=message):
+        result.plot(name, **options)
+
+
+def test_what_needs_a_population_a_split_or_a_finisher_is_not_offered_without():
+    plain = race_of(["exact"])
+    assert not {"animation", "triangle", "out_of_sample"} & {*plain.plots, *plain.tables}
+    assert all(plain.plot(name) for name in plain.plots if name != "tuning_map")
+    empty = replace(plain, race=replace(plain.race, entries=()))
+    assert (empty.plots, empty.tables) == (("tuning_map",), ())
+
+
+def test_racers_differ_in_colour_however_many_optimizers_are_added(result, monkeypatch):
+    titles = [f"Added {number}" for number in range(20)]
+    for title in titles:
+        monkeypatch.setitem(OPTIMIZERS, title, type("Added", (), {"title": title}))
+    racing = ["DE", "PSO", *titles[::2]]
+    race = replace(result.race, entries=[replace(result.race.entries[0], title=title) for title in racing])
+    assert len({colour_of(title, race) for title in racing}) == 12
+    assert colour_of("DE", race) == colour_of("DE", result.race)
