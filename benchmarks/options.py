@@ -46,7 +46,7 @@ def weekly_market() -> Market:
         read_prices([DataFile.open(folder / name)]).market()
         for name in ("stocks30/adjclose_2013_2018.csv", "volatility/indices_2013_2018.csv")
     )
-    table = stocks.prices.iloc[:, :15].join(indices.frame, how="inner")
+    table = stocks.prices.iloc[:, :15].join(indices.table, how="inner")
     return Market(table, (*stocks.assets[:15], *INDICES), frequency="weekly").between(None, "2018-03-29")
 
 

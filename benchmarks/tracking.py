@@ -27,7 +27,7 @@ PUBLISHED = {"hill_climbing": "0.0763 with 32", "beam": "0.0616 with 37", "widen
 
 
 def _plan(market: Market, index: str, **settings: int) -> Plan:
-    complete = [name for name in market.assets if name != index and market.frame[name].notna().all()]
+    complete = [name for name in market.assets if name != index and market.table[name].notna().all()]
     panel = panel_of(replace(market.select(complete), benchmark=index))
     return Plan(panel, Constraints(), TrackingSettings.parse(settings), OptimizerSettings())
 

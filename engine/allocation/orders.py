@@ -65,7 +65,7 @@ def last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[floa
     """Unknown for what is no column of prices, or has had no price for a week. Compounded returns are no prices."""
     if market is None or market.unknown_moves is not None:
         return pd.Series(np.nan, index=list(assets))
-    recent = market.frame.loc[market.frame.index[-1] - pd.Timedelta(days=7) :]
+    recent = market.table.loc[market.table.index[-1] - pd.Timedelta(days=7) :]
     return recent.ffill().iloc[-1].reindex(list(assets)).round(6)
 
 

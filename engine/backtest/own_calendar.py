@@ -20,8 +20,8 @@ def own_calendar(shared: Timeline, plan: Plan, start: int) -> tuple[Timeline, in
         return None
     market, opening, closing = shared.market, shared.dates[start], shared.dates[-1]
     market = market.between(None, closing.date())
-    names = [name for name in plan.held if name in market.frame.columns]
-    priced = market.frame.index[market.frame[names].notna().any(axis=1)]
+    names = [name for name in plan.held if name in market.table.columns]
+    priced = market.table.index[market.table[names].notna().any(axis=1)]
     if len(priced) < 3 or priced[0] > opening or priced[-1] <= shared.dates[-2]:
         return None
     own = Timeline.of(market, shared.market_caps, plan.held)

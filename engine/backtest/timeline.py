@@ -157,7 +157,7 @@ def _prices(market: Market) -> pd.DataFrame:
     """Of the assets and then the benchmark, which is empty if there is none."""
     names = [*market.assets, market.benchmark or market.assets[0]]
     market.column(names[-1])  # Raises where there is none.
-    prices = market.frame[names]
+    prices = market.table[names]
     blank = np.zeros(prices.shape, dtype=bool)
     if market.unknown_moves is not None:
         blank |= market.unknown_moves[names].to_numpy()  # A level carried over a missing return is no price.

@@ -10,17 +10,15 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import DataError
 from ..core.phrases import listing, suggestion
-from ..core.presentable import Presentable
+from ..core.presentable import Overview
 
 # Published tables round their correlations, which can push an eigenvalue a hair below zero.
 _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Assumptions(Presentable):
+class Assumptions:
     """Means and deviations in fractions per period, and correlations. There is no history behind them."""
-
-    _listed_in = "data.assumptions"
 
     assets: tuple[str, ...]
     mean: Floats
@@ -89,6 +87,10 @@ class Assumptions(Presentable):
         numbers = np.concatenate([self.mean, self.sd, self.correlation.ravel()])
         described = (self.assets, self.name, self.notes, self.warnings)
         return hashlib.sha256(repr(described).encode() + numbers.tobytes()).hexdigest()
+
+    def overview(self) -> Overview:
+        """The assumptions as a table, and their correlations as a chart."""
+        return Overview(self, "data.assumptions")
 
     def select(self, assets: tuple[str, ...]) -> "Assumptions":
         """The same assumptions for some of the assets, in the order given."""

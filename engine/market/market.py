@@ -12,19 +12,17 @@ import pandas as pd
 
 from ..core.errors import DataError
 from ..core.phrases import suggestion
-from ..core.presentable import Presentable
+from ..core.presentable import Overview
 from .assumptions import Assumptions
 from .frequency import Frequency
 from .history import History, align
 
 
 @dataclass(frozen=True, eq=False)
-class Market(Presentable):
-    """A table of dated columns, and the part that each column plays. Treat the frame as read-only."""
+class Market:
+    """A table of dated columns, and the part that each column plays. Treat the table as read-only."""
 
-    _listed_in = "data"
-
-    frame: pd.DataFrame
+    table: pd.DataFrame
     """Sorted, unique, zone-free dates by named float columns. NaN where there is no value."""
     assets: tuple[str, ...]
     """The columns that can be bought."""
@@ -56,17 +54,17 @@ class Market(Presentable):
     @property
     def prices(self) -> pd.DataFrame:
         """The assets' prices."""
-        position = {name: i for i, name in enumerate(self.frame.columns.tolist())}
-        return self.frame.take([position[name] for name in self.assets], axis=1)
+        position = {name: i for i, name in enumerate(self.table.columns.tolist())}
+        return self.table.take([position[name] for name in self.assets], axis=1)
 
     @cached_property
     def digest(self) -> str:
         """A hash of everything that can change a result."""
         described = [self.assets, self.benchmark, self.name, self.frequency, self.notes, self.warnings, self.partial]
-        named = [list(self.frame.columns), dict(self.sectors), dict(self.long_names), self.price_only, self.currency]
+        named = [list(self.table.columns), dict(self.sectors), dict(self.long_names), self.price_only, self.currency]
         digest = hashlib.sha256(repr([*described, *named]).encode())
-        digest.update(self.frame.index.to_numpy().astype("datetime64[D]").tobytes())
-        digest.update(self.frame.to_numpy(dtype=np.float64).tobytes())
+        digest.update(self.table.index.to_numpy().astype("datetime64[D]").tobytes())
+        digest.update(self.table.to_numpy(dtype=np.float64).tobytes())
         if self.unknown_moves is not None:
             digest.update(self.unknown_moves.to_numpy().tobytes())
         if self.truth is not None:
@@ -79,9 +77,9 @@ class Market(Presentable):
 
     def column(self, name: str) -> "pd.Series[float]":
         """Any column of the table, by its name."""
-        if name not in self.frame.columns:
-            raise DataError(f'{self.name}: there is no column "{name}". {suggestion(name, self.frame.columns)}')
-        return self.frame[name]
+        if name not in self.table.columns:
+            raise DataError(f'{self.name}: there is no column "{name}". {suggestion(name, self.table.columns)}')
+        return self.table[name]
 
     def select(self, assets: Sequence[str]) -> "Market":
         """The same market with these columns as its assets."""
@@ -96,7 +94,7 @@ class Market(Presentable):
 
     def between(self, start: str | date | None = None, end: str | date | None = None) -> "Market":
         """The market from `start` to `end`, both included. "2013" or "2013-06" stand for the whole year or month."""
-        dates = self.frame.index
+        dates = self.table.index
         first = 0 if start is None else int(dates.searchsorted(_period(start).start_time.normalize()))
         last = len(dates) if end is None else int(dates.searchsorted(_period(end).end_time.normalize(), "right"))
         if first >= last:
@@ -105,10 +103,17 @@ class Market(Presentable):
                 f"The data run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
             )
         if self.unknown_moves is None:
-            return replace(self, frame=self.frame.iloc[first:last])
+            return replace(self, table=self.table.iloc[first:last])
         # The dates of a table of returns are the ends of periods, so the first of them needs the level before it.
         rows = slice(max(first - 1, 0), last)
-        return replace(self, frame=self.frame.iloc[rows], unknown_moves=self.unknown_moves.iloc[rows])
+        return replace(self, table=self.table.iloc[rows], unknown_moves=self.unknown_moves.iloc[rows])
+
+    def overview(self) -> Overview:
+        """The charts and tables of the Data page: growth, correlations, coverage, jumps and the like.
+
+        >>> market.overview().plot("correlations")
+        """
+        return Overview(self, "data")
 
     def history(self) -> History:
         """The assets' returns between the dates on which all of them have a price."""

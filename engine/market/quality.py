@@ -166,7 +166,7 @@ def rate_warnings(market: Market, names: Iterable[str]) -> list[str]:
     """For columns that must be in per cent a year, and are so small that they may be in another unit."""
     # A table of returns often has the bill's return for each period, which for a month stays below 2%.
     small = 0.2 if market.unknown_moves is None else 2.0
-    sizes = {name: market.frame[name].abs().max() for name in names if name in market.frame.columns}
+    sizes = {name: market.table[name].abs().max() for name in names if name in market.table.columns}
     return [
         f'"{name}" is read as per cent a year, so it never passes {size:.3g}% a year. If it holds fractions, or the '
         "return over each period, convert it."
@@ -199,11 +199,11 @@ class _Grid:
     @classmethod
     def of(cls, market: Market) -> "_Grid":
         names = list(dict.fromkeys([*market.assets, *filter(None, [market.benchmark])]))
-        prices = np.ascontiguousarray(market.frame[names].to_numpy(dtype=np.float64).T)
+        prices = np.ascontiguousarray(market.table[names].to_numpy(dtype=np.float64).T)
         if market.unknown_moves is not None:
             # A level carried over a missing return is no price.
             prices = np.where(market.unknown_moves[names].to_numpy().T, np.nan, prices)
-        return cls(pd.Index(names), pd.DatetimeIndex(market.frame.index), prices, ~np.isnan(prices))
+        return cls(pd.Index(names), pd.DatetimeIndex(market.table.index), prices, ~np.isnan(prices))
 
     def missing(self) -> Bools:
         """True where a listed column lacks a price that another has, except on the column's own weekend."""

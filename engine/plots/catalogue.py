@@ -86,7 +86,7 @@ class Catalogue(Generic[R]):
 
     def _in_its_colours(self, result: R, make: Callable[[], Any]) -> Any:
         if isinstance(market := self.market(result), Market):
-            colour_by(market.frame.columns.tolist())
+            colour_by(market.table.columns.tolist())
             names.use(market.long_names)
         return make()
 

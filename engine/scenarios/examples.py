@@ -16,7 +16,7 @@ def example_contract(market: Market, kind: Literal["put", "call"], strike: str =
     underlying = market.benchmark or market.assets[0]
     name = f"{kind.title()} {'ATMF' if strike == 'atmf' else strike}"
     contract = {"name": name, "underlying": underlying, "type": kind, "strike": strike}
-    if underlying == "SP500" and "VIX" in market.frame.columns and market.column("VIX").count() >= 250:
+    if underlying == "SP500" and "VIX" in market.table.columns and market.column("VIX").count() >= 250:
         return Contract.parse(contract | {"volatility": "VIX", "dividend_yield": _INDEX_YIELD})
     # On the dates that all the assets share, as in a simulation: other dates would price it too low or too high.
     history = market.select(list(dict.fromkeys([*market.assets, underlying]))).history()

@@ -41,7 +41,7 @@ class Invariants:
             raise DataError(
                 f"{listing(lost)} lost everything, so there is no price to simulate from. Drop it, or end earlier."
             )
-        levels = market.frame[history.returns.columns].ffill().loc[history.dates]
+        levels = market.table[history.returns.columns].ffill().loc[history.dates]
         return cls(history, levels, market.assets, tuple(volatilities), log)
 
     @cached_property

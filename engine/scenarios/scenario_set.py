@@ -69,7 +69,7 @@ def simulate(
     settings, estimators = settings or ScenarioSettings(), estimators or EstimateSettings()
     no_prices = {*settings.other_columns, estimators.risk_free}
     market = market.select([name for name in market.assets if name not in no_prices])
-    prices = [name for name in market.frame.columns if name not in no_prices]
+    prices = [name for name in market.table.columns if name not in no_prices]
     for contract in settings.contracts:
         _require_columns(contract, market, prices)
     more = [contract.underlying for contract in settings.contracts]
@@ -97,10 +97,10 @@ def _require_columns(contract: Contract, market: Market, prices: list[str]) -> N
     name, column = contract.name, contract.volatility
     if name in market.assets or name in (contract.underlying, market.benchmark):
         raise StudyError(f'The contract "{name}" has the name of an asset. Give it another, such as "{name} option".')
-    if isinstance(column, str) and column not in market.frame.columns:
+    if isinstance(column, str) and column not in market.table.columns:
         raise StudyError(
             f'"{name}" takes its volatility from "{column}", which is no column here. '
-            f"{suggestion(column, market.frame.columns)} A number, such as 0.2, will do too."
+            f"{suggestion(column, market.table.columns)} A number, such as 0.2, will do too."
         )
     if isinstance(column, str):
         _require_volatilities(name, column, market)

@@ -136,6 +136,6 @@ def size(source: Source, study: Study | None = None) -> tuple[int, int]:
         return study.scenarios.count, len(source.assets)
     if isinstance(source.data, Assumptions):
         return 0, len(source.assets)
-    years = (source.data.frame.index[-1] - source.data.frame.index[0]).days / 365
+    years = (source.data.table.index[-1] - source.data.table.index[0]).days / 365
     coarser = {"weekly": 52, "monthly": 12, "quarterly": 4, "yearly": 1}.get(source.data.frequency or "", 366)
-    return min(len(source.data.frame), int(years * coarser) + 1), len(source.assets)
+    return min(len(source.data.table), int(years * coarser) + 1), len(source.assets)

@@ -191,4 +191,4 @@ def _prices(names: Sequence[str], data: Market | Assumptions) -> tuple[dict[str,
             f"{NAME} counts shares, but the data have no recent price for {listing(prices.index[prices.isna()])}. "
             "Give its values or its weights instead."
         )
-    return dict(zip(names, prices.tolist(), strict=True)), f"{data.frame.index[-1]:%Y-%m-%d}"
+    return dict(zip(names, prices.tolist(), strict=True)), f"{data.table.index[-1]:%Y-%m-%d}"

@@ -70,11 +70,11 @@ def panel_of(market: Market, index_weights: Mapping[str, float] | None = None, f
     if not assets:
         raise DataError(f"{market.name}: there is no stock to follow the index with. Choose some assets.")
     index = _index_levels(market, index_weights)
-    calendar, levels = _shared_calendar(index, market.frame[list(assets)], market)
+    calendar, levels = _shared_calendar(index, market.table[list(assets)], market)
     dates, names = calendar.dates, [*assets, *filter(None, [fund])]
     if fund:
         market.column(fund)  # Raises where there is none.
-    prices, moves = _closes(calendar, market.frame[names]), returns_between(levels)
+    prices, moves = _closes(calendar, market.table[names]), returns_between(levels)
     returns, priced = _bridged(prices, levels), prices > 0
     if market.unknown_moves is not None:
         counts = market.unknown_moves.cumsum().loc[dates].diff().iloc[1:]

@@ -38,7 +38,7 @@ def offer_to_drop(market: Market) -> None:
 
 
 def what_was_read(market: Market) -> None:
-    dates = market.frame.index
+    dates = market.table.index
     benchmark = (
         f"The benchmark is {market.title_of(market.benchmark)}." if market.benchmark else "There is no benchmark."
     )

@@ -58,7 +58,7 @@ def _examples(market: Market) -> list[dict[str, Any]]:
 
 def editor(market: Market | None) -> None:
     contracts = state.get(_PATH)
-    columns = [] if market is None else market.frame.columns.tolist()
+    columns = [] if market is None else market.table.columns.tolist()
     named = [contract["underlying"] for contract in contracts]
     options = {"num_rows": "dynamic", "column_config": _columns(list(dict.fromkeys([*columns, *named])))}
     controls.grid("contracts", _frame(contracts), _store, **options)

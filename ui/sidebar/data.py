@@ -59,7 +59,7 @@ def _source() -> str:
 
 
 def _dates(market: Market | None) -> None:
-    ends = [f"{market.frame.index[i]:%Y-%m-%d}" if market else None for i in (0, -1)]
+    ends = [f"{market.table.index[i]:%Y-%m-%d}" if market else None for i in (0, -1)]
     places = st.columns(2, gap="xsmall")
     for place, label, path, end in zip(places, ("From", "To"), ("data.start", "data.end"), ends, strict=True):
         with place:
@@ -78,8 +78,8 @@ def benchmark(loaded: Loaded, place: str = "") -> None:
 
 def more(loaded: Loaded) -> None:
     unset = "Not stated"
-    if loaded.market and len(loaded.market.frame) > 2:
-        unset = f"{detect_frequency(pd.DatetimeIndex(loaded.market.frame.index)).capitalize()}, as loaded"
+    if loaded.market and len(loaded.market.table) > 2:
+        unset = f"{detect_frequency(pd.DatetimeIndex(loaded.market.table.index)).capitalize()}, as loaded"
     controls.choice("data.frequency", "Frequency", {None: unset} | _FREQUENCIES)
     benchmark(loaded)
     if origin.current() == "tickers":

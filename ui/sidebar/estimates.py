@@ -49,7 +49,7 @@ def _risk_free(loaded: Loaded) -> None:
     rate = state.get("estimates.risk_free")
     column = rate if isinstance(rate, str) else None
     if loaded.market and (column or state.get("data.files") or state.get("data.tickers")):
-        names = ["^IRX"] if state.get("data.tickers") else list(loaded.market.frame.columns)
+        names = ["^IRX"] if state.get("data.tickers") else list(loaded.market.table.columns)
         st.selectbox(
             "Risk-free rates from a column",
             list(dict.fromkeys([*names, *filter(None, [column])])),

@@ -28,7 +28,7 @@ class Loaded:
     @property
     def columns(self) -> list[str]:
         """Those that can be assets."""
-        names = self.market.frame.columns if self.market else self.whole.assets if self.whole else ()
+        names = self.market.table.columns if self.market else self.whole.assets if self.whole else ()
         return [name for name in names if name not in self.others]
 
     @property

@@ -58,4 +58,4 @@ def frequency_of(market: Market | None) -> Frequency | None:
     chosen: Frequency | None = state.get("data.frequency")
     if chosen or market is None:
         return chosen
-    return detect_frequency(pd.DatetimeIndex(market.frame.index))
+    return detect_frequency(pd.DatetimeIndex(market.table.index))

@@ -155,7 +155,7 @@ def _say_which_prices(traded: dict[str, float], market: Market | None, holdings:
     rest = [name for name in traded if name not in (*own, *typed)]
     told = list(holdings.notes) if holdings else []
     if market is not None and rest:
-        day = market.frame.index[-1]
+        day = market.table.index[-1]
         if own and (pd.Timestamp.today() - day).days > 7:
             mixed = f"Your file prices what you hold, but the prices of {listing(rest)} are of {day:%Y-%m-%d}."
             show.warnings([f"{mixed} Their share counts are as old: type today's prices, or fetch live ones."])

@@ -112,7 +112,7 @@ def test_cash_gets_only_what_the_limits_require_or_leave_over(method):
 @pytest.mark.parametrize("rate", [0.0, 0.04])
 @pytest.mark.parametrize("method", RULES)
 def test_every_rule_fits_with_a_constant_price_and_a_bill_fund(method, rate, limits):
-    table = random_market(300, 4).frame
+    table = random_market(300, 4).table
     bills = np.cumprod(1 + np.random.default_rng(1).normal(8e-5, 1e-4, len(table)))
     market = market_of({**table.to_dict("list"), "BILLS": bills, "CASH": np.ones(len(table))})
     keys = {"fixed": {"weights": {"A": 0.5, "CASH": 0.5}}, "target_return": {"annual_target": 0.05}}.get(method, {})
@@ -125,10 +125,10 @@ def test_every_rule_fits_with_a_constant_price_and_a_bill_fund(method, rate, lim
 @pytest.mark.parametrize("alpha", [-3.0, -0.1], ids=["net short", "one short position"])
 def test_treynor_black_has_the_best_ratio_that_the_limits_allow(alpha):
     market, typed = random_market(300, 3), {"A": alpha, "B": 0.1, "C": 0.1}
-    returns = market.frame.pct_change().iloc[1:251]
+    returns = market.table.pct_change().iloc[1:251]
     beta = (returns.cov()["M"] / returns["M"].var()).to_numpy()
     own = (returns - np.outer(returns["M"], beta)).std().to_numpy()
-    yearly = 299 * 365.25 / (market.frame.index[-1] - market.frame.index[0]).days
+    yearly = 299 * 365.25 / (market.table.index[-1] - market.table.index[0]).days
     mean = np.array([*typed.values(), 0]) / yearly + beta * returns["M"].mean()
     y = cp.Variable(4, nonneg=True)
     variance = returns["M"].var() * cp.square(beta @ y) + cp.sum_squares(cp.multiply(own, y))

@@ -66,10 +66,10 @@ def test_hierarchical_risk_parity_splits_between_clusters_and_then_within_them()
 
 @pytest.mark.parametrize("typed", [{}, {"A": 0.05, "C": -0.02}])
 def test_treynor_black_follows_the_textbook(typed):
-    returns = MARKET.frame.pct_change().iloc[1:401]
+    returns = MARKET.table.pct_change().iloc[1:401]
     lines = [stats.linregress(returns["M"], returns[name]) for name in MARKET.assets]
     alpha, beta = np.array([line.intercept for line in lines]), np.array([line.slope for line in lines])
-    yearly = (len(MARKET.frame) - 1) * 365.25 / (MARKET.frame.index[-1] - MARKET.frame.index[0]).days
+    yearly = (len(MARKET.table) - 1) * 365.25 / (MARKET.table.index[-1] - MARKET.table.index[0]).days
     alpha = np.array([typed.get(name, 0) / yearly for name in MARKET.assets]) if typed else alpha
     residual = (returns.iloc[:, :6] - np.outer(returns["M"], beta)).var().to_numpy()
     active = shares(alpha / residual)

@@ -22,15 +22,15 @@ STRATEGIES = [
     {"method": "max_utility", "cost_aware": True, "max_turnover": 0.2},
     {"method": "hrp", "rebalance": "band", "band": 0.01, "tracking_limit": 0.05, "lookback": "all"},
 ]
-KEYS = {"caps": CAPS, "lookback": 100, "refit": 30, "cost": 0.002, "start": MARKET.frame.index[110].date()}
+KEYS = {"caps": CAPS, "lookback": 100, "refit": 30, "cost": 0.002, "start": MARKET.table.index[110].date()}
 
 
 def changed_after(row, delist=False):
-    table = MARKET.frame.copy()
+    table = MARKET.table.copy()
     table.iloc[row + 1 :] *= np.random.default_rng(1).uniform(0.7, 1.4, table.iloc[row + 1 :].shape)
     if delist:
         table.iloc[row + 1 :, 0] = np.nan
-    return replace(MARKET, frame=table)
+    return replace(MARKET, table=table)
 
 
 @pytest.mark.parametrize("delist", [False, True])

@@ -16,9 +16,9 @@ def fixed(budget=(1.0, 1.0), **weights):
 
 
 def with_gap(market, asset, rows):
-    table = market.frame.copy()
+    table = market.table.copy()
     table.loc[table.index[rows], asset] = np.nan
-    return replace(market, frame=table)
+    return replace(market, table=table)
 
 
 def test_holdings_stay_fixed_and_weights_drift():
@@ -122,7 +122,7 @@ def test_a_cost_aware_objective_trades_less():
 
 def test_a_late_listing_joins_once_it_has_enough_history():
     market = with_gap(random_market(), "E", slice(0, 150))
-    keys = {"lookback": 100, "refit": 25, "start": market.frame.index[100].date()}
+    keys = {"lookback": 100, "refit": 25, "start": market.table.index[100].date()}
     path = path_of(market, {"method": "inverse_volatility"}, **keys)
     assert [fit.row for fit in path.fits if fit.weights[4] > 0] == list(range(250, 399, 25))
     whole = path_of(random_market(), {"method": "inverse_volatility"}, **keys)
@@ -184,7 +184,7 @@ def test_ruin_stops_wealth_at_zero():
 
 def test_monthly_data_are_annualised_by_twelve():
     market = market_of({"A": 100 * 1.01 ** np.arange(25)})
-    market = replace(market, frame=market.frame.set_axis(pd.date_range("2020-01-31", periods=25, freq="ME")))
+    market = replace(market, table=market.table.set_axis(pd.date_range("2020-01-31", periods=25, freq="ME")))
     result = backtest(market, EQUAL, start="2020-01-31").to_json()
     assert result["strategies"][0]["annual_return"] == pytest.approx(1.01**12 - 1)
     assert result["benchmark"] is None
@@ -299,6 +299,6 @@ def test_gaps_in_the_benchmark_lose_no_move_and_are_counted():
     market = random_market()
     result = backtest(with_gap(market, "M", slice(170, 230)), EQUAL, lookback=100)
     assert result.backtest.benchmark.path.wealth[-1] == pytest.approx(
-        market.frame["M"].iloc[-1] / market.frame["M"].iloc[100]
+        market.table["M"].iloc[-1] / market.table["M"].iloc[100]
     )
     assert "M has no price on 60 of the backtest's 300 dates" in result.warnings[0]

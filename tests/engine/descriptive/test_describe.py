@@ -9,8 +9,8 @@ MARKET = engine.load_dataset().select(["XOM", "KO", "CVX", "PEP"]).between("2015
 
 
 def test_the_statistics_match_scipy_and_pandas():
-    prices = MARKET.frame["KO"]
-    returns, index = prices.pct_change().dropna(), MARKET.frame["SP500"].pct_change().dropna()
+    prices = MARKET.table["KO"]
+    returns, index = prices.pct_change().dropna(), MARKET.table["SP500"].pct_change().dropna()
     expected = {
         "annual_return": (prices.iloc[-1] / prices.iloc[0]) ** (252 / len(returns)) - 1,
         "annual_volatility": returns.std() * 252**0.5,

@@ -7,7 +7,7 @@ from engine.estimates import Sample, prior_and_posterior
 from tests.backtests import random_market
 
 MARKET = random_market(500, 4)
-YEARLY = 499 * 365.25 / (MARKET.frame.index[-1] - MARKET.frame.index[0]).days
+YEARLY = 499 * 365.25 / (MARKET.table.index[-1] - MARKET.table.index[0]).days
 CAPS = {"A": 4.0, "B": 3.0, "C": 2.0, "D": 1.0}
 
 

@@ -8,7 +8,7 @@ from engine.market.market import Market
 
 MARKET = engine.load_dataset().select(["AAPL", "KO", "XOM", "JPM"]).between("2015", "2015")
 RETURNS = MARKET.prices.pct_change().dropna()
-INDEX = MARKET.frame["SP500"].pct_change().dropna()
+INDEX = MARKET.table["SP500"].pct_change().dropna()
 BETAS = np.polyfit(INDEX, RETURNS, 1)[0]
 
 
@@ -81,4 +81,4 @@ def test_a_column_of_rates_is_in_per_cent_a_year_and_known_at_each_periods_start
 
 def test_an_estimator_that_needs_a_benchmark_says_so():
     with pytest.raises(InputError, match="needs a benchmark"):
-        estimate(Market(MARKET.frame, MARKET.assets), EstimateSettings(mean="capm"))
+        estimate(Market(MARKET.table, MARKET.assets), EstimateSettings(mean="capm"))

@@ -15,7 +15,7 @@ from engine.market.market import Market
 from engine.optimizers import optimizer_for
 from engine.optimizers.exact.active_set import VarianceProgram
 from engine.optimizers.exact.convex import ConvexOptimizer
-from engine.optimizers.exact.line_search import climb
+from engine.optimizers.exact.line_search import line_search
 from engine.problem import MaxRatio, RiskSettings
 from tests.plain_models import CONVEX_MEASURES, estimates_of, random_returns
 
@@ -241,7 +241,7 @@ def test_rounding_in_the_slopes_does_not_slide_the_best_ratio_down_to_cash(error
         return replace(point, slope=point.slope + error / target)
 
     cash = replace(solver.min_risk(), mean=0.0, risk=0.0)
-    best = climb(problem, MaxRatio(0), [cash, *map(solve, np.linspace(0, 1e-3, points)[1:])], solve)
+    best = line_search(problem, MaxRatio(0), [cash, *map(solve, np.linspace(0, 1e-3, points)[1:])], solve)
     # The squared Sharpe ratios of uncorrelated assets add.
     assert best.mean / best.risk == pytest.approx(np.hypot(5, 0.1), rel=1e-9)
     assert best.status == "optimal"
@@ -299,7 +299,7 @@ def test_a_level_ratio_is_not_taken_for_one_that_rises_without_end():
         point = solver.minimise_risk(np.array([target]))[0]
         return replace(point, slope=point.slope * (1 - 1e-8))
 
-    best = climb(problem, MaxRatio(0.02), [solver.min_risk()], solve)
+    best = line_search(problem, MaxRatio(0.02), [solver.min_risk()], solve)
     excess = problem.estimates.mean - 0.02
     assert ((best.mean - 0.02) / best.risk) ** 2 == pytest.approx(
         excess @ np.linalg.solve(problem.estimates.covariance, excess)
@@ -312,7 +312,7 @@ def test_an_end_without_a_slope_does_not_hide_the_best_ratio():
     def solve(target):
         return solver.minimise_risk(np.array([target]))[0]
 
-    best = climb(solver.problem, MaxRatio(0), [solver.min_risk(), replace(solve(0.1), slope=None)], solve)
+    best = line_search(solver.problem, MaxRatio(0), [solver.min_risk(), replace(solve(0.1), slope=None)], solve)
     assert best.vector == pytest.approx([9 / 11, 2 / 11])
 
 

@@ -8,8 +8,8 @@ from engine.market.bundled import DATASETS, load_dataset
 def test_each_data_set_aligns_cleanly_and_is_marked_as_an_example(name):
     market = load_dataset(name)
     history = market.history()
-    assert market.frame.index.is_monotonic_increasing
-    assert market.frame.index.is_unique
+    assert market.table.index.is_monotonic_increasing
+    assert market.table.index.is_unique
     assert (history.frequency, history.periods_per_year, history.warnings) == ("daily", 252, ())
     assert history.benchmark.notna().all()
     assert "for teaching" in market.credit
@@ -22,7 +22,7 @@ def test_each_data_set_aligns_cleanly_and_is_marked_as_an_example(name):
 )
 def test_a_data_set_holds_what_its_description_says(name, assets, years):
     market = load_dataset(name)
-    assert (len(market.assets), (market.frame.index[0].year, market.frame.index[-1].year)) == (assets, years)
+    assert (len(market.assets), (market.table.index[0].year, market.table.index[-1].year)) == (assets, years)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_a_data_set_holds_what_its_description_says(name, assets, years):
 )
 def test_every_column_has_a_long_name(name, column, long_name):
     market = load_dataset(name)
-    assert list(market.long_names) == list(market.frame)
+    assert list(market.long_names) == list(market.table)
     assert market.long_names[column] == long_name
 
 

@@ -60,7 +60,7 @@ def test_growth_follows_from_wealth_and_dates(data):
     (outcome,) = found.strategies
     assert outcome.measures["annual_return"] == pytest.approx(outcome.path.wealth[-1] ** (1 / years) - 1, rel=0.02)
     history = data.history()
-    prices = data.frame["A"].ffill()[[history.start, history.dates[-1]]]
+    prices = data.table["A"].ffill()[[history.start, history.dates[-1]]]
     years = (prices.index[1] - prices.index[0]).days / 365.25
     right = (prices.iloc[1] / prices.iloc[0]) ** (1 / years) - 1
     assert describe(data).loc["A", "annual_return"] == pytest.approx(right, rel=0.02)
@@ -75,7 +75,7 @@ def test_a_holiday_in_a_short_sample_leaves_the_standard_count():
 @pytest.mark.parametrize("frequency", [None, "monthly"])
 def test_a_month_that_ends_at_a_weekend_is_kept(frequency):
     data = market(STOCKS, FUND, frequency=frequency)
-    history, right = data.history(), data.frame.resample("ME").last().pct_change().iloc[1:]
+    history, right = data.history(), data.table.resample("ME").last().pct_change().iloc[1:]
     assert history.returns.to_numpy() == pytest.approx(right.to_numpy())
     assert history.periods_per_year == 12
     assert len(contest(data, EQUAL).dates) == 25
@@ -84,7 +84,7 @@ def test_a_month_that_ends_at_a_weekend_is_kept(frequency):
 @pytest.mark.parametrize(("frequency", "rule"), [("weekly", "W"), ("monthly", "ME")])
 def test_fridays_close_stands_for_the_index_beside_coins(frequency, rule):
     data = market(COIN, walk(WEEKDAYS, "M"), frequency=frequency)
-    right = data.frame.resample(rule).last().pct_change().iloc[1:]
+    right = data.table.resample(rule).last().pct_change().iloc[1:]
     assert describe(data).loc["X", "beta"] == pytest.approx(right.cov().loc["X", "M"] / right["M"].var())
     assert np.isfinite(contest(data, EQUAL, start="2020-05-31").strategies[0].measures["beta"])
     assert panel_of(data).index == pytest.approx(right["M"].to_numpy())

@@ -27,7 +27,7 @@ def market():
     ],
 )
 def test_a_window_includes_both_ends(market, start, end, first, last):
-    assert market.between(start, end).frame.index.equals(pd.date_range(first, last))
+    assert market.between(start, end).table.index.equals(pd.date_range(first, last))
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_a_bad_window_is_refused(market, start, message):
 
 
 def test_a_window_on_returns_keeps_the_return_of_its_first_date(market):
-    compounded = replace(market, unknown_moves=market.frame.isna())
+    compounded = replace(market, unknown_moves=market.table.isna())
     assert compounded.between("2013", "2013").history().dates[0] == pd.Timestamp("2013-01-01")
     assert market.between("2013", "2013").history().dates[0] == pd.Timestamp("2013-01-02")
 
@@ -48,7 +48,7 @@ def test_a_window_on_returns_keeps_the_return_of_its_first_date(market):
 def test_selecting_orders_the_assets_and_keeps_the_benchmark(market):
     history = market.select(["NA", "LOW", "NA"]).history()
     assert list(history.returns) == ["NA", "LOW"]
-    assert history.benchmark.tolist() == pytest.approx(market.frame["index"].pct_change().iloc[1:].tolist())
+    assert history.benchmark.tolist() == pytest.approx(market.table["index"].pct_change().iloc[1:].tolist())
 
 
 @pytest.mark.parametrize(("assets", "message"), [(["low"], 'Did you mean "LOW"'), ([], "at least one")])
@@ -58,19 +58,19 @@ def test_a_bad_selection_is_refused(market, assets, message):
 
 
 def test_the_digest_follows_the_content_and_nothing_else(market):
-    assert replace(market, frame=market.frame.copy()).digest == market.digest
-    nudged = market.frame.copy()
+    assert replace(market, table=market.table.copy()).digest == market.digest
+    nudged = market.table.copy()
     nudged.iloc[200, 1] += 1e-12
     changes = [
         {},
-        {"frame": nudged},
-        {"frame": market.frame.shift(1, freq="D")},
+        {"table": nudged},
+        {"table": market.table.shift(1, freq="D")},
         {"assets": ("NA", "LOW")},
         {"benchmark": None},
         {"frequency": "weekly"},
         {"sectors": {"LOW": "Retail"}},
         {"warnings": ("Mind",)},
-        {"unknown_moves": market.frame.isna()},
+        {"unknown_moves": market.table.isna()},
         {"partial": True},
     ]
     assert len({replace(market, **change).digest for change in changes}) == len(changes)

@@ -44,14 +44,14 @@ def test_coverage_gaps_and_spans_tell_a_late_listing_from_a_gap():
 
 
 def test_weekends_are_no_gap_in_a_stock_beside_a_coin_but_are_in_the_coin():
-    table = small("D", stock=range(1, 29), coin=range(1, 29)).frame
+    table = small("D", stock=range(1, 29), coin=range(1, 29)).table
     table.loc[table.index.day_of_week >= 5, "stock"] = nan
     table["other coin"] = table["coin"].drop(pd.Timestamp("2024-01-13"))
     assert rows(quality.gaps(market_of(table))) == [("other coin", "01-12", "01-14", 2, 1)]
 
 
 def test_a_month_absent_from_the_whole_table_is_a_gap():
-    table = small("ME", A=range(1, 9)).frame.drop(pd.Timestamp("2024-03-31"))
+    table = small("ME", A=range(1, 9)).table.drop(pd.Timestamp("2024-03-31"))
     assert rows(quality.gaps(market_of(table))) == [("A", "02-29", "04-30", 61, 0)]
 
 
@@ -63,7 +63,7 @@ def test_a_stale_run_bridges_a_gap_but_not_two_assets():
 
 def test_missing_returns_are_a_gap_and_not_a_stale_run():
     market = small(A=[1, 2, 2, 2, 2, 2, 3, 4, 5, 6, 7], B=range(1, 12))
-    market = replace(market, unknown_moves=market.frame.diff() == 0)
+    market = replace(market, unknown_moves=market.table.diff() == 0)
     assert quality.stale_runs(market).empty
     assert rows(quality.gaps(market)) == [("A", "01-02", "01-09", 7, 4)]
 

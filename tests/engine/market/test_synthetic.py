@@ -28,7 +28,7 @@ def test_the_index_holds_one_share_of_each_stock(century):
 
 def test_the_seed_fixes_the_prices_and_the_years_leave_the_truth_alone():
     assert synthetic_market(5, 1, seed=1).digest == synthetic_market(5, 1, seed=1).digest
-    assert not synthetic_market(5, 1, seed=1).frame.equals(synthetic_market(5, 1, seed=2).frame)
+    assert not synthetic_market(5, 1, seed=1).table.equals(synthetic_market(5, 1, seed=2).table)
     assert synthetic_market(5, 1, seed=1).truth.digest == synthetic_market(5, 3, seed=1).truth.digest
 
 

@@ -54,40 +54,40 @@ def test_importing_the_package_does_not_import_yfinance(pytestconfig):
 def test_prices_are_the_adjusted_closes_with_both_ends_included(yahoo):
     market = fetch_prices(["BBB", "AAA"], date(2024, 3, 5), date(2024, 3, 7))
     assert market.assets == ("BBB", "AAA")
-    assert market.frame.to_dict("list") == {"BBB": [49, 48, 47], "AAA": [11, 12, 13]}
-    assert list(market.frame.index) == list(WEEK[1:4])
+    assert market.table.to_dict("list") == {"BBB": [49, 48, 47], "AAA": [11, 12, 13]}
+    assert list(market.table.index) == list(WEEK[1:4])
     assert (market.warnings, market.partial) == ((), False)
     assert None not in yahoo.timeouts
 
 
 def test_a_ticker_keeps_its_first_spelling_and_counts_once(yahoo):
     market = fetch_prices([" aaa", "AAA", "", "BBB"], benchmark="bbb")
-    assert (market.assets, market.benchmark, list(market.frame)) == (("aaa", "BBB"), "BBB", ["aaa", "BBB"])
+    assert (market.assets, market.benchmark, list(market.table)) == (("aaa", "BBB"), "BBB", ["aaa", "BBB"])
 
 
 def test_a_given_session_and_folder_are_the_ones_used(yahoo, tmp_path):
     own = StandInYahoo()
     own.add("AAA", week(1, 2, 3, 4, 5))
-    assert fetch_prices(["AAA"], session=own, cache_dir=tmp_path / "own").frame["AAA"].tolist() == [1, 2, 3, 4, 5]
+    assert fetch_prices(["AAA"], session=own, cache_dir=tmp_path / "own").table["AAA"].tolist() == [1, 2, 3, 4, 5]
     assert not yahoo.asked
     assert len(list((tmp_path / "own" / "yahoo").iterdir())) == 1
 
 
 def test_dates_east_of_greenwich_stay_the_exchanges_own(yahoo):
     yahoo.add("BHP.AX", week(1, 2, 3, 4, 5), "AUD", "Australia/Sydney")
-    assert list(fetch_prices(["BHP.AX"]).frame.index) == list(WEEK)
+    assert list(fetch_prices(["BHP.AX"]).table.index) == list(WEEK)
 
 
 def test_a_missing_close_stays_missing(yahoo):
     yahoo.add("GAP", week(1, 2, np.nan, 4, 5))
-    assert fetch_prices(["AAA", "GAP"]).frame["GAP"].isna().tolist() == [False, False, True, False, False]
+    assert fetch_prices(["AAA", "GAP"]).table["GAP"].isna().tolist() == [False, False, True, False, False]
 
 
 def test_the_bar_of_the_exchanges_today_is_left_out(yahoo, set_clock):
     yahoo.add("7203.T", week(1, 2, 3, 4, 5), "JPY", "Asia/Tokyo")
     set_clock("2024-03-08 16:00")
-    assert fetch_prices(["AAA"]).frame.index[-1] == pd.Timestamp("2024-03-07")
-    assert fetch_prices(["7203.T"]).frame.index[-1] == pd.Timestamp("2024-03-08")
+    assert fetch_prices(["AAA"]).table.index[-1] == pd.Timestamp("2024-03-07")
+    assert fetch_prices(["7203.T"]).table.index[-1] == pd.Timestamp("2024-03-08")
 
 
 @pytest.mark.parametrize("title", PRESETS)
@@ -179,7 +179,7 @@ class TestFailures:
         yahoo.add(symbol, week(1, 2, 3, 4, 5))
         yahoo.failures[symbol] = [failure] * 2
         market = fetch_prices([symbol])
-        assert (market.frame[symbol].tolist(), market.warnings) == ([1, 2, 3, 4, 5], ())
+        assert (market.table[symbol].tolist(), market.warnings) == ([1, 2, 3, 4, 5], ())
 
     @pytest.mark.parametrize(("outage", "tried"), [(OFFLINE, 0), (RATE_LIMIT, 1), (DOWN, 3)])
     def test_an_outage_ends_the_requests_and_names_every_ticker(self, yahoo, outage, tried):
@@ -221,8 +221,8 @@ class TestFailures:
 class TestCurrencies:
     def test_prices_and_benchmark_are_converted_to_the_commonest_currency(self, yahoo):
         market = fetch_prices(["SAP.DE", "AAA", "BBB"], benchmark="BP.L")
-        assert market.frame["SAP.DE"].tolist() == pytest.approx([125, 100, 200, 220, 110])
-        assert market.frame["BP.L"].tolist() == pytest.approx([8, 8, 10, 6.25, 6.25])
+        assert market.table["SAP.DE"].tolist() == pytest.approx([125, 100, 200, 220, 110])
+        assert market.table["BP.L"].tolist() == pytest.approx([8, 8, 10, 6.25, 6.25])
         assert market.assets == ("SAP.DE", "AAA", "BBB")
         assert "Prices are in USD." in market.notes
         assert market.currency == "USD"
@@ -230,16 +230,16 @@ class TestCurrencies:
     def test_a_chosen_currency_takes_cross_rates_and_spares_rate_columns(self, yahoo):
         yahoo.add("^IRX", week(5, 5, 5.1, 5.1, -0.1))
         market = fetch_prices(["AAA", "BP.L", "^IRX"], currency="eur", other_columns=["^IRX"])
-        assert market.frame["AAA"].tolist() == pytest.approx([8, 11, 6, 6.5, 14])
-        assert market.frame["BP.L"].tolist() == pytest.approx([6.4, 8, 5, 3.125, 6.25])
-        assert market.frame["^IRX"].tolist() == pytest.approx([5.234, 5.234, 5.342, 5.342, -0.101], abs=1e-3)
+        assert market.table["AAA"].tolist() == pytest.approx([8, 11, 6, 6.5, 14])
+        assert market.table["BP.L"].tolist() == pytest.approx([6.4, 8, 5, 3.125, 6.25])
+        assert market.table["^IRX"].tolist() == pytest.approx([5.234, 5.234, 5.342, 5.342, -0.101], abs=1e-3)
         assert (market.assets, market.currency, market.price_only) == (("AAA", "BP.L"), "EUR", ())
 
     @pytest.mark.parametrize(("unit", "currency"), [("GBp", "GBP"), ("ZAc", "ZAR"), ("ILA", "ILS")])
     def test_hundredths_become_whole_units_without_a_rate(self, yahoo, unit, currency):
         yahoo.add("CENT", week(100, 200, 300, 400, 500), unit)
         market = fetch_prices(["CENT"])
-        assert market.frame["CENT"].tolist() == pytest.approx([1, 2, 3, 4, 5])
+        assert market.table["CENT"].tolist() == pytest.approx([1, 2, 3, 4, 5])
         assert f"Prices are in {currency}." in market.notes
         assert market.currency == currency
         assert set(yahoo.asked) == {"CENT"}
@@ -247,7 +247,7 @@ class TestCurrencies:
     def test_a_rate_is_carried_over_a_holiday_but_never_taken_from_the_future(self, yahoo):
         yahoo.add("EUR=X", week(np.nan, np.nan, 0.5, np.nan, 1), "EUR", "Europe/London", kind="CURRENCY")
         market = fetch_prices(["SAP.DE"], currency="USD")
-        assert market.frame["SAP.DE"].to_dict() == dict(zip(WEEK[1:], [200, 200, 110, 110], strict=True))
+        assert market.table["SAP.DE"].to_dict() == dict(zip(WEEK[1:], [200, 200, 110, 110], strict=True))
         assert "Left out 1 price of SAP.DE" in market.warnings[0]
 
     def test_an_old_rate_is_not_used(self, yahoo):
@@ -261,7 +261,7 @@ class TestCurrencies:
         if upside_down:
             yahoo.add("EUR=X", week(2, 2, 2, 2, 2), "USD")
         market = fetch_prices(["AAA", "SAP.DE"])
-        assert market.frame["SAP.DE"].tolist() == [100, 100, 100, 110, 110]
+        assert market.table["SAP.DE"].tolist() == [100, 100, 100, 110, 110]
         assert "SAP.DE stay in EUR" in market.warnings[0]
         assert market.currency is None
 
@@ -296,7 +296,7 @@ class TestDescriptions:
             json.dumps(kept | {"dates": ["2024-03-07", "2024-03-08"], "closes": [1.0, 2.0]})
         )
         market = fetch_prices(["^gspc"], cache_dir=tmp_path)
-        assert market.frame["^gspc"].tolist() == [1, 2]
+        assert market.table["^gspc"].tolist() == [1, 2]
         assert (market.long_names, market.price_only, yahoo.timeouts) == ({"^gspc": "S&P 500"}, ("^gspc",), [])
 
     def test_a_study_keeps_them_and_takes_the_bill_yield_for_no_asset(self, yahoo):
@@ -308,7 +308,7 @@ class TestDescriptions:
         )
         assert (market.assets, market.price_only, market.currency) == (("AAA", "BBB"), ("^GSPC",), "EUR")
         assert market.long_names == {"^GSPC": "S&P 500", "^IRX": "13 WEEK TREASURY BILL"}
-        assert market.frame["^IRX"].tolist() == pytest.approx([5.234] * 5, abs=1e-3)
+        assert market.table["^IRX"].tolist() == pytest.approx([5.234] * 5, abs=1e-3)
 
 
 class TestSearch:
@@ -352,7 +352,7 @@ class TestCache:
     def test_the_same_day_needs_no_request_for_any_dates(self, yahoo):
         fetch_prices(["AAA", "SAP.DE"], date(2024, 3, 7))
         yahoo.asked.clear()
-        assert fetch_prices(["AAA", "SAP.DE"]).frame["SAP.DE"].tolist() == [125, 100, 200, 220, 110]
+        assert fetch_prices(["AAA", "SAP.DE"]).table["SAP.DE"].tolist() == [125, 100, 200, 220, 110]
         assert not yahoo.asked
 
     def test_a_cached_market_has_the_digest_of_the_downloaded_one(self, yahoo):
@@ -363,23 +363,23 @@ class TestCache:
         fetch_prices(["BBB"])
         yahoo.add("BBB", week(1, 2, 3, 4, 5))
         set_clock("2024-04-07 18:00")
-        assert fetch_prices(["BBB"], end=date(2024, 3, 8)).frame["BBB"].iloc[0] == 50
+        assert fetch_prices(["BBB"], end=date(2024, 3, 8)).table["BBB"].iloc[0] == 50
         set_clock("2024-04-09 18:00")
-        assert fetch_prices(["BBB"], end=date(2024, 3, 8)).frame["BBB"].iloc[0] == 1
+        assert fetch_prices(["BBB"], end=date(2024, 3, 8)).table["BBB"].iloc[0] == 1
 
     def test_prices_from_before_a_split_are_never_joined_to_later_ones(self, yahoo, set_clock):
         set_clock("2024-03-07 18:00")
-        assert fetch_prices(["BBB"], end=date(2024, 3, 7)).frame["BBB"].tolist() == [50, 49, 48]
+        assert fetch_prices(["BBB"], end=date(2024, 3, 7)).table["BBB"].tolist() == [50, 49, 48]
         yahoo.add("BBB", week(25, 24.5, 24, 23.5, 23))
         set_clock("2024-03-08 18:00")
-        assert fetch_prices(["BBB"], end=date(2024, 3, 7)).frame["BBB"].tolist() == [25, 24.5, 24, 23.5]
+        assert fetch_prices(["BBB"], end=date(2024, 3, 7)).table["BBB"].tolist() == [25, 24.5, 24, 23.5]
 
     def test_an_old_download_stands_in_during_an_outage_and_says_so(self, yahoo, set_clock):
         fetch_prices(["AAA"])
         set_clock("2024-03-20 18:00")
         yahoo.outage = OFFLINE
         market = fetch_prices(["AAA"])
-        assert (len(market.frame), market.partial) == (5, True)
+        assert (len(market.table), market.partial) == (5, True)
         assert "could not be reached for AAA" in market.warnings[0]
         assert "2024-03-09" in market.warnings[0]
 
@@ -389,13 +389,13 @@ class TestCache:
         [file] = (tmp_path / "cache" / "yahoo").iterdir()
         file.write_bytes(content)
         market = fetch_prices(["AAA"])
-        assert market.frame["AAA"].tolist() == [10, 11, 12, 13, 14]
+        assert market.table["AAA"].tolist() == [10, 11, 12, 13, 14]
         assert any("could not be read" in note for note in market.notes)
 
     def test_prices_load_though_the_cache_cannot_be_written(self, yahoo, tmp_path):
         (tmp_path / "file").touch()
         market = fetch_prices(["AAA"], cache_dir=tmp_path / "file")
-        assert len(market.frame) == 5
+        assert len(market.table) == 5
         assert any("FRONTIER_LAB_CACHE" in note for note in market.notes)
 
     def test_threads_that_share_a_cache_all_get_the_same_market(self, yahoo, tmp_path):

@@ -62,7 +62,7 @@ def test_a_wrong_adjustment_is_repaired_to_the_holders_wealth_and_the_cache_keep
     assert yahoo.asked == ["FUND", "OTHER"]
     yahoo.outage = OFFLINE
     for market in (downloaded, fetch_prices(["FUND"])):
-        assert_same_returns(market.frame["FUND"], WORTH)
+        assert_same_returns(market.table["FUND"], WORTH)
         [note] = repairs(market)
         assert found in note and "2021-06-15" in note and not market.warnings
 
@@ -74,7 +74,7 @@ def test_a_wrong_adjustment_is_repaired_to_the_holders_wealth_and_the_cache_keep
 )
 def test_a_sound_adjustment_is_left_alone(yahoo, shares):
     market = load(yahoo, bars_of(*shares))
-    assert market.frame["FUND"].tolist() == bars_of(*shares)["Adj Close"].tolist()
+    assert market.table["FUND"].tolist() == bars_of(*shares)["Adj Close"].tolist()
     assert not market.warnings and not repairs(market)
 
 
@@ -84,7 +84,7 @@ def test_a_sound_adjustment_is_left_alone(yahoo, shares):
 )
 def test_what_cannot_be_known_is_warned_of_and_unchanged(yahoo, shares, found):
     market = load(yahoo, bars_of(*shares))
-    assert market.frame["FUND"].tolist() == bars_of(*shares)["Adj Close"].tolist()
+    assert market.table["FUND"].tolist() == bars_of(*shares)["Adj Close"].tolist()
     [warning] = market.warnings
     assert "FUND" in warning and found in warning and "2021-06-15" in warning
 
@@ -98,21 +98,21 @@ def test_a_fault_outside_the_dates_is_not_mentioned(yahoo, dates):
 def test_a_dividend_listed_on_a_nearby_day_is_not_counted_again(yahoo, days):
     bars = bars_of(0.03, 0.03, 0.03)
     bars["Dividends"] = bars["Dividends"].shift(days, fill_value=0)
-    assert_same_returns(load(yahoo, bars).frame["FUND"], WORTH)
+    assert_same_returns(load(yahoo, bars).table["FUND"], WORTH)
 
 
 def test_a_dividend_listed_twice_is_warned_of_and_not_added(yahoo):
     bars = bars_of(0.03, 0.03, 0.03)
     bars["Dividends"] += bars["Dividends"].shift(2, fill_value=0)
     market = load(yahoo, bars)
-    assert_same_returns(market.frame["FUND"], WORTH)
+    assert_same_returns(market.table["FUND"], WORTH)
     assert "listed twice, on 2021-06-15 and 2021-06-17" in market.warnings[0]
 
 
 def test_a_missed_dividend_on_a_day_without_a_price_is_repaired(yahoo):
     bars = bars_of(0.03, 0, 0.03)
     bars.loc[EX_DATE, ["Close", "Adj Close"]] = np.nan
-    assert_same_returns(load(yahoo, bars).frame["FUND"].dropna(), WORTH.drop(EX_DATE))
+    assert_same_returns(load(yahoo, bars).table["FUND"].dropna(), WORTH.drop(EX_DATE))
 
 
 def test_income_that_accrues_at_a_constant_price_is_no_fault(yahoo):
@@ -161,7 +161,7 @@ SOUND = [f"{name}-1d-no-bad-divs" for name in ("CALM", "EWG", "IBE-MC")]
 def test_a_recorded_fault_is_repaired_as_yfinances_maintainers_repaired_it(yahoo, reference, name):
     market = load(yahoo, recording(reference, name))
     right = recording(reference, f"{name}-fixed")["Adj Close"].dropna()
-    assert_same_returns(market.frame["FUND"].dropna(), right, 1e-4)
+    assert_same_returns(market.table["FUND"].dropna(), right, 1e-4)
     assert repairs(market) and not market.warnings
 
 
@@ -175,5 +175,5 @@ def test_a_recorded_fault_in_the_dividend_itself_is_warned_of(yahoo, reference, 
 def test_a_sound_recording_raises_no_alarm(yahoo, reference, name):
     bars = recording(reference, name)
     market = load(yahoo, bars)
-    assert market.frame["FUND"].dropna().tolist() == bars["Adj Close"].dropna().tolist()
+    assert market.table["FUND"].dropna().tolist() == bars["Adj Close"].dropna().tolist()
     assert not market.warnings and not repairs(market)

@@ -38,7 +38,7 @@ class TestExchangeRates:
         yahoo.add_rate("EUR", PER_DOLLAR)
         yahoo.add("EUROS", 100 / PER_DOLLAR, zone=zone)
         for _ in ("downloaded", "cached"):
-            prices = fetch_prices(["EUROS"], currency="EUR").frame["EUROS"]
+            prices = fetch_prices(["EUROS"], currency="EUR").table["EUROS"]
             assert prices.to_numpy() == pytest.approx(100)
             assert prices.index[-1] == pd.Timestamp(last)
 
@@ -47,11 +47,11 @@ class TestExchangeRates:
         yahoo.add_rate("JPY", PER_DOLLAR)
         yahoo.add("EAST", 100 * PER_DOLLAR.shift().dropna(), "JPY", zone)
         yahoo.add("WEST", 100 * PER_DOLLAR, "JPY", "Europe/Berlin")
-        assert fetch_prices(["EAST", "WEST"], currency="USD").frame.dropna().to_numpy() == pytest.approx(100)
+        assert fetch_prices(["EAST", "WEST"], currency="USD").table.dropna().to_numpy() == pytest.approx(100)
 
     def test_a_pair_held_as_an_asset_is_dated_at_the_days_end(self, yahoo):
         yahoo.add_rate("EUR", PER_DOLLAR)
-        assert fetch_prices(["EUR=X"]).frame["EUR=X"].tolist() == PER_DOLLAR.tolist()
+        assert fetch_prices(["EUR=X"]).table["EUR=X"].tolist() == PER_DOLLAR.tolist()
 
 
 class TestInstruments:
@@ -60,7 +60,7 @@ class TestInstruments:
         yahoo.add("^VIX", PRICES * 0 + 20)
         for _ in ("downloaded", "cached"):
             market = fetch_prices(["AAA"], other_columns=["^irx", "^VIX"])
-            assert market.frame[["^irx", "^VIX"]].iloc[0].tolist() == pytest.approx([5.50, 20], abs=0.006)
+            assert market.table[["^irx", "^VIX"]].iloc[0].tolist() == pytest.approx([5.50, 20], abs=0.006)
             assert not market.warnings
 
     @pytest.mark.parametrize(
@@ -228,10 +228,10 @@ class TestCache:
     def test_a_download_that_lacks_yesterdays_close_is_not_kept(self, yahoo, set_clock, end, later):
         set_clock("2024-03-08 09:00")
         yahoo.add("LATE", PRICES.mask(PRICES.index >= "2024-03-07"))
-        assert fetch_prices(["LATE"], end=end).frame.index[-1] == pd.Timestamp("2024-03-06")
+        assert fetch_prices(["LATE"], end=end).table.index[-1] == pd.Timestamp("2024-03-06")
         yahoo.add("LATE", PRICES)
         set_clock(later)
-        assert fetch_prices(["LATE"], end=end).frame["LATE"]["2024-03-07"] == PRICES["2024-03-07"]
+        assert fetch_prices(["LATE"], end=end).table["LATE"]["2024-03-07"] == PRICES["2024-03-07"]
 
     def test_an_exchange_rate_is_kept_long_only_with_the_next_days_open(self, yahoo, set_clock):
         yahoo.add_rate("EUR", PER_DOLLAR)
@@ -251,7 +251,7 @@ class TestCache:
 
     def test_a_file_that_was_never_checked_is_downloaded_again(self, yahoo, released_file):
         market = fetch_prices(["AAA"])
-        assert np.array_equal(market.frame["AAA"], PRICES)
+        assert np.array_equal(market.table["AAA"], PRICES)
         assert not market.warnings
 
     @pytest.mark.parametrize("delisted", [False, True])
@@ -259,6 +259,6 @@ class TestCache:
         del yahoo.listings["AAA"]
         yahoo.outage = None if delisted else OFFLINE
         market = fetch_prices(["AAA"])
-        assert market.frame["AAA"].tolist() == [1, 2]
+        assert market.table["AAA"].tolist() == [1, 2]
         [warning] = market.warnings
         assert "without a check against the dividends" in warning

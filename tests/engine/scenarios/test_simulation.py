@@ -15,7 +15,7 @@ from engine.scenarios.settings import ScenarioSettings
 
 STOCKS = ["AAPL", "JPM", "KO", "SP500"]
 WEEKLY = replace(load_dataset().select(STOCKS).between("2014-01-03", "2018-09-28"), frequency="weekly")
-LEVELS = WEEKLY.frame[[*STOCKS, "VIX"]].resample("W").last()
+LEVELS = WEEKLY.table[[*STOCKS, "VIX"]].resample("W").last()
 LOGS = np.log(LEVELS).diff().dropna().to_numpy()
 PUT = {"name": "Put", "underlying": "SP500", "type": "put", "volatility": "VIX"}
 METHODS = ["normal", "cornish_fisher", "bootstrap"]
@@ -262,10 +262,10 @@ def test_a_bad_contract_is_refused_by_its_name(fault, told):
 
 
 def test_a_column_of_volatility_must_be_above_zero():
-    table = WEEKLY.frame.copy()
+    table = WEEKLY.table.copy()
     table.loc["2015-03-02", "VIX"] = 0
     with pytest.raises(InputError, match=r'"Put".*is 0 on 2015-03-02'):
-        book_of(replace(WEEKLY, frame=table), contracts=[PUT])
+        book_of(replace(WEEKLY, table=table), contracts=[PUT])
 
 
 @pytest.mark.parametrize("size", [{"count": 2**20, "horizon": 520}, {"count": 2**24, "horizon": 1}])

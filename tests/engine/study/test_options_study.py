@@ -136,7 +136,7 @@ def test_a_split_cannot_apply_to_options():
 
 def test_a_simulated_frontier_is_over_the_horizon_and_holds_no_contract():
     result = result_of("frontier", {"simulate": True, "horizon": 26}, estimates={"risk_free": 0.21})
-    weekly = load_dataset().between(DATA["start"], DATA["end"]).frame[STOCKS].resample("W").last().pct_change()
+    weekly = load_dataset().between(DATA["start"], DATA["end"]).table[STOCKS].resample("W").last().pct_change()
     estimates, units = result.formulation.problem.estimates, result.formulation.units()
     assert result.assets == tuple(STOCKS)
     assert estimates.mean == pytest.approx((1 + weekly.mean().to_numpy()) ** 26 - 1, abs=3e-3)
@@ -149,7 +149,7 @@ def test_after_a_split_the_later_periods_are_compared_over_the_same_horizon():
     result = result_of("frontier", {"simulate": True, "count": 4096}, frontier=split)
     early = result_of("frontier", {"simulate": True, "count": 4096}, data=DATA | {"end": "2016-12-30"})
     assert np.array_equal(result.formulation.problem.estimates.scenarios, early.formulation.problem.estimates.scenarios)
-    later = load_dataset().between("2016-12-30", DATA["end"]).frame[STOCKS].resample("W").last()
+    later = load_dataset().between("2016-12-30", DATA["end"]).table[STOCKS].resample("W").last()
     out_of_sample = result.formulation.out_of_sample
     assert out_of_sample.problem.estimates.mean == pytest.approx((1 + later.pct_change().mean()) ** 52 - 1, abs=0.012)
     assert out_of_sample.growth(np.eye(5)[0]).to_numpy() == pytest.approx(later["AAPL"] / later["AAPL"].iloc[0])

@@ -144,7 +144,7 @@ def test_a_zero_is_a_total_loss_only_at_the_end(read):
     table.iloc[:3, 0] = table.iloc[8:10, 1] = table.iloc[20:, 2] = 0
     reading, right = read(table.to_csv()), table.replace(0, np.nan).drop(columns="Never")
     right.iloc[20, 2] = 0
-    np.testing.assert_array_equal(reading.market().frame, right)
+    np.testing.assert_array_equal(reading.market().table, right)
     assert '"Halted" on 2021-03-11' in reading.warnings[0]
     assert 'total loss: "Failed" on 2021-03-29' in reading.warnings[1]
 
@@ -159,7 +159,7 @@ def test_a_last_row_of_zeros_ruins_nobody(read):
 @pytest.mark.parametrize("after", [0, np.nan])
 def test_a_loss_of_everything_ends_at_a_level_of_zero(read, scale, after):
     table = pd.DataFrame({"A": MOVES, "B": [*MOVES[:20], -1, after, after, after]}, MONTHS)
-    levels = read((scale * table).to_csv()).market().frame["B"]
+    levels = read((scale * table).to_csv()).market().table["B"]
     assert levels[MONTHS[20]] == 0
     assert levels[MONTHS[21] :].isna().all()
 
