@@ -9,8 +9,8 @@ from ui.running import work
 from ui.widgets import show
 
 TABS = {
-    "Performance": scores.measures,
-    "Ranking": scores.league,
+    "Performance": scores.performance,
+    "Ranking": scores.ranking,
     "Significance": scores.significance,
     "Risk": overview.risk,
     "Years": overview.years,
@@ -22,11 +22,10 @@ TABS = {
 
 with shell.page("Backtest", {"backtest.cost": 0.001}):
     settings.draw()
-    study = analyses.backtest_study()
-    result = work.run(study, BacktestResult)
-    overview.draw(result.backtest)
-    overview.late_start(result.backtest, study)
+    result = work.run(analyses.backtest_study(), BacktestResult)
+    overview.draw(result)
+    overview.late_start(result)
     show.warnings(result.warnings)
     tabs = TABS | ({"Views": analyses.black_litterman} if strategies.use_black_litterman() else {})
-    show.tabs({title: partial(draw, result.backtest) for title, draw in tabs.items()})
-    overview.caveats(study)
+    show.tabs({title: partial(draw, result) for title, draw in tabs.items()})
+    overview.caveats(result)

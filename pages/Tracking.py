@@ -24,4 +24,4 @@ with shell.page("Tracking", OPENING):
     settings.draw()
     result = work.run(state.study(), TrackingResult)
     overview.draw(result)
-    show.tabs({title: partial(draw, result.rolled) for title, draw in TABS.items()})
+    show.tabs({title: partial(draw, result) for title, draw in TABS.items()})

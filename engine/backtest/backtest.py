@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,17 @@ class Backtest:
     def outcomes(self) -> tuple[Outcome, ...]:
         """The strategies, and then the benchmark."""
         return (*self.strategies, *([self.benchmark] if self.benchmark else []))
+
+    @cached_property
+    def yearly_returns(self) -> pd.DataFrame:
+        """Calendar years by the outcomes' titles."""
+        return pd.DataFrame({outcome.title: outcome.by_year()["returns"] for outcome in self.outcomes})
+
+    @property
+    def yearly_leader(self) -> tuple[str, int]:
+        """The strategy that had the highest return in the most calendar years, and in how many."""
+        wins = self.yearly_returns.iloc[:, : len(self.strategies)].dropna(how="all").idxmax(axis=1).value_counts()
+        return str(wins.index[0]), int(wins.iloc[0])
 
     def league(self, measures: Sequence[str]) -> list[Standing]:
         ruined = [outcome.name for outcome in self.strategies if outcome.ruined]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from math import isfinite
 from typing import Any
 
 from ..core.phrases import counted, listing
@@ -32,6 +33,9 @@ class Sensitivity:
     strategy: str
     cells: tuple[Cell, ...]
     warnings: tuple[str, ...]
+
+    def known_values(self, measure: str) -> list[float]:
+        return [cell.measures[measure] for cell in self.cells if isfinite(cell.measures[measure])]
 
     def to_json(self) -> dict[str, Any]:
         cells = [{key: value for key, value in vars(cell).items() if key != "measures"} for cell in self.cells]

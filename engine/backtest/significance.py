@@ -45,6 +45,10 @@ class Significance:
     deflation: str
 
     @property
+    def tested(self) -> bool:
+        return any(np.isfinite(one.p_value) for one in self.strategies)
+
+    @property
     def sentence(self) -> str:
         return f"{self.comparison} {self.deflation}".strip()
 

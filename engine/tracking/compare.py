@@ -11,10 +11,13 @@ from ..core.progress import Progress, portion, silent
 from .cost import seconds_per_window
 from .rolling import Plan, roll_from
 from .scores import Scores
+from .settings import GROWING
 
 Key = TypeVar("Key")
 
 WIDTHS = (1, 2, 3, 5, 8)
+USUAL_SEARCHES, USUAL_MODELS = ("auto", *GROWING, "none"), ("mse", "tev", "gmv")
+USUAL_WINDOWS = 6
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,11 @@ class Comparison(Generic[Key]):
     """Why the other plans have no portfolio."""
     windows: int
     fund: Scores | None
+
+    @property
+    def ranked(self) -> list[tuple[Key, Trial]]:
+        """The closest out of sample first."""
+        return sorted(self.trials.items(), key=lambda pair: pair[1].out_of_sample.mse)
 
 
 def by_size(plan: Plan) -> dict[int, Plan]:

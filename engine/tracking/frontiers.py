@@ -52,6 +52,10 @@ class ActiveSpace:
             )
         return cls(returns.mean(axis=0), moments[:-1, :-1], moments[-1, :-1], float(index.mean()), moments[-1, -1])
 
+    @property
+    def index_volatility(self) -> float:
+        return float(self.index_variance**0.5)
+
     def curve(self, weights: Floats) -> Curve:
         variance, shared = ((weights @ self.covariance) * weights).sum(axis=-1), weights @ self.with_index
         error = np.sqrt(np.maximum(variance - 2 * shared + self.index_variance, 0))

@@ -17,7 +17,7 @@ class Stop:
     """A kept set."""
 
     step: int
-    place: float
+    offset: float
     """Two sets of one step lie about as far apart as the count of stocks that one holds and the other does not."""
     stocks: tuple[str, ...]
     parent: int | None
@@ -51,19 +51,19 @@ def search_paths(plan: Plan, first: int, progress: Progress = silent) -> dict[st
 def lay_out(trail: Sequence[Node], names: Sequence[str]) -> Path:
     """`trail` has the best set first."""
     nodes = sorted(trail, key=lambda node: node.step)
-    places: dict[Node, float] = {}
+    offsets: dict[Node, float] = {}
     apart = []
     for step in range(1, nodes[-1].step + 1):
         peers = [node for node in nodes if node.step == step]
         distances = np.array([[len(one.fit.key ^ other.fit.key) / 2 for other in peers] for one in peers])
         line = _on_a_line(distances)
-        before = np.array([places[node.parent] if node.parent else 0.0 for node in peers])
+        before = np.array([offsets[node.parent] if node.parent else 0.0 for node in peers])
         line = before.mean() + (line if line @ before >= 0 else -line)
-        places |= dict(zip(peers, line.tolist(), strict=True))
+        offsets |= dict(zip(peers, line.tolist(), strict=True))
         apart += distances[np.triu_indices(len(peers), 1)].tolist()
     position: dict[Node | None, int] = {node: i for i, node in enumerate(nodes)}
     stops = tuple(
-        Stop(node.step, places[node], tuple(names[i] for i in node.fit.members), position.get(node.parent))
+        Stop(node.step, offsets[node], tuple(names[i] for i in node.fit.members), position.get(node.parent))
         for node in nodes
     )
     return Path(stops, position[trail[0]], float(np.mean(apart)) if apart else 0.0)

@@ -187,6 +187,20 @@ class Rolled:
         """Windows by stocks."""
         return np.array([window.weights for window in self.windows])
 
+    @cached_property
+    def purchases(self) -> pd.DatetimeIndex:
+        """Each window's day of purchase."""
+        return self.plan.panel.dates[[window.bought for window in self.windows]]
+
+    @cached_property
+    def by_day(self) -> dict[str, Window]:
+        return dict(zip(self.purchases.strftime("%Y-%m-%d"), self.windows, strict=True))
+
+    @property
+    def ever_and_always_held(self) -> tuple[int, int]:
+        """How many stocks some window held, and how many every window did."""
+        return int(self.weights.any(axis=0).sum()), int(self.weights.all(axis=0).sum())
+
     def parts(self, window: Window) -> list[tuple[str, pd.Timestamp, pd.Timestamp]]:
         """The name, first date and last date of each part that the window has."""
         settings, dates = self.plan.settings, self.plan.panel.dates

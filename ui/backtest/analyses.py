@@ -4,23 +4,22 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from engine.backtest.backtest import Backtest
-from engine.backtest.latest import latest_blend, latest_weights
+from engine.backtest.latest import latest_weights
 from engine.backtest.performance import MEASURES
 from engine.backtest.schedule import lookback_title, schedule_title
-from engine.backtest.sensitivity import Cell, varied
+from engine.backtest.sensitivity import Sensitivity, varied
 from engine.backtest.settings import SensitivitySettings
 from engine.market.frequency import PERIODS_PER_YEAR
-from engine.plots.backtest import charts
+from engine.plots.backtest import latest
+from engine.plots.backtest.sensitivity import heat_map, measure_text
 from engine.study import Study
-from engine.study.kinds.backtest import expected_seconds, map_seconds, run_map, terms_of
+from engine.study.kinds.backtest import BacktestResult, expected_seconds, map_seconds, plans_of, run_map, terms_of
 
 from ..frame import state
 from ..running import work
-from ..sidebar import views
 from ..widgets import controls, show, trading
 from . import strategies
 from .overview import pick
@@ -34,24 +33,15 @@ def backtest_study() -> Study:
     return study.changed(backtest=shared)
 
 
-def sensitivity(backtest: Backtest) -> None:
-    measure, study = _choices(backtest), strategies.titled_study()
-    source, asked = work.source(study), study.backtest.sensitivity or SensitivitySettings()
-    job = partial(run_map, study, source, asked, backtest.dates[0].date())
-    mapped = work.compute(
-        ("sensitivity", work.key_of(backtest_study()), repr(asked)),
-        job,
-        map_seconds(study, source, asked),
-        "Draw the map",
-    )
-    frequencies = list(dict.fromkeys(cell.frequency for cell in mapped.cells))
-    for column, frequency in zip(st.columns(len(frequencies)), frequencies, strict=True):
-        title = f"{MEASURES[measure].title}, on {frequency or backtest.frequency} data"
-        with column:
-            show.chart(
-                charts.sensitivity_map([c for c in mapped.cells if c.frequency == frequency], measure, title), title
-            )
-    show.sentence(_spread(mapped.strategy, mapped.cells, measure))
+def sensitivity(result: BacktestResult) -> None:
+    measure, study = _choices(result.backtest), strategies.titled_study()
+    asked = study.backtest.sensitivity or SensitivitySettings()
+    job = partial(run_map, study, result.source, asked, result.backtest.dates[0].date())
+    key = ("sensitivity", work.key_of(result.study), repr(asked))
+    mapped = work.compute(key, job, map_seconds(study, result.source, asked), "Draw the map")
+    frequencies = dict.fromkeys(cell.frequency for cell in mapped.cells)
+    show.side_by_side(*(heat_map(result, measure=measure, frequency=one, _map=mapped) for one in frequencies))
+    show.sentence(_spread(mapped, measure))
     show.warnings(mapped.warnings)
 
 
@@ -89,38 +79,33 @@ def _bound(asked: SensitivitySettings, key: str, shown: Any) -> dict[str, Any]:
     }
 
 
-def _spread(strategy: str, cells: tuple[Cell, ...], measure: str) -> str:
-    values = [cell.measures[measure] for cell in cells if np.isfinite(cell.measures[measure])]
+def _spread(mapped: Sensitivity, measure: str) -> str:
+    values = mapped.known_values(measure)
     if not values:
         return "This measure is not known here. Choose another, or a benchmark."
-    shown = partial(charts.measure_text, measure)
+    least, most = measure_text(measure, min(values)), measure_text(measure, max(values))
     return (
-        f"For {strategy}, it runs from {shown(min(values))} to {shown(max(values))} over {len(cells)} settings; blue "
+        f"For {mapped.strategy}, it runs from {least} to {most} over {len(mapped.cells)} settings; blue "
         "is better. To pick the best cell afterwards is hindsight: count every cell among the strategies tried."
     )
 
 
-def black_litterman(backtest: Backtest) -> None:
-    study = backtest_study()
-    source = work.source(study)
-    plans = {plan.name: plan for plan in terms_of(study).plans() if plan.terms.estimates.mean == "black_litterman"}
-    if not plans:
+def black_litterman(result: BacktestResult) -> None:
+    if not (names := latest.with_views(result)):
         show.note("None of these methods reads Black-Litterman's expected returns.")
         return
-    plan = plans[st.selectbox("Whose views", list(plans), width=260) if len(plans) > 1 else next(iter(plans))]
-    views.compare(latest_blend(source.market("A backtest"), plan, source.market_caps))
-    last = f"{backtest.dates[-1]:%Y-%m-%d}"
-    show.note(f"For {plan.name}, on the lookback up to {last}. To change its views, switch on Edit strategies.")
+    name = st.selectbox("Whose views", names, width=260) if len(names) > 1 else names[0]
+    blend, last = latest.blend_of(result, name), f"{result.backtest.dates[-1]:%Y-%m-%d}"
+    show.part(latest.prior_and_posterior(result, _blend=blend))
+    show.sentence(blend.explanation())
+    show.note(f"For {name}, on the lookback up to {last}. To change its views, switch on Edit strategies.")
 
 
-def orders(backtest: Backtest) -> None:
-    study, outcome = backtest_study(), pick(backtest, "orders")
-    source = work.source(study)
-    plans = terms_of(study, source.holdings).plans()
-    market, plan = source.market("A backtest"), plans[backtest.strategies.index(outcome)]
-    job = partial(latest_weights, market, plan, source.market_caps)
+def orders(result: BacktestResult) -> None:
+    study, source, backtest, outcome = result.study, result.source, result.backtest, pick(result, "orders")
+    job = partial(latest_weights, source.market("A backtest"), plans_of(result)[outcome.name], source.market_caps)
     seconds = expected_seconds(study, source) / max(len(outcome.path.fits), 1)
-    weights = work.compute(("latest", work.key_of(study), plan.name), job, seconds, "Fit it")
+    weights = work.compute(("latest", work.key_of(study), outcome.name), job, seconds, "Fit it")
     count = len(backtest.assets) + bool(weights[-1])
     toward = f"what {outcome.name} would choose on {backtest.dates[-1]:%Y-%m-%d}, starting afresh"
     trading.draw(study, backtest.columns[:count], weights[:count], toward)

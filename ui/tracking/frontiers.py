@@ -6,34 +6,26 @@ import streamlit as st
 
 from engine.core.phrases import counted
 from engine.plots.text import per_cent
-from engine.plots.tracking.frontiers import tracking_frontiers
-from engine.problem.quadratic import Volatility
-from engine.problem.units import Units
-from engine.tracking.frontiers import window_space
-from engine.tracking.rolling import Rolled
+from engine.plots.tracking.frontiers import Training, roll_and_jorion
+from engine.study.kinds.tracking import TrackingResult
 
 from ..frame import state
 from ..widgets import controls, show
-from .overview import chosen
+from .overview import chosen_day
 
 
-def draw(rolled: Rolled) -> None:
-    panel, window = rolled.plan.panel, chosen(rolled)
-    space, stocks = window_space(panel, window)
-    units = Units(panel.periods_per_year, Volatility())
-    least = units.deviation(space.least_error)
-    usual = round(least + 0.03, 2)
-    error, beta = _asked(usual)
-    if error <= least:
-        show.warnings([f"No portfolio of these stocks has a tracking error below {per_cent(least, 2)}. Ask for more."])
+def draw(result: TrackingResult) -> None:
+    training = Training(result, chosen_day(result))
+    yearly, beta = _asked(training.usual_error)
+    if refusal := training.too_close(yearly):
+        show.warnings([refusal])
         return
-    error /= units.deviation(1.0)
-    figure = tracking_frontiers(space, error, beta, space.curve(window.weights[stocks]), panel.index_title, units)
-    show.chart(figure, "Roll's and Jorion's frontiers")
+    show.part(roll_and_jorion(result, tracking_error=yearly, beta=beta, _training=training))
+    space, units, error = training.space, training.units, training.per_period(yearly)
     top, best = space.jorion(error), space.jorion_point(error)
-    risk, index_risk = (per_cent(units.deviation(sd)) for sd in (top.volatility[0], space.index_variance**0.5))
+    risk, index_risk = (per_cent(units.deviation(sd)) for sd in (top.volatility[0], space.index_volatility))
     text = (
-        f"At a tracking error of {per_cent(units.deviation(error))}, the highest expected return was "
+        f"At a tracking error of {per_cent(yearly)}, the highest expected return was "
         f"{per_cent(units.mean(top.mean[0]))} a year at a volatility of {risk}, against the index's "
         f"{per_cent(units.mean(space.index_mean))} at {index_risk}"
     )
@@ -42,9 +34,9 @@ def draw(rolled: Rolled) -> None:
     else:
         show.sentence(f"{text}; with no more volatility than the index, it was {per_cent(units.mean(best.mean[0]))}.")
     show.note(
-        f"In sample, on this window's training part, for {counted(len(stocks), 'stock')} with free short sales and no "
-        "other limit. Roll's frontier has the minimum tracking error at each expected return. Those are past "
-        "averages, which overstate what the best portfolios earn out of sample."
+        f"In sample, on this window's training part, for {counted(len(training.stocks), 'stock')} with free short "
+        "sales and no other limit. Roll's frontier has the minimum tracking error at each expected return. Those are "
+        "past averages, which overstate what the best portfolios earn out of sample."
     )
 
 

@@ -1,20 +1,21 @@
-"""The Backtest page's charts. A strategy has the colour of its position, and the benchmark is grey."""
+"""A backtest's charts. A strategy has the colour of its position, and the benchmark is grey."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...backtest.backtest import Backtest
 from ...backtest.outcome import Outcome
-from ...backtest.performance import MEASURES
-from ...backtest.schedule import lookback_title, schedule_title
-from ...backtest.sensitivity import Cell
 from ...backtest.significance import Significance
 from ...core.arrays import Floats
+from ...core.errors import StudyError
+from ...core.phrases import counted
+from ...market.frequency import period_name
+from ...study.kinds.backtest import BacktestResult
 from ...study.portfolio import NAME
+from ..catalogue import Chart
 from ..returns import days
 from ..style import (
     BENCHMARK,
@@ -30,8 +31,10 @@ from ..style import (
     log_scale,
     rule,
 )
-from ..text import chart_text, number, per_cent
+from ..text import chart_text
 from ..weights import weight_area
+from .strategies import outcome_of
+from .tables import sharpe_tests, year_labels
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
 """Presets start with equal weight, which then has the colour that it has on the other pages."""
@@ -67,8 +70,10 @@ def _through_time(traces: Sequence[Trace], y: dict[str, Any], title: str | None,
     return figure(traces, axis(type="date", hoverformat="%Y-%m-%d"), y, title=title, hovermode="x unified", **layout)
 
 
-def growth(backtest: Backtest, capital: float, log: bool) -> Figure:
-    """Fits without a solution are crosses."""
+def growth(result: BacktestResult, *, log: bool = True) -> Chart:
+    """What the initial amount grew to. Fits without a solution are crosses, and ruin rules out a log scale."""
+    backtest, capital = result.backtest, result.study.backtest.capital
+    log = bool(log) and not any(outcome.ruined for outcome in backtest.strategies)
     money = ",.0f" if capital >= 1000 else ",.2f"
     traces = _lines(backtest, {outcome: capital * outcome.path.wealth for outcome in backtest.outcomes}, money, 2)
     failed = [(outcome, fit.row - outcome.start) for outcome in backtest.strategies for fit in outcome.failures]
@@ -79,36 +84,37 @@ def growth(backtest: Backtest, capital: float, log: bool) -> Figure:
     wealth = np.concatenate([outcome.path.wealth for outcome in backtest.outcomes])
     scale = log_scale(wealth.max() / wealth[wealth > 0].min()) if log else {}
     title = f"What {capital:,.15g} grew to" + " (log scale)" * log
-    return _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT)
+    return Chart("Growth", _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT))
 
 
-def drawdowns(backtest: Backtest) -> Figure:
-    traces = _lines(backtest, {outcome: -outcome.drawdowns for outcome in backtest.outcomes}, ".1%", 1.3)
-    return _through_time(traces, axis(None, "%"), "Drawdown: the fall from the highest wealth so far")
+def drawdowns(result: BacktestResult) -> Chart:
+    """The fall from the highest wealth so far."""
+    traces = _lines(result.backtest, {outcome: -outcome.drawdowns for outcome in result.backtest.outcomes}, ".1%", 1.3)
+    title = "Drawdown: the fall from the highest wealth so far"
+    return Chart("Drawdowns", _through_time(traces, axis(None, "%"), title))
 
 
-def rolling(backtest: Backtest, periods: int, span: str) -> tuple[Figure, Figure]:
-    """The volatility, and the Sharpe ratio."""
-    tables = {outcome: outcome.rolling(periods) for outcome in backtest.outcomes}
-
-    def lines(column: str, hover: str) -> list[Trace]:
-        return _lines(backtest, {one: np.append(np.nan, table[column]) for one, table in tables.items()}, hover, 1.3)
-
-    return (
-        _through_time(lines("volatility", ".1%"), axis(None, "%"), f"Yearly volatility over the last {span}"),
-        _through_time(lines("sharpe", ".2f"), axis(), f"Sharpe ratio over the last {span}"),
-    )
+def _rolling(backtest: Backtest, column: str, title: str, hover: str, y: dict[str, Any]) -> Figure:
+    """Over a year, but at least 12 periods and at most a third of the backtest."""
+    year = round(backtest.periods_per_year)
+    periods = max(min(max(year, 12), (len(backtest.dates) - 1) // 3), 2)
+    span = "year" if periods == year else counted(periods, period_name(backtest.periods_per_year))
+    values = {outcome: np.append(np.nan, outcome.rolling(periods)[column]) for outcome in backtest.outcomes}
+    return _through_time(_lines(backtest, values, hover, 1.3), y, f"{title} over the last {span}")
 
 
-def year_labels(backtest: Backtest, years: pd.Index) -> list[str]:
-    """A year of which the backtest lacks over a fortnight is marked."""
-    first, last = backtest.dates[0], backtest.dates[-1]
-    partial = {first.year} if first.day_of_year > 14 else set()
-    partial |= {last.year} if last.day_of_year < 351 else set()
-    return [f"{year}{' (part)' * (year in partial)}" for year in years]
+def rolling_volatility(result: BacktestResult) -> Chart:
+    """The yearly volatility up to each date."""
+    drawn = _rolling(result.backtest, "volatility", "Yearly volatility", ".1%", axis(None, "%"))
+    return Chart("Rolling volatility", drawn)
 
 
-def yearly_bars(backtest: Backtest, column: str, title: str) -> Figure:
+def rolling_sharpe(result: BacktestResult) -> Chart:
+    """The Sharpe ratio up to each date."""
+    return Chart("Rolling Sharpe ratio", _rolling(result.backtest, "sharpe", "Sharpe ratio", ".2f", axis()))
+
+
+def _yearly_bars(backtest: Backtest, column: str, title: str) -> Figure:
     """A column of `Outcome.by_year`."""
     traces = []
     for outcome, colour in _coloured(backtest):
@@ -119,28 +125,41 @@ def yearly_bars(backtest: Backtest, column: str, title: str) -> Figure:
     return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified")
 
 
-def costs_paid(backtest: Backtest, capital: float) -> Figure:
+def yearly_returns(result: BacktestResult) -> Chart:
+    """The return in each calendar year."""
+    return Chart("Returns by year", _yearly_bars(result.backtest, "returns", "Return in each calendar year"))
+
+
+def turnover(result: BacktestResult) -> Chart:
+    """What was traded in each calendar year."""
+    return Chart("Turnover", _yearly_bars(result.backtest, "turnover", "Purchases plus sales, over wealth"))
+
+
+def costs(result: BacktestResult) -> Chart:
+    """The money paid for trading up to each date."""
+    backtest, capital = result.backtest, result.study.backtest.capital
     paid = {outcome: capital * outcome.path.costs.cumsum() for outcome in backtest.outcomes}
     traces = _lines(backtest, paid, ",.2f")[: len(backtest.strategies)]
-    return _through_time(traces, axis(None, ",.6~r", rangemode="nonnegative"), "Costs paid so far")
+    return Chart("Costs", _through_time(traces, axis(None, ",.6~r", rangemode="nonnegative"), "Costs paid so far"))
 
 
-def weights_through_time(backtest: Backtest, outcome: Outcome) -> Figure:
+def weights(result: BacktestResult, *, strategy: str | None = None) -> Chart:
+    """What a strategy held through time."""
+    backtest, outcome = result.backtest, outcome_of(result, strategy)
     count = len(backtest.dates)
     fitted = [fit.row - outcome.start for fit in outcome.path.fits]
     rows = np.unique([*range(0, count, -(-count // _MOST_ROWS)), *fitted[:: len(fitted) // _MOST_ROWS + 1], count - 1])
     rows = rows[outcome.path.wealth[rows] > 0]
     x_axis, title = axis(type="date", hoverformat="%Y-%m-%d"), f"What {chart_text(outcome.name)} held"
-    weights = outcome.path.weights[rows].astype(np.float32).astype(np.float64)
-    return weight_area(
-        days(backtest.dates)[rows], weights, backtest.columns, x_axis, steps=True, title=title, height=380
-    )
+    held = outcome.path.weights[rows].astype(np.float32).astype(np.float64)
+    area = weight_area(days(backtest.dates)[rows], held, backtest.columns, x_axis, steps=True, title=title, height=380)
+    return Chart("Weights through time", area)
 
 
-def expected_vs_realised(backtest: Backtest) -> Figure:
+def expected_vs_realised(result: BacktestResult) -> Chart:
     """From what each strategy's fits expected, a ring, to what was realised, a dot."""
     traces = []
-    for outcome, colour in _coloured(backtest):
+    for outcome, colour in _coloured(result.backtest):
         if ends := outcome.expected_and_realised:
             x, y = [end.annual_volatility for end in ends], [end.annual_mean for end in ends]
             marker = {"color": colour, "size": 13, "symbol": ["circle-open", "circle"], "line": {"width": 2}}
@@ -148,54 +167,24 @@ def expected_vs_realised(backtest: Backtest) -> Figure:
             hover = "%{text}: %{y:.1%} at a volatility of %{x:.1%}"
             traces.append(line(x, y, chart_text(outcome.name), colour, 1.5, "dot", hovertemplate=hover) | more)
     x_axis, y_axis = axis("Volatility (a year)", "%"), axis("Expected or average return (a year)", "%")
-    return figure(traces, x_axis, y_axis, title="Expected (rings) and realised (dots)", height=400)
+    title = "Expected (rings) and realised (dots)"
+    return Chart("Expected and realised", figure(traces, x_axis, y_axis, title=title, height=400))
 
 
-def differences(significance: Significance, baseline: str) -> Figure:
-    traces = []
-    for chance, colour in zip(significance.strategies, cycle(_COLOURS)):
-        if np.isfinite(chance.p_value):
-            reach = {
-                "type": "data",
-                "array": [chance.high - chance.sharpe_difference],
-                "color": colour,
-                "thickness": 2.5,
-            }
-            name, hover = chart_text(chance.name), f"%{{x:.2f}}, from {chance.low:.2f} to {chance.high:.2f}"
-            traces.append(
-                dots([chance.sharpe_difference], [name], name, colour, 12, error_x=reach, hovertemplate=hover)
-            )
-    return figure(
-        traces,
-        axis(f"Sharpe ratio less that of {chart_text(baseline)}<br>with a 95% interval"),
-        axis(type="category", autorange="reversed"),
-        height=125 + 42 * len(traces),
-        showlegend=False,
-        shapes=[rule(x=0, dash="dash")],
-    )
-
-
-def measure_text(measure: str, value: float) -> str:
-    return per_cent(value) if MEASURES[measure].shown_as == "percent" else number(value)
-
-
-def sensitivity_map(cells: Sequence[Cell], measure: str, title: str) -> Figure:
-    """Blue is better."""
-    lookbacks, schedules = (list(dict.fromkeys(getattr(c, key) for c in cells)) for key in ("lookback", "schedule"))
-    values = np.array([cell.measures[measure] for cell in cells]).reshape(len(lookbacks), len(schedules))
-    heat = {
-        "type": "heatmap",
-        "x": [schedule_title(schedule) for schedule in schedules],
-        "y": [lookback_title(lookback) for lookback in lookbacks],
-        "z": values,
-        "text": [[measure_text(measure, value) for value in row] for row in values.tolist()],
-        "texttemplate": "%{text}",
-        "textfont": {"size": 15, "color": "#1A1A1A"},
-        "hovertemplate": "%{y}, %{x}: %{text}<extra></extra>",
-        "colorscale": [[0, "#F2BC4B"], [0.5, "#EEEEEE"], [1, "#6DB8E8"]],
-        "reversescale": not MEASURES[measure].higher_wins,
-        "showscale": False,
-        "xgap": 2,
-        "ygap": 2,
-    }
-    return figure([heat], axis("Refitted", type="category"), axis("Lookback", type="category"), title=title)
+def sharpe_differences(
+    result: BacktestResult, *, baseline: str | None = None, _tests: Significance | None = None
+) -> Chart:
+    """Each Sharpe ratio less the baseline's, with its 95% interval."""
+    tests, traces = _tests or sharpe_tests(result, baseline, None), []
+    if not tests.tested:
+        raise StudyError(tests.comparison)
+    for one, colour in zip(tests.strategies, cycle(_COLOURS)):
+        if np.isfinite(one.p_value):
+            reach = {"type": "data", "array": [one.high - one.sharpe_difference], "color": colour, "thickness": 2.5}
+            name, hover = chart_text(one.name), f"%{{x:.2f}}, from {one.low:.2f} to {one.high:.2f}"
+            traces.append(dots([one.sharpe_difference], [name], name, colour, 12, error_x=reach, hovertemplate=hover))
+    against = next(outcome.title for outcome in result.backtest.outcomes if outcome.name == tests.baseline)
+    x = axis(f"Sharpe ratio less that of {chart_text(against)}<br>with a 95% interval")
+    y, zero = axis(type="category", autorange="reversed"), rule(x=0, dash="dash")
+    drawn = figure(traces, x, y, height=125 + 42 * len(traces), showlegend=False, shapes=[zero])
+    return Chart("Sharpe differences", drawn)

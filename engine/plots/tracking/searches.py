@@ -1,75 +1,95 @@
 """Searches compared: error against size and width, and the paths that they took."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from textwrap import wrap
 
-from ...tracking.compare import Trial
-from ...tracking.paths import Path, Stop
-from ...tracking.settings import SEARCHES
-from ..style import BLUE, GREEN, ORANGE, PURPLE, Figure, Trace, axis, dots, figure, line, rule, translucent
+from ...study.kinds.tracking import TrackingResult
+from ...tracking.compare import USUAL_WINDOWS, Comparison, Trial, by_size, by_width
+from ...tracking.paths import Path, Stop, search_paths, validated
+from ...tracking.settings import GROWING, SEARCHES
+from ..catalogue import Chart, known
+from ..style import BLUE, GREEN, ORANGE, PURPLE, Trace, axis, dots, figure, line, rule, translucent
 from ..text import chart_text
+from .windows import Day, compared, window_of
 
 COLOURS = {"hill_climbing": GREEN, "beam": ORANGE, "widened": PURPLE}
 _ERROR = "Tracking error (a year)"
+_Widths = Comparison[tuple[str, int]]
 
 
 def _dotted(x: list[int], y: list[float], name: str, colour: str, dash: str = "solid") -> Trace:
     return line(x, y, name, colour, 2.5, dash, mode="lines+markers", marker={"size": 7, "color": colour})
 
 
-def error_by_size(trials: Mapping[int, Trial], chosen: int) -> Figure:
+def error_by_holdings(
+    result: TrackingResult, *, last: int = USUAL_WINDOWS, _found: Comparison[int] | None = None
+) -> Chart:
+    """The tracking error on the `last` windows, fitted again with more and fewer stocks."""
+    plan = result.rolled.plan
+    trials = (_found or compared(result, by_size(plan), last)).trials
     sizes, each = list(trials), trials.values()
     traces = [
         _dotted(sizes, [one.in_sample.annual_tracking_error for one in each], "In sample", BLUE),
         _dotted(sizes, [one.out_of_sample.annual_tracking_error for one in each], "Out of sample", ORANGE),
     ]
     x, y = axis("Max holdings", "d"), axis(_ERROR, "%", rangemode="tozero")
-    return figure(traces, x, y, hovermode="x unified", shapes=[rule(x=chosen)])
+    drawn = figure(traces, x, y, hovermode="x unified", shapes=[rule(x=plan.limits.max_assets)])
+    return Chart("Error against the number of stocks", drawn)
 
 
-def error_and_stocks_by_width(trials: Mapping[tuple[str, int], Trial]) -> tuple[Figure, Figure]:
-    errors, stocks = list[Trace](), list[Trace]()
-    for search in dict.fromkeys(search for search, _ in trials):
-        own = {width: trial for (name, width), trial in trials.items() if name == search}
-        widths, each, title, colour = list(own), own.values(), SEARCHES[search].title, COLOURS[search]
-        after, before = (
-            [getattr(one, part).annual_tracking_error for one in each] for part in ("out_of_sample", "in_sample")
-        )
-        dash = "dash" if stocks else "solid"  # The two often coincide.
-        errors.append(_dotted(widths, after, title, colour, dash))
-        errors.append(_dotted(widths, before, f"{title}, in sample", colour, "dot"))
-        stocks.append(_dotted(widths, [one.stocks for one in each], title, colour, dash))
-    x = axis("Width", "d")
-    return (
-        figure(errors, x, axis(_ERROR, "%"), title="Error against width", hovermode="x unified"),
-        figure(
-            stocks, x, axis("Average count", ".1~f", rangemode="tozero"), title="Stocks held", hovermode="x unified"
-        ),
-    )
+def _by_width(found: _Widths, value: Callable[[Trial], float], aside: str = "") -> list[Trace]:
+    """A line for each search. The two often coincide, so one is dashed; lines with an `aside` are dotted."""
+    traces: list[Trace] = []
+    for search in dict.fromkeys(search for search, _ in found.trials):
+        own = {width: value(trial) for (name, width), trial in found.trials.items() if name == search}
+        dash = "dot" if aside else "dash" if traces else "solid"
+        traces.append(_dotted(list(own), list(own.values()), SEARCHES[search].title + aside, COLOURS[search], dash))
+    return traces
 
 
-def path_chart(search: str, paths: Mapping[str, Path]) -> Figure:
-    """One search's kept sets, on axes that suit all of `paths`. The winner's line of descent is bold."""
-    path, colour = paths[search], COLOURS[search]
+def error_by_width(result: TrackingResult, *, last: int = USUAL_WINDOWS, _found: _Widths | None = None) -> Chart:
+    """The tracking error of beam search and widening at several widths, on the `last` windows."""
+    found = _found or compared(result, by_width(result.rolled.plan), last)
+    after = _by_width(found, lambda trial: trial.out_of_sample.annual_tracking_error)
+    before = _by_width(found, lambda trial: trial.in_sample.annual_tracking_error, ", in sample")
+    traces = [trace for pair in zip(after, before, strict=True) for trace in pair]
+    x, y = axis("Width", "d"), axis(_ERROR, "%")
+    return Chart("Error by width", figure(traces, x, y, title="Error against width", hovermode="x unified"))
+
+
+def holdings_by_width(result: TrackingResult, *, last: int = USUAL_WINDOWS, _found: _Widths | None = None) -> Chart:
+    """How many stocks beam search and widening hold at several widths, on the `last` windows."""
+    traces = _by_width(_found or compared(result, by_width(result.rolled.plan), last), lambda trial: trial.stocks)
+    x, y = axis("Width", "d"), axis("Average count", ".1~f", rangemode="tozero")
+    return Chart("Stocks by width", figure(traces, x, y, title="Stocks held", hovermode="x unified"))
+
+
+def search_path(
+    result: TrackingResult, *, search: str = "widened", window: Day = None, _paths: Mapping[str, Path] | None = None
+) -> Chart:
+    """The sets that a search kept, on axes that suit all three searches. The winner's line of descent is bold."""
+    colour, title = COLOURS[known("search with a path", search, GROWING)], SEARCHES[search].title
+    paths = _paths or search_paths(validated(result.rolled.plan), window_of(result, window).first)
+    path = paths[search]
     stops, descent = path.stops, [path.stops[path.winner]]
     while (parent := descent[-1].parent) is not None:
         descent.append(stops[parent])
     edges = [end for stop in stops if stop.parent is not None for end in (stops[stop.parent], stop, None)]
-    steps, places = [end and end.step for end in edges], [end and end.place for end in edges]
+    steps, offsets = [end and end.step for end in edges], [end and end.offset for end in edges]
     hover = {"text": [_described(stop) for stop in stops], "hovertemplate": "%{text}<extra></extra>"}
     traces = [
-        line(steps, places, "Steps", translucent(colour, 0.5), 1.2, hoverinfo="skip"),
+        line(steps, offsets, "Steps", translucent(colour, 0.5), 1.2, hoverinfo="skip"),
         line(
-            [stop.step for stop in descent], [stop.place for stop in descent], "Winner", colour, 3.5, hoverinfo="skip"
+            [stop.step for stop in descent], [stop.offset for stop in descent], "Winner", colour, 3.5, hoverinfo="skip"
         ),
-        dots([stop.step for stop in stops], [stop.place for stop in stops], "Kept sets", colour, 6, **hover),
-        dots([descent[0].step], [descent[0].place], "Best set", colour, 15, "star", hoverinfo="skip"),
+        dots([stop.step for stop in stops], [stop.offset for stop in stops], "Kept sets", colour, 6, **hover),
+        dots([descent[0].step], [descent[0].offset], "Best set", colour, 15, "star", hoverinfo="skip"),
     ]
     every = [stop for one in paths.values() for stop in one.stops]
-    reach = 1.1 * max(1.0, *(abs(stop.place) for stop in every))
+    reach = 1.1 * max(1.0, *(abs(stop.offset) for stop in every))
     x = axis("Step", "d", range=[0.5, 1.03 * max(stop.step for stop in every) + 0.5])
     y = axis("Stocks apart", range=[-reach, reach], zeroline=False)
-    return figure(traces, x, y, title=SEARCHES[search].title, showlegend=False)
+    return Chart(f"The path of {title.lower()}", figure(traces, x, y, title=title, showlegend=False))
 
 
 def _described(stop: Stop) -> str:

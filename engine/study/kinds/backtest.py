@@ -48,6 +48,16 @@ def terms_of(study: Study, holdings: Holdings | None = None) -> Terms:
     return Terms(backtest, study.estimates, study.risk, study.constraints, study.optimizer, study.tracking)
 
 
+def plans_of(result: BacktestResult) -> dict[str, Plan]:
+    return {plan.name: plan for plan in terms_of(result.study, result.source.holdings).plans()}
+
+
+def first_priced(result: BacktestResult) -> date:
+    """The first day on which any asset has a price."""
+    day: date = result.source.market("A backtest").prices.dropna(how="all").index[0].date()
+    return day
+
+
 def _held(holdings: Holdings, taken: Sequence[str]) -> Strategy:
     """The user's portfolio as fixed weights. It pays the costs and follows the schedule, but no limit binds it."""
     total = sum(holdings.weights.values())
