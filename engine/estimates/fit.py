@@ -1,59 +1,23 @@
 """From a market to estimates, by the estimators that a study names."""
 
-import re
 from collections.abc import Mapping
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import StudyError
 from ..core.phrases import listing
-from ..core.settings import Count, Number, Settings, one_of
 from ..market.assumptions import Assumptions
 from ..market.history import History
 from ..market.market import Market
-from .black_litterman import Blend, View, blend
+from .black_litterman import Blend, blend
 from .covariances import COVARIANCES
 from .estimates import Estimates
 from .means import MEANS
 from .rates import mean_risk_free, per_period
-from .sample import Sample
+from .sample import EstimatorSettings, Sample
+from .settings import EstimateSettings
 from .twins import without_rounding
-
-YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
-
-
-class EstimateSettings(Settings):
-    mean: Annotated[str, one_of(MEANS)] = Field(
-        "historical", description="How each asset's expected return is estimated."
-    )
-    covariance: Annotated[str, one_of(COVARIANCES)] = Field(
-        "auto", description="How the assets' variances, and their tendency to move together, are estimated."
-    )
-    risk_free: YearlyRate | str = Field(0.0, description="What cash earns in a year.")
-    borrowing_rate: YearlyRate | None = Field(
-        None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."
-    )
-    decay: Number = Field(0.94, gt=0, lt=1, description="How much each period counts, next to the one after it.")
-    factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
-    annual_means: dict[str, Number] = Field({}, description="Your own yearly expected return for each asset.")
-    views: tuple[View, ...] = Field((), max_length=200, description="What you expect, for Black-Litterman.")
-
-    @field_validator("risk_free", "borrowing_rate", mode="before")
-    @classmethod
-    def _a_fraction(cls, rate: object) -> object:
-        quoted = isinstance(rate, str) and re.fullmatch(r"-?\d*\.\d+|-?[\d.,]+ ?%", rate)
-        if quoted or (isinstance(rate, int | float) and rate > 1):
-            raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
-        return rate
-
-    @model_validator(mode="after")
-    def _typed_means_are_used(self) -> Self:
-        if self.annual_means and self.mean != "typed":
-            raise ValueError('annual_means count only with mean = "typed".')
-        return self
 
 
 def estimate(
@@ -118,7 +82,7 @@ def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: i
     return Estimates(given.assets, mean, given.covariance, None, periods_per_year, risk_free, spread, warnings=warnings)
 
 
-def _borrowing_spread(settings: EstimateSettings, risk_free: float, periods_per_year: float) -> float:
+def _borrowing_spread(settings: EstimatorSettings, risk_free: float, periods_per_year: float) -> float:
     if settings.borrowing_rate is None:
         return 0.0
     spread = per_period(settings.borrowing_rate, periods_per_year) - risk_free

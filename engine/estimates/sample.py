@@ -3,16 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import StudyError
 from ..market.history import History
+from .views import View
 
-if TYPE_CHECKING:
-    from .fit import EstimateSettings
+
+class EstimatorSettings(Protocol):
+    """The keys of [estimates] that estimators read. `EstimateSettings` has them, and checks their names."""
+
+    mean: str
+    covariance: str
+    borrowing_rate: float | None
+    decay: float
+    factors: int
+    annual_means: dict[str, float]
+    views: tuple[View, ...]
 
 
 def single_periods(benchmark: Floats) -> Bools:
@@ -32,13 +42,13 @@ class Sample:
     """NaN where it has no return."""
     periods_per_year: float
     risk_free: float
-    settings: "EstimateSettings"
+    settings: EstimatorSettings
     market_caps: Mapping[str, float] | None = None
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
-        cls, history: History, settings: "EstimateSettings", risk_free: float, market_caps: Mapping[str, float] | None
+        cls, history: History, settings: EstimatorSettings, risk_free: float, market_caps: Mapping[str, float] | None
     ) -> "Sample":
         benchmark = None if history.benchmark is None else np.asarray(history.benchmark, dtype=np.float64)
         assets, returns = tuple(history.returns.columns.tolist()), history.returns.to_numpy()

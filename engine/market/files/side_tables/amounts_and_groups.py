@@ -16,12 +16,7 @@ from .asset_rows import AssetRows, as_fractions, find_asset_rows, is_amount
 
 T = TypeVar("T")
 
-# For a word in what is asked for, the headings that hold it.
-_AMOUNT_HEADINGS = {
-    "cap": r"\b(m|mkt|market)?cap\b|capitali[sz]|kapitalis|market value",
-    "weight": r"weight|allocation|gewicht|poids|peso|waga|% of",
-    "holding|share|position": r"shares|quantit|qty|units|holding|position|stuck|anzahl|menge|cantidad|aantal",
-}
+_CAP_HEADINGS = re.compile(r"\b(m|mkt|market)?cap\b|capitali[sz]|kapitalis|market value")
 _GROUP_HEADINGS = keys(
     """group, groups, sector, gics sector, industry, class, asset class, category, type, region, country, gruppe,
     sektor, branche, kategorie, anlageklasse, groupe, secteur, grupo, setor, gruppo, settore, groep, grupa"""
@@ -37,20 +32,15 @@ class SideTable(Generic[T]):
 def read_amounts(
     file: DataFile, what: str, options: ReadOptions | None = None, *, usual_decimal: DecimalMark | None = None
 ) -> SideTable[float]:
-    """A number for each asset. `what` names them, as "capitalisations", "holdings" or "weights".
+    """A number for each asset. `what` names them in messages.
 
-    Per cent become fractions. Of several columns of numbers, the one headed like `what` is read, or `price_column`.
+    Per cent become fractions. Of several columns of numbers, the one headed as capitalisations is read, or `price_column`.
     `usual_decimal` settles numbers such as 1,250, where nothing in the file does.
     """
     log = Log(file.name, options or ReadOptions(), usual_decimal=usual_decimal)
     table = find_asset_rows(file, heads_amounts, f"a column of assets and a column of {what}", log)
     numeric = [column for column in table.other_columns if any(map(is_amount, table.cells(column)))]
-    patterns = [headings for word, headings in _AMOUNT_HEADINGS.items() if re.search(word, what.lower())]
-    headed = [
-        column
-        for column in numeric
-        if any(re.search(pattern, fold(table.headings[column]).replace("_", " ")) for pattern in patterns)
-    ]
+    headed = [column for column in numeric if _CAP_HEADINGS.search(fold(table.headings[column]).replace("_", " "))]
     column = _choose_column(table, numeric, headed, what, log)
     numbers, label = table.numbers([column], log, multiples=True), table.label(column)
     in_percent = log.options.unit == "percent" if log.options.unit else says_percent(label)

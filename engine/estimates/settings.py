@@ -1,0 +1,44 @@
+"""The study's [estimates] table."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ..core.settings import Count, Number, Settings, one_of
+from .covariances import COVARIANCES
+from .means import MEANS
+from .views import View
+
+YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
+
+
+class EstimateSettings(Settings):
+    mean: Annotated[str, one_of(MEANS)] = Field(
+        "historical", description="How each asset's expected return is estimated."
+    )
+    covariance: Annotated[str, one_of(COVARIANCES)] = Field(
+        "auto", description="How the assets' variances, and their tendency to move together, are estimated."
+    )
+    risk_free: YearlyRate | str = Field(0.0, description="What cash earns in a year.")
+    borrowing_rate: YearlyRate | None = Field(
+        None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."
+    )
+    decay: Number = Field(0.94, gt=0, lt=1, description="How much each period counts, next to the one after it.")
+    factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
+    annual_means: dict[str, Number] = Field({}, description="Your own yearly expected return for each asset.")
+    views: tuple[View, ...] = Field((), max_length=200, description="What you expect, for Black-Litterman.")
+
+    @field_validator("risk_free", "borrowing_rate", mode="before")
+    @classmethod
+    def _a_fraction(cls, rate: object) -> object:
+        quoted = isinstance(rate, str) and re.fullmatch(r"-?\d*\.\d+|-?[\d.,]+ ?%", rate)
+        if quoted or (isinstance(rate, int | float) and rate > 1):
+            raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
+        return rate
+
+    @model_validator(mode="after")
+    def _typed_means_are_used(self) -> Self:
+        if self.annual_means and self.mean != "typed":
+            raise ValueError('annual_means count only with mean = "typed".')
+        return self
