@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import DataError, StudyError
-from ..core.phrases import listing
+from ..core.phrases import counted, listing
+from ..core.printing import Printable, Printout, first_rows
 from ..market.market import Market
 from .costs import Costs
 
 
 @dataclass(frozen=True, eq=False)
-class Orders:
+class Orders(Printable):
+    """What to buy and sell. `table()` has it by asset; the arrays are in the order of `assets`."""
+
     assets: tuple[str, ...]
     prices: Floats
     targets: Floats
@@ -35,18 +38,21 @@ class Orders:
 
     @property
     def wealth(self) -> float:
+        """The positions and the cash, after the orders and their fees."""
         return float(self.values.sum() + self.cash_left)
 
     @property
     def weights(self) -> Floats:
+        """After the orders."""
         return self.values / self.wealth
 
     @property
     def largest_miss(self) -> float:
+        """The greatest distance between a weight and its target."""
         return float(np.abs(self.weights - self.targets).max())
 
     def table(self) -> pd.DataFrame:
-        """A row for each asset that is wanted or held."""
+        """A row for each asset that is wanted or held. `order` is the shares to buy, or below zero to sell."""
         columns = {
             "price": self.prices,
             "held": self.held,
@@ -59,6 +65,13 @@ class Orders:
         }
         used = np.flatnonzero(np.abs(self.targets) + np.abs(self.held))
         return pd.DataFrame(columns, index=list(self.assets)).iloc[used]
+
+    def _printout(self) -> Printout:
+        formats = {"price": ",.2f", "held": ",.10g", "order": "+,.10g", "weight": ".2%", "target": ".2%"}
+        table = self.table().sort_values("order_value", key=np.abs, ascending=False)
+        shown = pd.DataFrame({name: table[name].map(f"{{:{spec}}}".format) for name, spec in formats.items()})
+        count = counted(int(np.count_nonzero(self.shares)), "order")
+        return Printout(f"{count}; fees {self.fees.sum():,.2f}; cash left {self.cash_left:,.2f}", first_rows(shown))
 
 
 def last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[float]":

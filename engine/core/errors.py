@@ -2,7 +2,16 @@
 
 
 class InputError(Exception):
-    """A mistake in the input. Pages show its message in place of the chart; the command line exits with 2."""
+    """A mistake in a study, its data or an argument. The message says what is wrong, where, and what to do.
+
+    Pages show it in place of the chart, and the command line exits with 2.
+
+    >>> try:
+    ...     engine.load_dataset("us-stock")
+    ... except engine.InputError as error:
+    ...     print(error)
+    There is no bundled data set "us-stock". Did you mean "us-stocks"?
+    """
 
 
 class StudyError(InputError):

@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from .printing import Printable
 
-class Presentable:
+
+class Presentable(Printable):
     _listed_in: str
     """The package of `engine/plots` whose `CATALOGUE` draws it. By name, so that calculations never import charts."""
 
@@ -43,6 +45,10 @@ class Presentable:
         """
         frame: pd.DataFrame = catalogue_of(self).data_frame(self._subject, name, options)
         return frame
+
+    def _repr_html_(self) -> str:
+        offered = {"plot": self.plots, "table": self.tables}
+        return self._printout().html([f".{kind}(name): {', '.join(names)}" for kind, names in offered.items() if names])
 
 
 class Overview(Presentable):

@@ -1,10 +1,14 @@
 """The base of every table in a study file: frozen, validated, and with errors that a person can act on."""
 
+import inspect
 import math
+import textwrap
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
 
+import numpy as np
+import pandas as pd
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -16,6 +20,7 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, ErrorDetails
 
 from .errors import StudyError
@@ -87,14 +92,28 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
     _most_characters: ClassVar[int] = MOST_CHARACTERS
 
+    def __new__(cls, *by_place: object, **_: object) -> Self:
+        if by_place:
+            raise StudyError(f"{cls.__name__} takes its keys by name. For a dict, call {cls.__name__}.parse(dict).")
+        return super().__new__(cls)
+
     @classmethod
     def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler, /) -> CoreSchema:
         _stop_at_first_fault(schema := handler(source))
         return schema
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Lists the keys in the docstring, for `help`."""
+        if cls.__doc__:
+            keys = [_described(name, field) for name, field in cls.model_fields.items()]
+            cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__), "", "Keys:", *keys])
+
     @model_validator(mode="before")
     @classmethod
     def _small_with_known_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            given = {key: _native(value) for key, value in given.items()}
         check_size(given, cls._most_characters)
         for key in given if isinstance(given, Mapping) else ():
             if key not in cls.model_fields:
@@ -112,7 +131,12 @@ class Settings(BaseModel):
 
     @classmethod
     def parse(cls, given: object) -> Self:
-        """Settings from plain values, or a StudyError that names each key at fault."""
+        """Settings from a dict of plain values, or an InputError that names each key at fault."""
+        if isinstance(given, pd.DataFrame):
+            raise StudyError(
+                f"{cls.__name__} takes a dict of settings, and this is a DataFrame. For a frame of prices, call "
+                "engine.efficient_frontier(frame) or engine.run(study, market=frame)."
+            )
         return _explained(lambda: cls.model_validate(given))
 
     def plain(self) -> dict[str, Any]:
@@ -122,6 +146,19 @@ class Settings(BaseModel):
     def changed(self, **changes: object) -> Self:
         """A validated copy with some keys replaced."""
         return self.parse({**dict(self), **changes})
+
+
+def _described(name: str, field: FieldInfo) -> str:
+    shown = "" if field.is_required() or isinstance(field.default, Settings) else f" = {field.default!r}"
+    text = f"{name}{shown}: {field.description}" if field.description else f"{name}{shown}"
+    return textwrap.fill(text, 110, initial_indent="    ", subsequent_indent="        ")
+
+
+def _native(value: object) -> object:
+    """A Series as a dict, and numpy's arrays and numbers as Python's."""
+    if isinstance(value, pd.Series):
+        return dict(zip(map(str, value.index), value.tolist(), strict=True)) if value.index.is_unique else value
+    return value.tolist() if isinstance(value, np.ndarray | np.generic | pd.Index) else value
 
 
 def _explained(validate: Callable[[], T]) -> T:

@@ -1,15 +1,19 @@
 """What a market's returns look like, asset by asset."""
 
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats
+from ..core.errors import DataError
 from ..estimates.sample import single_periods
+from ..market.frames import as_market
 from ..market.history import History
 from ..market.market import Market
 from ..problem.linear import CVaR
+from ..problem.measures import RiskSettings
 from ..problem.nonconvex import VaR
 
 
@@ -21,8 +25,18 @@ def with_benchmark(history: History) -> pd.DataFrame:
     return pd.concat([history.returns, index], axis=1)
 
 
-def describe(market: Market, confidence: float = 0.95) -> pd.DataFrame:
-    """A row for each asset and the benchmark, over the common period. VaR and CVaR are losses in one period."""
+def describe(market: Any, confidence: float = 0.95) -> pd.DataFrame:
+    """A row for each asset and the benchmark of a market or a frame of prices, over their common period.
+
+    The columns are `annual_return` (the CAGR), `annual_volatility`, `skewness`, `excess_kurtosis`, `jarque_bera` with
+    its `normal_p_value`, `var` and `cvar` (losses in one period, at `confidence`), `max_drawdown` and `beta`. Returns
+    and losses are fractions.
+
+    >>> table = engine.describe(engine.load_dataset("factor-funds"), confidence=0.99)
+    """
+    confidence = RiskSettings.parse({"confidence": confidence}).confidence
+    if not isinstance(market := as_market(market), Market):
+        raise DataError("describe needs a history, and moments have none. Call engine.estimate(moments).to_frame().")
     history = market.history()
     table = with_benchmark(history)
     returns, year = np.asarray(table, dtype=np.float64).T, history.periods_per_year

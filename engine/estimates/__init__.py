@@ -2,10 +2,9 @@
 
 from .black_litterman import Blend
 from .estimates import Estimates
-from .fit import estimate, estimate_history, prior_and_posterior
+from .fit import EstimateSettings, estimate, estimate_history, prior_and_posterior
 from .rates import per_period, risk_free_returns
 from .sample import Sample
-from .settings import EstimateSettings
 from .views import View
 
 __all__ = [

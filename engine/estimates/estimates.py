@@ -4,14 +4,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import StudyError
+from ..core.phrases import counted
+from ..core.printing import Printable, Printout, first_rows, in_percent
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
-    """In fractions per period. Methods take weights as one vector, or as a batch with assets on the last axis."""
+class Estimates(Printable):
+    """Expected returns, a covariance and scenarios, as arrays in the order of `assets`, in fractions per period.
+
+    `to_frame` and `covariance_frame` give them with labels, and for a year on request. Other methods take weights as
+    one vector, or as a batch with assets on the last axis.
+    """
 
     assets: tuple[str, ...]
     mean: Floats
@@ -29,7 +36,25 @@ class Estimates:
 
     @cached_property
     def sd(self) -> Floats:
+        """Each asset's volatility."""
         return np.sqrt(np.maximum(np.diag(self.covariance), 0))
+
+    def to_frame(self, yearly: bool = False) -> pd.DataFrame:
+        """Each asset's `mean` and `volatility`: per period, or `yearly`, times the periods in a year and its root."""
+        periods = self.periods_per_year if yearly else 1
+        return pd.DataFrame({"mean": self.mean * periods, "volatility": self.sd * periods**0.5}, list(self.assets))
+
+    def covariance_frame(self, yearly: bool = False) -> pd.DataFrame:
+        """The covariance, assets by assets: per period, or `yearly`, times the periods in a year."""
+        periods = self.periods_per_year if yearly else 1
+        return pd.DataFrame(self.covariance * periods, list(self.assets), list(self.assets))
+
+    def _printout(self) -> Printout:
+        basis = "" if self.scenarios is None else f" from {counted(len(self.scenarios), 'return')}"
+        span = "for a year" if self.sequential else "over the horizon"
+        table = self.to_frame(self.sequential).set_axis(["Expected return", "Volatility"], axis=1).map(in_percent)
+        heading = f"Estimates of {counted(len(self.assets), 'asset')}{basis}, shown {span}"
+        return Printout(heading, first_rows(table), self.warnings)
 
     def cash_return(self, weights: Floats) -> Floats:
         """What the part outside the assets earns, or costs where it is borrowed."""
@@ -37,6 +62,7 @@ class Estimates:
         return np.asarray(cash * self.risk_free + np.minimum(cash, 0) * self.borrowing_spread)
 
     def mean_of(self, weights: Floats) -> Floats:
+        """The portfolios' expected returns, with their cash."""
         return weights @ self.mean + self.cash_return(weights)
 
     def returns_of(self, weights: Floats) -> Floats:
@@ -47,6 +73,7 @@ class Estimates:
         return returns
 
     def require_scenarios(self, purpose: str = "This") -> Floats:
+        """The scenarios, or an error that says that `purpose` needs them."""
         if self.scenarios is None:
             raise StudyError(
                 f"{purpose} needs a history of returns, and assumptions give only expected returns and covariances. "

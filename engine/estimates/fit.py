@@ -1,38 +1,84 @@
 """From a market to estimates, by the estimators that a study names."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import StudyError
+from ..core.labelled import by_name
 from ..core.phrases import listing
+from ..core.settings import one_of
 from ..market.assumptions import Assumptions
+from ..market.frames import as_market
+from ..market.frequency import PERIODS_PER_YEAR
 from ..market.history import History
-from ..market.market import Market
+from ..market.quality import screened
 from .black_litterman import Blend, blend
 from .covariances import COVARIANCES
 from .estimates import Estimates
 from .means import MEANS
 from .rates import mean_risk_free, per_period
-from .sample import EstimatorSettings, Sample
-from .settings import EstimateSettings
+from .sample import Sample
+from .settings import EstimatorSettings
 from .twins import without_rounding
 
 
-def estimate(
-    source: Market | Assumptions,
-    settings: EstimateSettings | None = None,
-    *,
-    market_caps: Mapping[str, float] | None = None,
-    periods_per_year: int = 1,
-) -> Estimates:
-    """Estimates from all of a market's history, or from assumptions, of whose periods a year has `periods_per_year`."""
-    settings = settings or EstimateSettings()
-    if isinstance(source, Assumptions):
-        return _assumed(source, settings, periods_per_year)
-    history = source.history()
-    return estimate_history(history, settings, mean_risk_free(settings.risk_free, source, history), market_caps)
+class EstimateSettings(EstimatorSettings):
+    """How expected returns and the covariance are estimated: a study's [estimates] table. Rates are yearly fractions.
+
+    Means are "historical", "exponential", "bayes_stein", "capm", "black_litterman" or "typed". Covariances are "auto",
+    "sample", "exponential", "ledoit_wolf", "single_index" or "factors". A view is a dict, such as
+    {"assets": "KO", "versus": "PEP", "annual_return": 0.02, "confidence": 0.5}.
+
+    >>> settings = engine.EstimateSettings(mean="bayes_stein", covariance="ledoit_wolf", risk_free=0.03)
+    """
+
+    mean: Annotated[str, one_of(MEANS)] = Field(
+        "historical", description="How each asset's expected return is estimated."
+    )
+    covariance: Annotated[str, one_of(COVARIANCES)] = Field(
+        "auto", description="How the assets' variances, and their tendency to move together, are estimated."
+    )
+
+
+def estimate(source: Any, settings: Any = None, *, market_caps: Any = None, periods_per_year: int = 1) -> Estimates:
+    """Expected returns, a covariance and scenarios, in fractions per period, from all of a market's history.
+
+    source: a market, moments, or a DataFrame of prices. For returns, call `from_returns` first.
+    settings: EstimateSettings, or a dict of its keys. Unset, the sample's mean and covariance (divisor T − 1).
+    market_caps: each asset's capitalisation, as a dict or Series, for Black-Litterman.
+    periods_per_year: only for assumptions that name no period: how many of theirs make a year.
+
+    >>> estimates = engine.estimate(engine.load_dataset("factor-funds"), {"covariance": "ledoit_wolf"})
+    >>> yearly = estimates.to_frame(yearly=True)
+    """
+    settings = EstimateSettings.parse({} if settings is None else settings)
+    data = as_market(source, [settings.risk_free] if isinstance(settings.risk_free, str) else [])
+    if isinstance(data, Assumptions):
+        estimates, warnings = _assumed(data, settings, _periods(data, periods_per_year)), data.warnings
+    else:
+        history, warnings = data.history(), screened(data).warnings
+        caps = None if market_caps is None else _capitalisations(market_caps)
+        estimates = estimate_history(history, settings, mean_risk_free(settings.risk_free, data, history), caps)
+    return replace(estimates, warnings=(*warnings, *estimates.warnings))
+
+
+def _capitalisations(given: object) -> dict[str, float]:
+    caps = by_name(given, "The capitalisations")
+    if len(bad := caps.index[~((caps > 0) & (caps < np.inf))]):
+        raise StudyError(f"The capitalisation of {listing(bad)} is missing, or not above zero.")
+    return dict(zip(caps.index, caps.tolist(), strict=True))
+
+
+def _periods(given: Assumptions, asked: int) -> int:
+    own = PERIODS_PER_YEAR[given.frequency] if given.frequency else asked
+    if asked not in (1, own):
+        raise StudyError(f"These moments are {given.frequency}. State another period in from_moments (frequency).")
+    return own
 
 
 def estimate_history(

@@ -3,26 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import StudyError
 from ..market.history import History
-from .views import View
-
-
-class EstimatorSettings(Protocol):
-    """The keys of [estimates] that estimators read. `EstimateSettings` has them, and checks their names."""
-
-    mean: str
-    covariance: str
-    borrowing_rate: float | None
-    decay: float
-    factors: int
-    annual_means: dict[str, float]
-    views: tuple[View, ...]
+from .settings import EstimatorSettings
 
 
 def single_periods(benchmark: Floats) -> Bools:

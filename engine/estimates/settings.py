@@ -1,25 +1,21 @@
-"""The study's [estimates] table."""
+"""The keys of the study's [estimates] table."""
 
 import re
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..core.settings import Count, Number, Settings, one_of
-from .covariances import COVARIANCES
-from .means import MEANS
+from ..core.settings import Count, Number, Settings
 from .views import View
 
 YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
 
 
-class EstimateSettings(Settings):
-    mean: Annotated[str, one_of(MEANS)] = Field(
-        "historical", description="How each asset's expected return is estimated."
-    )
-    covariance: Annotated[str, one_of(COVARIANCES)] = Field(
-        "auto", description="How the assets' variances, and their tendency to move together, are estimated."
-    )
+class EstimatorSettings(Settings):
+    """What estimators read. `EstimateSettings` adds the check of their names, which needs the estimators first."""
+
+    mean: str = "historical"
+    covariance: str = "auto"
     risk_free: YearlyRate | str = Field(0.0, description="What cash earns in a year.")
     borrowing_rate: YearlyRate | None = Field(
         None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."

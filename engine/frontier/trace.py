@@ -1,21 +1,24 @@
 """Traces an efficient frontier with any optimizer."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, field_validator
 
 from ..core.arrays import Floats
-from ..core.errors import ConstraintError
-from ..core.phrases import percent
+from ..core.errors import ConstraintError, StudyError
+from ..core.phrases import counted, percent
+from ..core.printing import Printable, Printout
 from ..core.progress import Progress, portion, silent
 from ..core.settings import Count, Number, Settings
 from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
+from ..problem.portfolio import units_of, with_basis
 from .notable import max_ratio, max_utility
 
 MOST_POINTS = 10_000
@@ -43,7 +46,14 @@ class FrontierSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Frontier:
+class Frontier(Printable):
+    """An efficient frontier.
+
+    `points` are its portfolios. `min_risk`, `max_sharpe` (or `max_ratio`) and, with a risk aversion, `max_utility` are
+    solved for, and not picked from the points. `to_frame()` has a row for each point, and `summary()` a column for each
+    of those three. `means`, `risks` and `weights` are arrays, per period. Read `warnings` before using any of it.
+    """
+
     problem: Problem
     points: tuple[Portfolio, ...]
     min_risk: Portfolio
@@ -55,10 +65,12 @@ class Frontier:
 
     @cached_property
     def means(self) -> Floats:
+        """Each point's expected return for one period."""
         return np.array([point.mean for point in self.points])
 
     @cached_property
     def risks(self) -> Floats:
+        """Each point's risk for one period."""
         return np.array([point.risk for point in self.points])
 
     @cached_property
@@ -66,7 +78,56 @@ class Frontier:
         """Points by assets."""
         return np.array([point.vector for point in self.points])
 
+    @property
+    def max_sharpe(self) -> Portfolio:
+        """The tangency portfolio, `max_ratio`: the most excess return for each unit of this frontier's risk measure.
+
+        Under volatility that is the maximum Sharpe ratio. Under CVaR it is the maximum of (mean − risk-free) / CVaR,
+        and so on; its `sharpe_ratio` may then be below that of the volatility frontier's tangency portfolio.
+
+        Where there is none, `max_ratio` is None, and this raises an InputError that says why.
+        """
+        if self.max_ratio is None:
+            reasons = [text for text in self.warnings if "no maximum" in text.lower()]
+            raise StudyError(" ".join(reasons) or "This frontier has no tangency portfolio.")
+        return self.max_ratio
+
+    def to_frame(self, yearly: bool = False) -> pd.DataFrame:
+        """A row for each point: `mean`, `risk`, `status`, and then each asset's weight.
+
+        Figures are fractions per period. `yearly` gives them as the dashboard does: the mean for a year, and so a
+        deviation, by the square root of time; a tail loss or a drawdown stays as it is. An asset that is named like
+        one of the first columns is headed as in "mean (weight)".
+        """
+        means, risks, units = self.means, self.risks, units_of(self.problem)
+        figures = {"mean": units.mean(means) if yearly else means, "risk": units.risk(risks) if yearly else risks}
+        table = pd.DataFrame({**figures, "status": [point.status for point in self.points]})
+        names = [f"{name} (weight)" if name in table.columns else name for name in self.problem.assets]
+        return pd.concat([table, pd.DataFrame(self.weights, columns=names, copy=True)], axis=1).rename_axis("point")
+
+    def summary(self) -> pd.DataFrame:
+        """A column for each notable portfolio, with its yearly figures and Sharpe ratio."""
+        return pd.DataFrame({title: point.summary() for title, point in self._notable().items()})
+
+    def with_warnings(self, first: Sequence[str]) -> "Frontier":
+        """The same frontier, with these warnings before its own."""
+        return replace(self, warnings=tuple(dict.fromkeys([*first, *self.warnings])))
+
+    def _notable(self) -> dict[str, Portfolio]:
+        return {title: point for name, title in units_of(self.problem).titles.items() if (point := getattr(self, name))}
+
+    def _printout(self) -> Printout:
+        proven = sum(point.status == "optimal" for point in self.points)
+        measure = units_of(self.problem).risk_name
+        heading = (
+            f"Efficient frontier of {counted(len(self.problem.assets), 'asset')} by {measure}: "
+            f"{counted(len(self.points), 'point')}, {'all' if proven == len(self.points) else proven} proven optimal"
+        )
+        table = pd.DataFrame({title: point._shown() for title, point in self._notable().items()})
+        return Printout(heading, table, self.warnings, [self.method])
+
     def to_json(self) -> dict[str, Any]:
+        """The fields that the command line prints, per period."""
         notable = {"min_risk": self.min_risk, "max_ratio": self.max_ratio, "max_utility": self.max_utility}
         return {
             "points": [point.to_json() for point in self.points],
@@ -81,25 +142,52 @@ def trace_frontier(
     *,
     targets: Sequence[float] | None = None,
     risk_aversion: float | None = None,
-    optimizer: OptimizerSettings | None = None,
+    optimizer: OptimizerSettings | Mapping[str, Any] | str | None = None,
     progress: Progress = silent,
 ) -> Frontier:
-    """The least risk at each target mean, or at `points` means from the least-risk portfolio's to the greatest."""
+    """The efficient frontier of a Problem. `efficient_frontier` does the same from a market in one call.
+
+    points: how many expected returns to solve for, evenly spaced from the minimum-risk portfolio's to the greatest.
+    targets: expected returns for one period, in place of those.
+    risk_aversion: A, which adds the portfolio of the greatest mean − A·variance/2; under other measures, mean − A·risk.
+    optimizer: OptimizerSettings, a dict of its keys, or a name. Unset, the best method for the problem.
+    progress: is called with the share of the work that is done.
+
+    >>> frontier = engine.trace_frontier(engine.Problem(engine.estimate(engine.load_dataset("factor-funds"))), 20)
+    """
+    if not isinstance(problem, Problem):
+        raise StudyError(
+            f"trace_frontier takes a Problem, and this is of the type {type(problem).__name__}. For a market or a "
+            "frame of prices, call engine.efficient_frontier(market); for estimates, engine.Problem(estimates)."
+        )
+    named = {"name": optimizer} if isinstance(optimizer, str) else optimizer
     asked = FrontierSettings.parse(
         {
             "points": points,
-            "targets": targets if targets is None else [*map(float, targets)],
+            "targets": targets if targets is None else _numbers(targets),
             "risk_aversion": risk_aversion,
         }
     )
-    solver = optimizer_for(problem, optimizer)
+    solver = optimizer_for(problem, None if named is None else OptimizerSettings.parse(named))
     least, solved = solve_points(solver, asked, portion(progress, 0, 0.9))
     known = [least, *solved]
     ratio = max_ratio(solver, known, portion(progress, 0.9, 0.95))
     utility = None if risk_aversion is None else max_utility(solver, risk_aversion, known, portion(progress, 0.95, 1))
     least = _least_risky(least, [point for point in (ratio, utility) if point])
     warnings = (*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *_too_few_returns(problem))
-    return Frontier(problem, tuple(solved), least, ratio, utility, solver.method, (*warnings, *solver.warnings))
+    found = list(dict.fromkeys([*solved, least, *filter(None, [ratio, utility])]))
+    final = dict(zip(found, with_basis(problem, found), strict=True))
+    notable = (final[least], ratio and final[ratio], utility and final[utility])
+    return Frontier(
+        problem, tuple(final[one] for one in solved), *notable, solver.method, (*warnings, *solver.warnings)
+    )
+
+
+def _numbers(targets: Sequence[float]) -> list[float]:
+    try:
+        return [*map(float, targets)]
+    except (TypeError, ValueError) as error:
+        raise StudyError("targets should be a list of expected returns for one period.") from error
 
 
 def _too_few_returns(problem: Problem) -> list[str]:

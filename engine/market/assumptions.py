@@ -6,18 +6,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..core.arrays import Floats
 from ..core.errors import DataError
-from ..core.phrases import listing, suggestion
+from ..core.phrases import counted, listing, suggestion
 from ..core.presentable import Overview
+from ..core.printing import Printable, Printout, first_rows, in_percent
+from .frequency import Frequency
 
 # Published tables round their correlations, which can push an eigenvalue a hair below zero.
 _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Assumptions:
+class Assumptions(Printable):
     """Means and deviations in fractions per period, and correlations. There is no history behind them."""
 
     assets: tuple[str, ...]
@@ -29,10 +32,17 @@ class Assumptions:
     """What was read or assumed."""
     warnings: tuple[str, ...] = ()
     """What may make a result wrong."""
+    frequency: Frequency | None = None
+    """The period that the figures are for, where they came with one."""
 
     def __post_init__(self) -> None:
         if fault := self._fault_in_shape() or self._fault_in_values():
             raise DataError(f"{self.name}: {fault}")
+
+    def _printout(self) -> Printout:
+        table = pd.DataFrame({"Expected return": self.mean, "Volatility": self.sd}, index=list(self.assets))
+        heading = f"Moments of {counted(len(self.assets), 'asset')}, {self.frequency or 'per period'}"
+        return Printout(heading, first_rows(table.map(in_percent)), self.warnings, self.notes)
 
     def _fault_in_shape(self) -> str | None:
         n = len(self.assets)
@@ -67,7 +77,8 @@ class Assumptions:
         if values[0] < -_ROUNDING * len(rho):
             culprits = [self.assets[i] for i in sorted(np.argsort(-np.abs(vectors[:, 0]))[:3])]
             return (
-                "these correlations cannot all hold, since some mix would have a negative variance. "
+                "these correlations cannot all hold, since some mix would have a negative variance: the matrix is not "
+                "positive semidefinite. "
                 f"Look first at those between {listing(culprits)}."
             )
         return None
@@ -85,7 +96,7 @@ class Assumptions:
     def digest(self) -> str:
         """A hash of the whole content."""
         numbers = np.concatenate([self.mean, self.sd, self.correlation.ravel()])
-        described = (self.assets, self.name, self.notes, self.warnings)
+        described = (self.assets, self.name, self.notes, self.warnings, self.frequency)
         return hashlib.sha256(repr(described).encode() + numbers.tobytes()).hexdigest()
 
     def overview(self) -> Overview:

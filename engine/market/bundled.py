@@ -1,7 +1,7 @@
 """The data sets that come with Frontier Lab and need no network."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -90,7 +90,15 @@ DATASETS: dict[str, Dataset] = {
 
 
 def load_dataset(name: str = "us-stocks") -> Market:
-    """A bundled market by its key in `DATASETS`. Every caller in the process gets the same object."""
+    """A bundled market, which needs no network. Every caller in the process gets the same object.
+
+    name: "us-stocks" (20 stocks, 1990 to 2022), "factor-funds" (5 funds, 2014 to 2022), "indices" or "synthetic".
+
+    >>> engine.load_dataset("us-stocks").between("2013", "2017").select(["KO", "PEP"]).assets
+    ('KO', 'PEP')
+    """
+    if not isinstance(name, str):
+        raise DataError("load_dataset takes the name of a bundled data set. For a frame, call engine.from_prices.")
     if name not in DATASETS:
         raise DataError(f'There is no bundled data set "{name}". {suggestion(name, DATASETS)}')
     return _built(name)
@@ -98,4 +106,4 @@ def load_dataset(name: str = "us-stocks") -> Market:
 
 @cache
 def _built(name: str) -> Market:
-    return DATASETS[name].build()
+    return replace(DATASETS[name].build(), bundled=True)

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats, Ints
+from ..core.errors import DataError
+from ..core.phrases import suggestion
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
 
@@ -33,6 +35,12 @@ _COUNTS_BY_NAME = {
 # Dates fit a count of periods if they are within this share of it; or, as holidays weigh on a short sample, these days.
 _NEAR, _NEAR_DAYS = 0.02, 9
 _NEAR_CAGR = 0.015
+
+
+def checked_frequency(given: Frequency) -> Frequency:
+    if not isinstance(given, str) or given not in PERIODS_PER_YEAR:
+        raise DataError(f'There is no frequency "{given}". {suggestion(str(given), PERIODS_PER_YEAR)}')
+    return given
 
 
 def day_numbers(dates: pd.DatetimeIndex) -> Ints:

@@ -11,16 +11,21 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import DataError
-from ..core.phrases import suggestion
+from ..core.phrases import counted, listing, suggestion
 from ..core.presentable import Overview
+from ..core.printing import Printable, Printout
 from .assumptions import Assumptions
 from .frequency import Frequency
 from .history import History, align
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
-    """A table of dated columns, and the part that each column plays. Treat the table as read-only."""
+class Market(Printable):
+    """A table of dated columns, and the part that each column plays. Treat the table as read-only.
+
+    `prices` and `returns` are DataFrames of the `assets`. `select` and `between` give a part of the market. `notes`
+    say what was assumed in reading it, and `warnings` what may make a result wrong. `overview()` has its charts.
+    """
 
     table: pd.DataFrame
     """Sorted, unique, zone-free dates by named float columns. NaN where there is no value."""
@@ -50,6 +55,27 @@ class Market:
     """The columns that are known to leave out dividends."""
     currency: str | None = None
     """The code of the currency that the prices are in, where that is known."""
+    bundled: bool = False
+    """True for the project's own data, whose large moves are known to be real."""
+    screening: tuple[str, ...] = ()
+    """Those of `warnings` that name jumps and frozen prices. They are found anew for other assets or dates."""
+
+    def _printout(self) -> Printout:
+        dates, compared = self.table.index, f"; benchmark {self.benchmark}" if self.benchmark else ""
+        heading = f"Market of {counted(len(self.assets), 'asset')} ({listing(self.assets)}){compared}"
+        try:
+            history = self.history()
+        except DataError as error:
+            span = f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
+            return Printout(f"{heading}\n{span}", None, (str(error), *self.warnings), self.notes)
+        shared = counted(len(history.dates), f"{history.frequency} return")
+        heading += f"\n{shared} in common, {history.start:%Y-%m-%d} to {history.dates[-1]:%Y-%m-%d}"
+        return Printout(heading, None, (*self.warnings, *history.warnings), self.notes)
+
+    @property
+    def returns(self) -> pd.DataFrame:
+        """The assets' simple returns, as fractions, between the dates on which all of them have a price."""
+        return self.history().returns.copy()
 
     @property
     def prices(self) -> pd.DataFrame:
@@ -82,7 +108,8 @@ class Market:
         return self.table[name]
 
     def select(self, assets: Sequence[str]) -> "Market":
-        """The same market with these columns as its assets."""
+        """The same market with these columns as its assets, as in market.select(["KO", "PEP"])."""
+        assets = [assets] if isinstance(assets, str) else [str(name) for name in assets]
         for name in assets:
             self.column(name)
         if not assets:
@@ -126,10 +153,10 @@ class Market:
 
 
 def _period(when: str | date) -> pd.Period:
-    text = when.isoformat()[:10] if isinstance(when, date) else when
+    text = when.isoformat()[:10] if isinstance(when, date) else str(when)
     # pandas would read 01/02/2013 too, and guess which is the month.
     if not re.fullmatch(r"\d{4}(-\d\d){0,2}", text):
-        raise DataError(f'"{when}" is not an ISO date. Write it as 2013-06-28, 2013-06 or 2013.')
+        raise DataError(f'"{text[:60]}" is not an ISO date. Write it as 2013-06-28, 2013-06 or 2013.')
     try:
         return pd.Period(text)
     except ValueError as error:

@@ -6,7 +6,7 @@ and gives a tidy frame whose `asset` column names the column of prices.
 
 import calendar
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -128,6 +128,15 @@ def jumps(market: Market) -> pd.DataFrame:
             "move": np.expm1(move[flagged]),
         }
     )
+
+
+def screened(market: Market) -> Market:
+    """With warnings of the jumps and frozen prices in its present assets and dates."""
+    if market.bundled:
+        return market
+    found = (*jump_warnings(market), *frozen_warnings(market))
+    kept = [text for text in market.warnings if text not in market.screening]
+    return replace(market, warnings=(*kept, *found), screening=found)
 
 
 def jump_warnings(market: Market) -> list[str]:

@@ -20,13 +20,25 @@ _ENDLESS = 1e4
 
 
 class Group(Settings):
-    name: str
-    assets: tuple[str, ...] = Field(min_length=1)
-    min: Bound = None
-    max: Bound = None
+    """Limits on the summed weight of several assets, as fractions. A dict with the same keys does too.
+
+    >>> drinks = engine.Group(name="Drinks", assets=["KO", "PEP"], max=0.3)
+    """
+
+    name: str = Field(description="What messages call the group.")
+    assets: tuple[str, ...] = Field(min_length=1, description="The assets whose weights are summed.")
+    min: Bound = Field(None, description="The least that they may add up to.")
+    max: Bound = Field(None, description="The most that they may add up to.")
 
 
 class Constraints(Settings):
+    """What a portfolio may hold: a study's [constraints] table. Weights are fractions, and None lifts a limit.
+
+    The default is long only and fully invested.
+
+    >>> limits = engine.Constraints(max_weight=0.2, bounds={"KO": (0.05, 0.1)}, max_assets=8)
+    """
+
     min_weight: Bound = Field(0.0, description="Every asset gets at least this much; below zero allows short sales.")
     max_weight: Bound = Field(1.0, description="No asset gets more than this.")
     budget: tuple[Bound, Bound] = Field(

@@ -124,7 +124,12 @@ class TailMeasure(RiskMeasure):
 
 @dataclass(frozen=True)
 class MAD(LinearMeasure):
-    """Deviations above and below the mean cancel, so their mean size is twice that of the shortfalls."""
+    """Mean absolute deviation for one period, as a fraction: Σ|r − mean| / T, over T returns r.
+
+    Deviations above and below the mean cancel, so their mean size is twice that of the shortfalls.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.MAD())
+    """
 
     title = "Mean absolute deviation"
     description = "The average distance of a return from the average return; less swayed by outliers than volatility."
@@ -137,6 +142,15 @@ class MAD(LinearMeasure):
 
 @dataclass(frozen=True)
 class CVaR(TailMeasure, LinearMeasure):
+    """Conditional value at risk, or expected shortfall: the average loss in the tail, as a fraction for one period.
+
+    It is the least, over z, of z + Σ max(−r − z, 0) / ((1 − α)T) (Rockafellar and Uryasev).
+
+    confidence: α, between 0 and 1. At 0.95 the tail is the worst 5% of the T periods.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.CVaR(0.99))
+    """
+
     title = "CVaR"
     description = "Conditional value at risk: the average loss in the worst periods, such as the worst 5%."
 
@@ -146,6 +160,11 @@ class CVaR(TailMeasure, LinearMeasure):
 
 @dataclass(frozen=True)
 class WorstLoss(LinearMeasure):
+    """The greatest loss in one period, max(−r), as a fraction. To minimise it is the minimax rule.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.WorstLoss())
+    """
+
     title = "Worst loss"
     description = "The loss in the single worst period."
 
@@ -155,6 +174,15 @@ class WorstLoss(LinearMeasure):
 
 @dataclass(frozen=True)
 class CDaR(CVaR):
+    """Conditional drawdown at risk: the CVaR of the falls of summed returns from their peak, as a fraction.
+
+    The returns are summed and not compounded, which keeps the problem convex.
+
+    confidence: α, between 0 and 1. At 0.95 the tail is the worst 5% of the T periods.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.CDaR(0.9))
+    """
+
     title = "CDaR"
     description = "Conditional drawdown at risk: the average of the deepest falls of summed returns from their peak."
     needs_path = never_negative = True
@@ -162,6 +190,13 @@ class CDaR(CVaR):
 
 @dataclass(frozen=True)
 class MaxDrawdown(WorstLoss):
+    """The deepest fall of summed returns from their peak, as a fraction.
+
+    The returns are summed and not compounded, which keeps the problem convex. `describe` and a backtest compound them.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.MaxDrawdown())
+    """
+
     title = "Maximum drawdown"
     description = "The deepest fall of summed returns from their peak."
     needs_path = never_negative = True

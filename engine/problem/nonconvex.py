@@ -16,7 +16,14 @@ from .linear import TailMeasure
 
 @dataclass(frozen=True)
 class VaR(TailMeasure):
-    """The ⌈αT⌉-th smallest of T losses."""
+    """Historical value at risk: the ⌈αT⌉-th smallest of T losses, as a fraction for one period.
+
+    It is not convex, so a search minimises it, and each portfolio's `status` says whether it is proven.
+
+    confidence: α, between 0 and 1. At 0.95 the tail is the worst 5% of the T periods.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.VaR(0.99))
+    """
 
     title = "VaR"
     description = "Value at risk: the loss that only the worst periods, such as the worst 5%, went beyond."
@@ -65,6 +72,16 @@ class CornishFisherMeasure(TailMeasure):
 
 @dataclass(frozen=True)
 class ModifiedVaR(CornishFisherMeasure):
+    """Cornish-Fisher value at risk for one period, as a fraction: −(mean + sd·z).
+
+    z is the normal quantile at 1 − α, corrected for the portfolio's skewness and kurtosis.
+    It is not convex, so a search minimises it, and each portfolio's `status` says whether it is proven.
+
+    confidence: α, between 0 and 1. At 0.95 the tail is the worst 5% of the T periods.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.ModifiedVaR(0.99))
+    """
+
     title = "Modified VaR"
     description = "The value at risk of a normal distribution, corrected for skewness and fat tails (Cornish-Fisher)."
 
@@ -74,6 +91,16 @@ class ModifiedVaR(CornishFisherMeasure):
 
 @dataclass(frozen=True)
 class ModifiedCVaR(CornishFisherMeasure):
+    """Cornish-Fisher expected shortfall for one period, as a fraction: −(mean + sd·m).
+
+    m is the average of the Cornish-Fisher quantiles below 1 − α.
+    It is not convex, so a search minimises it, and each portfolio's `status` says whether it is proven.
+
+    confidence: α, between 0 and 1. At 0.95 the tail is the worst 5% of the T periods.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.ModifiedCVaR(0.99))
+    """
+
     title = "Modified CVaR"
     description = "The average loss beyond the modified VaR, from the same Cornish-Fisher distribution."
 

@@ -1,22 +1,41 @@
 """A portfolio, and the one check that every portfolio passes before anyone sees it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats
+from ..core.errors import StudyError
+from ..core.phrases import listing
+from ..core.printing import Printout, first_rows, in_percent
 from .constraints import TOLERANCE
 from .problem import Problem
+from .quadratic import Volatility
+from .units import Units
 
 PROVEN = 1e-7
 """The largest gap between a risk and its lower bound that counts as a proof of optimality."""
 
 
-@dataclass(frozen=True, eq=False)
+class Basis(NamedTuple):
+    """What a portfolio's yearly figures need beside its mean and risk. The numbers are for one period."""
+
+    units: Units
+    risk_free: float
+    sd: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Portfolio:
-    """Checked weights, with their mean and risk in fractions per period."""
+    """Weights that meet every constraint, and their figures.
+
+    `weights` is a Series. `mean` and `risk` are fractions for one period of the data. `expected_return`, `volatility`
+    and `sharpe_ratio` are for a year; on simulated scenarios, for their horizon. `summary()` lists them all. `status`
+    is "optimal" where that is proven, and otherwise "feasible".
+    """
 
     assets: tuple[str, ...]
     vector: Floats
@@ -28,22 +47,108 @@ class Portfolio:
     """How much lower the risk could at most be, as a share of it. None where no bound is known."""
     slope: float | None = None
     """How fast the least risk rises with the target mean here, where the solver knows."""
+    basis: Basis | None = None
+    """A frontier sets it. A search's many trial portfolios do without."""
 
     @property
     def weights(self) -> "pd.Series[float]":
+        """Each asset's share of the capital, as a fraction. What they leave of 1 is cash."""
         return pd.Series(self.vector, index=list(self.assets), name="weight", copy=True)
 
     @property
     def net(self) -> float:
+        """The sum of the weights."""
         return float(self.vector.sum())
 
     @property
     def gross(self) -> float:
+        """The sum of the weights, ignoring signs."""
         return float(np.abs(self.vector).sum())
 
+    @property
+    def expected_return(self) -> float:
+        """For a year: the arithmetic `mean` times the periods in a year."""
+        return self._basis.units.mean(self.mean)
+
+    @property
+    def volatility(self) -> float:
+        """For a year, whatever the risk measure: √(w′Σw) times the root of the periods in a year."""
+        return self._basis.units.deviation(self._basis.sd)
+
+    @property
+    def sharpe_ratio(self) -> float:
+        """(mean − risk-free return) / √(w′Σw), times the root of the periods in a year. NaN without volatility."""
+        units, risk_free, sd = self._basis
+        return units.mean(self.mean - risk_free) / self.volatility if sd > 1e-9 else np.nan
+
+    def summary(self) -> "pd.Series[float]":
+        """The expected return, volatility, Sharpe ratio and any other risk measure, each labelled with its span."""
+        units = self._basis.units
+        figures = {units.mean_label: self.expected_return, f"Volatility ({units.mean_span})": self.volatility}
+        figures[units.risk_label] = units.risk(self.risk)
+        figures["Sharpe ratio"] = self.sharpe_ratio
+        if not isinstance(units.measure, Volatility):
+            ratio = units.ratio(self.mean - self._basis.risk_free, self.risk)
+            figures[units.ratio_label] = np.nan if ratio is None else ratio
+        return pd.Series(figures, name="summary")
+
+    @property
+    def _basis(self) -> Basis:
+        if self.basis is None:
+            raise StudyError("Only a frontier's portfolios have yearly figures. This one has mean and risk per period.")
+        return self.basis
+
+    def _shown(self) -> dict[str, str]:
+        """The summary, formatted."""
+        if self.basis is None:
+            return {"Mean (a period)": f"{self.mean:.4g}", "Risk (a period)": f"{self.risk:.4g}"}
+        ratios = ("Sharpe ratio", self.basis.units.ratio_label)
+        return {str(name): f"{x:.3f}" if name in ratios else in_percent(x) for name, x in self.summary().items()}
+
+    def _largest(self) -> "pd.Series[str]":
+        """The positions, formatted, largest first."""
+        held = self.weights[np.abs(self.vector) > TOLERANCE]
+        return held.sort_values(key=np.abs, ascending=False).map(in_percent)
+
+    def __repr__(self) -> str:
+        # One short line, since a frontier's points print together.
+        figures = f"mean {self.mean:.4g}, risk {self.risk:.4g}"
+        if self.basis is not None:
+            figures = (
+                f"return {self.expected_return:.1%}, volatility {self.volatility:.1%}, Sharpe {self.sharpe_ratio:.2f}"
+            )
+        return f"Portfolio({figures})"
+
+    def __str__(self) -> str:
+        figures = "".join(f"\n{name}: {text}" for name, text in self._shown().items())
+        positions = listing(f"{name} {weight}" for name, weight in self._largest().items())
+        return f"Portfolio ({self.status}): {positions or 'cash'}{figures}"
+
+    def _repr_html_(self) -> str:
+        table = pd.concat([pd.Series(self._shown()), first_rows(self._largest().to_frame(0), 15)[0]])
+        return Printout(f"Portfolio ({self.status})", table.to_frame("")).html()
+
     def to_json(self) -> dict[str, Any]:
+        """The fields that the command line prints, per period."""
         weights = self.vector.tolist()
         return {"mean": self.mean, "risk": self.risk, "weights": weights, "status": self.status, "gap": self.gap}
+
+
+def units_of(problem: Problem) -> Units:
+    estimates = problem.estimates
+    return Units(estimates.periods_per_year, problem.risk, None if estimates.sequential else "over the horizon")
+
+
+def with_basis(problem: Problem, portfolios: Sequence[Portfolio]) -> list[Portfolio]:
+    """The same portfolios, able to give their yearly figures."""
+    estimates, units = problem.estimates, units_of(problem)
+    sds = Volatility().value(np.array([one.vector for one in portfolios]), estimates).tolist()
+    bases = [Basis(units, estimates.risk_free, sd) for sd in sds]
+    # `replace` would take a twentieth of a quick frontier's time.
+    return [
+        Portfolio(one.assets, one.vector, one.mean, one.risk, one.status, one.gap, one.slope, basis)
+        for one, basis in zip(portfolios, bases, strict=True)
+    ]
 
 
 def check(

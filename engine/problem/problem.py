@@ -2,35 +2,65 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from textwrap import shorten
 
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.errors import ConstraintError
-from ..estimates import Estimates
+from ..core.errors import ConstraintError, StudyError
+from ..core.phrases import counted
+from ..core.printing import Printable, Printout
+from ..estimates import Estimates, estimate
 from .conflicts import explain_conflict
 from .constraints import Constraints, Limits
 from .holdings import farthest_allowed
+from .measures import RiskSettings
 from .polytope import Polytope
 from .quadratic import Volatility
 from .risk import RiskMeasure
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Printable):
+    """What `trace_frontier` solves: the least risk at each expected return, within the constraints.
+
+    estimates: from `estimate`. A market, moments or a frame of prices get the default estimators.
+    risk: a measure such as CVaR(0.95), its name, or a dict of the keys of [risk]. Unset, volatility.
+    constraints: Constraints, or a dict of its keys. Unset, long only and fully invested.
+
+    >>> problem = engine.Problem(engine.estimate(engine.load_dataset("factor-funds")), "cvar", {"max_weight": 0.4})
+    """
+
     estimates: Estimates
     risk: RiskMeasure = field(default_factory=Volatility)
     constraints: Constraints | Limits = field(default_factory=Constraints)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.estimates, Estimates):
+            object.__setattr__(self, "estimates", estimate(self.estimates))
+        if not isinstance(self.risk, RiskMeasure):
+            object.__setattr__(self, "risk", _measure(self.risk))
+        if not isinstance(self.constraints, Constraints | Limits):
+            object.__setattr__(
+                self, "constraints", Constraints.parse({} if self.constraints is None else self.constraints)
+            )
         self.risk.require(self.estimates)
+
+    def _printout(self) -> Printout:
+        heading = f"Problem: {self.risk.label} of {counted(len(self.assets), 'asset')}"
+        if isinstance(self.constraints, Constraints):
+            stated = ", ".join(f"{key} = {value}" for key, value in self.constraints.plain().items())
+            heading += f"; {shorten(stated, 200) or 'long only and fully invested'}"
+        return Printout(heading, None, self.estimates.warnings)
 
     @property
     def assets(self) -> tuple[str, ...]:
+        """The order of all weights."""
         return self.estimates.assets
 
     @cached_property
     def limits(self) -> Limits:
+        """The constraints as arrays."""
         return self.constraints if isinstance(self.constraints, Limits) else self.constraints.on(self.assets)
 
     @cached_property
@@ -40,6 +70,7 @@ class Problem:
 
     @property
     def convex(self) -> bool:
+        """Whether a convex solver can prove the optimum."""
         return self.risk.convex and self.limits.convex
 
     def relaxed(self) -> "Problem":
@@ -47,9 +78,11 @@ class Problem:
         return replace(self, constraints=self.limits.relaxed())
 
     def mean_of(self, weights: Floats) -> Floats:
+        """The expected return for one period, of one array of weights or of each row."""
         return self.estimates.mean_of(weights)
 
     def risk_of(self, weights: Floats) -> Floats:
+        """The risk for one period, of one array of weights or of each row."""
         return self.risk.value(weights, self.estimates)
 
     @cached_property
@@ -82,3 +115,11 @@ class Problem:
                 raise ConstraintError("No portfolio meets these limits.")
             raise ConstraintError(explain_conflict(self.constraints, self.assets))
         return greatest, self.polytope.weights(legs)
+
+
+def _measure(given: object) -> RiskMeasure:
+    if isinstance(given, type) and issubclass(given, RiskMeasure):
+        raise StudyError(f"The risk measure is a class. Call it: {given.__name__}().")
+    if isinstance(given, Constraints):
+        raise StudyError("A problem's second argument is its risk measure. Give constraints=... by name.")
+    return RiskSettings.parse({"measure": given} if isinstance(given, str) else {} if given is None else given).build()

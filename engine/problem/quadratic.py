@@ -13,7 +13,12 @@ from .risk import RiskMeasure
 
 @dataclass(frozen=True)
 class Volatility(RiskMeasure):
-    """√(w′Σw)."""
+    """The standard deviation of a portfolio's return for one period, √(w′Σw), as a fraction.
+
+    It is the only measure that needs no history. Yearly figures scale it by the square root of time.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.Volatility())
+    """
 
     title = "Volatility"
     description = "The standard deviation of returns: gains and losses count alike."
@@ -40,7 +45,12 @@ class Volatility(RiskMeasure):
 
 @dataclass(frozen=True)
 class Semideviation(RiskMeasure):
-    """√(Σ min(r − h, 0)² / (T − 1)), where h is the hurdle for one period, or else the mean of r."""
+    """Downside deviation for one period, as a fraction: √(Σ min(r − h, 0)² / (T − 1)), over T returns r.
+
+    hurdle: h, a return for one period. Unset, h is the mean of r.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.Semideviation(hurdle=0.0))
+    """
 
     hurdle: float | None = None
 

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from ..core.arrays import Floats
 from ..market.frequency import period_name
-from . import RiskMeasure
 from .quadratic import Volatility
+from .risk import RiskMeasure
 
 Value = TypeVar("Value", float, Floats)
 

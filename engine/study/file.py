@@ -1,5 +1,6 @@
 """Study files, in TOML or JSON."""
 
+from os import PathLike
 from pathlib import Path
 
 import tomli_w
@@ -31,6 +32,14 @@ def parse_study(file: DataFile) -> Study:
 
 
 def read_study(path: str | Path) -> Study:
+    """The study in a TOML or JSON file. Its data are not loaded until it is run.
+
+    >>> study = engine.read_study("assets/studies/frontier.toml")  # doctest: +SKIP
+    """
+    if not isinstance(path, str | PathLike):
+        raise StudyError(
+            "read_study takes a path. For a dict call engine.Study.parse; for a frame, engine.from_prices."
+        )
     return parse_study(DataFile.open(path))
 
 

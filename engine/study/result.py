@@ -7,13 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from ..core.phrases import counted
 from ..core.presentable import Presentable
+from ..core.printing import Printout
+from ..frontier import Frontier
 from .source import Source
 from .study import Study
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(Presentable, ABC):
+    """What `run` gives: `plot` and `table` for all that the study's page shows, and `to_json` for its fields.
+
+    A frontier or options study also has `frontier`, with `max_sharpe`, `to_frame()` and the rest.
+    """
+
     study: Study
     source: Source
     assets: tuple[str, ...]
@@ -28,6 +36,13 @@ class Result(Presentable, ABC):
     @abstractmethod
     def details(self) -> dict[str, Any]:
         """The fields of this kind's own."""
+
+    def _printout(self) -> Printout:
+        heading = f"Result of the {self.study.kind} study, on {counted(len(self.assets), 'asset')}"
+        if isinstance(frontier := getattr(self, "frontier", None), Frontier):
+            own = frontier._printout()
+            return Printout(f"{heading}\n.frontier: {own.heading}", own.table, self.warnings, self.notes)
+        return Printout(f"{heading}: see .plot(), .table() and .to_json()", None, self.warnings, self.notes)
 
     def to_json(self) -> dict[str, Any]:
         """Strict JSON values: what is not finite is None."""

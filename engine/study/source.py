@@ -25,7 +25,7 @@ from ..market.files import (
 from ..market.files.options import DecimalMark
 from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
-from ..market.quality import frozen_warnings, jump_warnings, rate_warnings
+from ..market.quality import rate_warnings, screened
 from ..market.synthetic import synthetic_market
 from .data import DataSettings, SyntheticSettings
 from .portfolio import Holdings, PortfolioSettings, holdings_of
@@ -90,7 +90,7 @@ def fetch(
             progress=progress,
         )
     if settings.synthetic != SyntheticSettings():
-        return synthetic_market(**dict(settings.synthetic))
+        return replace(synthetic_market(**dict(settings.synthetic)), bundled=True)
     return load_dataset(settings.dataset or "us-stocks")
 
 
@@ -124,8 +124,7 @@ def narrow(
     if settings.sectors:
         sectors = _side_table(partial(read_groups, files(settings.sectors)), settings.read)
         market, sector_doubts = replace(market, sectors=sectors.by_asset), sectors.warnings
-    suspect = [] if settings.origin == "dataset" else [*jump_warnings(market), *frozen_warnings(market)]
-    warnings = (*market.warnings, *suspect, *rate_warnings(whole, other_columns))
+    warnings = (*screened(market).warnings, *rate_warnings(whole, other_columns))
     caps, doubts = _market_caps(settings, market.assets, files)
     return Source(market, caps, (*warnings, *doubts, *sector_doubts))
 

@@ -1,5 +1,6 @@
 """The Study: the sidebar, a link, a study file and a cache key are all this one value."""
 
+from textwrap import shorten
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
@@ -23,8 +24,16 @@ KINDS = ("frontier", "optimizers", "backtest", "tracking", "options")
 
 
 class Study(Settings):
-    version: Count = Field(VERSION, ge=1)
-    kind: Annotated[str, one_of(KINDS)]
+    """All the settings of one analysis, as a study file or a link holds them. Each table may be given as a dict.
+
+    `parse` reads a dict, `plain` gives one back, and `changed` gives a copy with some tables replaced.
+
+    >>> engine.Study.parse({"kind": "frontier", "risk": {"measure": "cvar"}})
+    Study(kind='frontier', risk={'measure': 'cvar'})
+    """
+
+    version: Count = Field(VERSION, ge=1, description="The format of the study.")
+    kind: Annotated[str, one_of(KINDS)] = Field(description=f"What to run: {', '.join(KINDS)}.")
     data: DataSettings = DataSettings()
     estimates: EstimateSettings = EstimateSettings()
     risk: RiskSettings = RiskSettings()
@@ -80,7 +89,15 @@ class Study(Settings):
             unused.append("scenarios.contracts")
         return unused
 
+    def __repr__(self) -> str:
+        stated = [f"{name}={shorten(repr(table), 300)}" for name, table in super().plain().items()]
+        return f"Study({', '.join(stated)})"
+
+    def __str__(self) -> str:
+        return repr(self)
+
     def plain(self) -> dict[str, Any]:
+        """The format's version and the settings that differ from their defaults, as `parse` reads them back."""
         return {"version": self.version, **super().plain()}
 
     @field_validator("version")

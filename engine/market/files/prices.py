@@ -8,6 +8,7 @@ from ...core.errors import DataError
 from ...core.phrases import counted, listing, suggestion
 from ..frequency import LONGEST_STEP, detect_frequency, period_ends, steps_in_days
 from .cells.vocabulary import fold
+from .formats.frame import FrameFile
 from .guesses import Log, quoted
 from .layouts.joining import join
 from .layouts.one_file import read_file
@@ -19,7 +20,7 @@ from .source import DataFile
 
 
 def read_prices(
-    files: Sequence[DataFile], options: ReadOptions | None = None, *, other_columns: Sequence[str] = ()
+    files: Sequence[DataFile | FrameFile], options: ReadOptions | None = None, *, other_columns: Sequence[str] = ()
 ) -> Reading:
     """The assets of all the files, on the dates of any.
 

@@ -43,7 +43,7 @@ def _grid(content: bytes, log: Log) -> Grid:
     for batch in file.iter_batches(batch_size=max(_BATCH_CELLS // max(len(order), 1), 500)):
         rows, size = rows + batch.num_rows, size + sum(map(_size, batch.columns))
         check_bytes(log.file, size, MOST_BINARY_BYTES)
-        by_column = pa.concat_arrays([_as_text(batch.column(at), schema.field(at)) for at in order])
+        by_column = pa.concat_arrays([as_text(batch.column(at), schema.field(at)) for at in order])
         parts.append(by_column.take(np.arange(len(by_column)).reshape(len(order), -1).T.ravel()))
     kinds = [schema.types[at] for at in order]
     numeric = [pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind) for kind in kinds]
@@ -70,7 +70,7 @@ def _period_frequency(field: Any) -> str | None:
     return frequency[1].decode() if frequency and name == b"pandas.period" else None
 
 
-def _as_text(column: Any, field: Any) -> Texts:
+def as_text(column: Any, field: Any) -> Texts:
     if frequency := _period_frequency(field):
         counts = column.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
         column = pa.array(pd.PeriodIndex.from_ordinals(counts, freq=frequency).end_time)

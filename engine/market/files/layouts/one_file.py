@@ -14,6 +14,7 @@ from ..cells.number_spelling import DRESSED
 from ..cells.numeric import hundredths, read_numbers
 from ..cells.vocabulary import says_log, says_percent, says_rate
 from ..formats.detection import read_grids
+from ..formats.frame import FrameFile
 from ..guesses import Log, quoted
 from ..limits import LEAST_DATES
 from ..options import Kind, Role
@@ -40,11 +41,12 @@ class FileValues:
     """Of the columns that the assets were read from, by their places."""
 
 
-def read_file(file: DataFile, others: tuple[str, ...], log: Log) -> FileValues:
-    return read_tables(choose_tables(read_grids(file.content, log), log), file, others, log)
+def read_file(file: DataFile | FrameFile, others: tuple[str, ...], log: Log) -> FileValues:
+    grids = [file.grid()] if isinstance(file, FrameFile) else read_grids(file.content, log)
+    return read_tables(choose_tables(grids, log), file, others, log)
 
 
-def read_tables(tables: list[Table], file: DataFile, others: tuple[str, ...], log: Log) -> FileValues:
+def read_tables(tables: list[Table], file: DataFile | FrameFile, others: tuple[str, ...], log: Log) -> FileValues:
     """The values of tables that stand side by side."""
     headers = select(tables, [read_header(table, log) for table in tables], log)
     pairs = list(zip(tables, headers, strict=True))
@@ -140,7 +142,7 @@ def _log_returns(returns: list[str], parts: list[Extract], log: Log) -> list[str
     return logs
 
 
-def _lone_name(table: Table, file: DataFile, panels: int) -> str:
+def _lone_name(table: Table, file: DataFile | FrameFile, panels: int) -> str:
     """What to call an asset that no heading names."""
     return file.stem if panels == 1 else table.title or f"{file.stem} {table.panel.date_column + 1}"
 

@@ -34,7 +34,7 @@ def read_amounts(
 ) -> SideTable[float]:
     """A number for each asset. `what` names them in messages.
 
-    Per cent become fractions. Of several columns of numbers, the one headed as capitalisations is read, or `price_column`.
+    Per cent become fractions. Of several columns of numbers, that of capitalisations is read, or `price_column`.
     `usual_decimal` settles numbers such as 1,250, where nothing in the file does.
     """
     log = Log(file.name, options or ReadOptions(), usual_decimal=usual_decimal)

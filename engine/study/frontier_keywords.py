@@ -1,0 +1,118 @@
+"""A frontier in one call: keywords make the study that the dashboard would run."""
+
+from dataclasses import replace
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ..core.errors import StudyError
+from ..core.phrases import listing, suggestion
+from ..core.progress import Progress, silent
+from ..core.settings import Settings
+from ..frontier import Frontier, trace_frontier
+from ..problem import RiskMeasure
+from .formulation import formulate
+from .runner import load_given
+from .study import Study
+
+_TABLES = ("risk", "constraints", "estimates", "frontier")
+_DATA_KEYS = ("assets", "benchmark", "start", "end", "frequency", "market_caps")
+_ONLY_IN_A_STUDY = ("split", "portfolio", "scenarios", "backtest", "race", "tracking", "kind", "data")
+
+
+def efficient_frontier(
+    market: Any,
+    measure: str | RiskMeasure = "volatility",
+    *,
+    min_weight: float | None = 0.0,
+    max_weight: float | None = 1.0,
+    risk_free: float | str = 0.0,
+    points: int = 50,
+    optimizer: Any = "auto",
+    progress: Progress = silent,
+    **keys: Any,
+) -> Frontier:
+    """The efficient frontier: the least risk at each expected return, with the same numbers as a frontier study.
+
+    market: from `from_prices`, `from_returns`, `from_moments` or `load_dataset`; or a DataFrame of prices.
+    measure: "volatility", "semideviation", "mad", "cvar", "var", "cdar", "max_drawdown" or another name of
+        risk.measure; or a measure such as CVaR(0.99).
+    min_weight, max_weight: every asset's limits, as fractions. Below zero allows short sales, and None lifts a limit.
+    risk_free: what cash earns in a year, as a fraction; or the name of a column of rates.
+    points: how many portfolios are solved, from minimum risk to the greatest expected return.
+    optimizer: a name, a dict of the keys of [optimizer], or OptimizerSettings.
+    progress: is called with the share of the work that is done.
+    keys: any other key of a study's tables, such as
+        [risk]         confidence, hurdle
+        [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding; see help(Constraints)
+        [estimates]    mean, covariance, borrowing_rate, views; see help(EstimateSettings)
+        [frontier]     targets (expected returns for one period of the data), risk_aversion
+        [data]         assets, benchmark, start, end, frequency, market_caps
+        or a whole table, as in constraints=Constraints(...). For an out-of-sample split, call `run`.
+
+    >>> market = engine.load_dataset("factor-funds")
+    >>> frontier = engine.efficient_frontier(market, measure="cvar", confidence=0.99, max_weight=0.4, points=10)
+    >>> weights = frontier.max_sharpe.weights
+    """
+    if isinstance(measure, type):
+        raise StudyError(f"The risk measure is a class. Call it: {measure.__name__}().")
+    if isinstance(keys.get("risk"), str | RiskMeasure):
+        raise StudyError('The risk measure is given by the keyword "measure", as in measure="cvar".')
+    if not all(isinstance(keys.get(key, ""), str) for key in ("mean", "covariance")):
+        raise StudyError("mean and covariance name estimators. For figures of your own, call engine.from_moments.")
+    own_measure = measure if isinstance(measure, RiskMeasure) else None
+    common: dict[str, Any] = {
+        "min_weight": min_weight,
+        "max_weight": max_weight,
+        "risk_free": risk_free,
+        "points": points,
+    }
+    common = {"measure": "volatility" if own_measure else measure, **common}
+    study = _study(common, keys, optimizer)
+    if own_measure and (stated := study.risk.plain()):
+        raise StudyError(f"The measure {own_measure.label} has its own settings, so {listing(stated)} cannot apply.")
+    study, source = load_given(study, market)
+    with threadpool_limits(1):
+        problem, asked = formulate(study, source).problem, study.frontier
+        frontier = trace_frontier(
+            replace(problem, risk=own_measure) if own_measure else problem,
+            asked.points,
+            targets=asked.targets,
+            risk_aversion=asked.risk_aversion,
+            optimizer=study.optimizer,
+            progress=progress,
+        )
+    return frontier.with_warnings(source.warnings)
+
+
+def _study(common: dict[str, Any], keys: dict[str, Any], optimizer: object) -> Study:
+    """A keyword overrules a whole table. One of the `common` keywords does so unless it has its default."""
+    blank = Study(kind="frontier")
+    defaults: dict[str, Settings] = {name: getattr(blank, name) for name in _TABLES}
+    homes = {key: name for name, table in defaults.items() for key in type(table).model_fields}
+    homes |= dict.fromkeys(_DATA_KEYS, "data")
+    tables: dict[str, dict[str, Any]] = {
+        name: dict(table.parse(keys.pop(name, {}))) for name, table in defaults.items()
+    } | {"data": {}}
+    for key, value in (common | keys).items():
+        if key in _ONLY_IN_A_STUDY:
+            raise _needs_run(key)
+        if key in type(blank.optimizer).model_fields and key not in homes:
+            raise StudyError(f'"{key}" is a key of the optimizer. Give it as optimizer={{"name": ..., "{key}": ...}}.')
+        if key not in homes:
+            raise StudyError(f'efficient_frontier has no keyword "{key}". {suggestion(key, [*homes, "optimizer"])}')
+        default = getattr(defaults[homes[key]], key) if key in common else None
+        if key not in common or type(value) is not type(default) or value != default:
+            tables[homes[key]][key] = value
+    named = {"name": optimizer} if isinstance(optimizer, str) else {} if optimizer is None else optimizer
+    study = Study.parse({"kind": "frontier", "optimizer": named, **tables})
+    if study.frontier.split is not None:
+        raise _needs_run("split")
+    return study
+
+
+def _needs_run(key: str) -> StudyError:
+    return StudyError(
+        f'efficient_frontier gives the in-sample frontier alone, so it takes no "{key}". Run a study, as in '
+        'engine.run({"kind": "frontier", "frontier": {"split": 0.7}}, market=market).'
+    )
