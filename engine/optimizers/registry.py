@@ -22,6 +22,13 @@ OPTIMIZERS: dict[str, type[Optimizer]] = {
 
 
 class OptimizerSettings(HeuristicSettings):
+    """Which optimizer solves a problem, and how it is tuned: a study's [optimizer] table.
+
+    "auto" picks the best method for the problem. Only a heuristic, such as "de" or "pso", reads the tuning keys.
+
+    >>> settings = engine.OptimizerSettings(name="de", evaluations=5_000, seed=1)
+    """
+
     name: Annotated[str, one_of(["auto", *OPTIMIZERS])] = Field(
         "auto", description="The method that searches for the best weights."
     )

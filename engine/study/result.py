@@ -9,10 +9,12 @@ import numpy as np
 
 from ..core.phrases import counted
 from ..core.presentable import Presentable
-from ..core.printing import Printout
+from ..core.printing import Printout, first_rows
 from ..frontier import Frontier
 from .source import Source
 from .study import Study
+
+_COLUMNS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +44,10 @@ class Result(Presentable, ABC):
         if isinstance(frontier := getattr(self, "frontier", None), Frontier):
             own = frontier._printout()
             return Printout(f"{heading}\n.frontier: {own.heading}", own.table, self.warnings, self.notes)
-        return Printout(f"{heading}: see .plot(), .table() and .to_json()", None, self.warnings, self.notes)
+        main = (
+            self.table().iloc[:, :_COLUMNS_SHOWN].map(lambda cell: f"{cell:.4g}" if isinstance(cell, float) else cell)
+        )
+        return Printout(f"{heading}; the start of .table():", first_rows(main), self.warnings, self.notes)
 
     def to_json(self) -> dict[str, Any]:
         """Strict JSON values: what is not finite is None."""

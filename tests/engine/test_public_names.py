@@ -101,7 +101,7 @@ def test_any_study_runs_on_a_given_frame_as_on_its_file(kind, tmp_path):
     field = {"frontier": "portfolio", "backtest": "strategies", "optimizers": "reference", "tracking": "out_of_sample"}
     assert given.to_json()[field.get(kind, "points")] == filed.to_json()[field.get(kind, "points")]
     assert "data.files went unused" in given.notes[0]
-    assert len(repr(given)) < 1_200
+    assert len(repr(given)) < 1_500
 
 
 def test_frames_names_and_dicts_work_where_objects_are_wanted():

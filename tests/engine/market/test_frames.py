@@ -95,7 +95,7 @@ def test_bad_prices_are_refused_with_the_cause(frame, fault):
     [
         (PRICES, "from_prices"),
         (RETURNS.assign(Beta=PRICES["Beta"]), '"Beta" prices'),
-        ((1 + RETURNS["Index"]).cumprod() - 1, "cumulative"),
+        ((1 + RETURNS).cumprod() - 1, "columns of one kind"),
         (RETURNS.reset_index(drop=True), "frequency="),
     ],
 )
