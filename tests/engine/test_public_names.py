@@ -23,6 +23,8 @@ def test_a_public_name_has_a_docstring_whose_examples_run(name):
     text = getattr(engine, name).__doc__.partition("\nKeys:")[0]
     assert text and not text.startswith(f"{name}(")
     examples = doctest.DocTestParser().get_doctest(text, {"engine": engine}, name, None, 0)
+    if "register_" in text or ".show()" in text:
+        return  # These would leave a plug-in registered, or open a browser.
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
