@@ -11,8 +11,9 @@ from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
 from ..market.history import History
 from ..problem import Constraints, Portfolio, Problem
-from .registry import RULES, RuleSettings, allocate
+from .registry import RULES, allocate
 from .rule_input import RuleInput
+from .settings import RuleSettings
 
 _ON_ESTIMATES = ("equal_weight", "inverse_volatility", "sharpe_weighted", "most_diversified", "risk_parity", "hrp")
 

@@ -1,15 +1,13 @@
-"""The registry of allocation rules, their settings, and resampling."""
+"""The registry of allocation rules, and resampling."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ..core.errors import ConstraintError, SolverError
-from ..core.settings import Count, Number, Settings, one_of
 from ..estimates.fit import estimate_sample
+from ..plugins.registry import reserve
 from ..problem import Portfolio
 from . import formulas, optimised
 from .rule_input import RuleInput
@@ -20,8 +18,6 @@ class Rule:
     title: str
     description: str
     weigh: Callable[[RuleInput], Portfolio]
-    keys: tuple[str, ...] = ()
-    """The keys of RuleSettings that only this rule reads."""
     uses_history: bool = True
     uses_risk: bool = False
     """Whether it optimises the chosen risk measure."""
@@ -31,15 +27,15 @@ class Rule:
     """Whether its objective can be made cost-aware."""
 
 
-def _on_the_frontier(title: str, description: str, weigh: Callable[[RuleInput], Portfolio], *keys: str) -> Rule:
-    return Rule(title, description, weigh, keys, uses_risk=True, optimises=True, counts_costs=True)
+def _on_the_frontier(title: str, description: str, weigh: Callable[[RuleInput], Portfolio]) -> Rule:
+    return Rule(title, description, weigh, uses_risk=True, optimises=True, counts_costs=True)
 
 
 RULES: dict[str, Rule] = {
     "equal_weight": Rule(
         "Equal weight", "The same weight, 1/N, in each of N assets.", formulas.equal_weight, uses_history=False
     ),
-    "fixed": Rule("Fixed weights", "The weights that you type.", formulas.fixed, ("weights",), uses_history=False),
+    "fixed": Rule("Fixed weights", "The weights that you type.", formulas.fixed, uses_history=False),
     "inverse_volatility": Rule("Inverse volatility", "More in the calmer assets.", formulas.inverse_volatility),
     "sharpe_weighted": Rule("Sharpe-weighted", "In proportion to each asset's Sharpe ratio.", formulas.sharpe_weighted),
     "most_diversified": Rule(
@@ -53,7 +49,6 @@ RULES: dict[str, Rule] = {
         "Hierarchical risk parity",
         "Clusters similar assets, and gives the calmer clusters more.",
         formulas.hierarchical_risk_parity,
-        ("linkage",),
     ),
     "min_risk": _on_the_frontier(
         "Minimum risk",
@@ -70,20 +65,16 @@ RULES: dict[str, Rule] = {
         "Maximum utility",
         "The highest expected return less a charge for risk, which the risk aversion A sets.",
         optimised.max_utility,
-        "risk_aversion",
     ),
     "target_return": _on_the_frontier(
         "Target return",
         "The minimum risk with at least a given expected return.",
         optimised.target_return,
-        "target",
-        "annual_target",
     ),
     "treynor_black": Rule(
         "Treynor-Black",
         "The benchmark, plus each asset in proportion to its alpha over its own variance.",
         formulas.treynor_black,
-        ("annual_alphas",),
     ),
     "black_litterman": Rule(
         "Black-Litterman",
@@ -96,39 +87,7 @@ RULES: dict[str, Rule] = {
         "Track the index", "The portfolio that follows the benchmark most closely.", optimised.track_index
     ),
 }
-
-
-class RuleSettings(Settings):
-    method: Annotated[str, one_of(RULES)] = Field(description="The way in which the weights are chosen.")
-    weights: dict[str, Annotated[Number, Field(ge=-1000, le=1000)]] = Field(
-        {}, description="The weight of each asset, or of the benchmark; the others get nothing."
-    )
-    annual_alphas: dict[str, Annotated[Number, Field(ge=-10, le=10)]] = Field(
-        {}, description="Your own yearly alphas, in place of past ones; an asset left out has none."
-    )
-    risk_aversion: Number = Field(
-        1.0, gt=0, le=1e6, description="The charge on half the variance, or on the risk itself under other measures."
-    )
-    target: Number | None = Field(None, description="The lowest expected return allowed, for one period.")
-    annual_target: Number | None = Field(None, description="The lowest expected return allowed, for a year.")
-    linkage: Literal["single", "complete", "average", "ward"] = Field(
-        "single", description="How the distance between two clusters of assets is measured."
-    )
-    resamples: Count = Field(
-        0, ge=0, le=10_000, description="Averages the weights over this many redrawn histories, to damp luck."
-    )
-
-    @model_validator(mode="after")
-    def _keys_suit_the_method(self) -> Self:
-        for method, rule in RULES.items():
-            for key in rule.keys if method != self.method else ():
-                if getattr(self, key) != RuleSettings.model_fields[key].default:
-                    raise ValueError(f'{key} counts only with method = "{method}".')
-        if self.method == "fixed" and not self.weights:
-            raise ValueError("fixed weights need weights, such as weights = { AAPL = 0.6, KO = 0.4 }.")
-        if self.method == "target_return" and (self.target is None) == (self.annual_target is None):
-            raise ValueError("a target return needs either target, for one period, or annual_target.")
-        return self
+reserve("strategy", RULES)
 
 
 def allocate(inputs: RuleInput, seed: np.random.SeedSequence | None = None) -> Portfolio:

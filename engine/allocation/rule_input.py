@@ -1,7 +1,6 @@
 """What a rule is handed, and how its weights become a checked portfolio."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +15,7 @@ from ..problem.constraints import TOLERANCE
 from ..tracking.settings import TrackingSettings
 from .costs import Friction
 from .pro_rata import investing, kept_least, pro_rata
-
-if TYPE_CHECKING:
-    from .registry import RuleSettings
+from .settings import RuleSettings
 
 _NEAR_CASH = 0.01
 """A yearly volatility."""
@@ -29,7 +26,7 @@ class RuleInput:
     """A rule appends to `notes`, and raises a SolverError or a ConstraintError where it has no answer."""
 
     problem: Problem
-    rule: "RuleSettings"
+    rule: RuleSettings
     sample: Sample | None = None
     """The returns that the problem's estimates come from."""
     benchmark: str | None = None

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.arrays import Bools
-from ..optimizers.registry import OptimizerSettings
 from ..optimizers.search.optimizer import LocalSearch
+from ..optimizers.settings import OptimizerSettings
 from ..problem import Portfolio
 from .trace import Frontier
 

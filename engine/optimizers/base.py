@@ -2,17 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.progress import Progress, silent
 from ..problem import Objective, Portfolio, Problem
+from .settings import OptimizerSettings
 from .ties import Ties
-
-if TYPE_CHECKING:
-    from .registry import OptimizerSettings
 
 
 class Optimizer(ABC):
@@ -21,7 +19,7 @@ class Optimizer(ABC):
     title: ClassVar[str]
     description: ClassVar[str]
 
-    def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
+    def __init__(self, problem: Problem, settings: OptimizerSettings) -> None:
         self.problem = problem
         self.settings = settings
         self.ties = Ties(problem)

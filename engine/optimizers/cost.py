@@ -7,7 +7,7 @@ from ..problem.quadratic import Semideviation, Volatility
 from .heuristic import HEURISTICS
 from .heuristic import cost as heuristic_cost
 from .mixed_integer.optimizer import ShortQuantile
-from .registry import OptimizerSettings
+from .settings import OptimizerSettings
 
 
 def seconds_per_point(

@@ -1,38 +1,22 @@
-"""The registry of optimizers, and the study's [optimizer] table."""
+"""The registry of optimizers, and the choice among them."""
 
 from importlib import import_module
-from typing import Annotated
 
-from pydantic import Field
-
-from ..core.settings import Number, one_of
+from ..plugins.registry import reserve
 from ..problem import Problem
 from .base import Optimizer
 from .exact.convex import ConvexOptimizer
 from .heuristic import HEURISTICS
-from .heuristic.settings import HeuristicSettings
 from .mixed_integer.optimizer import MixedInteger, ShortQuantile
 from .search.optimizer import LocalSearch
+from .settings import OptimizerSettings
 
 OPTIMIZERS: dict[str, type[Optimizer]] = {
     "exact": MixedInteger,
     "local_search": LocalSearch,
     **HEURISTICS,
 }
-
-
-class OptimizerSettings(HeuristicSettings):
-    """Which optimizer solves a problem, and how it is tuned: a study's [optimizer] table.
-
-    "auto" picks the best method for the problem. Only a heuristic, such as "de" or "pso", reads the tuning keys.
-
-    >>> settings = engine.OptimizerSettings(name="de", evaluations=5_000, seed=1)
-    """
-
-    name: Annotated[str, one_of(["auto", *OPTIMIZERS])] = Field(
-        "auto", description="The method that searches for the best weights."
-    )
-    seconds: Number = Field(10, gt=0, le=86_400, description="The time limit for each mixed-integer point.")
+reserve("optimizer", ["auto", *OPTIMIZERS])
 
 
 def optimizer_for(problem: Problem, settings: OptimizerSettings | None = None) -> Optimizer:

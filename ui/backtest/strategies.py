@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from engine.allocation import RULES
+from engine.allocation.settings import METHOD_KEYS
 from engine.backtest.plan import OWN_MEANS
 from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
 from engine.backtest.titles import own_name, strategy_titles, titled
@@ -172,7 +173,7 @@ class _Editor:
 
     def method(self) -> None:
         def store(method: str) -> None:
-            dropped = RULES[self.strategy["method"]].keys
+            dropped = METHOD_KEYS.get(self.strategy["method"], ())
             needed: dict[str, Plain] = {
                 "fixed": {"weights": dict.fromkeys(load().assets[:2], 0.5)},
                 "target_return": {"annual_target": 0.1},

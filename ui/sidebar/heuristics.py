@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from engine.optimizers.heuristic import HEURISTICS
-from engine.optimizers.heuristic.settings import AT_BOUND, CONSTRAINT_HANDLING, NEIGHBOURHOODS, TRACING, VELOCITY_RULES
+from engine.optimizers.heuristic_settings import AT_BOUND, CONSTRAINT_HANDLING, NEIGHBOURHOODS, TRACING, VELOCITY_RULES
 
 from ..frame import state
 from ..widgets import controls

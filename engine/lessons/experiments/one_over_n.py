@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...allocation.registry import RuleSettings, allocate
+from ...allocation import RuleSettings
+from ...allocation.registry import allocate
 from ...allocation.rule_input import RuleInput
 from ...core.arrays import Floats
 from ...estimates import Estimates, EstimateSettings

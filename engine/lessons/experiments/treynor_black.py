@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...allocation.registry import RuleSettings, allocate
+from ...allocation import RuleSettings
+from ...allocation.registry import allocate
 from ...allocation.rule_input import RuleInput
 from ..controls import Slider
 from ..finding import Axis, Fact, Finding, Plot, Series, share

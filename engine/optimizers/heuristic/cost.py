@@ -1,15 +1,11 @@
 """Forecasts how long a heuristic takes."""
 
-from typing import TYPE_CHECKING
-
 from ...problem import Constraints, RiskMeasure
-
-if TYPE_CHECKING:
-    from ..registry import OptimizerSettings
+from ..settings import OptimizerSettings
 
 
 def seconds_per_point(
-    risk: RiskMeasure, settings: "OptimizerSettings", periods: int, assets: int, constraints: Constraints | None = None
+    risk: RiskMeasure, settings: OptimizerSettings, periods: int, assets: int, constraints: Constraints | None = None
 ) -> float:
     """Fitted to runs on daily stock returns; good to a factor of about three."""
     moving = (5e-7 + 6e-8 * assets) * _repair_factor(constraints or Constraints())

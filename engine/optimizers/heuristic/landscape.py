@@ -7,10 +7,10 @@ import numpy as np
 from ...core.arrays import Bools, Floats, Ints
 from ...problem import Problem
 from ...problem.constraints import TOLERANCE
+from ..heuristic_settings import HeuristicSettings
 from .goal import Goal
 from .projection import project, row_sums
 from .repair import Repair, within
-from .settings import HeuristicSettings
 
 _MOST_RETURNS = 100_000
 """How many scenario returns are worked on at a time, so that they stay in the processor's cache."""

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,13 +16,11 @@ from ...problem.constraints import TOLERANCE
 from ...problem.nonconvex import CornishFisherMeasure
 from ..base import Optimizer
 from ..exact.convex import fast_program
+from ..settings import OptimizerSettings
 from .goal import Goal
 from .landscape import Landscape
 from .repair import REACH, Repair
 from .search import Generation
-
-if TYPE_CHECKING:
-    from ..registry import OptimizerSettings
 
 _MOST_WEIGHTS = 4_000_000
 """The most weights in one batch of populations; more targets are searched in turns."""
@@ -48,7 +46,7 @@ class Heuristic(Optimizer):
     keys: ClassVar[tuple[str, ...]]
     """The settings that it reads, besides the seed and the budget."""
 
-    def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
+    def __init__(self, problem: Problem, settings: OptimizerSettings) -> None:
         super().__init__(problem, settings)
         self.evaluations = 0
         """How many the finished searches have spent."""

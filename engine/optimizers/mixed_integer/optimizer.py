@@ -1,7 +1,6 @@
 """The exact optimizer for problems that are not convex."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +13,9 @@ from ...problem.nonconvex import VaR
 from ...problem.quadratic import Semideviation, Volatility
 from ..exact.convex import ConvexOptimizer
 from ..search.optimizer import LocalSearch
+from ..settings import OptimizerSettings
 from .linear import solve_linear
 from .model import Model, Outcome
-
-if TYPE_CHECKING:
-    from ..registry import OptimizerSettings
 
 _SOLVER_TOLERANCE = 1e-5
 """A finished solver's weights may miss their limits a little, which can leave its bound this far below the optimum."""
@@ -27,7 +24,7 @@ _SOLVER_TOLERANCE = 1e-5
 class MixedInteger(LocalSearch):
     title, description = ConvexOptimizer.title, ConvexOptimizer.description
 
-    def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
+    def __init__(self, problem: Problem, settings: OptimizerSettings) -> None:
         super().__init__(problem, settings)
         if not isinstance(problem.risk, Volatility | Semideviation | LinearMeasure | VaR):
             raise StudyError(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from ...problem.portfolio import PROVEN
 from ...problem.quadratic import Semideviation, Volatility
 from ..base import Optimizer
 from ..exact.convex import ConvexOptimizer
+from ..settings import OptimizerSettings
 from .losses import Losses
 from .moves import Moves
 from .objective_search import search_objective
@@ -28,9 +28,6 @@ from .restricted import REACH, Restricted
 from .smooth import Moments, Semivariance, Variance
 from .swaps import SwapSearch
 from .tree import branch_and_bound
-
-if TYPE_CHECKING:
-    from ..registry import OptimizerSettings
 
 
 def restricted_solver(problem: Problem) -> Restricted:
@@ -52,7 +49,7 @@ class LocalSearch(Optimizer):
     title = "Local search"
     description = "Swaps held assets one at a time, with the best weights on each set; fast, and seldom beaten."
 
-    def __init__(self, problem: Problem, settings: "OptimizerSettings") -> None:
+    def __init__(self, problem: Problem, settings: OptimizerSettings) -> None:
         super().__init__(problem, settings)
         self._seen: list[Portfolio] = []
         """Every answer so far. Each is a candidate at any target that it meets."""

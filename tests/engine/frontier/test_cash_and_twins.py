@@ -9,8 +9,8 @@ import pytest
 from engine import Constraints, EstimateSettings, InputError, Problem, estimate, trace_frontier
 from engine.allocation.costs import Costs, Friction
 from engine.allocation.optimised import max_ratio, max_utility, min_risk
-from engine.allocation.registry import RuleSettings
 from engine.allocation.rule_input import RuleInput
+from engine.allocation.settings import RuleSettings
 from engine.estimates import Estimates
 from engine.estimates.covariances import COVARIANCES
 from engine.market.assumptions import Assumptions

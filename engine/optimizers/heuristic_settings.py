@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, StrictBool
 
-from ...core.settings import Count, Number, Settings, one_of
+from ..core.settings import Count, Number, Settings, one_of
 
 CONSTRAINT_HANDLING = {"repair": "Repair", "normalise": "Normalise, then repair", "penalty": "Penalty"}
 TRACING = {"targets": "Target returns", "weighted_sum": "Weighted sum"}
