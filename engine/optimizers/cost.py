@@ -1,9 +1,10 @@
 """Forecasts how long an optimizer takes, so that a page knows whether to wait for its Run button."""
 
+from typing import cast
+
 from ..problem import Constraints, RiskMeasure
 from ..problem.linear import LinearMeasure
-from ..problem.nonconvex import VaR
-from ..problem.quadratic import Semideviation, Volatility
+from ..problem.risk import Offer
 from .heuristic import HEURISTICS
 from .heuristic import cost as heuristic_cost
 from .mixed_integer.optimizer import ShortQuantile
@@ -19,10 +20,10 @@ def seconds_per_point(
     most = min(constraints.max_assets or assets, assets)
     limited = most < assets or bool(constraints.min_holding)
     convex = _convex(risk, constraints, periods, assets)
-    if risk.convex and not limited:
+    if risk.provable and not limited:
         return convex
     search = _search(risk, constraints, periods, assets, most if limited else None)
-    if risk.convex and _long_only(constraints) and not constraints.min_holding:
+    if risk.provable and _long_only(constraints) and not constraints.min_holding:
         # Only points whose convex answer holds too many assets need the search.
         search *= min(0.8 * assets**0.5 / most, 1) ** 2
     searched = convex + search
@@ -31,7 +32,7 @@ def seconds_per_point(
     if settings.name != "exact":
         return searched
     # The search proves nearly every point of a small problem, and the rest take most of their time limit.
-    unproven = min((assets / 100) ** 2, 0.6) if risk.convex else min((periods * assets / 4000) ** 2, 1)
+    unproven = min((assets / 100) ** 2, 0.6) if risk.provable else min((periods * assets / 4000) ** 2, 1)
     return searched + unproven * settings.seconds
 
 
@@ -44,12 +45,13 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
     long_only = _long_only(constraints)
     free = min(assets, 4 * assets**0.5) if long_only else assets
     size = 1 + (min(most or assets, free) / 20) ** 2
-    if isinstance(risk, Volatility | Semideviation):
+    if risk.offers & Offer.QUADRATIC:
         return (0.02 if assets > 40 or not long_only else 0.01) * size * (1 + risk.needs_scenarios * periods / 1000)
-    if isinstance(risk, LinearMeasure):
+    if Offer.LINEAR in risk.offers:
+        risk = cast(LinearMeasure, risk)
         slow = risk.centred or (risk.needs_path and risk.cap(max(periods, 1)) < 1)
         return (0.02 + periods * (1.2e-4 if slow else 1.5e-5)) * size * min(assets / 25, 1.5)
-    each = 0.05 + 3e-5 * periods if isinstance(risk, VaR) else 0.015 + 1e-5 * periods
+    each = 0.05 + 3e-5 * periods if Offer.QUANTILE in risk.offers else 0.015 + 1e-5 * periods
     return each * size * (3 if most else 1)
 
 
@@ -59,10 +61,11 @@ def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
         free = min(assets, 4 * assets**0.5)
     else:
         free = assets if constraints.max_gross is None else min(assets, 12 * assets**0.5)
-    if isinstance(risk, Volatility):
+    if Offer.VARIANCE in risk.offers:
         return 1e-4 + 3e-9 * assets**2 + 3e-11 * free**3
     weight = 1.0
-    if isinstance(risk, LinearMeasure):
+    if Offer.LINEAR in risk.offers:
+        risk = cast(LinearMeasure, risk)
         cap = risk.cap(max(periods, 1))
         weight = 0.3 if cap >= 1 else 3.0 if risk.needs_path or risk.centred else min(20 / (cap * periods), 4.0)
     return 3e-4 + weight * periods * (2e-8 * free + 1.5e-11 * free**3)

@@ -22,7 +22,7 @@ reserve("optimizer", ["auto", *OPTIMIZERS])
 def optimizer_for(problem: Problem, settings: OptimizerSettings | None = None) -> Optimizer:
     """The optimizer that the settings name; for "auto", the best one for this problem."""
     settings = settings or OptimizerSettings()
-    if problem.convex and settings.name in ("auto", "exact"):
+    if problem.provable and settings.name in ("auto", "exact"):
         return ConvexOptimizer(problem, settings)
     if settings.name != "auto":
         return OPTIMIZERS[settings.name](problem, settings)

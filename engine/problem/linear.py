@@ -10,7 +10,7 @@ from ..core.arrays import Floats, Ints
 from ..core.errors import StudyError
 from ..core.phrases import percent
 from ..estimates import Estimates
-from .risk import RiskMeasure
+from .risk import Offer, RiskMeasure
 
 
 class LinearMeasure(RiskMeasure):
@@ -19,6 +19,7 @@ class LinearMeasure(RiskMeasure):
     A loss is a fall in `levels`: from zero, or for a drawdown from the peak so far.
     """
 
+    offers = Offer.LINEAR | Offer.CONIC
     centred: ClassVar[bool] = False
 
     @abstractmethod

@@ -1,6 +1,5 @@
 """The registry of risk measures, and the study's [risk] table."""
 
-import inspect
 from typing import Annotated
 
 from pydantic import Field
@@ -35,7 +34,7 @@ class RiskSettings(Settings):
     @property
     def keys_used(self) -> list[str]:
         """The keys of this table that the chosen measure reads."""
-        return list(inspect.signature(MEASURES[self.measure]).parameters)
+        return MEASURES[self.measure].keys()
 
     def build(self) -> RiskMeasure:
         return MEASURES[self.measure](**{key: getattr(self, key) for key in self.keys_used})

@@ -12,6 +12,7 @@ from ..core.phrases import listing
 from ..estimates import Estimates
 from ..stats import cornish_fisher
 from .linear import TailMeasure
+from .risk import Offer
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class VaR(TailMeasure):
 
     title = "VaR"
     description = "Value at risk: the loss that only the worst periods, such as the worst 5%, went beyond."
+    offers = Offer.QUANTILE
     convex = False
 
     def exceptions(self, periods: int) -> int:
@@ -42,6 +44,7 @@ class VaR(TailMeasure):
 class CornishFisherMeasure(TailMeasure):
     """−(mean + sd × a standard tail return), with the moments clipped to where the expansion is a quantile."""
 
+    offers = Offer.MOMENTS
     convex = False
 
     @abstractmethod

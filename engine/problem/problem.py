@@ -73,6 +73,11 @@ class Problem(Printable):
         """Whether a convex solver can prove the optimum."""
         return self.risk.convex and self.limits.convex
 
+    @property
+    def provable(self) -> bool:
+        """Whether it is convex, in a form that an exact solver takes."""
+        return self.risk.provable and self.limits.convex
+
     def relaxed(self) -> "Problem":
         """Without the limits on the number and size of holdings."""
         return replace(self, constraints=self.limits.relaxed())

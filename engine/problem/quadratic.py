@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.phrases import percent
 from ..estimates import Estimates
-from .risk import RiskMeasure
+from .risk import Offer, RiskMeasure
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Volatility(RiskMeasure):
 
     title = "Volatility"
     description = "The standard deviation of returns: gains and losses count alike."
+    offers = Offer.VARIANCE | Offer.CONIC
     scales_with_time = never_negative = True
     needs_scenarios = False
 
@@ -56,6 +57,7 @@ class Semideviation(RiskMeasure):
 
     title = "Semideviation"
     description = "Like volatility, but only returns below the average, or below a hurdle, count."
+    offers = Offer.SEMIVARIANCE | Offer.CONIC
     scales_with_time = never_negative = True
 
     @property

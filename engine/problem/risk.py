@@ -1,6 +1,8 @@
 """What every risk measure offers."""
 
+import inspect
 from abc import ABC, abstractmethod
+from enum import Flag, auto
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,17 +12,50 @@ from ..core.errors import StudyError
 from ..estimates import Estimates
 
 
+class Offer(Flag):
+    """What a measure gives a solver. Solvers are chosen by this, and never by a measure's class."""
+
+    VALUE = 0
+    """`value`, which every measure has."""
+    GRADIENT = auto()
+    """`gradient`."""
+    CONIC = auto()
+    """`convex_form`."""
+    VARIANCE = auto()
+    """Its square is w′Σw."""
+    SEMIVARIANCE = auto()
+    """Its square is that of the shortfalls below its `hurdle`."""
+    LINEAR = auto()
+    """The methods of a `LinearMeasure`."""
+    QUANTILE = auto()
+    """It is the loss that its `exceptions` go beyond."""
+    MOMENTS = auto()
+    """It is a smooth function of the first four moments."""
+    QUADRATIC = VARIANCE | SEMIVARIANCE
+
+
 class RiskMeasure(ABC):
     """A frozen dataclass whose fields are keys of the study's [risk] table. Risk is in fractions per period."""
 
     title: ClassVar[str]
     description: ClassVar[str]
+    offers: ClassVar[Offer] = Offer.VALUE
     convex: ClassVar[bool] = True
     scales_with_time: ClassVar[bool] = False
     """Whether it is shown for a year, by the square root of time."""
     never_negative: ClassVar[bool] = False
     needs_scenarios: ClassVar[bool] = True
     needs_path: ClassVar[bool] = False
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        """The keys of the [risk] table that it reads."""
+        return list(inspect.signature(cls).parameters)
+
+    @property
+    def provable(self) -> bool:
+        """Whether an exact solver can minimise it under convex limits, and prove the answer."""
+        return self.convex and Offer.CONIC in self.offers
 
     @property
     def label(self) -> str:
@@ -35,9 +70,13 @@ class RiskMeasure(ABC):
         """The risk of one portfolio, or of each in a batch."""
         return self.of_returns(estimates.returns_of(weights))
 
+    def gradient(self, returns: Floats) -> Floats:
+        """The risk's slope in each return of one series; at a kink, any subgradient."""
+        raise StudyError(f"{self.label} has no gradient.")
+
     def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
         """A cvxpy expression, and constraints on its helper variables, whose least value is the risk times `scale`."""
-        raise StudyError(f"{self.label} is not convex, so no convex solver can minimise it.")
+        raise StudyError(f"{self.label} has no conic form, so no convex solver can minimise it.")
 
     def contributions(self, weights: Floats, estimates: Estimates) -> Floats:
         """Each weight times the risk's slope in it. With cash's own part, they add up to the risk."""

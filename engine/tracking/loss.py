@@ -10,6 +10,7 @@ from ..core.errors import StudyError
 from ..estimates import Estimates
 from ..problem import Limits, Problem, RiskMeasure
 from ..problem.quadratic import Semideviation, Volatility
+from ..problem.risk import Offer
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,7 @@ class MixedLoss(RiskMeasure):
 
     title = "Tracking loss"
     description = "Tracking error, and the cost of leaving the current holdings."
+    offers = Offer.CONIC
     never_negative = True
     needs_scenarios = False
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from ...core.errors import SolverError
 from ...core.progress import Progress, silent
 from ...problem import MaxRatio, MaxUtility, Objective, Portfolio, Problem, check
 from ...problem.linear import LinearMeasure
-from ...problem.quadratic import Semideviation, Volatility
+from ...problem.quadratic import Semideviation
+from ...problem.risk import Offer
 from ..base import Optimizer
 from .active_set import SemivarianceProgram, VarianceProgram
 from .dual_simplex import LinearProgram
@@ -21,11 +23,12 @@ from .program import Program
 
 def fast_program(problem: Problem) -> Program | None:
     """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
-    if isinstance(problem.risk, Volatility):
+    risk = problem.risk
+    if Offer.VARIANCE in risk.offers:
         return VarianceProgram(problem)
-    if isinstance(problem.risk, Semideviation):
-        return SemivarianceProgram(problem, problem.risk)
-    return LinearProgram(problem, problem.risk) if isinstance(problem.risk, LinearMeasure) else None
+    if Offer.SEMIVARIANCE in risk.offers:
+        return SemivarianceProgram(problem, cast(Semideviation, risk))
+    return LinearProgram(problem, cast(LinearMeasure, risk)) if Offer.LINEAR in risk.offers else None
 
 
 def _doubted(points: Sequence[Portfolio | None]) -> list[int]:
@@ -97,8 +100,8 @@ class ConvexOptimizer(Optimizer):
         step = self.problem.mean_spread
         # Beside interest, a little of a stock adds no drawdown and no shortfall, so a level stretch can be very short.
         risk = self.problem.risk
-        counts_interest = (isinstance(risk, LinearMeasure) and not risk.centred) or (
-            isinstance(risk, Semideviation) and risk.hurdle is not None
+        counts_interest = (Offer.LINEAR in risk.offers and not cast(LinearMeasure, risk).centred) or (
+            Offer.SEMIVARIANCE in risk.offers and cast(Semideviation, risk).hurdle is not None
         )
         nudge = (1e-6 if counts_interest else 1e-3) * min(step, self.problem.top[0] - first.mean)
         if nudge <= 1e-12 * self.problem.mean_scale:

@@ -1,6 +1,7 @@
 """The exact optimizer for problems that are not convex."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -8,9 +9,8 @@ from ...core.arrays import Floats
 from ...core.errors import StudyError
 from ...core.progress import Progress, portion, silent
 from ...problem import Objective, Portfolio, Problem, RiskMeasure
-from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR
-from ...problem.quadratic import Semideviation, Volatility
+from ...problem.risk import Offer
 from ..exact.convex import ConvexOptimizer
 from ..search.optimizer import LocalSearch
 from ..settings import OptimizerSettings
@@ -26,12 +26,12 @@ class MixedInteger(LocalSearch):
 
     def __init__(self, problem: Problem, settings: OptimizerSettings) -> None:
         super().__init__(problem, settings)
-        if not isinstance(problem.risk, Volatility | Semideviation | LinearMeasure | VaR):
+        if not problem.risk.offers & (Offer.QUADRATIC | Offer.LINEAR | Offer.QUANTILE):
             raise StudyError(
                 f"{problem.risk.label} is neither convex nor linear in pieces, so no exact method can minimise it. "
                 'Choose the optimizer "auto", or a measure such as CVaR.'
             )
-        self._quadratic = isinstance(problem.risk, Volatility | Semideviation)
+        self._quadratic = bool(problem.risk.offers & Offer.QUADRATIC)
 
     @property
     def method(self) -> str:
@@ -96,7 +96,9 @@ class ShortQuantile(MixedInteger):
 
     @staticmethod
     def suits(risk: RiskMeasure, periods: int, assets: int) -> bool:
-        return isinstance(risk, VaR) and periods <= 200 and risk.exceptions(periods) * max(assets, 8) <= 80
+        if Offer.QUANTILE not in risk.offers:
+            return False
+        return periods <= 200 and cast(VaR, risk).exceptions(periods) * max(assets, 8) <= 80
 
     @property
     def _limit(self) -> str:

@@ -13,36 +13,20 @@ from ...core.errors import SolverError
 from ...core.progress import Progress, portion, silent
 from ...problem import Objective, Portfolio, Problem, check
 from ...problem.holdings import Holdings
-from ...problem.linear import CVaR, LinearMeasure, TailMeasure
-from ...problem.nonconvex import CornishFisherMeasure, VaR
+from ...problem.linear import CVaR
+from ...problem.nonconvex import CornishFisherMeasure
 from ...problem.portfolio import PROVEN
-from ...problem.quadratic import Semideviation, Volatility
+from ...problem.quadratic import Volatility
+from ...problem.risk import Offer
 from ..base import Optimizer
 from ..exact.convex import ConvexOptimizer
 from ..settings import OptimizerSettings
-from .losses import Losses
 from .moves import Moves
 from .objective_search import search_objective
-from .quantile import Quantile
 from .restricted import REACH, Restricted
-from .smooth import Moments, Semivariance, Variance
+from .solvers import restricted_solver
 from .swaps import SwapSearch
 from .tree import branch_and_bound
-
-
-def restricted_solver(problem: Problem) -> Restricted:
-    risk = problem.risk
-    if isinstance(risk, Volatility):
-        return Variance(problem)
-    if isinstance(risk, Semideviation):
-        return Semivariance(problem, risk)
-    if isinstance(risk, LinearMeasure):
-        return Losses(problem, risk)
-    if isinstance(risk, VaR):
-        return Quantile(problem, risk)
-    if isinstance(risk, CornishFisherMeasure):
-        return Moments(problem)
-    raise SolverError(f"The local search has no method for {risk.label}. Choose a population search, such as JADE.")
 
 
 class LocalSearch(Optimizer):
@@ -57,16 +41,20 @@ class LocalSearch(Optimizer):
     @property
     def method(self) -> str:
         risk = self.problem.risk
-        if self.problem.convex:
+        if self.problem.provable:
             return self._guides[0].method
         swaps = "a local search swaps assets in and out"
-        if risk.convex:
+        if risk.provable:
             return (
                 f"Limits on holdings make the problem mixed-integer, so {swaps}, with exact weights on each set. "
                 "A point is optimal where it meets the convex frontier or a short branch and bound proves it; "
                 "elsewhere its gap says how much lower the risk could at most be."
             )
-        steps = "linear programs that set the worst periods aside" if isinstance(risk, VaR) else "quasi-Newton steps"
+        steps = (
+            "linear programs that set the worst periods aside"
+            if Offer.QUANTILE in risk.offers
+            else "quasi-Newton steps"
+        )
         return (
             f"{risk.label} has many local optima, so {steps} improve on the CVaR and variance portfolios and on "
             f"random starts{'' if self.problem.limits.convex else f', and {swaps}'}. "
@@ -90,14 +78,13 @@ class LocalSearch(Optimizer):
         """Optimizers of easier problems, whose answers the search starts from."""
         problem = self.problem
         problem.top  # noqa: B018 - raises, with the reason, where the constraints conflict
-        if problem.risk.convex:
+        if problem.risk.provable:
             return [ConvexOptimizer(problem.relaxed(), self.settings)]
-        assert isinstance(problem.risk, TailMeasure)
-        easier = (CVaR(problem.risk.confidence), Volatility())
+        easier = (CVaR(getattr(problem.risk, "confidence", CVaR.confidence)), Volatility())
         return [LocalSearch(replace(problem, risk=risk), self.settings) for risk in easier]
 
     def minimise_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
-        if self.problem.convex:
+        if self.problem.provable:
             return self._guides[0].minimise_risk(targets, progress)
         rising, places = np.unique(np.minimum(targets, self.problem.top[0]), return_inverse=True)
         points = self._points(rising, self._solve(rising, progress))
@@ -111,9 +98,11 @@ class LocalSearch(Optimizer):
         return [self.ties.settled(points[place]) for place in places]
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
-        if self.problem.convex:
+        if self.problem.provable:
             return self._guides[0].best(objective, known, progress)
-        best = search_objective(self, self._guides[0] if self.problem.risk.convex else None, objective, known, progress)
+        best = search_objective(
+            self, self._guides[0] if self.problem.risk.provable else None, objective, known, progress
+        )
         return best and self.ties.settled(best)
 
     def on_sets_of(self, target: float, points: Sequence[Portfolio], thorough: bool) -> Portfolio | None:
@@ -133,14 +122,14 @@ class LocalSearch(Optimizer):
             for i, guide in enumerate(self._guides)
         ]
         bounds = np.full(len(targets), -np.inf)
-        if problem.risk.convex:
+        if problem.risk.provable:
             bounds = np.array([point.risk if point.status == "optimal" else -np.inf for point in guides[0]])
         unproven: list[SwapSearch] = []
         search = None
         for i, starts in enumerate(zip(*guides, strict=True)):
             allowed = [point for point in check(problem, np.array([start.vector for start in starts])) if point]
             self._seen += allowed
-            if allowed and problem.risk.convex:
+            if allowed and problem.risk.provable:
                 continue
             progress(0.1 + 0.7 * i / len(targets), "Searching")
             search = self._start(targets[i], starts, search)

@@ -1,0 +1,29 @@
+"""Chooses the restricted solver from what a measure offers."""
+
+from typing import cast
+
+from ...core.errors import SolverError
+from ...problem import Problem
+from ...problem.linear import LinearMeasure
+from ...problem.nonconvex import VaR
+from ...problem.quadratic import Semideviation
+from ...problem.risk import Offer
+from .losses import Losses
+from .quantile import Quantile
+from .restricted import Restricted
+from .smooth import Moments, Semivariance, Variance
+
+
+def restricted_solver(problem: Problem) -> Restricted:
+    risk = problem.risk
+    if Offer.VARIANCE in risk.offers:
+        return Variance(problem)
+    if Offer.SEMIVARIANCE in risk.offers:
+        return Semivariance(problem, cast(Semideviation, risk))
+    if Offer.LINEAR in risk.offers:
+        return Losses(problem, cast(LinearMeasure, risk))
+    if Offer.QUANTILE in risk.offers:
+        return Quantile(problem, cast(VaR, risk))
+    if Offer.MOMENTS in risk.offers:
+        return Moments(problem)
+    raise SolverError(f"The local search has no method for {risk.label}. Choose a population search, such as JADE.")
