@@ -15,6 +15,8 @@ from .market.bundled import load_dataset
 from .market.frames import from_prices, from_returns
 from .market.moments import from_moments
 from .optimizers import OptimizerSettings
+from .plugins import registry as _registry
+from .plugins.decorators import register_measure, register_optimizer, register_strategy
 from .problem import Constraints, Group, Problem
 from .problem.linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
 from .problem.nonconvex import ModifiedCVaR, ModifiedVaR, VaR
@@ -49,6 +51,11 @@ __all__ = [
     "load_market",
     "plan_orders",
     "read_study",
+    "register_measure",
+    "register_optimizer",
+    "register_strategy",
     "run",
     "trace_frontier",
 ]
+
+_registry.admit_entry_points()

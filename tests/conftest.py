@@ -9,6 +9,8 @@ from pathlib import Path
 import curl_cffi
 import pytest
 
+from engine.plugins import registry
+
 
 @pytest.fixture(autouse=True)
 def no_network(monkeypatch):
@@ -53,3 +55,9 @@ def pytest_runtest_makereport():
 def own_main_module(monkeypatch):
     """Streamlit makes a page the main module, which a worker process started by a later test would run."""
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+@pytest.fixture(autouse=True)
+def no_plugins_left(monkeypatch):
+    """What a test or an example in the docs registers ends with it."""
+    monkeypatch.setattr(registry, "_plugins", {})

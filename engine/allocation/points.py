@@ -35,7 +35,7 @@ def rules_on(
     """Every rule that needs no setting of its own, with its mean and risk as this problem measures them.
 
     `history` and `settings` are those of the problem's estimates. With them, a benchmark adds Treynor-Black, and
-    capitalisations add Black-Litterman.
+    capitalisations add Black-Litterman. Plug-ins need them too.
     """
     briefs = [RuleInput(problem, RuleSettings(method=method)) for method in _ON_ESTIMATES]
     if history is not None:
@@ -44,9 +44,11 @@ def rules_on(
             briefs.append(RuleInput(problem, RuleSettings(method="treynor_black"), sample, str(history.benchmark.name)))
         if market_caps:
             briefs.append(RuleInput(problem, RuleSettings(method="black_litterman"), sample))
+        for method in RULES.plugged_in:
+            briefs.append(RuleInput(problem, RuleSettings(method=method), sample, dates=history.returns.index))
     portfolios, notes = {}, []
     for inputs in briefs:
-        title = RULES[inputs.rule.method].title
+        title = RULES.distinct_title(inputs.rule.method)
         try:
             portfolios[title] = allocate(_with_benchmark(inputs))
         except InputError as error:

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..core.errors import ConstraintError, SolverError
 from ..estimates.fit import estimate_sample
-from ..plugins.registry import reserve
+from ..plugins.plugin import Plugin
+from ..plugins.registry import Registry, reserve
 from ..problem import Portfolio
 from . import formulas, optimised
+from .plugin import weigh
 from .rule_input import RuleInput
 
 
@@ -31,7 +34,11 @@ def _on_the_frontier(title: str, description: str, weigh: Callable[[RuleInput], 
     return Rule(title, description, weigh, uses_risk=True, optimises=True, counts_costs=True)
 
 
-RULES: dict[str, Rule] = {
+def _of_plugin(plugin: Plugin) -> Rule:
+    return Rule(plugin.title, plugin.description, partial(weigh, plugin))
+
+
+_BUILT_IN: dict[str, Rule] = {
     "equal_weight": Rule(
         "Equal weight", "The same weight, 1/N, in each of N assets.", formulas.equal_weight, uses_history=False
     ),
@@ -87,7 +94,8 @@ RULES: dict[str, Rule] = {
         "Track the index", "The portfolio that follows the benchmark most closely.", optimised.track_index
     ),
 }
-reserve("strategy", RULES)
+RULES = Registry("strategy", _BUILT_IN, _of_plugin)
+reserve("strategy", _BUILT_IN)
 
 
 def allocate(inputs: RuleInput, seed: np.random.SeedSequence | None = None) -> Portfolio:
@@ -116,4 +124,5 @@ def _redrawn(inputs: RuleInput, random: np.random.Generator) -> RuleInput:
     rows = np.sort(random.integers(len(sample.returns), size=len(sample.returns)))
     benchmark = None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan)[rows]
     drawn = replace(sample, returns=sample.returns[rows], benchmark=benchmark, warnings=[])
-    return replace(inputs, problem=replace(inputs.problem, estimates=estimate_sample(drawn)), sample=drawn)
+    problem = replace(inputs.problem, estimates=estimate_sample(drawn))
+    return replace(inputs, problem=problem, sample=drawn, dates=None if inputs.dates is None else inputs.dates[rows])

@@ -1,8 +1,10 @@
 """What a rule is handed, and how its weights become a checked portfolio."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import SolverError, StudyError
@@ -36,6 +38,8 @@ class RuleInput:
     friction: Friction | None = None
     progress: Progress = silent
     notes: list[str] = field(default_factory=list)
+    dates: "pd.Index[Any] | None" = None
+    """Of the sample's returns."""
 
     @property
     def invested(self) -> float:

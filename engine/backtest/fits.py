@@ -114,6 +114,7 @@ class Fitter:
                 friction and replace(friction, held=friction.held[at]),
                 progress,
                 notes,
+                self.timeline.dates[first + self._closes(first, sight, at)[1:]],
             )
             # By the date, so that the draws depend on neither the workers nor the other fits.
             seed = np.random.SeedSequence(terms.backtest.seed, spawn_key=(self.timeline.dates[sight].toordinal(),))
@@ -184,10 +185,13 @@ class Fitter:
         held = self.plan.held
         return at if held is None else at[[self._names[i] in held for i in at]]
 
+    def _closes(self, first: int, sight: int, at: Ints) -> Ints:
+        return np.flatnonzero(~self.timeline.halted[first : sight + 1, self._studied(at)].any(axis=1))
+
     def _sample(self, first: int, sight: int, at: Ints) -> Sample | None:
         """Its returns run between the rows on which no asset is halted, so that a stale price is never seen."""
         timeline, rows = self.timeline, slice(first + 1, sight + 1)
-        closes = np.flatnonzero(~timeline.halted[first : sight + 1, self._studied(at)].any(axis=1))
+        closes = self._closes(first, sight, at)
         if len(closes) <= LEAST_RETURNS:
             if not self.plan.uses_history:
                 return None

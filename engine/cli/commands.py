@@ -5,11 +5,14 @@ import json
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.phrases import listing
 from ..market.files import DataFile, ReadOptions, read_prices
+from ..plugins.loading import load_file
 from ..study import Study, run
 from ..study.file import read_study
 from .serve import serve
@@ -43,6 +46,10 @@ def _parser() -> argparse.ArgumentParser:
     running.add_argument("--workers", type=_positive, default=1, metavar="N", help="processes for independent jobs")
     running.add_argument("--scheduler", metavar="ADDRESS", help="run those jobs on this Dask scheduler's cluster")
     running.add_argument("--checkpoint", metavar="FOLDER", help="keep finished jobs here, and go on from them")
+    # A subcommand's own list would replace one of the same name that was given before it.
+    for owner, dest in ((parser, "plugins"), (running, "more_plugins")):
+        about = "load a Python file of optimizers, risk measures or strategies; repeat it for more"
+        owner.add_argument("--plugin", dest=dest, action="append", default=[], metavar="FILE", help=about)
     inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
     inspecting.add_argument("files", nargs="+", metavar="FILE")
     for name, field in ReadOptions.model_fields.items():
@@ -62,19 +69,23 @@ def _warn_of_unused(study: Study) -> None:
         print(f'Warning: A study of kind "{study.kind}" leaves out the settings in {listing(unused)}.', file=sys.stderr)
 
 
+def _output(given: argparse.Namespace) -> dict[str, Any]:
+    if given.command == "inspect":
+        options = ReadOptions.parse({name: getattr(given, name) for name in ReadOptions.model_fields})
+        return read_prices([DataFile.open(path) for path in given.files], options).summary()
+    where = {name: getattr(given, name) for name in ("workers", "scheduler", "checkpoint")}
+    study = read_study(given.study)
+    _warn_of_unused(study)
+    return run(study, folder=Path(given.study).parent, **where, progress=_Reporter()).to_json()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(arguments)
-    if given.command is None:
-        return serve(given.port, given.classroom)
     try:
-        if given.command == "run":
-            where = {name: getattr(given, name) for name in ("workers", "scheduler", "checkpoint")}
-            study = read_study(given.study)
-            _warn_of_unused(study)
-            output = run(study, folder=Path(given.study).parent, **where, progress=_Reporter()).to_json()
-        else:
-            options = ReadOptions.parse({name: getattr(given, name) for name in ReadOptions.model_fields})
-            output = read_prices([DataFile.open(path) for path in given.files], options).summary()
+        with redirect_stdout(sys.stderr):  # What a plug-in prints must stay out of the JSON.
+            for file in [*given.plugins, *getattr(given, "more_plugins", ())]:
+                load_file(file)
+            output = _output(given) if given.command else None
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
@@ -82,6 +93,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         kept = " The same command goes on from the finished jobs." if getattr(given, "checkpoint", None) else ""
         print(f"Stopped.{kept}", file=sys.stderr)
         return 130
+    if output is None:
+        return serve(given.port, given.classroom)
     for warning in output["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
     print(json.dumps(output, allow_nan=False))

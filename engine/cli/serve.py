@@ -5,6 +5,8 @@ import socket
 import sys
 from pathlib import Path
 
+from ..plugins.aliases import answer_to_both_names
+
 _APP = Path(__file__).resolve().parents[2] / "app.py"
 
 
@@ -35,6 +37,7 @@ def serve(port: int | None = None, classroom: bool = False) -> int:
             flush=True,
         )
     # In this process, whose libraries are loaded already, the first page comes most of a second sooner.
+    answer_to_both_names()  # The pages import `engine`, and must find the plug-ins that were loaded here.
     sys.argv = command(port, next(iter(addresses), None))
     runpy.run_module("streamlit", run_name="__main__")
     return 0

@@ -28,3 +28,7 @@ class ConstraintError(InputError):
 
 class SolverError(InputError):
     """No solver found a portfolio that passes the check, or the problem has no optimum."""
+
+
+class PluginError(InputError):
+    """A plug-in cannot be loaded, raised an error, or gave nonsense."""

@@ -11,6 +11,7 @@ from ..estimates import View
 from ..estimates.covariances import COVARIANCES
 from ..estimates.means import MEANS
 from ..optimizers import OPTIMIZERS
+from ..plugins.registry import plugins
 from ..problem import MEASURES
 from ..scenarios.contract import Contract
 from ..scenarios.steps import METHODS
@@ -20,10 +21,10 @@ from .lesson import FOLDER, GLOSSARY, Prose, read_file
 
 # Each registry, with what sets its titles apart. Where two still share a title, the first defines it.
 _REGISTRIES: tuple[tuple[Mapping[str, Any], str], ...] = (
-    (MEASURES, ""),
+    (MEASURES.built_in, ""),
     (PERFORMANCE, ""),
-    (RULES, ""),
-    (OPTIMIZERS, ""),
+    (RULES.built_in, ""),
+    (OPTIMIZERS.built_in, ""),
     (MEANS, " expected returns"),
     (COVARIANCES, " covariance"),
     (SEARCHES, " (tracking search)"),
@@ -76,6 +77,8 @@ def glossary() -> dict[str, str]:
         if term in terms:
             raise StudyError(f'{GLOSSARY}.toml: "{term}" is already defined, as "{terms[term]}" Remove it.')
         terms[term] = text
+    for plugin in plugins().values():
+        terms.setdefault(plugin.title, plugin.description)
     return dict(sorted(terms.items(), key=lambda pair: pair[0].casefold()))
 
 

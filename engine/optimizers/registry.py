@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from ..plugins.registry import reserve
+from ..plugins.registry import Registry, reserve
 from ..problem import Problem
 from .base import Optimizer
 from .exact.convex import ConvexOptimizer
@@ -11,12 +11,13 @@ from .mixed_integer.optimizer import MixedInteger, ShortQuantile
 from .search.optimizer import LocalSearch
 from .settings import OptimizerSettings
 
-OPTIMIZERS: dict[str, type[Optimizer]] = {
+_BUILT_IN: dict[str, type[Optimizer]] = {
     "exact": MixedInteger,
     "local_search": LocalSearch,
-    **HEURISTICS,
+    **HEURISTICS.built_in,
 }
-reserve("optimizer", ["auto", *OPTIMIZERS])
+OPTIMIZERS = Registry[type[Optimizer]]("optimizer", _BUILT_IN, HEURISTICS.adapt)
+reserve("optimizer", ["auto", *_BUILT_IN])
 
 
 def optimizer_for(problem: Problem, settings: OptimizerSettings | None = None) -> Optimizer:

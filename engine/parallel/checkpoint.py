@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..plugins.registry import fingerprint
 
 
 class Checkpoint:
-    """Answers are found again only by the same study, on the same data, with the same code."""
+    """Answers are found again only by the same study, on the same data, with the same code and plug-ins."""
 
     def __init__(self, folder: Path, study: str) -> None:
-        self._folder = folder / hashlib.sha256((study + _code_digest()).encode()).hexdigest()[:20]
+        self._folder = folder / hashlib.sha256((study + fingerprint(study) + _code_digest()).encode()).hexdigest()[:20]
         self._batches = 0
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

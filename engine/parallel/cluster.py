@@ -17,8 +17,9 @@ _PATIENCE = 4
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
     """A client of a scheduler that has at least one worker."""
+    import cloudpickle
+
     try:
-        import cloudpickle
         import distributed
     except ModuleNotFoundError as error:
         raise InputError('A scheduler needs Dask. Install it with: pip install "dask[distributed]"') from error

@@ -12,9 +12,11 @@ import time
 import traceback
 
 from ..core.errors import InputError
+from ..plugins.aliases import answer_to_both_names
 
 
 def serve() -> None:
+    answer_to_both_names()
     if sys.platform != "win32":
         os.nice(10)  # Quick redraws come first.
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly with the parent.

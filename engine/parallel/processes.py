@@ -3,6 +3,7 @@
 import multiprocessing
 import pickle
 import signal
+import sys
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -51,6 +52,7 @@ def _receive(shared: Path) -> None:
     global _shared
     _shared = pickle.loads(shared.read_bytes())
     threadpool_limits(1)
+    sys.stdout = sys.stderr  # What a plug-in prints must stay out of the parent's JSON.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
 
 

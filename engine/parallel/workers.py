@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ..core.progress import Progress, silent
+from ..plugins.registry import Plugins, plugins, with_plugins
 from . import checkpoint as checkpoints
 from . import cluster, processes
 
@@ -43,7 +44,7 @@ class Workers:
         with closing(self._answers(work, shared, pending)) as arriving:
             for number, answer in arriving:
                 answers[number] = answer
-                if batch:
+                if batch and not isinstance(answer, Exception):  # Its cause may be mended before the next run.
                     checkpoints.keep(batch, number, answer)
                 progress(len(answers) / len(jobs), f"{doing} {len(answers):,} of {len(jobs):,}")
         return [answers[number] for number in range(len(jobs))]
@@ -52,7 +53,12 @@ class Workers:
         self, work: Callable[[Shared, Job], Answer], shared: Shared, jobs: Mapping[int, Job]
     ) -> Generator[tuple[int, Answer]]:
         if self.client is not None and jobs:
-            return cluster.answers(self.client, work, shared, jobs)
+            return cluster.answers(self.client, _elsewhere, (plugins(), work, shared), jobs)
         if min(self.count, len(jobs)) > 1:
-            return processes.answers(min(self.count, len(jobs)), work, shared, jobs)
+            return processes.answers(min(self.count, len(jobs)), _elsewhere, (plugins(), work, shared), jobs)
         return ((number, work(shared, job)) for number, job in jobs.items())
+
+
+def _elsewhere(sent: tuple[Plugins, Callable[[Shared, Job], Answer], Shared], job: Job) -> Answer:
+    lent, work, shared = sent
+    return with_plugins(lent, work, shared, job)

@@ -4,13 +4,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..core.settings import Number, Settings, one_of
+from ..core.settings import Number, Settings
+from ..plugins.registry import Registry, registered, reserve
 from .linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
 from .nonconvex import ModifiedCVaR, ModifiedVaR, VaR
+from .plugin import measure_of
 from .quadratic import Semideviation, Volatility
 from .risk import RiskMeasure
 
-MEASURES: dict[str, type[RiskMeasure]] = {
+_BUILT_IN: dict[str, type[RiskMeasure]] = {
     "volatility": Volatility,
     "semideviation": Semideviation,
     "mad": MAD,
@@ -22,10 +24,12 @@ MEASURES: dict[str, type[RiskMeasure]] = {
     "cdar": CDaR,
     "max_drawdown": MaxDrawdown,
 }
+MEASURES = Registry("risk measure", _BUILT_IN, measure_of)
+reserve("risk measure", _BUILT_IN)
 
 
 class RiskSettings(Settings):
-    measure: Annotated[str, one_of(MEASURES)] = Field("volatility", description="What counts as risk.")
+    measure: Annotated[str, registered("risk measure")] = Field("volatility", description="What counts as risk.")
     confidence: Number = Field(0.95, gt=0, lt=1, description="At 95%, the tail is the worst 5% of the periods.")
     hurdle: Number | None = Field(
         None, description="The return for one period below which semideviation counts; unset, the portfolio's average."

@@ -164,7 +164,8 @@ def check(
     """
     count = len(weights)
     finite = np.isfinite(weights.sum(axis=1))
-    weights = np.where(finite[:, None] & (np.abs(weights) > 1e-12), weights, 0.0)
+    # Equal weights stand in for a failed row, since a user's measure may have no value for an empty portfolio.
+    weights = np.where(finite[:, None], np.where(np.abs(weights) > 1e-12, weights, 0.0), 1 / weights.shape[1])
     means, risks = problem.mean_of(weights), problem.risk_of(weights)
     allowed = finite & (problem.limits.violation(weights) <= TOLERANCE)
     if targets is not None:

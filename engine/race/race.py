@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..core.errors import StudyError
+from ..core.errors import InputError, PluginError, StudyError
+from ..core.phrases import counted
 from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings
 from ..parallel.workers import Workers
 from .entry import Entry
 from .instance import Instance
 from .rank_test import RankTest, rank_test
-from .runs import run_all, seeded
+from .runs import Run, run_all, seeded
 from .settings import RaceSettings
 
 _MOST_SEARCHING = 25_000_000
@@ -22,6 +23,8 @@ _MOST_KEPT = 20_000_000
 class Race:
     instance: Instance
     entries: tuple[Entry, ...]
+    failures: tuple[str, ...] = ()
+    """Why each plug-in that is not among the entries was left out."""
 
     @property
     def standings(self) -> list[Entry]:
@@ -34,7 +37,7 @@ class Race:
     @property
     def warnings(self) -> tuple[str, ...]:
         runs = [text for entry in self.entries for run in entry.runs for text in run.warnings]
-        return tuple(dict.fromkeys([*self.instance.warnings, *runs]))
+        return tuple(dict.fromkeys([*self.failures, *self.instance.warnings, *runs]))
 
     def to_json(self) -> dict[str, Any]:
         instance, test = self.instance, self.test
@@ -61,12 +64,22 @@ def race(
     by_seed = zip(*(seeded(contender.settings, asked.seeds) for contender in contenders), strict=True)
     # Taking turns, the optimizers share any slow spell of the machine.
     runs = run_all(instance, [job for jobs in by_seed for job in jobs], progress, workers or Workers())
-    instance = instance.improved(run.points for run in runs)
-    entries = [
-        Entry(contender.title, contender.settings, instance, tuple(runs[place :: len(contenders)]))
-        for place, contender in enumerate(contenders)
-    ]
-    return Race(instance, tuple(entries))
+    finished, failures = [], []
+    for place, contender in enumerate(contenders):
+        own = runs[place :: len(contenders)]
+        if errors := [run for run in own if isinstance(run, InputError)]:
+            # To score only the runs that ended would flatter it.
+            failures.append(
+                f"{contender.title} is left out of the race, since {len(errors):,} of {counted(len(own), 'run')} "
+                f"failed. {errors[0]}"
+            )
+        else:
+            finished.append((contender, tuple(run for run in own if isinstance(run, Run))))
+    if failures and not finished:
+        raise PluginError(" ".join(failures))
+    instance = instance.improved(run.points for run in runs if isinstance(run, Run))
+    entries = [Entry(contender.title, contender.settings, instance, own) for contender, own in finished]
+    return Race(instance, tuple(entries), tuple(failures))
 
 
 def require_room(asked: RaceSettings, settings: OptimizerSettings, points: int, assets: int) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.clock import work_clock
-from ..core.errors import SolverError
+from ..core.errors import InputError, PluginError, SolverError
 from ..core.progress import Progress, silent
-from ..optimizers import OptimizerSettings, optimizer_for
+from ..optimizers import OPTIMIZERS, OptimizerSettings, optimizer_for
 from ..optimizers.heuristic import Heuristic
 from ..optimizers.heuristic.optimizer import unproven
 from ..parallel.workers import Workers
@@ -61,16 +61,21 @@ def seeded(settings: OptimizerSettings, count: int) -> list[OptimizerSettings]:
 
 def run_all(
     instance: Instance, jobs: Sequence[OptimizerSettings], progress: Progress, workers: Workers, trails: bool = True
-) -> list[Run]:
-    """A run for each of the settings. In this process, a run can also be stopped between its generations."""
+) -> list[Run | InputError]:
+    """A run for each of the settings, or why a plug-in has none. In this process, a run can be stopped midway."""
     watch = progress if workers.in_process else silent
     return workers.map(_job, (instance, watch, len(jobs), trails), list(enumerate(jobs)), progress, "Run")
 
 
-def _job(shared: tuple[Instance, Progress, int, bool], job: tuple[int, OptimizerSettings]) -> Run:
+def _job(shared: tuple[Instance, Progress, int, bool], job: tuple[int, OptimizerSettings]) -> Run | InputError:
     (instance, progress, count, trails), (number, settings) = shared, job
     doing = f"Run {number + 1:,} of {count:,}"
-    return run_once(instance, settings, lambda share, _: progress((number + share) / count, doing), trails)
+    try:
+        return run_once(instance, settings, lambda share, _: progress((number + share) / count, doing), trails)
+    except (PluginError, SolverError) as error:
+        if settings.name not in OPTIMIZERS.plugged_in:
+            raise
+        return error
 
 
 def run_once(instance: Instance, settings: OptimizerSettings, progress: Progress = silent, trail: bool = True) -> Run:

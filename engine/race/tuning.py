@@ -1,7 +1,7 @@
 """Tuning maps: a heuristic's error and time to converge over a grid of two of its settings."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..parallel.workers import Workers
 from ..problem.portfolio import PROVEN
 from .grids import GRIDS, Grid
 from .instance import Instance
-from .runs import run_all, seeded
+from .runs import Run, run_all, seeded
 
 TOLERANCE = 1e-3
 """Runs stop once their members agree this closely. At a fixed budget every cell would take the same time."""
@@ -80,7 +80,8 @@ def tune(
     """The map that `name` stands for in GRIDS, on a few of the course's targets."""
     grid, instance = GRIDS[name], instance.sample(TARGETS)
     jobs = [job for cell in cells(name, settings) for job in seeded(cell, seeds)]
-    runs = run_all(instance, jobs, progress, workers or Workers(), trails=False)
+    # Maps tune built-in optimizers, whose failures raise.
+    runs = cast(list[Run], run_all(instance, jobs, progress, workers or Workers(), trails=False))
     instance = instance.improved(run.points for run in runs)
     shape = len(grid.y.values), len(grid.x.values), seeds
     spent = np.array([run.evaluations for run in runs]) / len(instance.targets)

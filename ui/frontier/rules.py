@@ -1,17 +1,19 @@
 """The allocation rules as points beside the frontier, and Black-Litterman's prior beside its posterior."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from engine.allocation import rules_on
+from engine.allocation import RULES, rules_on
 from engine.allocation.points import RulePoints
 from engine.core.errors import DataError
 from engine.estimates import Sample, prior_and_posterior
 from engine.market import yahoo
 from engine.plots.risk_return import named_spots
 from engine.plots.style import PURPLE, Trace
+from engine.plugins.registry import fingerprint
 from engine.study.kinds.frontier import FrontierResult
 
 from ..frame import state
@@ -32,7 +34,7 @@ def points(result: FrontierResult) -> RulePoints:
             caps = yahoo.fetch_market_caps(work.source(study).assets, currency=study.data.currency)
         except DataError as error:
             failure.append(f"Black-Litterman is not shown. {error}")
-    key = ("rules", work.key_of(study), repr(caps))
+    key = ("rules", work.key_of(study), repr(caps), fingerprint(json.dumps(RULES.plugged_in, ensure_ascii=False)))
     found = SHARED.compute(key, lambda: rules_on(problem, history, study.estimates, caps))
     return replace(found, notes=(*found.notes, *failure))
 

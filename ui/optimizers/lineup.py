@@ -21,10 +21,21 @@ _VARIANTS: list[dict[str, Any]] = [
 ]
 
 
+def _plugin_entry(name: str) -> str | dict[str, str]:
+    title = OPTIMIZERS.distinct_title(name)
+    return name if title == OPTIMIZERS[name].title else {"name": name, "title": title}
+
+
 def draw() -> None:
     entered = state.get("race.optimizers")
     others = [name for name in OPTIMIZERS if name not in HEURISTICS and name != "exact"]
-    offered: list[Any] = [*HEURISTICS, *others, *_VARIANTS, *entered]
+    offered: list[Any] = [
+        *HEURISTICS.built_in,
+        *map(_plugin_entry, HEURISTICS.plugged_in),
+        *others,
+        *_VARIANTS,
+        *entered,
+    ]
     entries = {entry_title(entry): entry for entry in offered}
 
     def enter(titles: list[str]) -> None:

@@ -8,10 +8,12 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from engine.core.errors import InputError
+from engine.plugins.registry import plugins, with_plugins
 
 _ROOT = Path(__file__).resolve().parents[2]
 
@@ -91,7 +93,7 @@ class JobQueue:
     def _attend(self, job: Job, process: "subprocess.Popen[bytes]") -> None:
         assert process.stdin and process.stdout
         try:
-            process.stdin.write(pickle.dumps(job.work))
+            process.stdin.write(pickle.dumps(partial(with_plugins, plugins(), job.work)))
             process.stdin.flush()
             while (message := pickle.load(process.stdout))[0] == "progress":
                 job.share, job.doing = message[1]

@@ -15,6 +15,7 @@ from engine.market import yahoo
 from engine.market.assumptions import Assumptions
 from engine.market.market import Market
 from engine.plots.text import duration
+from engine.plugins.registry import fingerprint
 from engine.study import Result, Study
 from engine.study.data import DataSettings
 from engine.study.runner import expected_seconds, run_on
@@ -140,7 +141,8 @@ def latest(study: Study) -> Market | Assumptions:
 
 def key_of(study: Study) -> tuple[str, str]:
     """All that a study's result depends on. Put it in the key of whatever is worked out from that result."""
-    return study.model_dump_json(), source(study).digest
+    settings = study.model_dump_json()
+    return settings + fingerprint(settings), source(study).digest
 
 
 def run(study: Study, kind: type[R]) -> R:

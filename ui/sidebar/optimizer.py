@@ -22,7 +22,7 @@ def draw(loaded: Loaded) -> None:
     controls.count("frontier.points", "Points on the frontier", step=10)
     controls.number("frontier.risk_aversion", "Risk aversion", step=1, empty="No maximum utility")
     limited = state.get("constraints.max_assets") or state.get("constraints.min_holding")
-    hard = limited or not MEASURES[state.get("risk.measure")].convex
+    hard = limited or not MEASURES[state.get("risk.measure")]().provable
     if name == "exact":
         off = None if hard else "This problem is convex, and needs no time limit."
         controls.number("optimizer.seconds", "Seconds for each point", step=1, off=off)

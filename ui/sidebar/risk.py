@@ -16,7 +16,12 @@ def draw(loaded: Loaded) -> None:
     if "confidence" in used:
         controls.per_cent("risk.confidence", "Confidence")
     if "hurdle" in used:
-        controls.per_cent("risk.hurdle", "Hurdle for one period", step=0.01, empty="The mean")
+        controls.per_cent(
+            "risk.hurdle",
+            "Hurdle for one period",
+            step=0.01,
+            empty="The mean" if measure in MEASURES.built_in else "Default",
+        )
 
 
 def _swap_aversion(old: str, new: str) -> None:

@@ -1,5 +1,6 @@
 """Forecasts how long a heuristic takes."""
 
+from ...plugins.registry import plugins
 from ...problem import Constraints, RiskMeasure
 from ..settings import OptimizerSettings
 
@@ -14,6 +15,8 @@ def seconds_per_point(
     if settings.name == "slsqp":
         steps = min(settings.evaluations / assets, 10 + assets * (2 if risk.needs_scenarios else 0.3))
         return steps * (8e-4 + assets * scoring + 1e-9 * assets**3)
+    if ("optimizer", settings.name) in plugins():  # Most libraries ask for one candidate at a time.
+        return settings.evaluations * (moving + scoring + 1.5e-4)
     return settings.evaluations * (moving + scoring + 2e-5 / settings.population)
 
 

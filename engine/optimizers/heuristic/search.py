@@ -1,13 +1,14 @@
 """A population search, and the loop that runs it to its budget."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.clock import work_clock
+from ...core.progress import Progress, portion
 from .landscape import Landscape
 
 
@@ -101,6 +102,30 @@ def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int
         if not len(landscape.active):
             return
         started = clock()
+
+
+def row_by_row(
+    whole: Landscape, solve: Callable[[Landscape, Progress], list[Generation]], progress: Progress
+) -> Iterator[Generation]:
+    """Solves the rows one after another, then replays their steps side by side, as a population would run."""
+    paths, goal = [], whole.goal
+    for row in range(len(goal)):
+        landscape = Landscape(whole.problem, whole.settings, goal.rows(slice(row, row + 1)))
+        landscape.rng = whole.rng
+        paths.append(solve(landscape, portion(progress, row / len(goal), (row + 1) / len(goal))))
+    for number in range(max(map(len, paths))):
+        steps = [path[min(number, len(path) - 1)] for path in paths]
+        at = np.concatenate([step.members for step in steps])
+        yield Generation(
+            number,
+            sum(step.evaluations for step in steps),
+            sum(step.feasible for step in steps),
+            sum(step.seconds for step in steps),
+            at,
+            at,
+            at[:, 0],
+            np.concatenate([step.best for step in steps]),
+        )
 
 
 def _updated(whole: Floats, part: Floats, rows: Ints) -> Floats:

@@ -10,12 +10,12 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from ...core.arrays import Floats
 from ...core.clock import work_clock
-from ...core.progress import Progress, portion
+from ...core.progress import Progress
 from ...problem import Limits
 from ...problem.polytope import Polytope
 from .landscape import Landscape
 from .repair import REACH, within
-from .search import Generation
+from .search import Generation, row_by_row
 from .support import held_bounds
 
 _STEP = 1e-7
@@ -92,22 +92,4 @@ class _Descent:
 
 
 def descend(whole: Landscape, budget: int, progress: Progress) -> Iterator[Generation]:
-    """Solves the rows one after another, then replays their iterations side by side, as a population would run."""
-    paths, goal = [], whole.goal
-    for row in range(len(goal)):
-        landscape = Landscape(whole.problem, whole.settings, goal.rows(slice(row, row + 1)))
-        landscape.rng = whole.rng
-        paths.append(_Descent(landscape, budget, portion(progress, row / len(goal), (row + 1) / len(goal))).run())
-    for number in range(max(map(len, paths))):
-        steps = [path[min(number, len(path) - 1)] for path in paths]
-        at = np.concatenate([step.members for step in steps])
-        yield Generation(
-            number,
-            sum(step.evaluations for step in steps),
-            sum(step.feasible for step in steps),
-            sum(step.seconds for step in steps),
-            at,
-            at,
-            at[:, 0],
-            np.concatenate([step.best for step in steps]),
-        )
+    return row_by_row(whole, lambda landscape, share: _Descent(landscape, budget, share).run(), progress)

@@ -28,7 +28,7 @@ class MixedInteger(LocalSearch):
         super().__init__(problem, settings)
         if not problem.risk.offers & (Offer.QUADRATIC | Offer.LINEAR | Offer.QUANTILE):
             raise StudyError(
-                f"{problem.risk.label} is neither convex nor linear in pieces, so no exact method can minimise it. "
+                f"{problem.risk.label} has no quadratic or linear form, so no exact method can minimise it. "
                 'Choose the optimizer "auto", or a measure such as CVaR.'
             )
         self._quadratic = bool(problem.risk.offers & Offer.QUADRATIC)

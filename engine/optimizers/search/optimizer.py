@@ -20,13 +20,17 @@ from ...problem.quadratic import Volatility
 from ...problem.risk import Offer
 from ..base import Optimizer
 from ..exact.convex import ConvexOptimizer
+from ..heuristic.methods import JADEOptimizer
 from ..settings import OptimizerSettings
+from .bundle import Bundle
 from .moves import Moves
 from .objective_search import search_objective
 from .restricted import REACH, Restricted
 from .solvers import restricted_solver
 from .swaps import SwapSearch
 from .tree import branch_and_bound
+
+GUIDE_EVALUATIONS = 6000
 
 
 class LocalSearch(Optimizer):
@@ -50,11 +54,20 @@ class LocalSearch(Optimizer):
                 "A point is optimal where it meets the convex frontier or a short branch and bound proves it; "
                 "elsewhere its gap says how much lower the risk could at most be."
             )
-        steps = (
-            "linear programs that set the worst periods aside"
-            if Offer.QUANTILE in risk.offers
-            else "quasi-Newton steps"
-        )
+        if isinstance(self._solver, Bundle):
+            slopes = "its gradient" if Offer.GRADIENT in risk.offers else "finite differences"
+            starts = (
+                "variance portfolios"
+                if self._solver.one_optimum
+                else "variance and CVaR portfolios and on JADE's answers"
+            )
+            return (
+                f"{risk.label} has no form that an exact solver takes, so a bundle method, with slopes from {slopes}, "
+                f"improves on the {starts}{'' if self.problem.limits.convex else f', and {swaps}'}. "
+                "The points are the best found, with no proof."
+            )
+        quantile = Offer.QUANTILE in risk.offers
+        steps = "linear programs that set the worst periods aside" if quantile else "quasi-Newton steps"
         return (
             f"{risk.label} has many local optima, so {steps} improve on the CVaR and variance portfolios and on "
             f"random starts{'' if self.problem.limits.convex else f', and {swaps}'}. "
@@ -80,8 +93,17 @@ class LocalSearch(Optimizer):
         problem.top  # noqa: B018 - raises, with the reason, where the constraints conflict
         if problem.risk.provable:
             return [ConvexOptimizer(problem.relaxed(), self.settings)]
-        easier = (CVaR(getattr(problem.risk, "confidence", CVaR.confidence)), Volatility())
-        return [LocalSearch(replace(problem, risk=risk), self.settings) for risk in easier]
+        guides: list[Optimizer] = [LocalSearch(replace(problem, risk=Volatility()), self.settings)]
+        if self._solver.one_optimum:
+            return guides
+        if problem.estimates.scenarios is not None:
+            tail = CVaR(getattr(problem.risk, "confidence", CVaR.confidence))
+            guides.insert(0, LocalSearch(replace(problem, risk=tail), self.settings))
+        if isinstance(self._solver, Bundle):  # Nothing is known of the measure, which may have no slope at all.
+            guides.append(
+                JADEOptimizer(problem, OptimizerSettings(seed=self.settings.seed, evaluations=GUIDE_EVALUATIONS))
+            )
+        return guides
 
     def minimise_risk(self, targets: Floats, progress: Progress = silent) -> list[Portfolio]:
         if self.problem.provable:
@@ -100,9 +122,8 @@ class LocalSearch(Optimizer):
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
         if self.problem.provable:
             return self._guides[0].best(objective, known, progress)
-        best = search_objective(
-            self, self._guides[0] if self.problem.risk.provable else None, objective, known, progress
-        )
+        relaxed = self._guides[0] if self.problem.risk.provable else None
+        best = search_objective(self, relaxed, objective, known, progress)
         return best and self.ties.settled(best)
 
     def on_sets_of(self, target: float, points: Sequence[Portfolio], thorough: bool) -> Portfolio | None:

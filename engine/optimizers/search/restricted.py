@@ -54,6 +54,8 @@ class Restricted(ABC):
         self.problem = problem
         self.program = VarianceProgram(problem)  # For its scaled means and its bounds, which suit every measure.
         self.rows = np.vstack([problem.polytope.rows, self.program.means])
+        self.one_optimum = problem.risk.convex
+        """Whether every start on a held set ends at the same risk."""
         self.failures = 0
         """The solves that ended with neither an answer nor a proof that there is none."""
 

@@ -11,7 +11,7 @@ from ...problem.polytope import Polytope
 from ...problem.quadratic import Semideviation
 from .restricted import REACH, Effort, Found, Restricted
 
-_EQUALITY, _INFEASIBLE = 5, -1
+EQUALITY, _INFEASIBLE = 5, -1
 _MOST_STEPS = 60
 
 
@@ -45,7 +45,7 @@ class Variance(Restricted):
         lower = np.concatenate([np.maximum(within.lower[at], -REACH), self._row_lower])
         upper = np.concatenate([np.minimum(within.upper[at], REACH), self._row_upper])
         sense = np.zeros(len(lower), dtype=np.int32)
-        sense[len(at)] = _EQUALITY
+        sense[len(at)] = EQUALITY
         # (sign @ x − 1)² is zero on the polytope, and adding it removes the flat direction that cash leaves.
         hessian, cost = hessian + rows[0, :, None] * rows[0], cost - rows[0]
         legs, _, flag, details = daqp.solve(hessian, cost, rows, upper, lower, sense, primal_tol=1e-11, eta_prox=1e-11)

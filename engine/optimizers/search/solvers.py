@@ -2,12 +2,12 @@
 
 from typing import cast
 
-from ...core.errors import SolverError
 from ...problem import Problem
 from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR
 from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
+from .bundle import Bundle
 from .losses import Losses
 from .quantile import Quantile
 from .restricted import Restricted
@@ -24,6 +24,4 @@ def restricted_solver(problem: Problem) -> Restricted:
         return Losses(problem, cast(LinearMeasure, risk))
     if Offer.QUANTILE in risk.offers:
         return Quantile(problem, cast(VaR, risk))
-    if Offer.MOMENTS in risk.offers:
-        return Moments(problem)
-    raise SolverError(f"The local search has no method for {risk.label}. Choose a population search, such as JADE.")
+    return Moments(problem) if Offer.MOMENTS in risk.offers else Bundle(problem)

@@ -36,14 +36,14 @@ class SwapSearch:
     def start_from(self, legs: Floats) -> None:
         """Tries the held set of an allowed portfolio, whatever its mean."""
         sides = self.sides_of(legs)
-        if not self.solver.problem.risk.convex:
+        if not self.solver.one_optimum:
             self._tried.discard(sides.tobytes())  # Another start on the same set may end elsewhere.
         self._try(sides, legs)
 
     def borrow(self, neighbour: "SwapSearch") -> None:
         """Tries the best answers of the search at a nearby target."""
         for found in neighbour.leaders[:2]:
-            (self.start_from if self.solver.problem.risk.convex else self.polish)(found.legs)
+            (self.start_from if self.solver.one_optimum else self.polish)(found.legs)
 
     def polish(self, legs: Floats) -> None:
         """Tries the optimum right next to these legs, whose zeros may be only nearly zero."""

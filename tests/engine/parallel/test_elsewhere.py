@@ -14,6 +14,7 @@ import pytest
 import engine
 from benchmarks.dashboard import free_port, wait_for_port
 from engine.study.file import study_toml
+from tests import plugins
 
 ROOT = Path(__file__).resolve().parents[3]
 DATA = {"start": "2021-01-01", "assets": ["AAPL", "KO", "XOM", "JPM", "PFE", "HD"]}
@@ -73,6 +74,13 @@ def cluster(tmp_path_factory):
 @pytest.mark.parametrize("kind", STUDIES)
 def test_a_cluster_gives_the_numbers_of_one_process(cluster, kind):
     assert numbers(engine.run(study(kind), scheduler=cluster[0])) == numbers(engine.run(study(kind)))
+
+
+@pytest.mark.parametrize("kind", plugins.OF_EACH_KIND)
+def test_plugins_travel_to_a_cluster(cluster, kind):
+    plugins.register_one_of_each()
+    own = plugins.study(kind, **plugins.OF_EACH_KIND[kind])
+    assert numbers(engine.run(own, scheduler=cluster[0])) == numbers(engine.run(own))
 
 
 def test_a_worker_killed_midway_changes_nothing(cluster):

@@ -1,0 +1,119 @@
+"""A user's function of returns as a risk measure."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.errors import PluginError
+from ..core.phrases import percent
+from ..estimates import Estimates
+from ..plugins.numbers import as_numbers
+from ..plugins.plugin import Plugin
+from .risk import Offer, RiskMeasure
+
+
+@dataclass(frozen=True)
+class PluginMeasure(RiskMeasure):
+    """Each plug-in has a subclass, from `measure_of`."""
+
+    plugin: ClassVar[Plugin]
+    confidence: float = 0.95
+    hurdle: float | None = None
+    _batches: dict[int, bool] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """By the count of periods, whether the function can be given many series at once."""
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        return list(cls.plugin.traits["defaults"])
+
+    @property
+    def label(self) -> str:
+        given = self._parameters
+        confidence = f" {percent(self.confidence)}" if "confidence" in given else ""
+        hurdle = f" below {percent(self.hurdle, 3)}" if "hurdle" in given and self.hurdle is not None else ""
+        return self.title + confidence + hurdle
+
+    @property
+    def _parameters(self) -> dict[str, Any]:
+        defaults = self.plugin.traits["defaults"]
+        return {key: defaults[key] if getattr(self, key) is None else getattr(self, key) for key in defaults}
+
+    def of_returns(self, returns: Floats) -> Floats:
+        series = returns.reshape(-1, returns.shape[-1])
+        batch = len(series) > 1 and self._takes_batches(series.shape[1])
+        risks = self._risks(series) if batch else np.array([self._risks(row) for row in series])
+        if not np.isfinite(risks).all():
+            for row, risk in zip(series, risks, strict=True):
+                if np.isfinite(row).all() and not np.isfinite(risk):
+                    still = " for returns that never vary, such as cash's" if np.ptp(row) < 1e-12 else ""
+                    raise self.plugin.error(f"gave {risk}{still}. It must give a finite risk for any returns.")
+        return risks.reshape(returns.shape[:-1])
+
+    def _risks(self, returns: Floats) -> Floats:
+        # It gets a copy, since it may sort in place.
+        risks = as_numbers(self.plugin, self.plugin.call(returns.copy(), **self._parameters), "gave")
+        if risks.shape != returns.shape[:-1]:
+            raise self.plugin.error(
+                f"gave an array of shape {risks.shape} for returns of shape {returns.shape}. It must give one number "
+                "for each series, and time is the last axis."
+            )
+        return risks
+
+    def _takes_batches(self, periods: int) -> bool:
+        """A function of one series can give a batch the right shape and the wrong numbers, so they are compared."""
+        if periods not in self._batches:
+            draws = np.random.default_rng(0).standard_normal((4, periods))
+            trial = draws * [[0.01], [0.03], [0.002], [0.02]] + [[0.002], [-0.004], [0.0], [0.001]]
+            alone = np.array([self._risks(row) for row in trial])
+            try:
+                self._batches[periods] = np.allclose(self._risks(trial), alone, rtol=1e-9, atol=0)
+            except PluginError:
+                self._batches[periods] = False
+        return self._batches[periods]
+
+    def gradient(self, returns: Floats) -> Floats:
+        given = self.plugin.call(returns.copy(), part="gradient", **self._parameters)
+        slopes = as_numbers(self.plugin, given, "has a gradient that gave")
+        if slopes.shape != returns.shape or not np.isfinite(slopes).all():
+            raise self.plugin.error(f"has a gradient that does not give {len(returns):,} finite slopes, one a return.")
+        return slopes
+
+    def require(self, estimates: Estimates) -> None:
+        super().require(estimates)
+        if Offer.GRADIENT in self.offers:
+            self._require_true_gradient(len(estimates.require_scenarios()))
+
+    def _require_true_gradient(self, periods: int) -> None:
+        """A wrong one would silently stop the search short. One trial may straddle a kink, so most must fail."""
+        trials, misses = 0.01 * np.random.default_rng(0).standard_normal((3, 2, periods)), 0
+        for returns, direction in trials:
+            ahead, behind = self.of_returns(returns + 1e-6 * np.array([direction, -direction]))
+            seen, claimed = (ahead - behind) / 2e-6, self.gradient(returns) @ direction
+            misses += abs(seen - claimed) > 1e-2 * abs(seen) + 1e-8 * abs(ahead)
+        if misses > 1:
+            raise self.plugin.error("has a gradient that disagrees with its finite differences. Mend it, or drop it.")
+
+    def contributions(self, weights: Floats, estimates: Estimates) -> Floats:
+        """Scaled to add up to the risk, as slopes do only where twice the returns have twice the risk."""
+        returns = estimates.returns_of(weights)
+        risk, ahead, behind = self.of_returns(returns * np.array([[1], [1 + 1e-6], [1 - 1e-6]]))
+        whole = (ahead - behind) / 2e-6
+        return super().contributions(weights, estimates) * float(
+            risk / whole if abs(whole) > 1e-6 * abs(risk) else np.nan
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (self.plugin, self.confidence, self.hurdle)
+
+
+def measure_of(plugin: Plugin) -> type[RiskMeasure]:
+    declared = {key: plugin.traits[key] for key in ("convex", "scales_with_time", "needs_path")}
+    offers = Offer.GRADIENT if plugin.traits["gradient"] else Offer.VALUE
+    texts = {"title": plugin.title, "description": plugin.description}
+    return type(plugin.name, (PluginMeasure,), {"plugin": plugin, "offers": offers, **texts, **declared})
+
+
+def _rebuilt(plugin: Plugin, *parameters: float | None) -> RiskMeasure:
+    return measure_of(plugin)(*parameters)
