@@ -14,8 +14,7 @@ from tests.test_architecture import ROOT, imports
 # Imports that requirements.txt does not name, each with the only files that may have them.
 INDIRECT = {
     "pydantic_core": {"engine/core/settings.py"},  # It is part of pydantic.
-    "cloudpickle": {"engine/parallel/cluster.py"},  # These two come with the `dask` extra.
-    "distributed": {"engine/parallel/cluster.py"},
+    "distributed": {"engine/parallel/cluster.py"},  # It comes with the `dask` extra.
 }
 
 

@@ -61,7 +61,7 @@ class Bundle(Variance):
 
     def _deviation(self, legs: Floats) -> float:
         held = np.flatnonzero(legs)
-        return max(float(legs[held] @ self._covariance[held[:, None], held] @ legs[held]), 1e-4) ** 0.5
+        return float(np.sqrt(max(legs[held] @ self._covariance[held[:, None], held] @ legs[held], 1e-4)))
 
     @cached_property
     def _returns(self) -> Floats:

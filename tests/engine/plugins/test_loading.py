@@ -51,7 +51,8 @@ def test_a_file_that_cannot_load_is_named_with_its_line(tmp_path, capsys, monkey
 
 @pytest.mark.parametrize("host", ["engine", "frontier_lab.engine"])
 def test_files_and_entry_points_share_one_registry_by_either_name(tmp_path, host):
-    (tmp_path / "frontier_lab").symlink_to(ROOT) if host != "engine" else None
+    if host != "engine":
+        (tmp_path / "frontier_lab").symlink_to(ROOT)
     for name, asset, line in [
         ("first", "KO", "import engine"),
         ("second", "HD", "from frontier_lab import engine"),

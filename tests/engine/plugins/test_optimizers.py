@@ -39,6 +39,18 @@ def test_scipys_differential_evolution_nears_the_exact_frontier_and_repeats_itse
     ).all()
 
 
+@pytest.mark.filterwarnings("ignore:Could not import matplotlib")
+def test_pycma_nears_the_exact_frontier():
+    import cma
+
+    @engine.register_optimizer("pycma")
+    def search(task):
+        options = {"bounds": [task.lower, task.upper], "seed": int(task.rng.integers(1, 2**31)), "verbose": -9}
+        cma.fmin2(task.cost, (task.lower + task.upper) / 2, 0.3, options)
+
+    assert 0 <= race("pycma", evaluations=300).race.entries[0].worst_gap < 0.03
+
+
 def test_a_batch_that_crosses_the_budget_is_cut_and_no_more_is_scored():
     engine.register_optimizer("darts")(darts)
     result = race("darts", constraints={"max_weight": 0.3, "max_assets": 4})
