@@ -25,7 +25,7 @@ _HEIGHT = 390
 
 def colour_of(title: str, race: Race) -> str:
     """An optimizer keeps its colour whoever else races. Variants take those that are left, from the last."""
-    registered = dict.fromkeys(each.title for each in [*HEURISTICS.built_in.values(), *OPTIMIZERS.built_in.values()])
+    registered = dict.fromkeys(each.title for each in [*HEURISTICS.built_in.values(), *OPTIMIZERS.values()])
     fixed, racing = dict(zip(registered, SERIES, strict=False)), [entry.title for entry in race.entries]
     free = [colour for colour in SERIES[::-1] if colour not in map(fixed.get, racing)]
     return fixed.get(title) or free[[each for each in racing if each not in fixed].index(title)]
