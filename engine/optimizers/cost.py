@@ -52,7 +52,7 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
         slow = risk.centred or (risk.needs_path and risk.cap(max(periods, 1)) < 1)
         return (0.02 + periods * (1.2e-4 if slow else 1.5e-5)) * size * min(assets / 25, 1.5)
     if not risk.offers & (Offer.QUANTILE | Offer.MOMENTS):
-        return (0.02 + periods * (2e-5 if risk.convex else 6e-5)) * size * (5 if most else 1)
+        return (0.004 + 4e-6 * periods) * size * (20 if most else 1)
     each = 0.05 + 3e-5 * periods if Offer.QUANTILE in risk.offers else 0.015 + 1e-5 * periods
     return each * size * (3 if most else 1)
 

@@ -6,6 +6,7 @@ measure has its optimum, do not stall it. A cut that passes above risk(c) shows 
 moved as far below (Kiwiel, 1990).
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,7 +62,8 @@ class Bundle(Variance):
 
     def _deviation(self, legs: Floats) -> float:
         held = np.flatnonzero(legs)
-        return float(np.sqrt(max(legs[held] @ self._covariance[held[:, None], held] @ legs[held], 1e-4)))
+        variance = float(legs[held] @ self._covariance[held[:, None], held] @ legs[held])
+        return math.sqrt(max(variance, 1e-4))
 
     @cached_property
     def _returns(self) -> Floats:
