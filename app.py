@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from ui.frame import shell
-from ui.frontier import answer, chart, compared, details, heading, rules, sentences, summary
+from ui.frame import shell, state
+from ui.frontier import chart, compared, current, details, heading, summary
 from ui.widgets import show
 
 TABS = {
@@ -11,16 +11,15 @@ TABS = {
     "Risk": details.risk,
     "Growth": details.growth,
     "All points": details.all_points,
-    "Estimates": details.estimates,
-    "Other rules": rules.table,
+    "Estimates": details.each_asset,
+    "Other rules": details.other_rules,
 }
 
 with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
     heading.draw()
-    found = answer.current()
-    others = compared.frontiers(found)
-    chart.draw(found, others)
-    compared.table(found, others)
-    summary.draw(found)
-    sentences.draw(found)
-    show.tabs({title: partial(draw, found) for title, draw in TABS.items()})
+    view = current.of(state.study())
+    others = compared.frontiers(view)
+    chart.draw(view, others)
+    compared.table(view, others)
+    summary.draw(view)
+    show.tabs({title: partial(draw, view) for title, draw in TABS.items()})

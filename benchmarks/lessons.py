@@ -7,7 +7,7 @@ from plotly.io import to_json
 
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.lesson import EXPERIMENTS, conduct, controls_of
-from engine.plots.lessons import lesson_figure
+from engine.plots.lessons import lesson_chart
 
 
 def ends(control: Control) -> list[Value]:
@@ -18,7 +18,7 @@ def ends(control: Control) -> list[Value]:
 def milliseconds(experiment: str, **values: Value) -> float:
     started = time.process_time()
     for plot in conduct(experiment, **values).plots:
-        to_json(lesson_figure(plot), validate=False)
+        to_json(lesson_chart(plot), validate=False)
     return 1000 * (time.process_time() - started)
 
 

@@ -11,6 +11,7 @@ from .core.errors import InputError
 from .descriptive.statistics import describe
 from .estimates import EstimateSettings, estimate
 from .frontier import trace_frontier
+from .lessons.result import run_lesson
 from .market.bundled import load_dataset
 from .market.frames import from_prices, from_returns
 from .market.moments import from_moments
@@ -55,6 +56,7 @@ __all__ = [
     "register_optimizer",
     "register_strategy",
     "run",
+    "run_lesson",
     "trace_frontier",
 ]
 

@@ -22,6 +22,14 @@ class Rebalancing:
     weights: Floats
     """After the trades."""
 
+    @property
+    def purchases(self) -> int:
+        return int((self.amounts > 0).sum())
+
+    @property
+    def sales(self) -> int:
+        return int((self.amounts < 0).sum())
+
 
 def rebalance(
     assets: Sequence[str], values: Floats, cash: float, targets: Floats, prices: Floats, lots: Floats, costs: Costs

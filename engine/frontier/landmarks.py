@@ -5,11 +5,31 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.progress import Progress, silent
 from ..market.history import History
-from ..optimizers import optimizer_for
+from ..optimizers import OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.constraints import TOLERANCE
-from .trace import Frontier, FrontierSettings, solve_points
+from .trace import Frontier, FrontierSettings, solve_points, trace_frontier
+
+
+def notable(frontier: Frontier) -> dict[str, Portfolio]:
+    """Those that it has, by their names in a result."""
+    named = {name: getattr(frontier, name) for name in ("max_ratio", "min_risk", "max_utility")}
+    return {name: portfolio for name, portfolio in named.items() if portfolio is not None}
+
+
+def nearest_point(frontier: Frontier, portfolio: Portfolio) -> int:
+    """By expected return."""
+    return int(np.abs(frontier.means - portfolio.mean).argmin())
+
+
+def risky_only(
+    problem: Problem, points: int, optimizer: OptimizerSettings | None = None, progress: Progress = silent
+) -> Frontier:
+    """The frontier of the same problem, fully invested."""
+    invested = replace(problem, constraints=replace(problem.limits, budget=(1.0, 1.0)))
+    return trace_frontier(invested, points, optimizer=optimizer, progress=progress)
 
 
 def scored(problem: Problem, weights: Floats) -> tuple[Floats, Floats]:
@@ -61,6 +81,7 @@ class Distance:
     mean: float
     risk: float
     allowed: bool
+    cash: float
     minimise_risk: float | None
     """With at least its mean; None where the constraints allow no such mean."""
     better_mean: float | None
@@ -79,7 +100,8 @@ def distance(frontier: Frontier, weights: Floats) -> Distance:
     if problem.convex and better is not None:
         # A blend of two neighbours is allowed too, and is no riskier than the line between them.
         better = max(better, np.interp(risk, np.maximum.accumulate(risks), means))
-    return Distance(mean, risk, bool(problem.limits.violation(weights) <= TOLERANCE), least, better)
+    allowed = bool(problem.limits.violation(weights) <= TOLERANCE)
+    return Distance(mean, risk, allowed, float(1 - weights.sum()), least, better)
 
 
 def allocation_line(problem: Problem, tangency: Portfolio) -> tuple[Floats, Floats]:

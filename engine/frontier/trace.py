@@ -13,7 +13,8 @@ from pydantic import Field, field_validator
 from ..core.arrays import Floats
 from ..core.errors import ConstraintError, StudyError
 from ..core.phrases import counted, percent
-from ..core.printing import Printable, Printout
+from ..core.presentable import Presentable
+from ..core.printing import Printout
 from ..core.progress import Progress, portion, silent
 from ..core.settings import Count, Number, Settings
 from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
@@ -46,13 +47,15 @@ class FrontierSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Frontier(Printable):
+class Frontier(Presentable):
     """An efficient frontier.
 
     `points` are its portfolios. `min_risk`, `max_sharpe` (or `max_ratio`) and, with a risk aversion, `max_utility` are
     solved for, and not picked from the points. `to_frame()` has a row for each point, and `summary()` a column for each
     of those three. `means`, `risks` and `weights` are arrays, per period. Read `warnings` before using any of it.
     """
+
+    _listed_in = "frontier"
 
     problem: Problem
     points: tuple[Portfolio, ...]

@@ -28,7 +28,7 @@ class Slider:
         whole = isinstance(self.step, int)
         try:
             value = float(given)
-        except (ValueError, OverflowError):
+        except (TypeError, ValueError, OverflowError):
             value = float("nan")
         if not self.least <= value <= self.most or (whole and not value.is_integer()):
             raise StudyError(f"it must be a {'whole ' * whole}number from {self.least:g} to {self.most:g}.")

@@ -1,4 +1,4 @@
-"""A lesson's plot, as a figure."""
+"""A lesson's charts, and the table of its facts."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,12 +8,14 @@ import pandas as pd
 
 from ..core.arrays import Floats
 from ..lessons.finding import Axis, Plot, Series
+from ..lessons.result import LessonResult
 from ..problem.quadratic import Volatility
 from ..problem.units import Units
 from . import style
+from .catalogue import Catalogue, Chart, Entry, Table
 from .returns import days
 from .risk_return import named_spots, risk_return_chart
-from .style import GREY, Figure, Trace, axis, dots, figure, line, translucent
+from .style import GREY, Trace, axis, dots, figure, line, translucent
 from .text import chart_text
 
 _HEIGHT, _FEW = 440, 4
@@ -36,7 +38,32 @@ _AXES: dict[str, dict[str, Any]] = {
 }
 
 
-def lesson_figure(plot: Plot) -> Figure:
+def main_chart(result: LessonResult) -> Chart:
+    """The lesson's chart, or the left one of two."""
+    return lesson_chart(result.finding.plots[0])
+
+
+def side_chart(result: LessonResult) -> Chart:
+    """The right one of two."""
+    return lesson_chart(result.finding.plots[1])
+
+
+def needs_two_charts(result: LessonResult) -> str | None:
+    return None if len(result.finding.plots) > 1 else "a part that shows two charts"
+
+
+def facts(result: LessonResult) -> Table:
+    """The numbers that the lesson's text quotes, by their names in its file."""
+    values = [(name, float(fact.value)) for name, fact in result.finding.facts.items()]
+    return Table("Facts", pd.DataFrame(values, columns=["Fact", "Value"]))
+
+
+CATALOGUE = Catalogue(
+    plots={"main": Entry(main_chart), "side": Entry(side_chart, needs_two_charts)}, tables={"facts": Entry(facts)}
+)
+
+
+def lesson_chart(plot: Plot) -> Chart:
     traces = [_trace(series) for series in plot.series]
     for place, area in enumerate(trace for trace in traces if "fillcolor" in trace):
         area["fill"] = "tonexty" if place else "tozeroy"
@@ -49,7 +76,7 @@ def lesson_figure(plot: Plot) -> Figure:
     margin = {"l": 10 if plot.y.kind == "hidden" else 66, "r": right, "t": 38, "b": 10}
     chart = figure(traces, x, y, title=chart_text(plot.title), height=_HEIGHT, hovermode="closest", margin=margin)
     chart["layout"]["legend"]["traceorder"] = "normal"
-    return chart
+    return Chart(plot.title, chart)
 
 
 def _axis(given: Axis) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The frontier in the plane of risk and mean, and what is drawn around it."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,7 +18,8 @@ from .weights import top_holdings, weight_area
 
 _HOVER = "Return %{y:.2%}, risk %{x:.2%}"
 _MOST_LABELS = 30
-_LINKS: "WeakKeyDictionary[Frontier, Bools]" = WeakKeyDictionary()
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 def risk_return_chart(
@@ -53,11 +54,20 @@ def _range(traces: Sequence[Trace], beyond: Collection[str], key: str, room_belo
     return [least - (0.005 if abs(least) < 1e-9 else room_below) * span, most + 0.1 * span]
 
 
-def links(frontier: Frontier) -> Bools:
-    """Which neighbours a line may join. Finding holes takes solves, so it is done once for a frontier."""
-    if frontier not in _LINKS:
-        _LINKS[frontier] = joined(frontier)
-    return _LINKS[frontier]
+def remembered(solve: Callable[[K], V]) -> Callable[[K], V]:
+    """Keeps each answer for as long as its argument lives, for what takes solves and is drawn again and again."""
+    answers: WeakKeyDictionary[K, V] = WeakKeyDictionary()
+
+    def recall(given: K) -> V:
+        if given not in answers:
+            answers[given] = solve(given)
+        return answers[given]
+
+    return recall
+
+
+links = remembered(joined)
+"""Which neighbours of a frontier a line may join."""
 
 
 def path(

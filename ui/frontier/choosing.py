@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from engine.frontier import Frontier
+from engine.frontier.landmarks import nearest_point, notable
+from engine.plots.frontier.titles import short
 from engine.problem import Portfolio
 from engine.problem.units import Units
 
@@ -18,15 +19,6 @@ from ..widgets.markdown import literal
 # Puts change the minimum-risk portfolio most.
 _FIRST = {"frontier": "max_ratio", "options": "min_risk"}
 _AVERSION, _POINT = "frontier.risk_aversion", "Any point"
-
-
-def notable(frontier: Frontier) -> dict[str, Portfolio]:
-    named = {name: getattr(frontier, name) for name in ("max_ratio", "min_risk", "max_utility")}
-    return {name: portfolio for name, portfolio in named.items() if portfolio is not None}
-
-
-def titles(units: Units, aversion: float | None) -> dict[str, str]:
-    return units.titles | ({} if aversion is None else {"max_utility": f"Maximum utility (A = {aversion:g})"})
 
 
 def _wanted() -> int | str:
@@ -42,6 +34,11 @@ def chosen(frontier: Frontier, named: Mapping[str, Portfolio] | None = None) -> 
         return number, frontier.points[number]
     name = next(name for name in (choice, _FIRST[state.kind()], "min_risk") if name in named)
     return name, named[name]
+
+
+def is_a_maximum_of(frontier: Frontier) -> bool:
+    """Whether the selected portfolio is this frontier's own, even where the risky assets' is drawn beside it."""
+    return _wanted() in notable(frontier).keys() - {"min_risk"}
 
 
 def title_of(choice: int | str, titles: Mapping[str, str]) -> str:
@@ -63,7 +60,7 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
     named = named or notable(frontier)
     choice, portfolio = chosen(frontier, named)
     utility, point = _wanted() == "max_utility", isinstance(choice, int)
-    nearest = choice if isinstance(choice, int) else int(np.abs(frontier.means - portfolio.mean).argmin())
+    nearest = choice if isinstance(choice, int) else nearest_point(frontier, portfolio)
     labels = {name: literal(short(units.titles[name])) for name in (*named, "max_utility")}
     shown = "max_utility" if utility else _POINT if point else choice
     st.segmented_control(
@@ -90,7 +87,3 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
             label_visibility="collapsed",
             **controls.bound("point", nearest + 1, lambda number: _choose(number - 1)),
         )
-
-
-def short(title: str) -> str:
-    return title.replace("Maximum ", "Max ", 1) if title.startswith("Max") else title.replace("Minimum ", "Min ", 1)

@@ -7,13 +7,13 @@ import streamlit as st
 from engine.core.errors import InputError
 from engine.core.phrases import counted
 from engine.market.market import Market
+from engine.plots.frontier.titles import dates
 
 from ..frame import state
 from ..running import work
 from ..sidebar import origin, testing
 from ..widgets import controls
 from ..widgets.markdown import literal
-from . import wording
 
 FRONTIER, TEST = "Frontier", "Out-of-sample test"
 _NOUNS = {"us-stocks": "US stock", "factor-funds": "factor fund", "synthetic": "invented stock"}
@@ -50,7 +50,7 @@ def _subject() -> list[str]:
         stocks = isinstance(data, Market) and data.benchmark not in data.assets
         told.append(counted(len(data.assets), _NOUNS.get(origin.current(), "asset") if stocks else "asset"))
         if isinstance(data, Market):
-            told.append(wording.dates(data.history()))
+            told.append(dates(data.history()))
         else:
             told.append("assumptions")
     return told

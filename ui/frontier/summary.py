@@ -1,115 +1,117 @@
-"""The one table that compares the marked portfolios: figures first, then weights."""
+"""The table of portfolios, with sentences on the selected one's cash, its out-of-sample test and the visitor's own."""
 
-from collections.abc import Mapping
+from functools import partial
 
-import numpy as np
-import pandas as pd
+import streamlit as st
 
-from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.frontier import landmarks
 from engine.frontier.comparison import figures, share_in
-from engine.market.history import History
-from engine.plots import names
-from engine.plots.text import per_cent
-from engine.plots.weights import largest
-from engine.problem import Problem
-from engine.problem.quadratic import Volatility
+from engine.plots.frontier.summary import portfolios
+from engine.plots.frontier.titles import dates
+from engine.plots.frontier.view import EQUAL, MINE, FrontierView
+from engine.plots.text import number, per_cent
+from engine.study.kinds.frontier import expected_seconds, with_split, without_ex_post
 
-from ..widgets import show
-from ..widgets.plain_table import Row
-from . import choosing, wording
-from .answer import EQUAL, MINE, SELECTED, Answer
+from ..running import work
+from ..running.cache import SHARED
+from ..sidebar import testing
+from ..widgets import controls, show
+from . import choosing, current, heading, wording
 
-TITLE = "Portfolios compared"
-_MOST_WEIGHTS = 25
 _NO_BORROWING = (
     "At this risk aversion no cash is held, and borrowing is not allowed. To borrow along the capital allocation line, "
     "raise Max invested, under More constraints, and Max weight."
 )
-_TIPS = {
-    "expected_return": "The arithmetic mean return that the optimizer works with, not compounded.",
-    "volatility": "The standard deviation of the returns.",
-    "sharpe_ratio": "Expected return less the risk-free rate, over volatility.",
-    "ratio": "Expected return less the risk-free rate, over this risk, both for one span: a year for drawdowns.",
-    "cagr": "Compound annual growth rate: what happened on these dates, at constant weights and without costs.",
-    "max_drawdown": "The largest fall of wealth from an earlier peak.",
-}
+_UNTESTED = "These figures are in sample: the weights were fitted on the dates that score them, which flatters them."
 
 
-def draw(answer: Answer) -> None:
-    formulation, (title, selected) = answer.result.formulation, answer.selected
-    notable = {name: weights for name, weights in answer.marked.items() if name not in (EQUAL, MINE)}
-    columns = notable | {SELECTED: selected.vector} | answer.marked
-    small = {SELECTED: choosing.short(title), "Maximum Sharpe": "Tangency portfolio"}
-    if answer.invested:
-        small[answer.titles["min_risk"]] = "Risky assets only"
-    parts: dict[str, list[Row]] = {}
-    if (later := formulation.out_of_sample) and formulation.history:
-        parts[f"Out of sample, {wording.dates(later.history)}"] = _figures(
-            answer, later.problem, later.history, columns, True
-        )
-        parts[f"In sample, {wording.dates(formulation.history)}"] = _figures(
-            answer, formulation.problem, formulation.history, columns
-        )
-        weighed = f"Weights, fitted on {wording.dates(formulation.history)} only"
-    else:
-        parts[""], weighed = _figures(answer, formulation.problem, formulation.history, columns), "Weights"
-    if cash := _cash(answer):
+def draw(view: FrontierView) -> None:
+    formulation, table = view.formulation, portfolios(view)
+    if cash := _cash(view):
         show.sentence(cash)
-    rows = [row for heading, part in parts.items() for row in [*([Row(heading)] if heading else []), *part]]
-    weights = np.array(list(columns.values()))
-    heads = ["", *(f"{name}\n{small.get(name, '')}" for name in columns)]
-    show.plain_table(TITLE, heads, [*rows, Row(weighed), *_weights(answer, weights, _MOST_WEIGHTS)], lit=len(notable))
-
-    listed = {f"{row.title}{heading and f' ({heading})'}": row for heading, part in parts.items() for row in part}
-    listed |= {f"Weight of {row.title}": row for row in _weights(answer, weights, weights.shape[1])}
-    portfolios = [f"{name}: {title}" if name == SELECTED else name for name in columns]
-    frame = pd.DataFrame({"Portfolio": portfolios} | {name: row.cells for name, row in listed.items()})
-    show.keep_table(frame, TITLE, {name: row.spec or "" for name, row in listed.items()})
-
-
-def _figures(
-    answer: Answer, problem: Problem, history: History | None, columns: Mapping[str, Floats], realised: bool = False
-) -> list[Row]:
-    units = answer.units
-    found = [figures(problem, history, units, weights) for weights in columns.values()]
-    lines = {
-        "expected_return": ("Average return" if realised else "Expected return", units.mean_span),
-        "volatility": ("Volatility", units.mean_span),
-        "risk": (units.measure.label, units.risk_span),
-        "sharpe_ratio": ("Sharpe ratio", f"risk-free {per_cent(units.rate(problem.estimates.risk_free))}"),
-        "ratio": (units.ratio_label, ""),
-        "cagr": ("CAGR", ""),
-        "max_drawdown": ("Max drawdown", "compounded" * units.measure.needs_path),
-    }
-    left_out = ("risk", "ratio") if isinstance(units.measure, Volatility) else ()
-    specs = {"sharpe_ratio": ".2f", "ratio": ".3f", "risk": ".2%"}
-    cells = {name: [getattr(one, name) for one in found] for name in lines if name not in left_out}
-    return [
-        Row(title, cells[name], specs.get(name, ".1%"), aside, _TIPS.get(name, units.measure.description))
-        for name, (title, aside) in lines.items()
-        if any(cell is not None for cell in cells.get(name, ()))
-    ]
+    show.part(table)
+    if MINE in view.marked:
+        show.sentence(_mine(view))
+    if formulation.history is not None:
+        show.sentence(_tested(view) if formulation.out_of_sample else _test(view))
+    with st.container(horizontal=True, gap="medium"):
+        if formulation.history is not None and not formulation.out_of_sample:
+            controls.button(
+                "See the out-of-sample test", partial(heading.show_view, heading.TEST), icon=":material/science:"
+            )
+        show.download(table.frame, table.title, "This table as CSV")
 
 
-def _weights(answer: Answer, weights: Floats, most: int) -> list[Row]:
-    """The largest, in the order of the assets, and then what is left."""
-    assets = answer.result.assets
-    named, rest = largest(weights, most if len(assets) > most + 1 else most + 1)
-    rows = [(assets[at], names.long(assets[at]), weights[:, at]) for at in np.sort(named)]
-    rows += [("Other", f"{len(rest):,} assets", weights[:, rest].sum(axis=1))] * bool(len(rest))
-    if np.abs(cash := 1 - weights.sum(axis=1)).max() > 5e-5 or answer.invested:
-        rows.append(("Cash" if "Cash" not in assets else "Uninvested cash", "at the risk-free rate", cash))
-    return [Row(title, cells.tolist(), ".1%", aside, bars=True) for title, aside, cells in rows]
-
-
-def _cash(answer: Answer) -> str | None:
+def _cash(view: FrontierView) -> str | None:
     """How the selected portfolio is split, where it holds cash or borrows."""
-    (title, selected), tangency = answer.selected, answer.notable.get("max_ratio")
+    (title, selected), tangency = view.selected, view.notable.get("max_ratio")
     if abs(selected.net - 1) < 5e-4:
-        capped = answer.invested and answer.frontier.problem.limits.budget[1] <= 1
-        bold = selected is answer.frontier.max_utility and tangency is not None and selected.mean >= tangency.mean
+        capped = view.risky_only and view.frontier.problem.limits.budget[1] <= 1
+        bold = selected is view.frontier.max_utility and tangency is not None and selected.mean >= tangency.mean
         return _NO_BORROWING if capped and bold else None
     share = None if tangency is None else share_in(tangency.vector, selected.vector)
     risky = f"{per_cent(selected.net)} in {'risky assets' if share is None else 'the tangency portfolio'}"
     rest = f"{per_cent(abs(1 - selected.net))} {'in cash' if selected.net < 1 else 'borrowed'}"
     return f"{wording.opening(wording.subject(title))} has {risky}, {rest}."
+
+
+def _test(view: FrontierView) -> str:
+    """What the other view finds, if that is quick to reach. Only the frontiers that the sentence needs are traced."""
+    assert view.result is not None
+    study, source = with_split(view.result.study, st.session_state.get("last split", testing.SHARE)), view.result.source
+    try:
+        fit, risky = partial(without_ex_post, study, source), None
+        result = work.compute_if_quick(("tested", work.key_of(study)), fit, expected_seconds(study, source))
+        if result is None:
+            return _UNTESTED
+        needs_risky = view.risky_only and not choosing.is_a_maximum_of(result.frontier)
+        if needs_risky and (risky := current.risky_only(result, work.compute_if_quick)) is None:
+            return _UNTESTED
+    except InputError as error:
+        return f"{_UNTESTED} They cannot be tested out of sample. {error}"
+    return _tested(current.selecting(FrontierView(result.frontier, result, lambda: risky)))
+
+
+def _tested(view: FrontierView) -> str:
+    formulation, units, (title, selected) = view.formulation, view.units, view.selected
+    held_out, history = formulation.out_of_sample, formulation.history
+    assert held_out is not None and history is not None
+    before = figures(formulation.problem, history, units, selected.vector)
+    after, equal = (
+        figures(held_out.problem, held_out.history, units, one) for one in (selected.vector, view.marked[EQUAL])
+    )
+    name, shown = "sharpe_ratio", number
+    if selected is view.notable["min_risk"]:
+        name, shown = "risk", partial(per_cent, decimals=1 if units.measure.scales_with_time else 2)
+    was, became, rival = (getattr(one, name) for one in (before, after, equal))
+    if None in (was, became, rival):
+        return _UNTESTED
+    better = (became < rival) if name == "risk" else (became > rival)
+    fared = "matched" if shown(became) == shown(rival) else "beat" if better else "trailed"
+    measure = units.risk_name if name == "risk" else "Sharpe ratio"
+    growth = "" if after.cagr is None else f"; its CAGR was {per_cent(after.cagr)} against {per_cent(equal.cagr)}"
+    return (
+        f"Fitted on {dates(history)} alone, {wording.subject(title)} then {fared} equal weight on {measure} "
+        f"out of sample, {shown(became)} against {shown(rival)}, after {shown(was)} in sample{growth}."
+    )
+
+
+def _mine(view: FrontierView) -> str:
+    assert view.result is not None
+    weights, units, key = view.marked[MINE], view.units, ("distance", work.key_of(view.result.study))
+    found = SHARED.compute(key, lambda: landmarks.distance(view.frontier, weights))
+    mean, risk, gains = units.mean(found.mean), units.risk(found.risk), []
+    if found.minimise_risk is not None and (least := units.risk(found.minimise_risk)) < risk - 5e-4:
+        gains.append(
+            f"cut the {units.risk_name} from {per_cent(risk)} to {per_cent(least)} with no less expected return"
+        )
+    if found.better_mean is not None and (most := units.mean(found.better_mean)) > mean + 5e-4:
+        gains.append(f"raise the expected return from {per_cent(mean)} to {per_cent(most)} with no more risk")
+    told = f"From my portfolio, a move to the frontier could {', or '.join(gains)}." if gains else ""
+    if found.allowed:
+        return told or "My portfolio is on the efficient frontier."
+    if 1 - found.cash < view.frontier.problem.limits.budget[0] - 1e-6:
+        cash = f"My portfolio holds {per_cent(found.cash)} in cash, and the frontier may not"
+        return f"{told} {cash}: switch on Hold cash to allow it.".strip()
+    return f"{told} My portfolio is outside the limits in the sidebar. The frontier keeps to them.".strip()

@@ -2,9 +2,7 @@
 
 from engine.core.phrases import counted
 from engine.frontier import Frontier
-from engine.market.history import History
 from engine.plots.text import duration, per_cent
-from engine.problem import Portfolio
 
 
 def subject(title: str) -> str:
@@ -17,18 +15,6 @@ def subject(title: str) -> str:
 
 def opening(text: str) -> str:
     return text[0].upper() + text[1:]
-
-
-def dates(history: History) -> str:
-    first, last = history.start, history.dates[-1]
-    day = "%b %Y" if (last - first).days > 90 else "%Y-%m-%d"
-    return f"{first:{day}} to {last:{day}}"
-
-
-def status(point: Portfolio) -> str:
-    if point.status == "optimal":
-        return "Proven optimal"
-    return "Not proven optimal" if point.gap is None else f"Within {per_cent(point.gap, 2)} of a bound"
 
 
 def proof(frontier: Frontier, seconds: float) -> str:

@@ -10,7 +10,7 @@ from engine.lessons.finding import Finding
 from engine.lessons.glossary import look_up
 from engine.lessons.lesson import Course, Lesson, controls_of
 from engine.market.bundled import load_dataset
-from engine.plots.lessons import lesson_figure
+from engine.plots.lessons import lesson_chart
 from engine.study.file import study_toml
 
 from ..frame import shell, uploads
@@ -52,7 +52,7 @@ def draw(course: Course, here: Position) -> None:
         plots = now.finding.plots
         for column, plot in zip(st.columns([3, 2][: len(plots)]), plots, strict=True):
             with column:
-                show.chart(lesson_figure(plot), plot.title)
+                show.part(lesson_chart(plot))
     show.sentence(filled(part.summary, now.words))
     text, side = st.columns([3, 2], gap="large")
     text.markdown(filled(part.text, now.words))

@@ -153,18 +153,16 @@ def run(study: Study, kind: type[R]) -> R:
     return result
 
 
-def run_if_quick(study: Study, kind: type[R]) -> R | None:
-    """For what a page can do without: None in place of a Run button."""
-    data, key = source(study), ("result", key_of(study))
+def compute_if_quick(key: Hashable, work: Callable[..., T], seconds: float) -> T | None:
+    """For what a page can do without: as `compute`, but with None in place of a Run button."""
     too_slow: set[Hashable] = state.kept("too slow", set())
-    result = SHARED.get(key)
-    if result is None and key not in too_slow and expected_seconds(study, data) <= _QUICK / 2:
+    answer: T | None = SHARED.get(key)
+    if answer is None and key not in too_slow and seconds <= _QUICK / 2:
         try:
-            result = SHARED.compute(key, partial(run_on, study, data, _deadline(_QUICK)))
+            answer = SHARED.compute(key, partial(work, progress=_deadline(_QUICK)))
         except _TooSlow:
             too_slow.add(key)
-    assert result is None or isinstance(result, kind)
-    return result
+    return answer
 
 
 def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = "Run") -> T:

@@ -1,25 +1,9 @@
 """Small tables as plain HTML, which a browser draws far sooner than a data grid. All text is escaped here."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from html import escape
 
+from engine.plots.plain_table import Cell, PlainTable, Row
 from engine.plots.text import number, per_cent
-
-Cell = float | str | None
-
-
-@dataclass(frozen=True)
-class Row:
-    title: str
-    cells: Sequence[Cell] = ()
-    """A row without cells heads those below it."""
-    spec: str | None = None
-    """As for `cell_text`. Unset, each column has its own."""
-    aside: str = ""
-    """Quiet words after the title."""
-    tip: str = ""
-    bars: bool = False
 
 
 def cell_text(value: Cell, spec: str) -> str:
@@ -32,17 +16,15 @@ def cell_text(value: Cell, spec: str) -> str:
     return f"+{text}" if spec.startswith("+") and value > 0 and text.strip("0.,%") else text
 
 
-def html(
-    title: str, heads: Sequence[str], rows: Sequence[Row], specs: Sequence[str] = (), lit: int | None = None
-) -> str:
-    """A line break in a heading starts its small print. `lit` is the position of a column of cells to stand out."""
+def html(made: PlainTable) -> str:
+    heads, rows = made.heads, made.rows
 
     def heading(text: str, at: int) -> str:
         first, _, second = text.partition("\n")
         return f'<th scope="col"{mark(at - 1)}>{escape(first)}{second and f"<small>{escape(second)}</small>"}</th>'
 
     def mark(at: int) -> str:
-        return ' class="lit"' * (at == lit)
+        return ' class="lit"' * (at == made.lit)
 
     def cell(row: Row, at: int) -> str:
         value, bar = row.cells[at], ""
@@ -51,7 +33,7 @@ def html(
                 f'<i class="{"short" * (value < 0)}" style="width:calc({min(abs(value), 1):.3f} * (100% - 4.6em))"></i>'
             )
             value = value if abs(value) >= 5e-5 else None
-        return f"<td{mark(at)}>{bar}{escape(cell_text(value, row.spec or specs[at]))}</td>"
+        return f"<td{mark(at)}>{bar}{escape(cell_text(value, row.spec or made.specs[at]))}</td>"
 
     def line(row: Row) -> str:
         named = f'<abbr title="{escape(row.tip)}">{escape(row.title)}</abbr>' if row.tip else escape(row.title)
@@ -63,4 +45,4 @@ def html(
     head = "".join(heading(text, at) for at, text in enumerate(heads))
     table = f"<thead><tr>{head}</tr></thead><tbody>{''.join(map(line, rows))}</tbody>"
     kind = "plain-table" + " bars" * any(row.bars for row in rows)
-    return f'<div class="{kind}"><table aria-label="{escape(title)}">{table}</table></div>'
+    return f'<div class="{kind}"><table aria-label="{escape(made.title)}">{table}</table></div>'

@@ -29,6 +29,3 @@ class Report:
     """The study, as a file's text."""
     credit: str = ""
     """Where the data come from."""
-
-    def table(self, title: str) -> Table:
-        return next(part for part in self.parts if isinstance(part, Table) and part.title == title)

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, Literal
@@ -13,6 +13,7 @@ import streamlit as st
 from engine.core.errors import InputError
 from engine.plots import names
 from engine.plots.catalogue import Chart, Table
+from engine.plots.plain_table import PlainTable
 from engine.plots.style import Figure, enlarged
 
 from ..frame import state
@@ -21,7 +22,7 @@ from ..sharing.exports.csv import csv_bytes
 from . import controls
 from .markdown import literal
 from .messages import for_page
-from .plain_table import Row, html
+from .plain_table import html
 from .report import Report, Section, Sentence
 from .unvalidated_figure import UnvalidatedFigure
 
@@ -72,9 +73,12 @@ def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], No
 
 
 def part(made: Chart | Table, *, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
-    """An entry of a result's catalogue."""
+    """An entry of a result's catalogue. A plain table comes without its CSV, which `download` offers."""
     if isinstance(made, Chart):
         chart(made.figure, made.title, on_click=on_click)
+    elif isinstance(made, PlainTable):
+        report().parts.append(made)
+        st.html(html(made))
     else:
         table(made.frame, made.title, made.formats, made.tips)
 
@@ -114,13 +118,6 @@ def table(
     width: Literal["content", "stretch"] = "content" if len(columns) <= _FEW_COLUMNS else "stretch"
     st.dataframe(shown, width, column_config=columns, hide_index=True, placeholder="–", key=f"table/{title}")
     download(frame, title)
-
-
-def plain_table(
-    title: str, heads: Sequence[str], rows: Sequence[Row], specs: Sequence[str] = (), lit: int | None = None
-) -> None:
-    """A small table that cannot be sorted. Hand its figures to `keep_table` too."""
-    st.html(html(title, heads, rows, specs, lit))
 
 
 def keep_table(frame: pd.DataFrame, title: str, formats: Mapping[str, str]) -> None:

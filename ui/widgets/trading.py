@@ -1,40 +1,35 @@
 """The trades that take the visitor's portfolio, or a sum of cash, to any target weights."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.allocation import Costs
-from engine.allocation.orders import last_prices
-from engine.allocation.rebalancing import Rebalancing, rebalance
+from engine.allocation.rebalancing import Rebalancing
 from engine.core.arrays import Floats
 from engine.core.phrases import counted, listing
 from engine.market.market import Market
-from engine.plots import names
+from engine.plots.plain_table import PlainTable
 from engine.plots.text import number
+from engine.plots.trades import USUAL_FEE, USUAL_VALUE, TradeTerms, plan_trades, quotes
 from engine.study import Study
 from engine.study.portfolio import Holdings
 
 from ..frame import state
 from ..running import work
 from . import controls, show
-from .plain_table import Row
 
 _TERMS = {
-    "worth": ("Portfolio value", 10_000.0, 1000.0, "What the weights of My portfolio are shares of."),
+    "worth": ("Portfolio value", USUAL_VALUE, 1000.0, "What the weights of My portfolio are shares of."),
     "sum": ("Amount to invest", 0.0, 1000.0, "The cash to buy the target portfolio with."),
     "added": ("Cash to add", 0.0, 1000.0, "Below zero, it is taken out."),
-    "fee": ("Fee (% of each trade)", 0.1, 0.05, "What the broker charges on the value bought or sold."),
+    "fee": ("Fee (% of each trade)", 100 * USUAL_FEE, 0.05, "What the broker charges on the value bought or sold."),
     "fixed": ("Fee for each trade", 0.0, 1.0, "What the broker charges for a trade of any size."),
     "lot": ("Shares in a lot", 1.0, 1.0, "Trades are whole multiples of this, unless the grid gives an asset its own."),
 }
-_SPECS = {"Current": ".1%", "Target": ".1%", "Change": "+.1%", "Trade": "", "Amount": ",.2f", "Shares": ",.10g"}
-_SPECS |= {"Price": ",.2f", "Fee": ",.2f", "After": ".1%"}
-_MOST_ROWS = 60
 
 
 def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> None:
@@ -47,38 +42,26 @@ def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> N
         if holdings is None and not terms["sum"]:
             st.caption("Enter My portfolio in the sidebar to see what to sell and buy, or type an amount to invest.")
             return
-        quotes = _quotes(assets, market, holdings)
+        quoted = quotes(assets, market, holdings)
         if (box := controls.popover("Prices, lots and fees", "trading")).open:
             with box, st.container(width=520):
                 with st.container(horizontal=True):
                     _boxes(terms, ["fee", "fixed", "lot"])
-                _grid(assets, quotes)
-    prices, lots = (_typed(assets, column, usual) for column, usual in (("Price", quotes), ("Lot", terms["lot"])))
-    values, cash = (
-        (np.zeros(len(assets)), terms["sum"]) if holdings is None else holdings.valued(assets, prices, terms["worth"])
-    )
-    added = 0.0 if holdings is None else terms["added"]
-    found = rebalance(assets, values, cash + added, targets, prices, lots, Costs(terms["fee"] / 100, terms["fixed"]))
-    current = values / (values.sum() + cash) if holdings else values
-    show.sentence(_sentence(found, toward, holdings is not None))
-    frame = _frame(assets, current, targets, prices, found)
-    specs = {name: spec for name, spec in _SPECS.items() if spec and name in frame}
-    if len(frame) > _MOST_ROWS:
-        show.table(frame, "Trades", {name: spec.lstrip("+") for name, spec in specs.items()})
-    else:
-        cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-        rows = [Row(name, rest, aside=names.long(name)) for name, *rest in cells]
-        show.plain_table("Trades", list(frame.columns), rows, [_SPECS[name] for name in frame.columns[1:]])
-        show.keep_table(frame, "Trades", {name: spec.lstrip("+") for name, spec in specs.items()})
-        show.download(frame, "Trades")
-    traded = {name: price for name, price in zip(assets, prices, strict=True) if name in set(frame["Asset"])}
-    _say_which_prices(traded, market, holdings, isinstance(study.portfolio.weights, str))
-
-
-def _quotes(assets: Sequence[str], market: Market | None, holdings: Holdings | None) -> Floats:
-    """A holding's own price, where its value and its share count give one; else the latest in the data."""
-    own = holdings.prices if holdings else {}
-    return np.array([own.get(str(name), price) for name, price in last_prices(assets, market).items()])
+                _grid(quoted)
+    asked = {
+        "cash": terms["sum" if holdings is None else "added"],
+        "value": terms["worth"] if holdings and not holdings.worth else None,
+        "fee": terms["fee"] / 100,
+        "fixed_fee": terms["fixed"],
+        "lot": dict.fromkeys(assets, terms["lot"]) | _typed(assets, "Lot"),
+        "prices": _typed(assets, "Price"),
+    }
+    trades = plan_trades(assets, targets, holdings, quoted, TradeTerms.parse(asked))
+    show.sentence(_sentence(trades.rebalancing, toward, holdings is not None))
+    show.part(trades.table)
+    if isinstance(trades.table, PlainTable):
+        show.download(trades.table.frame, trades.table.title)
+    _say_which_prices(trades.prices, market, holdings, isinstance(study.portfolio.weights, str))
 
 
 def _boxes(terms: dict[str, float], shown: Sequence[str]) -> None:
@@ -91,53 +74,30 @@ def _boxes(terms: dict[str, float], shown: Sequence[str]) -> None:
         controls.amount(f"trading/{name}", label, terms[name], partial(store, name), step=step, **more)
 
 
-def _typed(assets: Sequence[str], column: str, usual: Floats | float) -> Floats:
+def _typed(assets: Iterable[str], column: str) -> dict[str, float]:
     typed: dict[tuple[str, str], float] = state.kept("trading/typed", {})
-    cells = np.array([typed.get((name, column), np.nan) for name in assets], dtype=np.float64)
-    return np.where(np.isnan(cells), usual, cells)
+    return {name: typed[name, column] for name in assets if (name, column) in typed}
 
 
-def _grid(assets: Sequence[str], quotes: Floats) -> None:
+def _grid(quoted: Mapping[str, float]) -> None:
     typed: dict[tuple[str, str], float] = state.kept("trading/typed", {})
 
     def store(rows: pd.DataFrame) -> None:
-        for (name, *cells), quote in zip(rows.itertuples(index=False), quotes, strict=True):
+        for name, *cells in rows.itertuples(index=False):
             for column, cell in zip(("Price", "Lot"), cells, strict=True):
                 typed.pop((name, column), None)
-                if cell is not None and not (column == "Price" and cell == quote):
+                if cell is not None and not (column == "Price" and cell == quoted[name]):
                     typed[name, column] = cell
 
-    cells = {"Price": _typed(assets, "Price", quotes), "Lot": _typed(assets, "Lot", np.nan)}
-    controls.grid(
-        "trading/grid", pd.DataFrame({"Asset": list(assets)} | cells), store, disabled=["Asset"], height="auto"
-    )
-
-
-def _frame(assets: Sequence[str], current: Floats, targets: Floats, prices: Floats, found: Rebalancing) -> pd.DataFrame:
-    sides = np.where(found.amounts > 0, "Buy", np.where(found.weights < -1e-9, "Sell short", "Sell"))
-    columns: dict[str, Any] = {
-        "Asset": list(assets),
-        "Current": current,
-        "Target": targets,
-        "Change": targets - current,
-    }
-    columns |= {"Trade": np.where(found.amounts == 0, "None", sides), "Amount": np.abs(found.amounts)}
-    if found.shares is not None:
-        columns |= {"Shares": np.abs(found.shares).round(4), "Price": prices}
-    columns |= {"Fee": found.fees, "After": found.weights}
-    frame: pd.DataFrame = pd.DataFrame(columns)[(np.abs(targets) > 5e-7) | (current != 0)]
-    cash = {name: 1 - np.sum(columns[name]) for name in ("Current", "Target", "After")}
-    if max(map(abs, cash.values())) > 5e-4:
-        cash |= {
-            "Asset": "Cash" if "Cash" not in assets else "Uninvested cash",
-            "Change": cash["Target"] - cash["Current"],
-        }
-        frame = pd.concat([frame, pd.DataFrame([cash | {"Trade": ""}])])
-    return frame.reset_index(drop=True)
+    rows = [
+        (name, typed.get((name, "Price"), quote), typed.get((name, "Lot"), math.nan)) for name, quote in quoted.items()
+    ]
+    cells = pd.DataFrame(rows, columns=["Asset", "Price", "Lot"])
+    controls.grid("trading/grid", cells, store, disabled=["Asset"], height="auto")
 
 
 def _sentence(found: Rebalancing, toward: str, held: bool) -> str:
-    buys, sells = int((found.amounts > 0).sum()), int((found.amounts < 0).sum())
+    buys, sells = found.purchases, found.sales
     trades = (
         listing([counted(count, noun) for count, noun in ((sells, "sale"), (buys, "purchase")) if count]) or "no trade"
     )
@@ -147,10 +107,10 @@ def _sentence(found: Rebalancing, toward: str, held: bool) -> str:
 
 
 def _say_which_prices(traded: dict[str, float], market: Market | None, holdings: Holdings | None, filed: bool) -> None:
-    if unpriced := [name for name, price in traded.items() if np.isnan(price)]:
+    if unpriced := [name for name, price in traded.items() if math.isnan(price)]:
         show.note(f"There is no price for {listing(unpriced)}, so the trades are in money. Type prices to get shares.")
         return
-    typed = [name for name, column in state.kept("trading/typed", dict[tuple[str, str], float]()) if column == "Price"]
+    typed = _typed(traded, "Price")
     own = [name for name in traded if holdings and filed and name in holdings.prices and name not in typed]
     rest = [name for name in traded if name not in (*own, *typed)]
     told = list(holdings.notes) if holdings else []

@@ -1,0 +1,26 @@
+"""The charts and tables of a frontier, whether it comes alone or in a study's result."""
+
+from ..catalogue import Catalogue, Entry
+from . import chart, compared, estimates, portfolio, rules, summary
+from .view import market_of
+
+CATALOGUE = Catalogue(
+    plots={
+        "frontier": Entry(chart.frontier),
+        "weights": Entry(chart.weights),
+        "risk_contributions": Entry(portfolio.risk_bars),
+        "return_distribution": Entry(portfolio.distribution, portfolio.needs_scenarios),
+        "growth": Entry(portfolio.growth, portfolio.needs_history),
+        "prior_and_posterior": Entry(estimates.prior_beside_posterior, estimates.needs_black_litterman),
+    },
+    tables={
+        "portfolios": Entry(summary.portfolios),
+        "points": Entry(estimates.points),
+        "estimates": Entry(estimates.assets),
+        "risk_contributions": Entry(portfolio.risk_table),
+        "other_rules": Entry(rules.table),
+        "trades": Entry(portfolio.trades),
+        "compared_frontiers": Entry(compared.table, compared.needs_no_split),
+    },
+    market=market_of,
+)

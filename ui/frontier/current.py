@@ -1,0 +1,42 @@
+"""A study's frontier as the page shows it: from the cache, and with the visitor's selection."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from engine.allocation import RulePoints
+from engine.frontier import Frontier, landmarks
+from engine.plots.frontier import rules
+from engine.plots.frontier.view import FrontierView
+from engine.study import Study
+from engine.study.kinds.frontier import FrontierResult, expected_seconds
+
+from ..frame import state
+from ..running import work
+from ..running.cache import SHARED
+from . import choosing
+
+
+def of(study: Study) -> FrontierView:
+    result = work.run(study, FrontierResult)
+    return selecting(FrontierView(result.frontier, result, partial(risky_only, result, work.compute)))
+
+
+def selecting(view: FrontierView) -> FrontierView:
+    risky = view.risky_only
+    choice = choosing.chosen(view.frontier, view.notable)[0]
+    return replace(view, find_risky_only=lambda: risky, portfolio=choice)
+
+
+def risky_only(result: FrontierResult, compute: Callable[..., Frontier | None]) -> Frontier | None:
+    """Its key leaves out the settings that do not change it."""
+    study = result.study
+    asked = study.frontier.changed(targets=None, risk_aversion=None)
+    invested = study.changed(constraints=study.constraints.changed(budget=(1.0, 1.0)), frontier=asked, portfolio={})
+    trace = partial(landmarks.risky_only, result.frontier.problem, asked.points, study.optimizer)
+    return compute(("risky only", work.key_of(invested)), trace, expected_seconds(invested, result.source))
+
+
+def rule_points(view: FrontierView) -> RulePoints:
+    fetched = rules.market_caps(view)
+    return SHARED.compute(("rules", work.key_of(state.study()), repr(fetched)), partial(rules.points_of, view, fetched))
