@@ -10,7 +10,6 @@ from ...core.errors import ConstraintError, StudyError
 from ...frontier import Frontier, landmarks
 from ...market.history import History
 from ...problem import Portfolio
-from ...problem.quadratic import Volatility
 from ...problem.units import Units
 from ...study.formulation import Formulation
 from ...study.kinds.frontier import FrontierResult
@@ -78,7 +77,7 @@ class FrontierView:
         if choice is None:
             choice = "max_ratio" if "max_ratio" in self.notable else "min_risk"
         if isinstance(choice, str):
-            name = "max_ratio" if choice == "max_sharpe" and isinstance(self.units.measure, Volatility) else choice
+            name = "max_ratio" if choice == "max_sharpe" else choice
             if name in self.notable:
                 return self.titles[name], self.notable[name]
         elif isinstance(choice, Integral) and not isinstance(choice, bool) and 0 <= choice < len(points):

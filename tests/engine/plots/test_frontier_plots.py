@@ -108,10 +108,9 @@ def test_a_bad_option_is_explained(name, options, message):
         (frontier.table if name == "trades" else frontier.plot)(name, **options)
 
 
-def test_maximum_sharpe_names_no_portfolio_under_another_measure():
-    assert "Selected: Maximum Sharpe" in textbook().table(portfolio="max_sharpe").index
-    with pytest.raises(engine.InputError, match="Give max_ratio"):
-        stocks(risk={"measure": "cvar"}).table(portfolio="max_sharpe")
+def test_the_tangency_portfolio_is_titled_by_its_own_measure():
+    table = stocks(risk={"measure": "cvar"}).table(portfolio="max_sharpe")
+    assert "Selected: Maximum return / CVaR 95%" in table.index
 
 
 def test_an_untidy_market_gives_the_same_figures_from_a_result_and_from_its_frontier(tmp_path):
