@@ -41,10 +41,6 @@ def is_a_maximum_of(frontier: Frontier) -> bool:
     return _wanted() in notable(frontier).keys() - {"min_risk"}
 
 
-def title_of(choice: int | str, titles: Mapping[str, str]) -> str:
-    return titles[choice] if isinstance(choice, str) else f"Point {choice + 1}"
-
-
 def _choose(choice: int | str | None) -> None:
     if choice is not None and choice != -1:
         state.set_view(f"{state.kind()} portfolio", choice)

@@ -1,4 +1,4 @@
-"""Black-Litterman's inputs, views and capitalisations, and what the views do to the means."""
+"""Black-Litterman's inputs: views and capitalisations."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.estimates import Blend, View
+from engine.estimates import View
 from engine.market.files import read_amounts
-from engine.plots.black_litterman import prior_against_posterior
 
 from ..frame import state
-from ..widgets import controls, show
+from ..widgets import controls
 from . import files
 from .loaded import Loaded
 
@@ -42,12 +41,6 @@ def offer_equal() -> None:
         about = "Black-Litterman starts from the market's weights. With equal ones and no view, it gives equal weight."
         use = partial(state.put, _CAPS, "equal")
         st.button("Use equal capitalisations", help=about, on_click=use)
-
-
-def compare(blend: Blend) -> None:
-    """The chart of prior against posterior, and its sentence."""
-    show.chart(prior_against_posterior(blend), "Prior and posterior")
-    show.sentence(blend.explanation())
 
 
 def editor(key: str, assets: Sequence[str], given: Sequence[Plain], save: Callable[[list[Plain]], None]) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, Literal
@@ -99,7 +99,7 @@ def table(
     frame: pd.DataFrame, title: str, formats: Mapping[str, str] | None = None, tips: Mapping[str, str] | None = None
 ) -> None:
     """A table without its index, and its CSV. `formats` gives columns' Python formats: ".1%", ",.2f", ".2e" or ",d"."""
-    keep_table(frame, title, formats or {})
+    report().parts.append(Table(title, frame, formats or {}))
     shown, columns = frame.copy(), {}
     for position, name in enumerate(frame.columns):
         more: dict[str, Any] = {"help": (tips or {}).get(name), "pinned": position == 0}
@@ -118,11 +118,6 @@ def table(
     width: Literal["content", "stretch"] = "content" if len(columns) <= _FEW_COLUMNS else "stretch"
     st.dataframe(shown, width, column_config=columns, hide_index=True, placeholder="–", key=f"table/{title}")
     download(frame, title)
-
-
-def keep_table(frame: pd.DataFrame, title: str, formats: Mapping[str, str]) -> None:
-    """For the workbook and the report only."""
-    report().parts.append(Table(title, frame, formats))
 
 
 def download(frame: pd.DataFrame, title: str, label: str = "CSV") -> None:

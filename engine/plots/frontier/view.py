@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from numbers import Integral
 
 from ...core.arrays import Floats
-from ...core.errors import ConstraintError, StudyError
+from ...core.errors import ConstraintError
 from ...frontier import Frontier, landmarks
 from ...market.history import History
 from ...problem import Portfolio
@@ -15,6 +14,7 @@ from ...study.formulation import Formulation
 from ...study.kinds.frontier import FrontierResult
 from ...study.portfolio import NAME
 from ..risk_return import remembered
+from ..selection import select
 
 EQUAL, MINE = "Equal weight", NAME
 Choice = int | str | None
@@ -73,20 +73,9 @@ class FrontierView:
     @cached_property
     def selected(self) -> tuple[str, Portfolio]:
         """With its title."""
-        choice, points = self.portfolio, self.frontier.points
-        if choice is None:
-            choice = "max_ratio" if "max_ratio" in self.notable else "min_risk"
-        if isinstance(choice, str):
-            name = "max_ratio" if choice == "max_sharpe" else choice
-            if name in self.notable:
-                return self.titles[name], self.notable[name]
-        elif isinstance(choice, Integral) and not isinstance(choice, bool) and 0 <= choice < len(points):
-            return f"Point {choice + 1}", points[choice]
-        hint = " Maximum utility needs a risk aversion." * (str(choice) == "max_utility")
-        raise StudyError(
-            f'This frontier has no portfolio "{str(choice)[:40]}". Give {", ".join(self.notable)} or a position in '
-            f"its points, from 0 to {len(points) - 1}.{hint}"
-        )
+        first = "max_ratio" if "max_ratio" in self.notable else "min_risk"
+        choice = first if self.portfolio is None else self.portfolio
+        return select(choice, self.frontier.points, self.notable, self.titles)
 
     @cached_property
     def marked(self) -> dict[str, Floats]:

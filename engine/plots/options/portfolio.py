@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from ...core.phrases import percent
+from ...frontier.landmarks import notable
 from ...frontier.rounding import rounded
 from ...problem import Portfolio
 from ...scenarios.outcomes import Outcomes
 from ...study.kinds.options import OptionsResult
 from ..catalogue import Chart, Table, known
 from ..returns import histogram
+from ..selection import select
 from ..style import BLUE, ORANGE, axis, dots, figure, line, rule, translucent
 from ..text import chart_text, per_cent
 
@@ -20,11 +22,7 @@ _MOST_DOTS = 2048
 
 
 def selected(result: OptionsResult, portfolio: int | str) -> tuple[str, Portfolio]:
-    """A notable portfolio by its name, or a point by its position, with its title."""
-    frontier, titles = result.frontier, result.units.titles
-    choices = {name: (title, held) for name, title in titles.items() if (held := getattr(frontier, name))}
-    choices |= {str(at): (f"Point {at + 1}", point) for at, point in enumerate(frontier.points)}
-    return choices[known("portfolio", str(portfolio), choices)]
+    return select(portfolio, result.frontier.points, notable(result.frontier), result.units.titles)
 
 
 def compared(result: OptionsResult, portfolio: int | str, versus: str) -> dict[str, Outcomes]:
