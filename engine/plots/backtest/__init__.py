@@ -27,6 +27,7 @@ CATALOGUE = Catalogue(
         "weights": Entry(tables.weights),
         "expected_vs_realised": Entry(tables.expected_vs_realised, tables.lacks_estimates),
         "latest_weights": Entry(latest.weights),
+        "trades": Entry(latest.trades),
     },
     market=lambda result: result.source.data,
 )

@@ -1,5 +1,7 @@
 """What the strategies make of the most recent lookback."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from ...estimates import Blend
 from ...study.kinds.backtest import BacktestResult, plans_of
 from ..black_litterman import prior_against_posterior
 from ..catalogue import Chart, Table
+from ..trades import USUAL_FEE, trades_table
 from .strategies import name_of, outcome_of
 
 
@@ -26,6 +29,23 @@ def weights(result: BacktestResult, *, strategy: str | None = None) -> Table:
     if not frame.iloc[-1].any():  # The benchmark, which few strategies hold.
         frame = frame.iloc[:-1]
     return Table("Latest weights", frame.reset_index(names="Asset", allow_duplicates=True), dict.fromkeys(names, ".1%"))
+
+
+def trades(
+    result: BacktestResult,
+    *,
+    strategy: str | None = None,
+    cash: float | None = None,
+    value: float | None = None,
+    fee: float = USUAL_FEE,
+    fixed_fee: float = 0.0,
+    lot: float | Mapping[str, float] = 1.0,
+    prices: Mapping[str, float] | None = None,
+) -> Table:
+    """From My portfolio, or else from cash, to what a strategy would choose on the last date."""
+    latest = weights(result, strategy=outcome_of(result, strategy).name).frame
+    terms = {"cash": cash, "value": value, "fee": fee, "fixed_fee": fixed_fee, "lot": lot, "prices": prices}
+    return trades_table(result, latest.iloc[:, 0].tolist(), latest.iloc[:, 1].to_numpy(), **terms)
 
 
 def with_views(result: BacktestResult) -> list[str]:

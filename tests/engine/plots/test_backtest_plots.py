@@ -51,6 +51,12 @@ def test_the_latest_weights_are_those_of_the_last_lookback(tmp_path, prices):
     assert latest.T.to_numpy() == pytest.approx(np.array([[1, 0, 0, 0], least / least.sum()]), abs=1e-6)
 
 
+def test_trades_go_from_my_portfolio_to_a_strategys_latest_weights(result, prices):
+    trades = result.table("trades", strategy="Only Alpha", value=100_000, fee=0)
+    assert trades["Trade"][["Alpha", "Beta"]].tolist() == ["Buy", "Sell"]
+    assert trades["Shares"]["Alpha"] == pytest.approx(100_000 / prices["Alpha"].iloc[-1], abs=2)
+
+
 def test_a_strategy_is_found_by_its_name_or_its_title(result):
     name = result.backtest.strategies[1].name
     assert name != "Minimum variance"
