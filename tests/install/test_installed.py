@@ -15,6 +15,7 @@ from packaging.requirements import Requirement
 
 from benchmarks.dashboard import CHROMIUM, Visitor, browser, free_port, wait_for_port
 from engine import load_dataset
+from tests.notebooks import NOTEBOOKS, assert_runs_and_draws
 
 ROOT = Path(__file__).resolve().parents[2]
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"STREAMLIT_SERVER_HEADLESS": "1"}
@@ -98,3 +99,13 @@ def test_the_command_serves_the_dashboard_with_its_theme_data_lessons_and_long_j
     finally:
         server.kill()
         server.wait()
+
+
+def test_the_notebooks_run_on_the_installed_wheel(folder):
+    """Last, since the tests above must do without what this one installs."""
+    call(folder, "env/bin/pip", "uninstall", "--yes", "frontier-lab")
+    wanted = [next(folder.glob("*.whl")), "cma", "ipykernel", "nbformat"]
+    call(folder, "env/bin/pip", "install", "--no-compile", "-c", ROOT / "pins.txt", *wanted)
+    assert len(NOTEBOOKS) == 3
+    for file in NOTEBOOKS:
+        assert_runs_and_draws(file, folder, folder / "env/bin/python")
