@@ -51,7 +51,7 @@ def caveats(result: BacktestResult) -> None:
     """What flatters this backtest: a benchmark without dividends, and the example prices."""
     market = result.source.market("A backtest")
     price_only.note(market, [market.benchmark])
-    if result.study.data.origin == "dataset":
+    if market.bundled:
         show.note(" ".join([*market.notes[:1], market.credit]))
 
 

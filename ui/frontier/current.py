@@ -1,13 +1,15 @@
 """A study's frontier as the page shows it: from the cache, and with the visitor's selection."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from engine.allocation import RulePoints
+from engine.allocation import RULES, RulePoints
 from engine.frontier import Frontier, landmarks
 from engine.plots.frontier import rules
 from engine.plots.frontier.view import FrontierView
+from engine.plugins.registry import fingerprint
 from engine.study import Study
 from engine.study.kinds.frontier import FrontierResult, expected_seconds
 
@@ -39,4 +41,6 @@ def risky_only(result: FrontierResult, compute: Callable[..., Frontier | None]) 
 
 def rule_points(view: FrontierView) -> RulePoints:
     fetched = rules.market_caps(view)
-    return SHARED.compute(("rules", work.key_of(state.study()), repr(fetched)), partial(rules.points_of, view, fetched))
+    plugins = fingerprint(json.dumps(RULES.plugged_in, ensure_ascii=False))
+    key = ("rules", work.key_of(state.study()), repr(fetched), plugins)
+    return SHARED.compute(key, partial(rules.points_of, view, fetched))

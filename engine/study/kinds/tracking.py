@@ -72,7 +72,8 @@ def plan_of(study: Study, source: Source) -> Plan:
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> TrackingResult:
     rolled = roll(plan_of(study, source), progress, workers)
     panel = rolled.plan.panel
-    warnings = tuple(warnings_of(rolled, invented=study.data.dataset == "synthetic"))
+    invented = study.data.dataset == "synthetic" or source.market("Index tracking").truth is not None
+    warnings = tuple(warnings_of(rolled, invented))
     return TrackingResult(
         study=study,
         source=source,
