@@ -2,12 +2,14 @@
 
 import json
 import re
+import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 
 import engine
+from tests.notebooks import NOTEBOOKS, assert_runs_and_draws
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,6 +38,11 @@ def test_an_example_study_runs(file):
     assert json.loads(json.dumps(engine.run(file).to_json(), allow_nan=False))["assets"]
 
 
+@pytest.mark.parametrize("file", NOTEBOOKS, ids=lambda file: file.stem)
+def test_a_notebook_runs_in_a_checkout(file):
+    assert_runs_and_draws(file, file.parent, sys.executable)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_to_a_file_and_its_heading(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
@@ -47,5 +54,5 @@ def test_every_link_leads_to_a_file_and_its_heading(page):
 
 
 def test_every_public_name_is_documented():
-    text = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in engine.__all__ if f"`{name}`" not in text] == []
