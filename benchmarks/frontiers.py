@@ -36,7 +36,7 @@ def stocks(count: int) -> Market:
     else:
         prices = pd.read_csv(next((reference_folder() / "sp500").glob("*.csv.gz")), index_col=0, parse_dates=True)
     prices = prices.iloc[:1261].drop(columns="GSPC", errors="ignore").dropna(axis=1).iloc[:, :count].copy()
-    return Market(prices, tuple(prices.columns))
+    return engine.from_prices(prices)
 
 
 def trace(market: Market, measure: str) -> Frontier:

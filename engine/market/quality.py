@@ -7,6 +7,7 @@ and gives a tidy frame whose `asset` column names the column of prices.
 import calendar
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from weakref import WeakSet
 
 import numpy as np
 import pandas as pd
@@ -130,13 +131,18 @@ def jumps(market: Market) -> pd.DataFrame:
     )
 
 
+_screened: WeakSet[Market] = WeakSet()
+"""Screening takes longer than a frontier, so a market that was screened as it was read is not screened again."""
+
+
 def screened(market: Market) -> Market:
     """With warnings of the jumps and frozen prices in its present assets and dates."""
-    if market.bundled:
+    if market.bundled or market in _screened:
         return market
     found = (*jump_warnings(market), *frozen_warnings(market))
     kept = [text for text in market.warnings if text not in market.screening]
-    return replace(market, warnings=(*kept, *found), screening=found)
+    _screened.add(checked := replace(market, warnings=(*kept, *found), screening=found))
+    return checked
 
 
 def jump_warnings(market: Market) -> list[str]:
