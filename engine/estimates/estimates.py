@@ -33,6 +33,8 @@ class Estimates(Printable):
     sequential: bool = True
     """Whether the scenarios follow one another in time, as a drawdown needs."""
     warnings: tuple[str, ...] = ()
+    benchmark: Floats | None = None
+    """The benchmark's return in each scenario. NaN where it has none for that period alone."""
 
     @cached_property
     def sd(self) -> Floats:

@@ -109,6 +109,7 @@ def estimate_sample(sample: Sample) -> Estimates:
         sample.risk_free,
         _borrowing_spread(sample.settings, sample.risk_free, sample.periods_per_year),
         warnings=(*sample.warnings, *_degeneracies(sample.assets, covariance)),
+        benchmark=None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan),
     )
 
 

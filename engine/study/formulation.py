@@ -89,7 +89,7 @@ def _simulated(study: Study, source: Source, per_period: Formulation, progress: 
     settings, share = study.scenarios.changed(contracts=()), 1.0 if later is None else 0.5
     known = market if later is None else market.between(None, later.history.start.date())
     scenario_set = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
-    problem = replace(per_period.problem, estimates=scenario_set.estimates)
+    problem = replace(per_period.problem, estimates=replace(scenario_set.estimates, benchmark=_benchmark(scenario_set)))
     formulation = Formulation(problem, per_period.history, None, scenario_set.simulation.span, _benchmark(scenario_set))
     if later is None:
         return formulation
@@ -97,7 +97,8 @@ def _simulated(study: Study, source: Source, per_period: Formulation, progress: 
     plain = EstimateSettings(covariance="sample").model_copy(update={"risk_free": earned})
     resampled = settings.changed(method="bootstrap")
     seen = simulate(_from(market, later.history), resampled, plain, progress=portion(progress, share, 1))
-    estimates = replace(seen.estimates, borrowing_spread=scenario_set.estimates.borrowing_spread, warnings=())
+    spread = scenario_set.estimates.borrowing_spread
+    estimates = replace(seen.estimates, borrowing_spread=spread, warnings=(), benchmark=_benchmark(seen))
     out_of_sample = ResampledOutOfSample(later.history, replace(problem, estimates=estimates), later, _benchmark(seen))
     return replace(formulation, out_of_sample=out_of_sample)
 

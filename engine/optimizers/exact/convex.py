@@ -10,25 +10,14 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import SolverError
 from ...core.progress import Progress, silent
-from ...problem import MaxRatio, MaxUtility, Objective, Portfolio, Problem, check
+from ...problem import MaxRatio, MaxUtility, Objective, Portfolio, check
 from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
 from ..base import Optimizer
-from .active_set import SemivarianceProgram, VarianceProgram
-from .dual_simplex import LinearProgram
+from .fast_paths import fast_program
 from .line_search import line_search
 from .program import Program
-
-
-def fast_program(problem: Problem) -> Program | None:
-    """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
-    risk = problem.risk
-    if Offer.VARIANCE in risk.offers:
-        return VarianceProgram(problem)
-    if Offer.SEMIVARIANCE in risk.offers:
-        return SemivarianceProgram(problem, cast(Semideviation, risk))
-    return LinearProgram(problem, cast(LinearMeasure, risk)) if Offer.LINEAR in risk.offers else None
 
 
 def _doubted(points: Sequence[Portfolio | None]) -> list[int]:

@@ -15,7 +15,7 @@ from ...problem import Objective, Portfolio, Problem, check
 from ...problem.constraints import TOLERANCE
 from ...problem.nonconvex import CornishFisherMeasure
 from ..base import Optimizer
-from ..exact.convex import fast_program
+from ..exact.fast_paths import fast_program
 from ..settings import OptimizerSettings
 from .goal import Goal
 from .landscape import Landscape

@@ -1,0 +1,21 @@
+"""Which fast path solves a problem, by what its risk measure offers."""
+
+from typing import cast
+
+from ...problem import Problem
+from ...problem.linear import LinearMeasure
+from ...problem.quadratic import Semideviation
+from ...problem.risk import Offer
+from .active_set import SemivarianceProgram, VarianceProgram
+from .dual_simplex import LinearProgram
+from .program import Program
+
+
+def fast_program(problem: Problem) -> Program | None:
+    """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
+    risk = problem.risk
+    if Offer.VARIANCE in risk.offers:
+        return VarianceProgram(problem)
+    if Offer.SEMIVARIANCE in risk.offers:
+        return SemivarianceProgram(problem, cast(Semideviation, risk))
+    return LinearProgram(problem, cast(LinearMeasure, risk)) if Offer.LINEAR in risk.offers else None
