@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import engine
 from engine import InputError, Study, run
-from engine.optimizers import OPTIMIZERS
 from engine.plots.race import tuning
 from engine.plots.race.charts import colour_of
 
@@ -80,10 +80,10 @@ def test_what_needs_a_population_a_split_or_a_finisher_is_not_offered_without():
     assert (empty.plots, empty.tables) == (("tuning_map",), ())
 
 
-def test_racers_differ_in_colour_however_many_optimizers_are_added(result, monkeypatch):
+def test_racers_differ_in_colour_however_many_optimizers_are_added(result):
     titles = [f"Added {number}" for number in range(20)]
-    for title in titles:
-        monkeypatch.setitem(OPTIMIZERS, title, type("Added", (), {"title": title}))
+    for number, title in enumerate(titles):
+        engine.register_optimizer(f"added_{number}", title=title)(lambda task: None)
     racing = ["DE", "PSO", *titles[::2]]
     race = replace(result.race, entries=[replace(result.race.entries[0], title=title) for title in racing])
     assert len({colour_of(title, race) for title in racing}) == 12
