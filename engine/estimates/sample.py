@@ -1,14 +1,16 @@
 """What an estimator is handed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats
+from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import StudyError
-from ..market.history import History
+from ..core.phrases import listing
+from ..market.earlier import stretches
+from ..market.history import TO_KEEP_EARLIER, History
 from .settings import EstimatorSettings
 
 
@@ -32,6 +34,8 @@ class Sample:
     settings: EstimatorSettings
     market_caps: Mapping[str, float] | None = None
     warnings: list[str] = field(default_factory=list)
+    earlier: Floats | None = None
+    """Only where the whole history counts: the returns before these, with NaN before an asset's listing."""
 
     @classmethod
     def of(
@@ -39,8 +43,25 @@ class Sample:
     ) -> "Sample":
         benchmark = None if history.benchmark is None else np.asarray(history.benchmark, dtype=np.float64)
         assets, returns = tuple(history.returns.columns.tolist()), history.returns.to_numpy()
-        warnings = list(history.warnings)
-        return cls(assets, returns, benchmark, history.periods_per_year, risk_free, settings, market_caps, warnings)
+        warnings, earlier = list(history.warnings), None
+        if settings.history == "all" and history.earlier is not None:
+            earlier = history.earlier.to_numpy()
+            late = listing(history.earlier.columns[np.isnan(earlier[0])])
+            warnings = [text for text in warnings if not text.endswith(TO_KEEP_EARLIER)]
+            warnings.append(
+                f"The whole history counts, from {history.earlier.index[0]:%Y-%m-%d}. For {late}, the time before the "
+                "listing is inferred by regression on the older assets. Risk measures other than volatility, and past "
+                f"growth, see only the common dates, from {history.start:%Y-%m-%d}."
+            )
+        yearly = history.periods_per_year
+        return cls(assets, returns, benchmark, yearly, risk_free, settings, market_caps, warnings, earlier)
+
+    def redrawn(self, rows: Ints, random: np.random.Generator) -> "Sample":
+        """A bootstrap sample of these rows. Earlier returns are drawn too, each from between the same two listings."""
+        benchmark = None if self.benchmark is None else np.where(self.benchmark_known, self.benchmark, np.nan)[rows]
+        if (earlier := self.earlier) is not None:
+            earlier = np.vstack([random.choice(earlier[part], part.stop - part.start) for part in stretches(earlier)])
+        return replace(self, returns=self.returns[rows], benchmark=benchmark, warnings=[], earlier=earlier)
 
     @cached_property
     def mean(self) -> Floats:

@@ -1,7 +1,7 @@
 """The keys of the study's [estimates] table."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,6 +16,11 @@ class EstimatorSettings(Settings):
 
     mean: str = "historical"
     covariance: str = "auto"
+    history: Literal["common", "all"] = Field(
+        "common",
+        description="Where an asset lists late: whether only the dates that all assets share count, or each asset's "
+        "whole history, by Stambaugh's regressions of later listings on earlier ones.",
+    )
     risk_free: YearlyRate | str = Field(0.0, description="What cash earns in a year.")
     borrowing_rate: YearlyRate | None = Field(
         None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."

@@ -20,9 +20,12 @@ from .calendars import (
     spacing_warnings,
     usual_waits,
 )
+from .earlier import earlier_returns
 from .frequency import LONGEST_STEP, Frequency, cagr, periods_per_year, steps_in_days
 
 LEAST_RETURNS = 2
+TO_KEEP_EARLIER = 'Or let the estimates use the whole history of each asset (estimates.history = "all").'
+"""It ends the warning about a late listing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class History:
     days: Ints
     """How many each return spans."""
     warnings: tuple[str, ...] = ()
+    earlier: pd.DataFrame | None = None
+    """The returns up to `start`, where some assets list before others. NaN before an asset's listing."""
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
@@ -57,6 +62,7 @@ class History:
             start=start,
             periods_per_year=periods_per_year(gapless, self.frequency, self.periods_per_year),
             days=days,
+            earlier=None if first else self.earlier,
         )
 
     def cagr(self, growth: float) -> float:
@@ -139,11 +145,13 @@ def align(
     if len(returns) < LEAST_RETURNS:
         raise DataError(
             f"The assets share only {counted(len(returns), f'{frequency} return')}, and at least {LEAST_RETURNS} are "
-            f"needed. {' '.join(warnings) or 'Choose a longer period.'}"
+            f"needed. {_without_remedy(warnings) or 'Choose a longer period.'}"
         )
     warnings += spacing_warnings(dates, calendar)
     start = dates[0 if unknown_moves is None else dates.searchsorted(returns.index[0]) - 1]
-    return History(returns, compared, start, frequency, periods_per_year(dates, frequency), days, tuple(warnings))
+    yearly, late = periods_per_year(dates, frequency), calendar.dates[0] < dates[0]
+    earlier = earlier_returns(prices, calendar, dates[0], yearly, unknown_moves) if late else None
+    return History(returns, compared, start, frequency, yearly, days, tuple(warnings), earlier)
 
 
 def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[Calendar, pd.DataFrame, list[str]]:
@@ -152,7 +160,7 @@ def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[C
     first, last = lives(known)
     # An asset that is lost does not end before the close that books its loss.
     ending = prices.mask(prices.ffill() == 0, 0.0) if lost.any() else prices
-    warnings = [] if known.all() else [str(limiter) for limiter in limiters(ending)]
+    warnings = [] if known.all() else [f"{one} {TO_KEEP_EARLIER}" if one.late else str(one) for one in limiters(ending)]
     calendar = Calendar.of(prices, frequency)
     if calendar.frequency != "daily" and not lost.all():
         end = prices.index[last[~lost].min()]
@@ -164,7 +172,7 @@ def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[C
     complete = np.asarray(closes.current.all(axis=1))
     if not complete.any():
         same_dates = "Give their prices on the same dates, such as each month's last day."
-        advice = same_dates if first.max() < last.min() or not warnings else " ".join(warnings)
+        advice = same_dates if first.max() < last.min() or not warnings else _without_remedy(warnings)
         raise DataError(f"There is no date on which {listing(prices.columns)} all have a price. {advice}")
     if len(ruins := np.flatnonzero(complete & (closes.prices == 0).any(axis=1))):
         complete[ruins[0] + 1 :] = False
@@ -177,6 +185,11 @@ def _common_closes(prices: pd.DataFrame, frequency: Frequency | None) -> tuple[C
     warnings += left_out_warnings(prices.columns, ~closes.current[: kept[-1] + 1])
     levels = pd.DataFrame(closes.prices[kept], calendar.dates[kept], prices.columns, copy=False)
     return calendar, levels, [*calendar.warnings, *warnings]
+
+
+def _without_remedy(warnings: list[str]) -> str:
+    """For an error: the whole history is no help to assets that share too little."""
+    return " ".join(text.removesuffix(f" {TO_KEEP_EARLIER}") for text in warnings)
 
 
 def _require_prices(prices: pd.DataFrame) -> None:

@@ -35,7 +35,9 @@ def test_a_late_listing_or_a_delisting_shortens_the_period_and_is_named(absent, 
     history = align(prices)
     assert len(history.returns) == 19
     assert (history.returns != 0).all().all()
-    assert history.warnings == (f"{told}, which cuts 10 dates from the common period. Drop it for a longer history.",)
+    [warning] = history.warnings
+    assert warning.startswith(f"{told}, which cuts 10 dates from the common period. Drop it for a longer history.")
+    assert ('estimates.history = "all"' in warning) == ("starts" in told)
     [limiter] = limiters(prices)
     assert (limiter.assets, limiter.dates_lost) == (("B",), 10)
 
