@@ -21,6 +21,7 @@ from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.portfolio import units_of, with_basis
 from .notable import max_ratio, max_utility
+from .resampling import Resampled
 
 MOST_POINTS = 10_000
 
@@ -37,6 +38,14 @@ class FrontierSettings(Settings):
     split: Number | date | None = Field(
         None, description="The last date, or the share of the returns, used to estimate; the rest is out of sample."
     )
+    resamples: Annotated[Count, Field(ge=0, le=10_000)] | None = Field(
+        None,
+        description="Redraws the history this many times, traces the frontier of each bootstrap sample, and averages "
+        "their weights rank by rank. The spread of those frontiers shows the estimation error.",
+    )
+    periods: Annotated[Count, Field(ge=0, le=100)] | None = Field(
+        None, description="Cuts the dates into this many equal stretches, and traces the frontier of each."
+    )
 
     @field_validator("split")
     @classmethod
@@ -44,6 +53,25 @@ class FrontierSettings(Settings):
         if isinstance(split, float) and not 0 < split < 1:
             raise ValueError(f'{split:g} is neither a share between 0 and 1 nor a date such as "2019-12-31".')
         return split
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """The `frontier` of the returns from the close of `start` to that of `end`, on their own estimates."""
+
+    start: date
+    end: date
+    frontier: "Frontier"
+
+    @property
+    def points(self) -> tuple[Portfolio, ...]:
+        """Those of its frontier."""
+        return self.frontier.points
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields that the command line prints, per period of the data."""
+        dated = {"start": self.start.isoformat(), "end": self.end.isoformat()}
+        return dated | {"periods_per_year": self.frontier.problem.estimates.periods_per_year} | self.frontier.to_json()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +93,10 @@ class Frontier(Presentable):
     method: str
     """How it was solved, and why so."""
     warnings: tuple[str, ...]
+    resampled: Resampled | None = None
+    """Only with `resamples`."""
+    periods: tuple[Period, ...] = ()
+    """Only with `periods`."""
 
     @cached_property
     def means(self) -> Floats:
@@ -136,6 +168,8 @@ class Frontier(Presentable):
             "points": [point.to_json() for point in self.points],
             **{name: point and point.to_json() for name, point in notable.items()},
             "method": self.method,
+            **({"resampled": self.resampled.to_json()} if self.resampled else {}),
+            **({"periods": [period.to_json() for period in self.periods]} if self.periods else {}),
         }
 
 

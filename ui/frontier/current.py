@@ -33,7 +33,7 @@ def selecting(view: FrontierView) -> FrontierView:
 def risky_only(result: FrontierResult, compute: Callable[..., Frontier | None]) -> Frontier | None:
     """Its key leaves out the settings that do not change it."""
     study = result.study
-    asked = study.frontier.changed(targets=None, risk_aversion=None)
+    asked = study.frontier.changed(targets=None, risk_aversion=None, resamples=None, periods=None)
     invested = study.changed(constraints=study.constraints.changed(budget=(1.0, 1.0)), frontier=asked, portfolio={})
     trace = partial(landmarks.risky_only, result.frontier.problem, asked.points, study.optimizer)
     return compute(("risky only", work.key_of(invested)), trace, expected_seconds(invested, result.source))

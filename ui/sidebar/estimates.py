@@ -12,6 +12,8 @@ from ..widgets import controls
 from . import simulation, views
 from .loaded import Loaded
 
+_HISTORIES = {"common": "Common dates", "all": "Whole history (Stambaugh)"}
+
 
 def draw(loaded: Loaded) -> None:
     fixed = "Tracking fits the returns themselves." if state.kind() == "tracking" else loaded.no_history
@@ -26,12 +28,33 @@ def draw(loaded: Loaded) -> None:
         controls.number("estimates.decay", "Decay", step=0.01)
     if covariance == "factors":
         controls.count("estimates.factors", "Factors")
+    simulated = state.kind() == "options" or (state.get("scenarios.simulate") and state.kind() != "backtest")
+    unused = fixed or ("Simulated scenarios are drawn from the common dates." if simulated else None)
+    controls.choice("estimates.history", "History", _HISTORIES, off=_unless_set("estimates.history", unused))
+    for path, label, step in (("frontier.resamples", "Resamples", 50), ("frontier.periods", "Periods", 1)):
+        controls.count(path, label, step=step, empty="None", off=_unless_set(path, why_not(path, loaded.no_history)))
     _risk_free(loaded)
     most = state.get("constraints.budget")[1]
     unused = "Raise the max invested above 100% to borrow." if isinstance(most, int | float) and most <= 1 else None
     off = unused if state.get("estimates.borrowing_rate") is None else None
     controls.per_cent("estimates.borrowing_rate", "Borrowing rate", step=0.25, empty="The risk-free rate", off=off)
     simulation.draw(loaded)
+
+
+def why_not(path: str, no_history: str | None) -> str | None:
+    """The reason why the frontier cannot be resampled, or traced period by period, if there is one."""
+    if state.kind() != "frontier":
+        return "Only the Frontier page shows this."
+    if state.get("scenarios.simulate"):
+        return "Simulated scenarios are all drawn from one fit to the history."
+    if path == "frontier.resamples" and (state.get("constraints.max_assets") or state.get("constraints.min_holding")):
+        return "An average of portfolios cannot keep to max holdings or a min position."
+    return no_history
+
+
+def _unless_set(path: str, off: str | None) -> str | None:
+    """A setting that is in the way must stay open to change."""
+    return None if state.get(path) and state.get(path) != state.field(path).default else off
 
 
 def _swap_inputs(old: str, new: str) -> None:

@@ -1,7 +1,7 @@
 """The charts and tables of a frontier, whether it comes alone or in a study's result."""
 
 from ..catalogue import Catalogue, Entry
-from . import chart, compared, estimates, portfolio, rules, summary
+from . import chart, compared, estimates, estimation_error, portfolio, rules, summary
 from .view import market_of
 
 CATALOGUE = Catalogue(
@@ -12,6 +12,9 @@ CATALOGUE = Catalogue(
         "return_distribution": Entry(portfolio.distribution, portfolio.needs_scenarios),
         "growth": Entry(portfolio.growth, portfolio.needs_history),
         "prior_and_posterior": Entry(estimates.prior_beside_posterior, estimates.needs_black_litterman),
+        "resampled": Entry(estimation_error.resampled_frontier, estimation_error.needs_resamples),
+        "resampled_weights": Entry(estimation_error.resampled_weights, estimation_error.needs_resamples),
+        "periods": Entry(estimation_error.period_frontiers, estimation_error.needs_periods),
     },
     tables={
         "portfolios": Entry(summary.portfolios),
@@ -21,6 +24,8 @@ CATALOGUE = Catalogue(
         "other_rules": Entry(rules.table),
         "trades": Entry(portfolio.trades),
         "compared_frontiers": Entry(compared.table, compared.needs_no_split),
+        "resampled": Entry(estimation_error.resampled_points, estimation_error.needs_resamples),
+        "periods": Entry(estimation_error.period_table, estimation_error.needs_periods),
     },
     market=market_of,
 )

@@ -13,7 +13,7 @@ from ..catalogue import Chart
 from ..risk_return import asset_spots, frontier_curve, links, marked_spot, path, remembered, spot
 from ..style import BENCHMARK, BLUE, EQUAL_WEIGHT, FAINT, GREY, MINE_COLOUR, ORANGE, PURPLE, Trace, dots, line
 from ..weights import top_holdings
-from . import compared, rules
+from . import compared, estimation_error, rules
 from .titles import short
 from .view import EQUAL, MINE, Choice, FrontierView, Plotted, view_of
 
@@ -95,6 +95,8 @@ def _frontiers(view: FrontierView) -> Iterator[Trace]:
     if view.risky_only:
         yield frontier_curve(risky, units, "Risky assets only", GREY, width=2, legendrank=2) | {"customdata": None}
     yield frontier_curve(own, units, "In sample" if held_out else "Efficient frontier", legendrank=1)
+    if own.resampled:
+        yield estimation_error.resampled_curve(view) | {"legendrank": 2}
     if held_out:
         means, risks = landmarks.scored(held_out.problem, own.weights)
         landed = path(means, risks, units, "Out of sample", ORANGE, links=links(own), width=3, legendrank=2)

@@ -1,5 +1,7 @@
 """Words that head a frontier's rows, columns and labels."""
 
+from datetime import date
+
 from ...market.history import History
 from ...problem import Portfolio
 from ..text import per_cent
@@ -10,7 +12,10 @@ def short(title: str) -> str:
 
 
 def dates(history: History) -> str:
-    first, last = history.start, history.dates[-1]
+    return span(history.start, history.dates[-1])
+
+
+def span(first: date, last: date) -> str:
     day = "%b %Y" if (last - first).days > 90 else "%Y-%m-%d"
     return f"{first:{day}} to {last:{day}}"
 

@@ -8,8 +8,11 @@ from ...core.arrays import Floats
 from ...core.errors import SolverError
 from ...core.progress import Progress, portion
 from ...frontier import Frontier, trace_frontier
+from ...frontier.resampling import Resampled
+from ...frontier.trace import Period
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
+from ..estimation_error import trace_study
 from ..formulation import Formulation, formulate, simulating_seconds, size
 from ..result import Result
 from ..source import Source
@@ -29,6 +32,16 @@ class FrontierResult(Result):
     own_weights: Floats | None = None
     """Of the user's portfolio, which the constraints do not bind."""
 
+    @property
+    def resampled(self) -> Resampled | None:
+        """The resampled frontier, with `frontier.resamples`."""
+        return self.frontier.resampled
+
+    @property
+    def periods(self) -> tuple[Period, ...]:
+        """The frontier of each stretch of the dates, with `frontier.periods`."""
+        return self.frontier.periods
+
     def details(self) -> dict[str, Any]:
         details = self.frontier.to_json() | {"span": self.formulation.span}
         if (own := self.own_weights) is not None:
@@ -36,32 +49,31 @@ class FrontierResult(Result):
             details["portfolio"] = {"mean": problem.mean_of(own), "risk": problem.risk_of(own), "weights": own}
         if (held_out := self.formulation.out_of_sample) is None:
             return details
-        weights = self.frontier.weights
-        landed = zip(held_out.problem.mean_of(weights), held_out.problem.risk_of(weights), strict=True)
+
+        def landed(weights: Floats) -> list[dict[str, float]]:
+            pairs = zip(held_out.problem.mean_of(weights), held_out.problem.risk_of(weights), strict=True)
+            return [{"mean": mean, "risk": risk} for mean, risk in pairs]
+
         out_of_sample = {
             "split": f"{held_out.history.start:%Y-%m-%d}",
             "end": f"{held_out.history.dates[-1]:%Y-%m-%d}",
-            "points": [{"mean": mean, "risk": risk} for mean, risk in landed],
+            "points": landed(self.frontier.weights),
             "hindsight": self.ex_post and [point.to_json() for point in self.ex_post.points],
         }
+        if self.resampled:
+            out_of_sample["resampled"] = landed(self.resampled.weights)
         return details | {"out_of_sample": out_of_sample}
 
 
 def with_split(study: Study, split: float | date | None) -> Study:
-    return study.changed(frontier=study.frontier.changed(split=split))
+    """The study of the plain frontier alone, with this split."""
+    return study.changed(frontier=study.frontier.changed(split=split, resamples=None, periods=None))
 
 
 def without_ex_post(study: Study, source: Source, progress: Progress) -> FrontierResult:
     """All that it takes to score the frontier's portfolios, in sample and out of it."""
-    formulation, asked = formulate(study, source, portion(progress, 0, 0.01)), study.frontier
-    frontier = trace_frontier(
-        formulation.problem,
-        asked.points,
-        targets=asked.targets,
-        risk_aversion=asked.risk_aversion,
-        optimizer=study.optimizer,
-        progress=progress,
-    )
+    formulation = formulate(study, source, portion(progress, 0, 0.01))
+    frontier = trace_study(study, source, formulation, progress)
     return FrontierResult(
         study=study,
         source=source,
@@ -76,7 +88,7 @@ def without_ex_post(study: Study, source: Source, progress: Progress) -> Frontie
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> FrontierResult:
-    share = 1.0 if study.frontier.split is None else 0.5
+    share = 1.0 if study.frontier.split is None else 1 - 1 / (2 + (study.frontier.resamples or 0))
     result = without_ex_post(study, source, portion(progress, 0, share))
     if (held_out := result.formulation.out_of_sample) is None:
         return result
@@ -98,6 +110,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
 def expected_seconds(study: Study, source: Source) -> float:
     asked = study.frontier
     points = len(asked.targets or ()) or asked.points
+    points *= 1 + (asked.resamples or 0) + (asked.periods or 0)
     points += 5 + (min(asked.points, _EX_POST_POINTS) // 2 if asked.split else 0)
     each = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
     return points * each + simulating_seconds(study, source)
