@@ -94,9 +94,9 @@ def _frontiers(view: FrontierView) -> Iterator[Trace]:
             yield path(means, risks, units, "Inefficient branch", GREY, **style)
     if view.risky_only:
         yield frontier_curve(risky, units, "Risky assets only", GREY, width=2, legendrank=2) | {"customdata": None}
+    if own.resampled:  # Beneath the frontier and without a hover, so that a click still selects an efficient point.
+        yield estimation_error.resampled_curve(view) | {"legendrank": 2, "hoverinfo": "skip", "hovertemplate": None}
     yield frontier_curve(own, units, "In sample" if held_out else "Efficient frontier", legendrank=1)
-    if own.resampled:
-        yield estimation_error.resampled_curve(view) | {"legendrank": 2}
     if held_out:
         means, risks = landmarks.scored(held_out.problem, own.weights)
         landed = path(means, risks, units, "Out of sample", ORANGE, links=links(own), width=3, legendrank=2)

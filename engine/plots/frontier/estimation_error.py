@@ -16,7 +16,7 @@ from ...problem.portfolio import units_of
 from ...problem.units import Units
 from ..catalogue import Chart, Table
 from ..risk_return import frontier_curve, path, risk_return_chart, spot
-from ..style import BLUE, GREY, ORANGE, RED, SERIES, Trace, axis, line, translucent
+from ..style import BLUE, GREY, RED, SERIES, Trace, axis, line, translucent
 from ..text import number, per_cent
 from ..weights import top_holdings, weight_area
 from .titles import span
@@ -42,7 +42,7 @@ def _resampled(view: FrontierView) -> Resampled:
 
 def resampled_curve(view: FrontierView) -> Trace:
     problem, weights = view.frontier.problem, _resampled(view).weights
-    trace = path(*landmarks.scored(problem, weights), view.units, "Resampled", RED, width=3, customdata=None)
+    trace = path(*landmarks.scored(problem, weights), view.units, "Resampled", RED, customdata=None)
     holdings = [top_holdings(problem.assets, row) for row in weights]
     return trace | {"text": holdings, "hovertemplate": f"<b>{trace['hovertemplate']}</b><br>%{{text}}"}
 
@@ -61,7 +61,7 @@ def resampled_frontier(plotted: Plotted) -> Chart:
     ]
     if held_out := view.formulation.out_of_sample:
         for name, weights, colour in (
-            ("Efficient", view.frontier.weights, ORANGE),
+            ("Efficient", view.frontier.weights, BLUE),
             ("Resampled", resampled.weights, RED),
         ):
             landed = landmarks.scored(held_out.problem, weights)
@@ -107,7 +107,7 @@ def resampled_sentence(view: FrontierView) -> str:
     middle = resampled.band.iloc[len(resampled.band) // 2]
     blocks = f", drawn in blocks of {resampled.block:,} returns," * (resampled.block > 1)
     told = (
-        f"At a {units.risk_name} of {per_cent(units.risk(middle['risk']))}, {COVERAGE:.0%} of the frontiers of "
+        f"Where the {units.risk_name} is {per_cent(units.risk(middle['risk']))}, {COVERAGE:.0%} of the frontiers of "
         f"{counted(resampled.draws, 'bootstrap sample')}{blocks} expect a return of "
         f"{per_cent(units.mean(middle['low']))} to {per_cent(units.mean(middle['high']))}: that range is luck alone."
     )
@@ -138,7 +138,7 @@ def _title(period: Period) -> str:
 def period_frontiers(plotted: Plotted) -> Chart:
     """Each period's own frontier with its tangency portfolio, and the frontier of all the dates."""
     view = view_of(plotted)
-    unclickable: Trace = {"customdata": None, "mode": "lines+markers"}
+    unclickable: Trace = {"customdata": None}
     traces = [frontier_curve(view.frontier, view.units, "All periods", GREY, width=2, dash="dash") | unclickable]
     for position, period in enumerate(view.frontier.periods):
         frontier, title, colour = period.frontier, _title(period), SERIES[position % len(SERIES)]
