@@ -5,6 +5,8 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 import engine
+from engine.frontier import Frontier
+from engine.market.market import Market
 from engine.problem import RiskSettings
 
 from .common import print_table, timed
@@ -12,11 +14,11 @@ from .common import print_table, timed
 DRAWS, TARGET = 100, 100
 
 
-def row(market: engine.Market, measure: str, repeats: int) -> list[str]:
+def row(market: Market, measure: str, repeats: int) -> list[str]:
     """The plain frontier starts from given estimates. The resampled one also pays for every estimate, and the band."""
     estimates = engine.estimate(market)
 
-    def trace() -> engine.Frontier:
+    def trace() -> Frontier:
         return engine.trace_frontier(engine.Problem(estimates, RiskSettings(measure=measure).build()))
 
     trace()
