@@ -3,7 +3,7 @@
 from functools import partial
 
 from ui.frame import shell, state
-from ui.frontier import chart, compared, current, details, heading, summary
+from ui.frontier import chart, compared, current, details, estimation_error, heading, summary
 from ui.widgets import show
 
 TABS = {
@@ -12,6 +12,7 @@ TABS = {
     "Growth": details.growth,
     "All points": details.all_points,
     "Estimates": details.each_asset,
+    "Estimation error": estimation_error.draw,
     "Other rules": details.other_rules,
 }
 

@@ -65,5 +65,6 @@ def _with_benchmark(inputs: RuleInput) -> RuleInput:
     if not isinstance(constraints, Constraints) or sample.settings.mean == "black_litterman":
         raise InputError("It holds the benchmark, which these estimates or limits do not cover.")
     returns = np.column_stack([sample.returns, np.nan_to_num(sample.benchmark)])
-    wider = replace(sample, assets=(*sample.assets, inputs.benchmark), returns=returns)
+    earlier = None if sample.earlier is None else np.pad(sample.earlier, ((0, 0), (0, 1)), constant_values=np.nan)
+    wider = replace(sample, assets=(*sample.assets, inputs.benchmark), returns=returns, earlier=earlier)
     return replace(inputs, problem=replace(inputs.problem, estimates=estimate_sample(wider)), sample=wider)

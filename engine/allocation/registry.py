@@ -122,7 +122,6 @@ def _redrawn(inputs: RuleInput, random: np.random.Generator) -> RuleInput:
     sample = inputs.require_sample("Resampling")
     # In their own order, so that recent periods are still the last ones.
     rows = np.sort(random.integers(len(sample.returns), size=len(sample.returns)))
-    benchmark = None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan)[rows]
-    drawn = replace(sample, returns=sample.returns[rows], benchmark=benchmark, warnings=[])
+    drawn = sample.redrawn(rows, random)
     problem = replace(inputs.problem, estimates=estimate_sample(drawn))
     return replace(inputs, problem=problem, sample=drawn, dates=None if inputs.dates is None else inputs.dates[rows])

@@ -18,7 +18,8 @@ from ..estimates import Estimates, EstimateSettings
 from ..estimates.black_litterman import market_weights
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
-from ..market.frequency import periods_per_year
+from ..market.earlier import in_common_periods
+from ..market.frequency import periods_per_year, steps_in_days
 from ..market.history import LEAST_RETURNS
 from ..problem import Limits, Problem
 from ..problem.quadratic import Volatility
@@ -28,6 +29,14 @@ from .timeline import Timeline
 
 _MOST_HALTED = 0.1
 """The share of a window in which an asset may have been halted, and still be fitted."""
+_CUT = (
+    "A late listing cuts over a tenth from the history that the fit learns from. The estimates can use the whole "
+    'history of each asset instead (estimates.history = "all").'
+)
+_INFERRED = (
+    "The time before a late listing is inferred by regression on the older assets. It counts in expected returns and "
+    "covariances; other risk measures, and rules that read each return, see only the common dates."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +171,7 @@ class Fitter:
         if self.plan.uses_history and missing > 0.1:
             notes.append("Over a tenth of the lookback lies before the first price, so the fit uses what there is.")
         if self.plan.uses_history and common - first > 0.1 * (sight - first):
-            notes.append("A late listing cuts over a tenth from the history that the fit learns from.")
+            notes.append(_INFERRED if self.plan.terms.estimates.history == "all" else _CUT)
         required = np.flatnonzero((self._limits.lower > 0) | (self._limits.upper < 0))
         if len(at) < count and (excused := [self._names[i] for i in np.setdiff1d(required, at)]):
             notes.append(f"The limits require a position in {listing(excused)}, which is left out for lack of prices.")
@@ -204,15 +213,29 @@ class Fitter:
         if timeline.benchmark is not None:
             index = timeline.benchmark[rows]
             benchmark = np.where(np.isnan(index[closes[1:] - 1]), np.nan, _compounded(np.nan_to_num(index), closes))
+        yearly = periods_per_year(timeline.dates[first + closes], timeline.frequency, timeline.periods_per_year)
         return Sample(
             names,
             _compounded(timeline.returns[rows][:, at], closes),
             benchmark,
-            periods_per_year(timeline.dates[first + closes], timeline.frequency, timeline.periods_per_year),
+            yearly,
             float(_compounded(self._interest[rows], closes).mean()),
             _about(self.plan.terms.estimates, names) if len(at) < len(self._names) else self.plan.terms.estimates,
             timeline.market_caps,
+            earlier=self._earlier(first + int(closes[0]), sight, at, yearly),
         )
+
+    def _earlier(self, common: int, sight: int, at: Ints, yearly: float) -> Floats | None:
+        """Where the whole history counts: the lookback's returns up to the row on which the common ones start."""
+        timeline, terms, born = self.timeline, self.plan.terms, self.timeline.first[at]
+        if terms.estimates.history != "all":
+            return None
+        first = max(window_start(terms.backtest.lookback, timeline.dates, sight)[0], int(born.min()))
+        if len(closes := self._closes(first, common, at)) < 2:
+            return None
+        returns = _compounded(timeline.returns[first + 1 : common + 1][:, at], closes)
+        returns = np.where(first + closes[:-1, None] < born, np.nan, returns)
+        return in_common_periods(returns, steps_in_days(timeline.dates[first + closes]), timeline.frequency, yearly)
 
     def _problem(self, sample: Sample | None, at: Ints) -> Problem:
         limits = self._limits if len(at) == len(self._names) else self._limits.subset(at)

@@ -51,7 +51,13 @@ class Terms:
 def _own_estimates(method: str, shared: EstimateSettings, own: dict[str, object]) -> dict[str, object]:
     """Typed means and views that the study has for other strategies do not bind this one."""
     if not RULES[method].uses_history:  # Its estimates only say what it promised, and must never stop it.
-        return own | {"mean": "historical", "covariance": "sample", "views": (), "annual_means": {}}
+        return own | {
+            "mean": "historical",
+            "covariance": "sample",
+            "history": "common",
+            "views": (),
+            "annual_means": {},
+        }
     mean = OWN_MEANS.get(method) or own.get("mean", shared.mean)
     unused: dict[str, object] = {key: () if key == "views" else {} for key, user in _READ_BY.items() if mean != user}
     return own | unused | {"mean": mean}

@@ -24,6 +24,7 @@ from .means import MEANS
 from .rates import mean_risk_free, per_period
 from .sample import Sample
 from .settings import EstimatorSettings
+from .stambaugh import samples_to_fit
 from .twins import without_rounding
 
 
@@ -90,14 +91,16 @@ def estimate_history(
 
 def prior_and_posterior(sample: Sample) -> Blend:
     """Black-Litterman's means before and after the views."""
-    return blend(sample, COVARIANCES[sample.settings.covariance].value(sample))
+    for_mean, for_covariance = samples_to_fit(without_rounding(sample))
+    return blend(for_mean, COVARIANCES[sample.settings.covariance].value(for_covariance))
 
 
 def estimate_sample(sample: Sample) -> Estimates:
     """Estimates from bare arrays. The scenarios are the returns, shifted to the estimated means."""
     sample = without_rounding(sample)
-    covariance = COVARIANCES[sample.settings.covariance].value(sample)
-    mean = MEANS[sample.settings.mean].value(sample, covariance)
+    for_mean, for_covariance = samples_to_fit(sample)
+    covariance = COVARIANCES[sample.settings.covariance].value(for_covariance)
+    mean = MEANS[sample.settings.mean].value(for_mean, covariance)
     if sample.settings.views and sample.settings.mean != "black_litterman":
         sample.warnings.append("The views are left out, since they count only with Black-Litterman expected returns.")
     return Estimates(
@@ -117,6 +120,10 @@ def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: i
     if settings.mean != "historical" or settings.covariance not in ("auto", "sample"):
         raise StudyError(
             "Assumptions state their own expected returns and covariances, so no estimator applies. Leave both unset."
+        )
+    if settings.history != "common":
+        raise StudyError(
+            'Assumptions have no history to use the whole of. Leave it unset (estimates.history = "common").'
         )
     if isinstance(settings.risk_free, str):
         raise StudyError(f'Assumptions have no column of rates "{settings.risk_free}". Give risk_free as a number.')

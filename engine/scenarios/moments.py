@@ -11,6 +11,7 @@ from ..estimates import EstimateSettings
 from ..estimates.covariances import COVARIANCES
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
+from ..market.history import TO_KEEP_EARLIER
 from ..stats import cornish_fisher
 from .invariants import Invariants
 
@@ -58,7 +59,10 @@ def target_moments(
     invariants: Invariants, settings: EstimateSettings, risk_free: float, market_caps: Mapping[str, float] | None
 ) -> tuple[Moments, list[str]]:
     """What one simulated step should have, and the estimators' warnings. `risk_free` is for one period."""
-    simple = Sample.of(invariants.history, settings, risk_free, market_caps)
+    simple = Sample.of(invariants.history, settings.model_copy(update={"history": "common"}), risk_free, market_caps)
+    simple.warnings[:] = [text.removesuffix(f" {TO_KEEP_EARLIER}") for text in simple.warnings]
+    if settings.history == "all" and invariants.history.earlier is not None:
+        simple.warnings.append("The whole history does not count here: scenarios are drawn from the common dates.")
     logs = replace(
         simple, returns=invariants.rows, benchmark=None if simple.benchmark is None else np.log1p(simple.benchmark)
     )

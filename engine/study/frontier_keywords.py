@@ -9,8 +9,9 @@ from ..core.errors import StudyError
 from ..core.phrases import listing, suggestion
 from ..core.progress import Progress, silent
 from ..core.settings import Settings
-from ..frontier import Frontier, trace_frontier
+from ..frontier import Frontier
 from ..problem import RiskMeasure
+from .estimation_error import trace_study
 from .formulation import formulate
 from .runner import load_given
 from .study import Study
@@ -45,8 +46,9 @@ def efficient_frontier(
     keys: any other key of a study's tables, such as
         [risk]         confidence, hurdle
         [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding; see help(Constraints)
-        [estimates]    mean, covariance, borrowing_rate, views; see help(EstimateSettings)
-        [frontier]     targets (expected returns for one period of the data), risk_aversion
+        [estimates]    mean, covariance, history, borrowing_rate, views; see help(EstimateSettings)
+        [frontier]     targets (expected returns for one period of the data), risk_aversion; resamples and periods,
+                       which fill the frontier's `resampled` and `periods`
         [data]         assets, benchmark, start, end, frequency, market_caps
         or a whole table, as in constraints=Constraints(...). For an out-of-sample split, call `run`.
 
@@ -73,15 +75,10 @@ def efficient_frontier(
         raise StudyError(f"The measure {own_measure.label} has its own settings, so {listing(stated)} cannot apply.")
     study, source = load_given(study, market)
     with threadpool_limits(1):
-        problem, asked = formulate(study, source).problem, study.frontier
-        frontier = trace_frontier(
-            replace(problem, risk=own_measure) if own_measure else problem,
-            asked.points,
-            targets=asked.targets,
-            risk_aversion=asked.risk_aversion,
-            optimizer=study.optimizer,
-            progress=progress,
-        )
+        formulation = formulate(study, source)
+        if own_measure:
+            formulation = replace(formulation, problem=replace(formulation.problem, risk=own_measure))
+        frontier = trace_study(study, source, formulation, progress)
     return frontier.with_warnings(source.warnings)
 
 

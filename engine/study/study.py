@@ -87,6 +87,8 @@ class Study(Settings):
         unused = [name for name in self.plain() if name not in used]
         if "scenarios" in used and self.kind != "options" and self.scenarios.contracts:
             unused.append("scenarios.contracts")
+        if "frontier" in used and self.kind != "frontier":
+            unused += [f"frontier.{key}" for key in ("resamples", "periods") if getattr(self.frontier, key)]
         return unused
 
     def __repr__(self) -> str:

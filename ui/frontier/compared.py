@@ -14,7 +14,7 @@ from engine.plots.frontier.compared import Compared
 from engine.plots.frontier.view import FrontierView
 from engine.problem import MEASURES
 from engine.study import Study
-from engine.study.kinds.frontier import FrontierResult
+from engine.study.kinds.frontier import FrontierResult, with_split
 
 from ..frame import state
 from ..running import work
@@ -41,7 +41,7 @@ def _bare(study: Study) -> Study:
 
 
 def button(study: Study) -> None:
-    kept, own = _studies(), _bare(study)
+    kept, own = _studies(), _bare(with_split(study, None))
     full = f"{MOST_COMPARED} frontiers are kept already. Remove one first." if len(kept) >= MOST_COMPARED else None
     off = "This frontier is kept. Now change a setting." if own in kept else full
     keep = partial(state.set_view, "compared", (*kept, own))

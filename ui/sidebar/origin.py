@@ -52,6 +52,7 @@ def switch(origin: str) -> None:
         state.put("frontier.split", 0.7)
     if origin == "assumptions":
         state.clear("risk.measure", "estimates.covariance", "frontier.split")
+        state.clear("estimates.history", "frontier.resamples", "frontier.periods")
     elif before == "assumptions":
         state.forget("frontier.split")
     for path, value in parked.get(origin, {}).items():
