@@ -4,17 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats, Ints
+from ..core.arrays import Bools
 from ..core.errors import SolverError, StudyError
 from ..core.phrases import listing, percent
 from ..estimates.sample import MarketModel
 from ..problem import Portfolio, Problem
 from .optimised import max_ratio
-from .pro_rata import kept_least, pro_rata
-from .risk_budgeting import equal_risk, equal_risk_within
-from .rule_input import RuleInput
-
-_STILL = 1e-12
+from .pro_rata import kept_least
+from .rule_input import RuleInput, among
 
 
 def equal_weight(inputs: RuleInput) -> Portfolio:
@@ -40,66 +37,16 @@ def fixed(inputs: RuleInput) -> Portfolio:
 
 def inverse_volatility(inputs: RuleInput) -> Portfolio:
     risky = inputs.risky()
-    return inputs.in_proportion(_among(risky, 1 / inputs.problem.estimates.sd[risky]))
+    return inputs.in_proportion(among(risky, 1 / inputs.problem.estimates.sd[risky]))
 
 
 def sharpe_weighted(inputs: RuleInput) -> Portfolio:
     estimates, risky = inputs.problem.estimates, inputs.risky()
-    ratios = _among(risky, (estimates.mean[risky] - estimates.risk_free) / estimates.sd[risky])
+    ratios = among(risky, (estimates.mean[risky] - estimates.risk_free) / estimates.sd[risky])
     ratios = np.where(inputs.problem.limits.lower < 0, ratios, np.maximum(ratios, 0))
     if ratios.sum() <= 1e-9 * np.abs(ratios).sum():
         raise SolverError("The assets' Sharpe ratios add up to nothing above zero, so no weights are in proportion.")
     return inputs.in_proportion(ratios)
-
-
-def risk_parity(inputs: RuleInput) -> Portfolio:
-    """Equal wᵢ(Σw)ᵢ for the assets that no limit binds."""
-    covariance, names, risky = inputs.problem.estimates.covariance, inputs.problem.assets, inputs.risky()
-    if not risky.any():
-        return equal_weight(inputs)
-    weights = inputs.shares(_among(risky, equal_risk(covariance[np.ix_(risky, risky)])))
-    if inputs.obeys(weights):
-        return inputs.checked(weights)
-    start = pro_rata(weights, inputs.limits_for(weights), names)
-    shared = equal_risk_within(covariance, inputs.problem.limits, start, risky)
-    outcome = (
-        "it scales them pro rata: the assets that no limit binds cannot share the risk equally within the budget"
-        if shared is None
-        else "some assets are held at their limits, and the others share the risk equally"
-    )
-    inputs.notes.append(f"The rule's own weights break the constraints, so {outcome}.")
-    return inputs.checked(start if shared is None else shared)
-
-
-def hierarchical_risk_parity(inputs: RuleInput) -> Portfolio:
-    """López de Prado (2016): order the assets by a tree on √((1 − ρ)/2), then halve the list by inverse variance.
-
-    Limits are met pro rata. Clipping each split instead would hand a capped bill fund's share to its neighbour in the
-    list, however wild that is.
-    """
-    from scipy.cluster.hierarchy import leaves_list, linkage  # slow to import
-
-    risky = inputs.risky()
-    sd, covariance = inputs.problem.estimates.sd[risky], inputs.problem.estimates.covariance[np.ix_(risky, risky)]
-    weights = np.ones(len(sd))
-    if len(sd) < 2:
-        return inputs.in_proportion(_among(risky, weights))
-
-    def variance(cluster: Ints) -> float:
-        inner = sd[cluster] ** -2 / np.sum(sd[cluster] ** -2)
-        return max(float(inner @ covariance[cluster[:, None], cluster] @ inner), _STILL**2)
-
-    distance = np.sqrt(np.maximum(1 - covariance / np.outer(sd, sd), 0) / 2)
-    tree = linkage(distance[np.triu_indices(len(sd), 1)], inputs.rule.linkage)
-    clusters = [leaves_list(tree).astype(np.intp)]
-    while clusters:
-        cluster = clusters.pop()
-        left, right = cluster[: len(cluster) // 2], cluster[len(cluster) // 2 :]
-        odds = variance(left) / variance(right)
-        weights[left] *= 1 / (1 + odds)
-        weights[right] *= odds / (1 + odds)
-        clusters += [half for half in (left, right) if len(half) > 1]
-    return inputs.in_proportion(_among(risky, weights))
 
 
 def treynor_black(inputs: RuleInput) -> Portfolio:
@@ -139,10 +86,3 @@ def _best_under_model(inputs: RuleInput, model: MarketModel, idle: Bools) -> Por
         return inputs.checked(max_ratio(replace(inputs, problem=problem, friction=None)).vector)
     except SolverError as error:
         raise SolverError(f"Treynor-Black has no portfolio within the limits. {error}") from error
-
-
-def _among(risky: Bools, scores: Floats) -> Floats:
-    """The risky assets' scores, with nothing for cash. Where all is cash, each asset scores the same."""
-    every = np.full(len(risky), float(not risky.any()))
-    every[risky] = scores
-    return every

@@ -15,7 +15,16 @@ from .registry import RULES, allocate
 from .rule_input import RuleInput
 from .settings import RuleSettings
 
-_ON_ESTIMATES = ("equal_weight", "inverse_volatility", "sharpe_weighted", "most_diversified", "risk_parity", "hrp")
+_ON_ESTIMATES = (
+    "equal_weight",
+    "inverse_volatility",
+    "sharpe_weighted",
+    "most_diversified",
+    "risk_parity",
+    "hrp",
+    "herc",
+    "nco",
+)
 
 
 @dataclass(frozen=True, eq=False)

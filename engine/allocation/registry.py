@@ -11,8 +11,9 @@ from ..estimates.fit import estimate_sample
 from ..plugins.plugin import Plugin
 from ..plugins.registry import Registry, reserve
 from ..problem import Portfolio
-from . import formulas, optimised
+from . import formulas, hierarchical, optimised
 from .plugin import weigh
+from .risk_parity import risk_parity
 from .rule_input import RuleInput
 
 
@@ -51,11 +52,25 @@ _BUILT_IN: dict[str, Rule] = {
         optimised.most_diversified,
         optimises=True,
     ),
-    "risk_parity": Rule("Risk parity", "Every asset has the same risk contribution.", formulas.risk_parity),
+    "risk_parity": Rule(
+        "Risk parity", "Every asset has the same risk contribution, or the share that you budget for it.", risk_parity
+    ),
     "hrp": Rule(
         "Hierarchical risk parity",
         "Clusters similar assets, and gives the calmer clusters more.",
-        formulas.hierarchical_risk_parity,
+        hierarchical.hierarchical_risk_parity,
+    ),
+    "herc": Rule(
+        "Hierarchical equal risk (HERC)",
+        "Hierarchical equal risk contribution: splits the money at each fork of the dendrogram, more to the calmer "
+        "branch, and within each cluster by inverse variance.",
+        hierarchical.hierarchical_equal_risk,
+    ),
+    "nco": Rule(
+        "Nested clusters (NCO)",
+        "Nested clustered optimisation: the minimum variance within each cluster of similar assets, and then "
+        "between the clusters.",
+        hierarchical.nested_clusters,
     ),
     "min_risk": _on_the_frontier(
         "Minimum risk",

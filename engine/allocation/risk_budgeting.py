@@ -1,7 +1,13 @@
-"""Equal risk contributions, without limits and within them."""
+"""Weights whose risk contributions are in proportion to budgets b, without limits and within them.
 
-from dataclasses import replace
+At the least risk(w) − λΣ bᵢ log wᵢ, each asset that no limit binds has wᵢ·∂risk/∂wᵢ = λbᵢ. So what is sought is the λ
+at which those weights have the right sum. To scale the weights instead would do only without limits, and only where
+twice the weights have twice the risk.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -13,82 +19,142 @@ from ..problem.polytope import Polytope
 from .trades import holding_only
 
 
-def equal_risk(covariance: Floats) -> Floats:
-    """Weights of any sum with equal wᵢ(Σw)ᵢ.
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The limits on the free assets' weights x, other than on their sum: lower ≤ x ≤ upper and rows @ x ≤ room."""
 
-    With C the correlations and x = σw, damped Newton steps minimise x′Cx/2 − Σ log xᵢ.
+    start: Floats
+    """Allowed weights of every asset. Those that are not free keep them."""
+    free: Bools
+    inside: Floats
+    """An allowed x that is above zero."""
+    lower: Floats
+    upper: Floats
+    rows: Floats
+    room: Floats
+
+    @classmethod
+    def unlimited(cls, start: Floats) -> "Region":
+        x = start[start > 0]
+        return cls(start, start > 0, x, 0 * x, np.inf * x, np.empty((0, len(x))), np.empty(0))
+
+    @classmethod
+    def within(cls, limits: Limits, start: Floats, bearing: Bools) -> "Region":
+        """`start` settles which assets are held, and the weights of those that are short or not `bearing` risk."""
+        limits = limits if limits.convex else holding_only(limits, start)
+        free = bearing & (limits.upper - limits.lower > TOLERANCE) & (start > -TOLERANCE)
+        lower, upper = np.where(free, np.maximum(limits.lower, 0), start), np.where(free, limits.upper, start)
+        polytope, allowed = Polytope.of(replace(limits, lower=lower, upper=upper)), [start]
+        for asset in np.flatnonzero(free & (start < TOLERANCE)):  # The limits may leave it no room at all.
+            most, legs = polytope.farthest(polytope.sign * (polytope.asset == asset))
+            free[asset] = most > TOLERANCE
+            allowed += [] if legs is None else [polytope.weights(legs)]
+        sides = np.vstack([limits.rows, -limits.rows])
+        room = np.append(limits.row_upper, -limits.row_lower) - sides @ np.where(free, 0, start)
+        kept = np.isfinite(room) & sides[:, free].any(axis=1)
+        inside = np.maximum(np.mean(allowed, axis=0)[free], 1e-12)
+        return cls(start, free, inside, limits.lower[free], limits.upper[free], sides[kept][:, free], room[kept])
+
+    @property
+    def fixed(self) -> Floats:
+        return np.where(self.free, 0, self.start)
+
+    @property
+    def total(self) -> float:
+        """What the free weights must add up to."""
+        return float(self.start[self.free].sum())
+
+
+class Barrier(Protocol):
+    """Minimises risk/λ − Σ bᵢ log xᵢ over a region. A level is ln λ."""
+
+    accuracy: float
+    """Of the sum of its weights."""
+    first_level: float
+    reach: float
+    """How far from the first level it can be trusted."""
+
+    def solve(self, level: float) -> Floats | None:
+        """None if the weights grow without end."""
+
+
+def budgeted(barrier: Barrier, region: Region) -> Floats | None:
+    """Every asset's weight, at the λ that gives the region's total. None where no λ does."""
+    from scipy.optimize import brentq  # slow to import
+
+    solved = cache(barrier.solve)
+
+    def excess(level: float) -> float:
+        x = solved(level)
+        gap = barrier.reach if x is None else float(np.log(x.sum() / region.total))
+        return 0.0 if abs(gap) < barrier.accuracy else gap
+
+    level = barrier.first_level
+    stride = -float(np.clip(excess(level), -1, 1))
+    while excess(level) * excess(level + stride) > 0:
+        level, stride = level + stride, float(np.sign(stride) * max(2 * abs(stride), 0.1))
+        if abs(level + stride - barrier.first_level) > barrier.reach:
+            return None
+    x = solved(brentq(excess, level, level + stride, xtol=barrier.accuracy) if stride else level)
+    if x is None or abs(x.sum() / region.total - 1) > 1e-3:
+        return None
+    weights = region.fixed
+    weights[region.free] = x
+    return weights
+
+
+def budgeted_variance(covariance: Floats, budgets: Floats) -> Floats:
+    """Weights of any sum with wᵢ(Σw)ᵢ in proportion to the budgets.
+
+    With C the correlations and x = σw, damped Newton steps minimise x′Cx/2 − Σ bᵢ log xᵢ.
     """
-    sd = np.sqrt(np.diag(covariance))
-    correlation = covariance / np.outer(sd, sd)
-    x = np.full(len(sd), np.sqrt(len(sd) / max(correlation.sum(), 1e-6)))
+    sd, budgets = np.sqrt(np.diag(covariance)), budgets / budgets.mean()
+    correlation, root = covariance / np.outer(sd, sd), np.sqrt(budgets)
+    x = root * np.sqrt(len(sd) / max(root @ correlation @ root, 1e-6))
     for _ in range(500):
-        gradient = correlation @ x - 1 / x
+        gradient = correlation @ x - budgets / x
         if np.abs(gradient * x).max() < 1e-10:
             return np.asarray(x / sd)
         if x.max() > 1e5:
             break
-        step = np.linalg.solve(correlation + np.diag(x**-2), gradient)
+        step = np.linalg.solve(correlation + np.diag(budgets / x**2), gradient)
         x -= step / (1 + np.abs(step / x).max())
     raise SolverError(
-        "Some long-only portfolio has no risk, so risk contributions cannot be equal. Shrink the covariance."
+        "Some long-only portfolio has no risk, so risk contributions cannot be equal, nor meet any budgets. Shrink "
+        "the covariance."
     )
 
 
-def equal_risk_within(covariance: Floats, limits: Limits, start: Floats, risky: Bools) -> Floats | None:
-    """Minimises w′Σw/2 − λΣ log wᵢ within the limits, at the λ that gives the weights the sum of `start`.
+class VarianceBarrier:
+    """A `Barrier` whose risk is half the variance."""
 
-    Every asset that no limit binds then has wᵢ(Σw)ᵢ = λ. `start` is allowed: it settles which assets are held, and
-    the weights of those that are riskless or short. None where no λ gives that sum.
-    """
-    from scipy.optimize import brentq  # slow to import
+    accuracy = 1e-11
+    reach = 32.0
 
-    limits = limits if limits.convex else holding_only(limits, start)
-    free = risky & (limits.upper - limits.lower > TOLERANCE) & (start > -TOLERANCE)
-    lower, upper = np.where(free, np.maximum(limits.lower, 0), start), np.where(free, limits.upper, start)
-    polytope = Polytope.of(replace(limits, lower=lower, upper=upper))
-    for asset in np.flatnonzero(free & (start < TOLERANCE)):  # The limits may leave it no room at all.
-        free[asset] = polytope.farthest(polytope.sign * (polytope.asset == asset))[0] > TOLERANCE
-    if free.sum() < 2:
-        return start
-    weights, total = np.where(free, 0, start), start[free].sum()
-    inner, outer = covariance[np.ix_(free, free)], covariance[free] @ weights
-    sides = np.vstack([limits.rows, -limits.rows])
-    room = np.append(limits.row_upper, -limits.row_lower) - sides @ weights
-    kept = np.isfinite(room) & sides[:, free].any(axis=1)
-    region = limits.lower[free], limits.upper[free], sides[kept][:, free], room[kept]
-    guess = np.maximum(start[free], 1e-6 * total)
+    def __init__(self, covariance: Floats, budgets: Floats, region: Region) -> None:
+        free = region.free
+        self._inner, self._outer = covariance[np.ix_(free, free)], covariance[free] @ region.fixed
+        self._budgets, self._region = budgets[free] / budgets[free].mean(), region
+        self._guess = np.maximum(region.start[free], 1e-6 * region.total)
+        self.first_level = float(np.log(np.mean(self._guess**2 * np.diag(self._inner))))
 
-    @cache
-    def solved(level: float) -> Floats:
-        return _centre(inner / np.exp(level), outer / np.exp(level), guess, *region)
-
-    def excess(level: float) -> float:
-        gap = float(solved(level).sum() / total - 1)
-        return 0.0 if abs(gap) < 1e-11 else gap
-
-    level = float(np.log(np.mean(guess**2 * np.diag(inner))))
-    stride = -np.sign(excess(level))
-    while excess(level) * excess(level + stride) > 0:
-        if abs(stride) >= 16:
-            return None
-        level, stride = level + stride, 2 * stride
-    weights[free] = solved(brentq(excess, level, level + stride, xtol=1e-11) if stride else level)
-    return weights
+    def solve(self, level: float) -> Floats:
+        price = np.exp(level)
+        return _centre(self._inner / price, self._outer / price, self._budgets, self._guess, self._region)
 
 
-def _centre(
-    quadratic: Floats, linear: Floats, x: Floats, lower: Floats, upper: Floats, rows: Floats, room: Floats
-) -> Floats:
-    """Minimises x′Qx/2 + linear′x − Σ log xᵢ over lower ≤ x ≤ upper and rows @ x ≤ room, from a guess above zero.
+def _centre(quadratic: Floats, linear: Floats, budgets: Floats, x: Floats, region: Region) -> Floats:
+    """Minimises x′Qx/2 + linear′x − Σ bᵢ log xᵢ over the region, from a guess above zero.
 
     A primal-dual interior-point method. Each logarithm counts as a limit xᵢ ≥ 0 whose slack times multiplier is
-    driven to 1, where that of a true limit is driven to 0.
+    driven to bᵢ, where that of a true limit is driven to 0.
     """
+    lower, upper, rows, room = region.lower, region.upper, region.rows, region.room
     count, floors, caps = len(x), np.flatnonzero(lower > 0), np.flatnonzero(np.isfinite(upper))
     at = np.concatenate([np.arange(count), floors, caps])
     sign = np.where(np.arange(len(at)) < count + len(floors), -1.0, 1.0)
     ends = np.concatenate([np.zeros(count), -lower[floors], upper[caps], room])
-    goal = 1.0 * (np.arange(len(ends)) < count)
+    goal = np.pad(budgets, (0, len(ends) - count))
 
     def of_limits(vector: Floats) -> Floats:
         return np.concatenate([sign * vector[at], rows @ vector])
@@ -117,4 +183,4 @@ def _centre(
         slack_step = (aim - price_step) / stiffness
         length = 1 / max(1.0, -1.01 * min((slack_step / slack).min(), (price_step / price).min()))
         x, slack, price = x + length * step, slack + length * slack_step, price + length * price_step
-    raise SolverError("No weights were found that share the risk equally within these constraints. Loosen them.")
+    raise SolverError("No weights were found that share out the risk within these constraints. Loosen them.")

@@ -87,19 +87,36 @@ class RuleInput:
             return limits
         return investing(self.invested, kept_least(weights == 0, limits, self.problem.assets))
 
+    @property
+    def cash(self) -> Bools:
+        """The assets without volatility."""
+        sd = self.problem.estimates.sd
+        return np.asarray(sd <= max(1e-7 * sd.max(), 1e-12))
+
+    @property
+    def near_cash(self) -> Bools:
+        """The assets with a little, such as bill funds."""
+        sd, root = self.problem.estimates.sd, self.problem.estimates.periods_per_year**0.5
+        return np.asarray(~self.cash & (sd * root < _NEAR_CASH) & (sd < sd.max() / 10))
+
     def risky(self) -> Bools:
         """The assets that a rule can weigh by their risk. The notes name the cash, and anything close to it."""
-        sd, names = self.problem.estimates.sd, np.array(self.problem.assets)
-        risky = sd > max(1e-7 * sd.max(), 1e-12)
+        risky, names = ~self.cash, np.array(self.problem.assets)
         if not risky.all():
             self.notes.append(
                 f"The rule weighs assets by their risk, and there is none in {listing(names[~risky])}. Such cash gets "
                 "only what the constraints require or leave over: give it a min weight to hold more."
             )
-        calm = risky & (sd * self.problem.estimates.periods_per_year**0.5 < _NEAR_CASH) & (sd < sd.max() / 10)
-        if (uncapped := calm & (self.problem.limits.upper >= 1)).any():
+        if (uncapped := self.near_cash & (self.problem.limits.upper >= 1)).any():
             self.notes.append(
                 f"With a volatility under {percent(_NEAR_CASH)} a year, {listing(names[uncapped])} can take most of "
                 "the portfolio under this rule. A max weight prevents that."
             )
-        return np.asarray(risky)
+        return risky
+
+
+def among(risky: Bools, scores: Floats) -> Floats:
+    """The risky assets' scores, with nothing for cash. Where all is cash, each asset scores the same."""
+    every = np.full(len(risky), float(not risky.any()))
+    every[risky] = scores
+    return every

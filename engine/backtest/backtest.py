@@ -15,6 +15,7 @@ from ..market.frequency import Frequency, steps_in_days
 from ..market.market import Market
 from ..parallel.workers import Workers
 from .outcome import Outcome
+from .overfitting import Overfitting, overfitting_of
 from .own_calendar import Transferred, own_calendar
 from .performance import PerformanceBasis
 from .plan import Plan, Terms, held_by
@@ -61,6 +62,10 @@ class Backtest:
         wins = self.yearly_returns.iloc[:, : len(self.strategies)].dropna(how="all").idxmax(axis=1).value_counts()
         return str(wins.index[0]), int(wins.iloc[0])
 
+    @cached_property
+    def overfitting(self) -> Overfitting:
+        return overfitting_of(self.strategies)
+
     def league(self, measures: Sequence[str]) -> list[Standing]:
         ruined = [outcome.name for outcome in self.strategies if outcome.ruined]
         return rank_strategies({outcome.name: outcome.measures for outcome in self.strategies}, measures, ruined)
@@ -74,7 +79,11 @@ class Backtest:
             "dates": self.dates.strftime("%Y-%m-%d").tolist(),
             "benchmark": self.benchmark and self.benchmark.to_json(),
             "strategies": [outcome.to_json() for outcome in self.strategies],
-            "luck": self.significance.to_json(),
+            "luck": self.significance.to_json()
+            | {
+                "overfitting_probability": self.overfitting.probability,
+                "overfitting_sentence": self.overfitting.sentence,
+            },
         }
 
 
@@ -187,6 +196,17 @@ def _unread(terms: Terms, plans: Sequence[Plan]) -> list[str]:
         if getattr(terms.estimates, key) and not any(getattr(plan.terms.estimates, key) for plan in plans):
             idle = [plan.name for plan in plans]
         texts += [f"{what}, so they are left out of {listing(idle)}."] * bool(idle)
+    by_variance = [
+        plan.name
+        for given, plan in pairs
+        if plan.rule.method in ("risk_parity", "hrp", "herc", "nco")
+        and not plan.rule.budgets
+        and given.risk.get("measure", "volatility") != "volatility"
+    ]
+    texts += [
+        f"The weights of {listing(by_variance)} follow the covariance, and not the strategy's own risk measure. To "
+        "share out that measure, use risk parity with budgets, which may be equal."
+    ] * bool(by_variance)
     for key in ("index_weights", "fund"):
         idle = [plan.name for plan in plans if plan.rule.method == "track_index" and getattr(plan.terms.tracking, key)]
         texts += [

@@ -38,6 +38,9 @@ def titled(terms: Terms, benchmark: str | None = None) -> BacktestSettings:
 
 def _term(terms: Terms, strategy: Strategy) -> str:
     rule = RULES[strategy.method]
+    if strategy.budgets:
+        kind = "Risk budgets" if strategy.typed_budgets else rule.title
+        return f"{kind} ({terms.plan(rule.title, strategy).risk.label})"
     if not rule.uses_risk:
         return rule.title
     term = Units(1, terms.plan(rule.title, strategy).risk).titles.get(strategy.method, rule.title)

@@ -98,19 +98,3 @@ def normal_shares(returns: Floats, edges: Floats) -> Floats:
     """The share of returns between each two edges, were they normal."""
     normal = NormalDist(float(returns.mean()), max(float(returns.std(ddof=1)), 1e-12))
     return np.diff([normal.cdf(edge) for edge in edges])
-
-
-def clustered_correlation(history: History) -> pd.DataFrame:
-    """Correlations, ordered so that assets that move alike are neighbours. A constant price has none."""
-    from scipy.cluster.hierarchy import leaves_list, linkage
-
-    returns = np.asarray(history.returns, dtype=np.float64)
-    spread = returns.std(axis=0)
-    scores = (returns - returns.mean(axis=0)) / np.where(spread > 1e-12, spread, np.nan)
-    correlation = np.clip(scores.T @ scores / len(returns), -1, 1)
-    order = np.arange(len(correlation))
-    if len(order) > 2:
-        distances = np.sqrt((1 - np.nan_to_num(correlation)) / 2)[np.triu_indices(len(order), 1)]
-        order = order[leaves_list(linkage(distances, "average", optimal_ordering=len(order) <= 100))]
-    names = history.returns.columns[order]
-    return pd.DataFrame(correlation[np.ix_(order, order)], index=names, columns=names)

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.backtest.performance import MEASURES
 from engine.backtest.ranking import USUAL_MEASURES
 from engine.core.phrases import listing
-from engine.plots.backtest import charts, tables
+from engine.plots.backtest import charts, overfitting, tables
 from engine.study.kinds.backtest import BacktestResult
 
 from ..frame import state
@@ -55,3 +55,6 @@ def significance(result: BacktestResult) -> None:
             show.part(charts.sharpe_differences(result, _tests=tests))
     show.sentence(tests.sentence)
     show.part(tables.significance(result, _tests=tests))
+    show.sentence(backtest.overfitting.sentence)
+    if not backtest.overfitting.lacking:
+        show.part(overfitting.logits(result))

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from engine.allocation import RULES
-from engine.allocation.settings import METHOD_KEYS
+from engine.allocation.settings import CUT_INTO_CLUSTERS, METHOD_KEYS
 from engine.backtest.plan import OWN_MEANS
 from engine.backtest.settings import MOST_STRATEGIES, TABLES, BacktestSettings, Strategy, free_name, strategy_names
 from engine.backtest.titles import own_name, strategy_titles, titled
@@ -37,7 +37,11 @@ _LINKAGES = {name: name.capitalize() for name in ("single", "complete", "average
 def listed() -> list[Plain]:
     """The strategies as plain values, without the keys that are at their defaults."""
     defaults = {key: field.default for key, field in Strategy.model_fields.items()}
-    return [{key: value for key, value in one.items() if value != defaults.get(key)} for one in state.get(_PATH)]
+
+    def is_set(strategy: Plain, key: str) -> bool:
+        return strategy[key] != defaults.get(key) or (key == "linkage" and strategy["method"] in CUT_INTO_CLUSTERS)
+
+    return [{key: value for key, value in one.items() if is_set(one, key)} for one in state.get(_PATH)]
 
 
 def names(strategies: Sequence[Plain] | None = None) -> tuple[str, ...]:
@@ -84,12 +88,16 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
     edit = _Editor(position, strategies[position])
     rule = RULES[edit.strategy["method"]]
     unread = None if rule.uses_history else "This method learns nothing from the past."
-    no_risk = None if rule.uses_risk else "This method does not optimise the risk measure."
+    no_risk = "This method does not optimise the risk measure."
+    if edit.strategy["method"] == "risk_parity":
+        no_risk = "Choose its risk budgets first: without them it shares out the volatility."
     with st.container(horizontal=True, gap="xsmall"):
         named = edit.bound("name", own_name(edit.strategy) or "", lambda text: text.strip() or None)
         st.text_input("Name", placeholder=shown[names()[position]], width=_WIDTH, **named)
         edit.method()
-        edit.choice("risk.measure", "Its risk measure", MEASURES, no_risk)
+        edit.choice(
+            "risk.measure", "Its risk measure", MEASURES, None if rule.uses_risk or edit.get("budgets") else no_risk
+        )
         solves = rule.optimises or edit.strategy["method"] == "track_index"
         edit.choice(
             "optimizer.name",
@@ -188,6 +196,15 @@ class _Editor:
             "Weights by", RULES, format_func=titles.__getitem__, help=RULES[current].description, width=_WIDTH, **edit
         )
 
+    def budgets(self) -> None:
+        def read(kind: str | None) -> Any:
+            assets = load().assets
+            return dict.fromkeys(assets, round(1 / len(assets), 6)) if kind == "typed" else kind
+
+        given, titles = self.get("budgets"), {"equal": "Equal", "typed": "By asset"}
+        more = self.bound("budgets", "typed" if isinstance(given, dict) else given, read) | self._about("budgets", None)
+        st.selectbox("Risk budgets", list(titles), None, titles.__getitem__, placeholder="None", **more)
+
     def choice(
         self, path: str, label: str, options: Mapping[Any, Any], off: str | None = None, empty: str = _SHARED
     ) -> None:
@@ -219,6 +236,11 @@ def _own_keys(edit: _Editor) -> None:
         edit.number("annual_target", "Target (% a year)", 100, 1, "Required")
     if method == "hrp":
         edit.choice("linkage", "Linkage", _LINKAGES, empty="Single")
+    if method in CUT_INTO_CLUSTERS:
+        edit.choice("linkage", "Linkage", _LINKAGES, empty="Ward")
+        edit.count("clusters", "Clusters", "Automatic")
+    if method == "risk_parity":
+        edit.budgets()
     if method == "track_index":
         edit.choice("tracking.search", "Its search", SEARCHES)
         edit.choice("tracking.model", "Its weight model", MODELS)
@@ -236,6 +258,9 @@ def _own_grids(edit: _Editor) -> None:
     assets = loaded.assets
     if method == "fixed":
         _amounts(edit, "weights", "Weight (%)", [*assets, *filter(None, [loaded.benchmark])])
+    elif isinstance(edit.get("budgets"), dict):
+        st.caption("The shares are scaled to add up to 100%. An asset left empty is not held.")
+        _amounts(edit, "budgets", "Share of risk (%)", assets)
     elif method == "treynor_black":
         st.caption("Leave the grid empty to use past alphas. Once you type one, an asset left empty has none.")
         _amounts(edit, "annual_alphas", "Alpha (% a year)", assets)

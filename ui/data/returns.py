@@ -10,7 +10,7 @@ from engine.plots.data import returns
 from engine.plots.text import number, per_cent
 
 from ..frame import state
-from ..widgets import price_only, show
+from ..widgets import clusters, price_only, show
 
 
 def growth(market: Market) -> None:
@@ -51,10 +51,7 @@ def distribution(market: Market) -> None:
 
 
 def correlations(market: Market) -> None:
-    if len(market.assets) > returns.MOST_CORRELATED:
-        show.note(f"The map shows the first {returns.MOST_CORRELATED} assets.")
-    show.part(returns.correlations(market))
-    show.note("Assets that move alike are side by side. The paler a row, the more that asset diversifies.")
+    clusters.draw(returns.clusters_of(market), len(market.assets))
 
 
 def volatility(market: Market) -> None:

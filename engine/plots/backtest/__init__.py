@@ -1,12 +1,13 @@
 """The charts and tables of a backtest."""
 
 from ..catalogue import Catalogue, Entry
-from . import charts, latest, sensitivity, tables
+from . import charts, latest, overfitting, sensitivity, tables
 
 CATALOGUE = Catalogue(
     plots={
         "growth": Entry(charts.growth),
         "sharpe_differences": Entry(charts.sharpe_differences, tables.lacks_tests),
+        "overfitting": Entry(overfitting.logits, lambda result: result.backtest.overfitting.lacking),
         "drawdowns": Entry(charts.drawdowns),
         "rolling_volatility": Entry(charts.rolling_volatility),
         "rolling_sharpe": Entry(charts.rolling_sharpe),

@@ -21,6 +21,7 @@ CATALOGUE = Catalogue[Market](
         "distribution": Entry(returns.distribution, _history),
         "qq": Entry(returns.qq_plot, _history),
         "correlations": Entry(returns.correlations, _history),
+        "dendrogram": Entry(returns.tree, _history),
         "rolling_volatility": Entry(returns.volatility, _history),
     },
     tables={

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...market.assumptions import Assumptions
 from ..catalogue import Catalogue, Chart, Entry, Table
-from .returns import correlation_map
+from ..clusters import correlation_map
 
 
 def correlations(given: Assumptions) -> Chart:

@@ -10,11 +10,11 @@ from ...market.frequency import period_name
 from ...market.market import Market
 from ...problem.measures import RiskSettings
 from ..catalogue import Chart, Table, known
+from ..clusters import MOST_CLUSTERED, Clusters, clustered_map, dendrogram
 from ..returns import days, histogram
 from ..style import (
     BENCHMARK,
     BLUE,
-    GREY,
     HEIGHT,
     MAIN_HEIGHT,
     ORANGE,
@@ -29,7 +29,6 @@ from ..text import chart_text
 
 _MOST_DATES = 1500
 _MOST_LINES = 21
-MOST_CORRELATED = 500
 
 
 def growth(market: Market, *, _grown: pd.DataFrame | None = None) -> Chart:
@@ -113,23 +112,18 @@ def qq_plot(market: Market, *, asset: str | None = None) -> Chart:
     return Chart("Q-Q plot", figure(traces, axis("If normal", "%"), axis("Observed", "%"), title="Q-Q plot"))
 
 
-def correlations(market: Market) -> Chart:
-    """The correlations of the first 500 assets, with those that move alike side by side."""
-    return correlation_map(descriptive.clustered_correlation(market.select(market.assets[:MOST_CORRELATED]).history()))
+def clusters_of(market: Market, linkage: str = "ward", count: int | None = None) -> Clusters:
+    """Of the first 500 assets."""
+    returns = market.select(market.assets[:MOST_CLUSTERED]).history().returns
+    covariance = np.atleast_2d(np.cov(returns.to_numpy(np.float64), rowvar=False))
+    return Clusters.of(pd.DataFrame(covariance, returns.columns, returns.columns), linkage, count)
 
 
-def correlation_map(correlation: pd.DataFrame) -> Chart:
-    names = [chart_text(name) for name in correlation.columns]
-    cells = {
-        "type": "heatmap",
-        "x": names,
-        "y": names,
-        "z": correlation.to_numpy(np.float32),
-        "zmin": -1,
-        "zmax": 1,
-        "colorscale": [[0, "#B35806"], [0.5, "#F7F7F7"], [1, "#08519C"]],
-        "colorbar": {"thickness": 12, "outlinecolor": GREY},
-        "hovertemplate": "%{y} with %{x}: %{z:.2f}<extra></extra>",
-    } | ({"texttemplate": "%{z:.2f}", "textfont": {"size": 11}} if len(names) <= 22 else {})
-    x, y = axis(type="category"), axis(type="category", autorange="reversed")
-    return Chart("Correlations", figure([cells], x, y, height=min(260 + 16 * len(names), 700)))
+def correlations(market: Market, *, linkage: str = "ward", clusters: int | None = None) -> Chart:
+    """The correlations of the first 500 assets, with those that move alike side by side and each cluster framed."""
+    return clustered_map(clusters_of(market, linkage, clusters))
+
+
+def tree(market: Market, *, linkage: str = "ward", clusters: int | None = None) -> Chart:
+    """The dendrogram of the first 500 assets: those that move alike join lowest."""
+    return dendrogram(clusters_of(market, linkage, clusters))

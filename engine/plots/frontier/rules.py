@@ -1,4 +1,4 @@
-"""The allocation rules as points beside the frontier."""
+"""The allocation rules as points beside the frontier, and the clusters that some of them build on."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +10,8 @@ from ...allocation import RulePoints, rules_on
 from ...core.errors import DataError
 from ...market import yahoo
 from ...problem.units import Units
-from ..catalogue import Table
+from ..catalogue import Chart, Table
+from ..clusters import MOST_CLUSTERED, Clusters, clustered_map, dendrogram
 from ..risk_return import named_spots
 from ..style import PURPLE, Trace
 from .view import FrontierView, Plotted, view_of
@@ -57,3 +58,20 @@ def table(plotted: Plotted, *, _rules: RulePoints | None = None) -> Table:
     }
     frame = pd.DataFrame.from_dict(figures, orient="index").fillna(0.0)
     return Table("Other rules", frame.reset_index(names="Rule"), dict.fromkeys(frame.columns, ".2%"))
+
+
+def clusters_of(view: FrontierView, linkage: str = "ward", count: int | None = None) -> Clusters:
+    """Of the first 500 assets, by the estimated covariance."""
+    estimates = view.frontier.problem.estimates
+    shown = estimates.subset(np.arange(min(len(estimates.assets), MOST_CLUSTERED)))
+    return Clusters.of(shown.covariance_frame(), linkage, count)
+
+
+def correlations(plotted: Plotted, *, linkage: str = "ward", clusters: int | None = None) -> Chart:
+    """The estimated correlations of the first 500 assets, with each cluster framed."""
+    return clustered_map(clusters_of(view_of(plotted), linkage, clusters))
+
+
+def tree(plotted: Plotted, *, linkage: str = "ward", clusters: int | None = None) -> Chart:
+    """The dendrogram of the first 500 assets, with the clusters that HERC and NCO find."""
+    return dendrogram(clusters_of(view_of(plotted), linkage, clusters))

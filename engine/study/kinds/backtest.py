@@ -126,6 +126,10 @@ def _seconds(study: Study, source: Source, plans: Sequence[Plan]) -> float:
             if terms.optimizer.name not in ("auto", "exact") or terms.constraints.max_assets or not risk.convex:
                 points = min(points, 3)
             fit += points * seconds_per_point(risk, terms.constraints, terms.optimizer, periods, assets)
+        if plan.rule.budgets and not isinstance(plan.risk, Volatility):
+            fit += 0.02 + 3e-6 * periods * assets
+        elif plan.rule.method == "nco":
+            fit += 5e-3 + 1e-4 * assets
         fit *= max(plan.rule.resamples * rule.uses_history, 1)
         trading = 5e-5 if terms.backtest.rebalance in ("every_period", "band") else 1.2e-5
         seconds += fit * len(refit_rows(timeline, plan, start)) + trading * (end - start)

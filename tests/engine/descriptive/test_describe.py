@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import engine
-from engine.descriptive.statistics import clustered_correlation
+from engine.plots.data.returns import clusters_of
 
 MARKET = engine.load_dataset().select(["XOM", "KO", "CVX", "PEP"]).between("2015", "2016")
 
@@ -26,6 +26,6 @@ def test_the_statistics_match_scipy_and_pandas():
 
 
 def test_clustering_puts_like_assets_side_by_side():
-    correlation = clustered_correlation(MARKET.history())
+    correlation = clusters_of(MARKET).correlation
     assert set(correlation.index[:2]) in ({"XOM", "CVX"}, {"KO", "PEP"})
     assert correlation.loc["KO", "XOM"] == pytest.approx(MARKET.prices.pct_change().corr().loc["KO", "XOM"])
