@@ -42,7 +42,7 @@ class CuttingPlanes:
         self._idle = np.zeros(1)
         """For how many steps each plane has not counted."""
         typical = float(self._x @ estimates.sd[region.free])
-        self.first_level = float(np.log(abs(slopes @ self._x) or abs(self._risk) or typical))
+        self.first_level = float(np.log(abs(float(slopes @ self._x)) or abs(self._risk) or typical))
 
     def solve(self, level: float) -> Floats | None:
         price, size, stalled, least = float(np.exp(level)), 1.0, 0, np.inf

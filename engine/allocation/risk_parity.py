@@ -14,6 +14,10 @@ from .risk_budgeting import Region, VarianceBarrier, budgeted, budgeted_variance
 from .rule_input import RuleInput, among
 
 
+class BudgetError(SolverError, StudyError):
+    """One window that cannot meet the budgets only fails its fit. If none can, the study is at fault, and stops."""
+
+
 def risk_parity(inputs: RuleInput) -> Portfolio:
     """Each asset that no limit binds has a risk contribution, wᵢ·∂risk/∂wᵢ, in proportion to its budget.
 
@@ -53,12 +57,12 @@ def _budgets(inputs: RuleInput) -> Floats:
     """Each asset's, in any unit. One that has none is held only as far as the limits require."""
     names, typed = np.array(inputs.problem.assets), inputs.rule.typed_budgets
     if not typed:
-        return 1.0 * inputs.risky()
+        return inputs.risky().astype(np.float64)
     budgets = np.array([typed.get(name, 0.0) for name in inputs.problem.assets])
     if not budgets.any():
-        raise SolverError("None of the assets with a risk budget has prices for the whole lookback.")
+        raise BudgetError("None of the assets with a risk budget has prices for the whole lookback.")
     if (cash := (budgets > 0) & inputs.cash).any():
-        raise SolverError(
+        raise BudgetError(
             f"There is no risk in {listing(names[cash])}, so no weight can meet a risk budget. Give such cash a min "
             "weight instead."
         )
@@ -110,13 +114,13 @@ def _checked(inputs: RuleInput, measure: RiskMeasure, weights: Floats) -> Portfo
     return portfolio
 
 
-def _not_positive(inputs: RuleInput, measure: RiskMeasure) -> SolverError:
+def _not_positive(inputs: RuleInput, measure: RiskMeasure) -> BudgetError:
     names, typed = inputs.problem.assets, inputs.rule.typed_budgets
     alone = measure.value(np.eye(len(names)), inputs.problem.estimates)
     bears = [typed.get(name, 0) > 0 for name in names] if typed else ~inputs.cash
     safe = np.array(names)[(alone <= 0) & bears]
     cause = f"it is not above zero for {listing(safe)}" if len(safe) else "some long-only mix has none to share out"
-    return SolverError(
+    return BudgetError(
         f"No weights meet the risk budgets under {measure.label}: {cause}. Give budgets to other assets, lengthen "
         "the lookback, or choose another measure."
     )

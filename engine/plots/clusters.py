@@ -70,7 +70,9 @@ def dendrogram(clusters: Clusters) -> Chart:
         y.append(height)
     labelled = count <= _MOST_LABELLED
     traces = [
-        line(*np.transpose(corners), "Branches", colour, 2 if labelled else 1, hoverinfo="skip")
+        line(
+            np.array(corners)[:, 0], np.array(corners)[:, 1], "Branches", colour, 2 if labelled else 1, hoverinfo="skip"
+        )
         for colour, corners in branches.items()
     ]
     numbers = [number for number, (first, end, _) in enumerate(clusters.spans, 1) for _ in range(first, end)]

@@ -127,7 +127,7 @@ def _seconds(study: Study, source: Source, plans: Sequence[Plan]) -> float:
                 points = min(points, 3)
             fit += points * seconds_per_point(risk, terms.constraints, terms.optimizer, periods, assets)
         if plan.rule.budgets and not isinstance(plan.risk, Volatility):
-            fit += 0.02 + 3e-6 * periods * assets
+            fit += 0.02 + 5e-7 * periods * assets
         elif plan.rule.method == "nco":
             fit += 5e-3 + 1e-4 * assets
         fit *= max(plan.rule.resamples * rule.uses_history, 1)

@@ -177,3 +177,5 @@ def test_a_late_listing_joins_when_it_can_and_until_then_is_named():
     assert (first["Fund"], first["Twin"], first["Late"]) == pytest.approx((0.5, 0.5, 0), abs=1e-5)
     assert last["Late"] > 0.1
     assert any("risk budget of Late cannot be met" in text for text in result.warnings)
+    with pytest.raises(StudyError, match="no risk in Cash"):
+        backtest(market, strategy | {"budgets": {"Fund": 0.5, "Cash": 0.5}}, lookback="1y", refit="yearly")
