@@ -9,6 +9,7 @@ import numpy as np
 
 from ..allocation.costs import Friction
 from ..allocation.registry import allocate
+from ..allocation.risk_parity import require_convex
 from ..allocation.rule_input import RuleInput
 from ..core.arrays import Floats, Ints
 from ..core.errors import ConstraintError, InputError, SolverError, StudyError
@@ -94,6 +95,9 @@ class Fitter:
         if plan.rule.method == "track_index" and not self._limits.budget[0] <= 1 <= self._limits.budget[1]:
             raise ConstraintError("An index tracker is fully invested. Give it a budget of 100%.")
         _require_known("There is a weight for", plan.rule.weights, names)
+        if plan.rule.budgets:
+            require_convex(plan.risk)
+        _require_known("There is a risk budget for", plan.rule.typed_budgets, names)
         _require_known("There is an alpha for", plan.rule.annual_alphas, names)
         _require_known("An expected return is typed for", terms.estimates.annual_means, names)
         _require_known("A view is about", (name for view in terms.estimates.views for name in view.names), names)

@@ -11,7 +11,7 @@ from engine.study.kinds.frontier import with_split
 
 from ..frame import state
 from ..running import work
-from ..widgets import price_only, show, trading
+from ..widgets import clusters, price_only, show, trading
 from . import current, wording
 
 
@@ -76,3 +76,5 @@ def other_rules(view: FrontierView) -> None:
     show.part(rules.table(view, _rules=found))
     for note in found.notes:
         show.note(note)
+    show.sentence("HERC and NCO share the money out between clusters of assets that move alike.")
+    clusters.draw(rules.clusters_of(view), len(view.frontier.problem.assets))

@@ -15,6 +15,8 @@ CATALOGUE = Catalogue(
         "resampled": Entry(estimation_error.resampled_frontier, estimation_error.needs_resamples),
         "resampled_weights": Entry(estimation_error.resampled_weights, estimation_error.needs_resamples),
         "periods": Entry(estimation_error.period_frontiers, estimation_error.needs_periods),
+        "dendrogram": Entry(rules.tree),
+        "correlations": Entry(rules.correlations),
     },
     tables={
         "portfolios": Entry(summary.portfolios),

@@ -42,7 +42,7 @@ def test_a_bare_frontier_is_drawn_and_tabled_in_the_units_of_its_estimates(perio
     assert row["Sharpe ratio"] == pytest.approx((mean - periods * RATE) / sd)
     assert row["Weight of Stocks"] == pytest.approx(tangency[1])
     assert traces(frontier.plot("weights"))["Stocks"].y[-1] == pytest.approx(1)
-    assert frontier.plots == ("frontier", "weights", "risk_contributions")
+    assert frontier.plots == ("frontier", "weights", "risk_contributions", "dendrogram", "correlations")
 
 
 def test_beside_cash_minimum_variance_is_that_of_the_risky_assets():
