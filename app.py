@@ -3,12 +3,13 @@
 from functools import partial
 
 from ui.frame import shell, state
-from ui.frontier import chart, compared, current, details, estimation_error, heading, summary
+from ui.frontier import chart, compared, current, details, estimation_error, heading, limits, summary
 from ui.widgets import show
 
 TABS = {
     "Trades": details.trades,
     "Risk": details.risk,
+    "Limits": limits.draw,
     "Growth": details.growth,
     "All points": details.all_points,
     "Estimates": details.each_asset,

@@ -41,8 +41,8 @@ def random_constraints(rng, names):
     return Constraints.parse(given)
 
 
-def plain_model(estimates, risk, constraints):
-    """The weights, and their mean, risk and rules, with mean and risk times SCALE."""
+def plain_model(estimates, risk, constraints, portfolio=None):
+    """The weights, and their mean, risk and rules, with mean and risk times SCALE. The mandate's rules come last."""
     returns, names = SCALE * estimates.scenarios, estimates.assets
     periods = len(returns)
     w = cp.Variable(len(names))
@@ -78,6 +78,14 @@ def plain_model(estimates, risk, constraints):
         "worst_loss": cp.max(losses),
         "max_drawdown": cp.max(losses),
     }[risk.measure]
+    for limit in constraints.limits:
+        scores = np.array([limit.values.get(name, 0) for name in names])
+        size = np.abs(scores).max()
+        rules += [] if limit.min is None else [scores / size @ w >= limit.min / size]
+        rules += [] if limit.max is None else [scores / size @ w <= limit.max / size]
+    if constraints.max_turnover is not None:
+        sold = sum(abs(weight) for name, weight in portfolio.items() if name not in names)
+        rules += [cp.norm1(w - np.array([portfolio.get(name, 0) for name in names])) + sold <= constraints.max_turnover]
     return w, SCALE * estimates.mean @ w + interest, value, rules
 
 

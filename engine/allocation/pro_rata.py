@@ -88,6 +88,7 @@ def nearest(wanted: Floats, stiffness: Floats, limits: Limits, names: tuple[str,
         rows=np.pad(limits.rows, ((0, 0), (0, 1))),
         max_gross=limits.max_gross + 1,
         max_assets=limits.max_assets + 1,
+        held=np.append(limits.pivot, 1.0),
     )
     distance = Estimates(tuple(map(str, range(count + 1))), np.zeros(count + 1), covariance)
     return optimizer_for(Problem(distance, constraints=widened)).min_risk().vector[np.argsort(order)]

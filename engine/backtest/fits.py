@@ -23,7 +23,9 @@ from ..market.earlier import in_common_periods
 from ..market.frequency import periods_per_year, steps_in_days
 from ..market.history import LEAST_RETURNS
 from ..problem import Limits, Problem
+from ..problem.conflicts import explain_conflict
 from ..problem.quadratic import Volatility
+from ..tracking.settings import require_no_turnover_cap
 from .plan import Plan
 from .schedule import window_start
 from .timeline import Timeline
@@ -77,7 +79,8 @@ class Fitter:
 
     @cached_property
     def _limits(self) -> Limits:
-        return self.plan.terms.constraints.on(self._names)
+        """Those that are the same in every window."""
+        return self.plan.terms.constraints.without_estimated().on(self._names)
 
     @cached_property
     def _interest(self) -> Floats:
@@ -106,7 +109,12 @@ class Fitter:
             market_weights(
                 [name for name, known in zip(names, listed, strict=False) if known], self.timeline.market_caps
             )
-        Problem(_unknown(names), constraints=terms.constraints).top  # noqa: B018 - raises where constraints conflict
+        if plan.rule.method == "track_index":
+            require_no_turnover_cap(terms.constraints.max_turnover is not None)
+        if any(limit.values == "beta" for limit in terms.constraints.limits) and self.timeline.benchmark is None:
+            raise StudyError("A limit on beta needs a benchmark. Choose one, or type the betas.")
+        lasting = terms.constraints.without_estimated()
+        Problem(_unknown(names), constraints=lasting).top  # noqa: B018 - raises where constraints conflict
         self._interest  # noqa: B018 - raises where a column of rates is too short
 
     def fit(self, row: int, friction: Friction | None = None, progress: Progress = silent) -> Fit:
@@ -242,14 +250,20 @@ class Fitter:
         return in_common_periods(returns, steps_in_days(timeline.dates[first + closes]), timeline.frequency, yearly)
 
     def _problem(self, sample: Sample | None, at: Ints) -> Problem:
-        limits = self._limits if len(at) == len(self._names) else self._limits.subset(at)
-        if sample is None:
+        constraints, whole = self.plan.terms.constraints, len(at) == len(self._names)
+        estimates = None if sample is None else estimate_sample(sample)
+        estimated = any(limit.estimated for limit in constraints.limits)
+        limits = constraints.on(self._names, estimates) if estimated else self._limits
+        limits = limits if whole else limits.subset(at)
+        if estimates is None:
             return Problem(_unknown(tuple(self._names[i] for i in at)), constraints=limits)
-        problem = Problem(estimate_sample(sample), self.plan.risk, limits)
-        if len(at) < len(self._names):
+        problem = Problem(estimates, self.plan.risk, limits)
+        if estimated or not whole:
             try:
                 problem.top  # noqa: B018 - raises where the limits conflict
             except ConstraintError as error:
+                if whole:
+                    raise ConstraintError(explain_conflict(constraints, self._names, estimates)) from error
                 raise ConstraintError(
                     f"With only {counted(len(at), 'asset')} listed for long enough, no portfolio meets the constraints."
                 ) from error

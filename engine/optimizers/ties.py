@@ -155,7 +155,20 @@ def _resized(limits: Limits, cash: Bools, twins: list[Ints], weights: Floats, wa
     fix(1.0 * (columns == 0), size if wanted is None else wanted)
     if cash.any():
         fix(rows[-2], 1.0)
-    return weights if lowest(rows[-1]) == -np.inf else np.asarray(mix @ model.getSolution().col_value)
+    if lowest(rows[-1]) == -np.inf:
+        return weights
+    return _within_turnover(limits, weights, np.asarray(mix @ model.getSolution().col_value))
+
+
+def _within_turnover(limits: Limits, start: Floats, end: Floats) -> Floats:
+    """As far along the line from allowed weights to others as the cap on turnover lets them go."""
+    if limits.turnover(end) <= limits.max_turnover + TOLERANCE / 10:
+        return end
+    allowed = 0.0
+    for share in 0.5 ** np.arange(1, 45):
+        if limits.turnover(start + (allowed + share) * (end - start)) <= limits.max_turnover + 1e-12:
+            allowed += share
+    return start + allowed * (end - start)
 
 
 def _most_even(limits: Limits, twins: list[Ints], weights: Floats) -> Floats:
@@ -178,6 +191,8 @@ def _most_even(limits: Limits, twins: list[Ints], weights: Floats) -> Floats:
         max(limits.max_gross - np.abs(others).sum(), np.abs(own).sum()),
         len(at),
         0.0,
+        limits.pivot[at],
+        np.abs(own - limits.pivot[at]).sum() + max(limits.max_turnover - float(limits.turnover(weights)), 0),
     )
     squares = Problem(Estimates(tuple(map(str, at)), np.zeros(len(at)), np.eye(len(at))), constraints=within)
     others[at] = VarianceProgram(squares).solve(np.array([-np.inf]), silent).weights[0]

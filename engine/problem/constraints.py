@@ -1,22 +1,27 @@
 """Constraints as a user states them, and the same as arrays over a list of assets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import StudyError
 from ..core.phrases import suggestion
 from ..core.settings import LIFTED, Bound, Count, Settings
+from ..estimates import Estimates
+from .scores import ScoreLimit, Scores, typical_size
 
 TOLERANCE = 1e-8
 """By how much weights may miss a limit. A smaller weight counts as not held."""
 
 _ENDLESS = 1e4
 """A limit this far out counts as lifted: people write 1e9 for "none", and at such weights rounding fails the check."""
+_UNREACHABLE = 1e15
+"""A solver would take a floor or a cap much further out for infinite, and drop it."""
 
 
 class Group(Settings):
@@ -56,9 +61,57 @@ class Constraints(Settings):
     min_holding: Annotated[Annotated[float, Field(ge=0, strict=True)] | None, LIFTED] = Field(
         None, description="The smallest position: an asset is either not held at all, or held at least this much."
     )
+    max_turnover: Annotated[Annotated[float, Field(ge=0, strict=True)] | None, LIFTED] = Field(
+        None,
+        description="The most that purchases and sales from My portfolio may add up to: to move 10% from one asset to "
+        "another is a turnover of 20%. In a backtest too, each target is measured from My portfolio.",
+    )
+    limits: tuple[ScoreLimit, ...] = Field(
+        (),
+        max_length=200,
+        description="Limits on a score, such as yield, ESG, duration or beta: the sum of each asset's value times its "
+        "weight. An asset without a value counts as zero.",
+    )
+    _portfolio: Mapping[str, float] | None = PrivateAttr(None)
+    _scores: Scores = PrivateAttr({})
 
-    def on(self, assets: tuple[str, ...]) -> "Limits":
-        """These constraints as arrays over the assets."""
+    def given(self, portfolio: Mapping[str, float] | None, scores: Scores | None = None) -> Self:
+        """A copy that knows what its keys refer to: the weights held now, and the columns of a table of scores."""
+        known = self.model_copy()
+        known._portfolio, known._scores = portfolio, self._scores if scores is None else scores
+        return known
+
+    def changed(self, **changes: object) -> Self:
+        """A validated copy with some keys replaced."""
+        return super().changed(**changes).given(self._portfolio, self._scores)
+
+    def without_estimated(self) -> Self:
+        """Without the limits, such as one on beta, whose values are known only once there are returns."""
+        kept = [limit for limit in self.limits if not limit.estimated]
+        return self if len(kept) == len(self.limits) else self.changed(limits=kept)
+
+    def held(self, assets: tuple[str, ...]) -> tuple[Floats, float]:
+        """My portfolio's weights in these assets, and the turnover that it takes to close its other positions."""
+        if self._portfolio is None:
+            raise StudyError(
+                "A max turnover is measured from My portfolio, and there is none. Enter what you hold (portfolio), "
+                "or lift the max turnover."
+            )
+        known = set(assets)
+        sold = sum(abs(weight) for name, weight in self._portfolio.items() if name not in known)
+        return np.array([self._portfolio.get(name, 0.0) for name in assets], dtype=np.float64), sold
+
+    def score_values(self, assets: tuple[str, ...], estimates: Estimates | None = None) -> Floats:
+        """The values of `limits`, by the assets."""
+        tables = [limit.by_asset(self._scores, estimates) for limit in self.limits]
+        return np.array([[table.get(name, 0.0) for name in assets] for table in tables]).reshape(-1, len(assets))
+
+    def warnings(self, assets: tuple[str, ...]) -> list[str]:
+        """Names the assets that a limit has no value for."""
+        return [text for limit in self.limits for text in limit.warnings(self._scores, assets)]
+
+    def on(self, assets: tuple[str, ...], estimates: Estimates | None = None) -> "Limits":
+        """These constraints as arrays over the assets. Only a limit on an estimated score needs the estimates."""
         position = {name: i for i, name in enumerate(assets)}
 
         def find(name: str, where: str) -> int:
@@ -72,24 +125,35 @@ class Constraints(Settings):
         members = np.zeros((len(self.groups), len(assets)))
         for row, group in zip(members, self.groups, strict=True):
             row[[find(name, f'The group "{group.name}" holds') for name in group.assets]] = 1
-        spans = np.array([_span(group.min, group.max) for group in self.groups]).reshape(-1, 2)
+        ends = [_span(group.min, group.max) for group in self.groups]
+        scores = self.score_values(assets, estimates)
+        for row, limit in zip(scores, self.limits, strict=True):
+            size = typical_size(row)
+            row /= size
+            least, most = (None if end is None else end / size for end in (limit.min, limit.max))
+            ends.append(_span(least, most, _ENDLESS * max(np.abs(row).max(), 1)))
+        spans = np.array(ends).reshape(-1, 2)
+        turnover = _span(None, self.max_turnover)[1]
+        held, sold = (None, 0.0) if self.max_turnover is None else self.held(assets)
         return Limits(
             box[:, 0].copy(),
             box[:, 1].copy(),
             _span(*self.budget),
-            members,
+            np.vstack([members, scores]),
             spans[:, 0],
             spans[:, 1],
             _span(None, self.max_gross)[1],
             min(self.max_assets or len(assets), len(assets)),
             self.min_holding or 0.0,
+            held,
+            turnover - sold,
         )
 
 
-def _span(least: float | None, most: float | None) -> tuple[float, float]:
+def _span(least: float | None, most: float | None, endless: float = _ENDLESS) -> tuple[float, float]:
     return (
-        -np.inf if least is None or least <= -_ENDLESS else least,
-        np.inf if most is None or most >= _ENDLESS else most,
+        -np.inf if least is None or least <= -endless else min(least, _UNREACHABLE),
+        np.inf if most is None or most >= endless else max(most, -_UNREACHABLE),
     )
 
 
@@ -101,12 +165,16 @@ class Limits:
     upper: Floats
     budget: tuple[float, float]
     rows: Floats
-    """Further linear limits, such as groups: row_lower ≤ rows @ weights ≤ row_upper."""
+    """Further linear limits, of groups and then of scores: row_lower ≤ rows @ weights ≤ row_upper."""
     row_lower: Floats
     row_upper: Floats
     max_gross: float
     max_assets: int
     min_holding: float
+    held: Floats | None = None
+    """The weights that turnover is measured from."""
+    max_turnover: float = np.inf
+    """What the cap leaves for these assets, once any other holdings are sold."""
 
     @cached_property
     def convex(self) -> bool:
@@ -120,7 +188,20 @@ class Limits:
     def subset(self, at: Ints) -> "Limits":
         """The limits on the assets at these positions, when all the others have no weight."""
         count = min(self.max_assets, len(at))
-        return replace(self, lower=self.lower[at], upper=self.upper[at], rows=self.rows[:, at], max_assets=count)
+        few = replace(self, lower=self.lower[at], upper=self.upper[at], rows=self.rows[:, at], max_assets=count)
+        if self.held is None:
+            return few
+        sold = float(np.abs(np.delete(self.held, at)).sum())
+        return replace(few, held=self.held[at], max_turnover=self.max_turnover - sold)
+
+    @property
+    def pivot(self) -> Floats:
+        """The weights at which turnover changes its slope: those held, or zeros where it has no cap."""
+        return np.zeros(len(self.lower)) if self.held is None or self.max_turnover == np.inf else self.held
+
+    def turnover(self, weights: Floats) -> Floats:
+        """Of each portfolio, to compare with `max_turnover`."""
+        return np.asarray(np.abs(weights - self.pivot).sum(axis=-1))
 
     def violation(self, weights: Floats) -> Floats:
         """The most by which each portfolio misses any limit; zero where it meets them all."""
@@ -132,6 +213,8 @@ class Limits:
             misses.append(np.maximum(self.row_lower - sums, sums - self.row_upper).max(axis=-1))
         if self.max_gross < np.inf:
             misses.append(np.abs(weights).sum(axis=-1) - self.max_gross)
+        if self.max_turnover < np.inf:
+            misses.append(self.turnover(weights) - self.max_turnover)
         if self.min_holding > 0:
             misses.append(np.minimum(np.abs(weights), self.min_holding - np.abs(weights)).max(axis=-1))
         if (spare := len(self.lower) - self.max_assets) > 0:

@@ -1,7 +1,7 @@
 """The limits on the number and size of holdings, as a choice of a side for each asset."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -65,16 +65,16 @@ class Holdings:
             return model, np.zeros((2, 0), dtype=np.intp)
         held = self.possible[[LONG, SHORT]]
         binaries = add_variables(model, np.zeros(2 * n), held.ravel(), whole=True).reshape(2, n)
-        short = np.flatnonzero((polytope.sign < 0) & (polytope.asset < n))
-        short_leg = np.zeros(n, dtype=np.intp)
-        short_leg[polytope.asset[short]] = short
-        columns = np.column_stack([np.arange(n), short_leg, binaries.T])
+        legs, signs = np.zeros((2, n, 1 + len(polytope.further_legs)), dtype=np.intp)
+        for place, at in enumerate([np.arange(n), *polytope.further_legs]):
+            legs[polytope.asset[at], place], signs[polytope.asset[at], place] = at, polytope.sign[at]
+        columns = np.column_stack([legs, binaries.T])
         box = self._box(reach)
         for span, sides in [
             (np.maximum(self.spans[0], box[0]), (0, np.inf)),
             (np.minimum(self.spans[1], box[1]), (-np.inf, 0)),
         ]:
-            values = np.column_stack([np.ones(n), -1.0 * (short_leg > 0), -(span[[LONG, SHORT]] * held).T])
+            values = np.column_stack([signs, -(span[[LONG, SHORT]] * held).T])
             add_sparse_rows(model, *sides, columns, values)
         add_sparse_rows(model, ~self.possible[OUT], 1, binaries.T, np.ones((n, 2)))
         # Branching on the count settles at once what branching on like assets, one by one, never would.
@@ -120,7 +120,9 @@ class Holdings:
     def _ranked(self, direction: Floats) -> tuple[Ints, Ints]:
         """The assets by kind, the best first, and the kind of each. Assets under the same limits are of one kind."""
         limits = self.limits
-        kind = np.unique(np.vstack([limits.lower, limits.upper, limits.rows]), axis=1, return_inverse=True)[1]
+        kind = np.unique(
+            np.vstack([limits.lower, limits.upper, limits.pivot, limits.rows]), axis=1, return_inverse=True
+        )[1]
         order = np.lexsort((-direction, kind))
         return order, kind[order]
 
@@ -169,3 +171,11 @@ def farthest_allowed(limits: Limits, polytope: Polytope, direction: Floats) -> t
         polytope = holdings.on(sides)
         greatest, legs = polytope.farthest(direction)
     return greatest, polytope.farthest(0 * direction)[1] if greatest == np.inf else legs
+
+
+def holding_only(limits: Limits, weights: Floats) -> Limits:
+    """Convex limits within the given ones: the assets that these weights hold, each on its own side."""
+    long, short = weights > TOLERANCE, weights < -TOLERANCE
+    lower = np.where(long, np.maximum(limits.lower, limits.min_holding), np.where(short, limits.lower, 0))
+    upper = np.where(short, np.minimum(limits.upper, -limits.min_holding), np.where(long, limits.upper, 0))
+    return replace(limits.relaxed(), lower=lower, upper=upper)

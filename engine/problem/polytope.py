@@ -1,11 +1,11 @@
 """The convex limits in the form that solvers take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats, Ints
+from ..core.arrays import Floats, Ints
 from ..estimates import Estimates
 from .constraints import Limits
 from .highs import INFEASIBLE, OPTIMAL, linear_program, run_model, unsolved
@@ -17,6 +17,10 @@ class Polytope:
 
     A leg is a position in an asset or in cash. Under a gross cap an asset has a long and a short leg, and where
     borrowing costs more than lending earns, so has cash. That makes all limits, means and returns linear in x.
+
+    Under a cap on turnover a position is also cut at the weight held now. One leg is the part that is kept, of which
+    each unit saves a unit of turnover, and a further leg is what is added to it. Legs that are not filled in that
+    order overstate the turnover, so their weights are allowed too. The first legs are one long leg for each asset.
     """
 
     asset: Ints
@@ -29,51 +33,75 @@ class Polytope:
     row_lower: Floats
     row_upper: Floats
     assets: int
+    start: Floats
+    """The size of the position at which each leg begins. Above zero only for what is added to a weight held."""
+    span: Floats
+    """Two rows: the least and the most of a position that falls to each leg, whatever the bounds."""
 
     @classmethod
     def of(cls, limits: Limits, dearer_borrowing: bool = False) -> "Polytope":
         n = len(limits.lower)
         lower, upper = np.append(limits.lower, 1 - limits.budget[1]), np.append(limits.upper, 1 - limits.budget[0])
-        two_legs = np.append(np.full(n, limits.max_gross < np.inf), dearer_borrowing) & (lower < 0)
-        asset = np.concatenate([np.arange(n + 1), np.flatnonzero(two_legs)])
-        sign = np.where(np.arange(len(asset)) <= n, 1.0, -1.0)
-        leg_lower = np.concatenate([np.where(two_legs, 0, lower), np.maximum(-upper[two_legs], 0)])
-        leg_upper = np.concatenate([np.where(two_legs, np.maximum(upper, 0), upper), -lower[two_legs]])
-        kept = (asset < n) | (leg_lower != 0) | (leg_upper != 0)
-        asset, sign = asset[kept], sign[kept]
+        capped, held = limits.max_turnover < np.inf, np.append(limits.pivot, 0)
+        short = np.flatnonzero(
+            np.append(np.full(n, capped or limits.max_gross < np.inf), dearer_borrowing) & (lower < 0)
+        )
+        added = np.flatnonzero(((held > 0) & (upper > held)) | ((held < 0) & (lower < held)))
+        asset = np.concatenate([np.arange(n + 1), short, added])
+        sign = np.concatenate([np.ones(n + 1), -np.ones(len(short)), np.sign(held[added])])
+        start = np.append(np.zeros(n + 1 + len(short)), np.abs(held[added]))
+        keeps = (start == 0) & (sign * held[asset] > 0)
+        floor = np.where(np.isin(asset, short) | (start > 0), 0, -np.inf)
+        span = np.array([floor, np.where(keeps & np.isin(asset, added), np.abs(held[asset]), np.inf)])
+        ends = _leg_bounds(lower[asset], upper[asset], sign, start, span)
         rows = [sign[None], np.column_stack([limits.rows, np.zeros(len(limits.rows))])[:, asset] * sign]
         row_lower, row_upper = np.append(1.0, limits.row_lower), np.append(1.0, limits.row_upper)
-        if limits.max_gross < np.inf:
-            rows.append((asset < n)[None] * 1.0)
-            row_lower, row_upper = np.append(row_lower, -np.inf), np.append(row_upper, limits.max_gross)
-        return cls(asset, sign, leg_lower[kept], leg_upper[kept], np.vstack(rows), row_lower, row_upper, n)
+        traded = np.where(keeps, -1.0, 1.0), limits.max_turnover - np.abs(held).sum()
+        for slopes, cap in [(np.ones(len(asset)), limits.max_gross), traded]:
+            if cap < np.inf:
+                rows.append((asset < n)[None] * slopes)
+                row_lower, row_upper = np.append(row_lower, -np.inf), np.append(row_upper, cap)
+        used = (asset < n) | ends.any(axis=0)
+        matrix = np.vstack(rows).compress(used, axis=1)
+        least, most = ends[0, used], ends[1, used]
+        return cls(asset[used], sign[used], least, most, matrix, row_lower, row_upper, n, start[used], span[:, used])
 
     def weights(self, legs: Floats) -> Floats:
         """The assets' weights, for legs on the last axis."""
         weights = legs[..., : self.assets].copy()
-        short = (self.sign < 0) & (self.asset < self.assets)
-        weights[..., self.asset[short]] -= legs[..., short]
+        for at in self.further_legs:
+            weights[..., self.asset[at]] += legs[..., at] * self.sign[at]
         return weights
 
+    @cached_property
+    def further_legs(self) -> list[Ints]:
+        """The assets' short legs, and then those that add to a weight held. No list has two of one asset."""
+        if len(self.asset) == self.assets:
+            return []
+        short = (self.sign < 0) & (self.asset < self.assets) & (self.start == 0)
+        return [np.flatnonzero(which) for which in (short, self.start > 0) if which.any()]
+
     def legs(self, weights: Floats) -> Floats:
-        """The legs that hold these weights, with no asset both long and short."""
-        legs = np.append(weights, 1 - weights.sum())[self.asset] * self.sign
-        return np.where(self._paired, np.maximum(legs, 0), legs)
+        """The legs that hold these weights, with no asset both long and short, nor both sold and bought."""
+        sizes = np.append(weights, 1 - weights.sum())[self.asset] * self.sign
+        return np.asarray(np.minimum(np.maximum(sizes - self.start, self.span[0]), self.span[1]))
 
     def within(self, lower: Floats, upper: Floats) -> "Polytope":
-        """With these bounds on the assets' weights in place of their own."""
+        """With these bounds on the assets' weights in place of their own, which they must lie within."""
         if len(self.asset) > self.assets:
-            at, cash, long = self.asset % self.assets, self.asset == self.assets, self.sign > 0
-            floor = np.where(self._paired, 0, -np.inf)
-            lower, upper = np.where(long, lower[at], -upper[at]), np.where(long, upper[at], -lower[at])
-            lower = np.where(cash, self.lower, np.maximum(lower, floor))
-            upper = np.where(cash, self.upper, np.maximum(upper, floor))
-        return Polytope(self.asset, self.sign, lower, upper, self.rows, self.row_lower, self.row_upper, self.assets)
+            at, cash = self.asset % self.assets, self.asset == self.assets
+            ends = _leg_bounds(lower[at], upper[at], self.sign, self.start, self.span)
+            lower, upper = np.where(cash, self.lower, ends[0]), np.where(cash, self.upper, ends[1])
+        return replace(self, lower=lower, upper=upper)
 
-    @cached_property
-    def _paired(self) -> Bools:
-        """Whether each leg is one of a long and a short."""
-        return np.isin(self.asset, self.asset[self.sign < 0])
+    def overlap(self, legs: Ints) -> tuple[Floats, Floats]:
+        """Q and q over these legs, where x′Qx/2 + q @ x is zero for what `legs` gives, and otherwise above zero.
+
+        It sums long × short and (held − kept) × added. Q plus the Hessian of Σw² / 2 is the identity, so a small
+        charge on it removes the flat directions between an asset's legs, and no optimum pays it.
+        """
+        asset, sign = self.asset[legs], self.sign[legs]
+        return np.eye(len(legs)) - np.equal.outer(asset, asset) * np.outer(sign, sign), self.start[legs]
 
     def for_legs(self, values: Floats, estimates: Estimates) -> Floats:
         """Returns, or means, of the assets on the last axis, as those of the legs."""
@@ -135,3 +163,9 @@ class Polytope:
         corner = np.where(reduced > 0, self.lower, self.upper)
         corner = np.where(np.isinf(corner), np.sign(corner) * reach, corner)
         return np.asarray((multipliers * sides).sum(axis=-1) + (reduced * corner).sum(axis=-1))
+
+
+def _leg_bounds(lower: Floats, upper: Floats, sign: Floats, start: Floats, span: Floats) -> Floats:
+    """Two rows, from the bounds on the weight of each leg's asset."""
+    sizes = np.where(sign > 0, [lower, upper], [-upper, -lower])
+    return np.asarray(np.minimum(np.maximum(sizes - start, span[0]), span[1]))

@@ -1,5 +1,6 @@
 """Estimates, a risk measure and constraints, taken together."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from textwrap import shorten
@@ -10,6 +11,7 @@ from ..core.arrays import Floats
 from ..core.errors import ConstraintError, StudyError
 from ..core.phrases import counted
 from ..core.printing import Printable, Printout
+from ..core.settings import Number, Settings
 from ..estimates import Estimates, estimate
 from .conflicts import explain_conflict
 from .constraints import Constraints, Limits
@@ -20,6 +22,10 @@ from .quadratic import Volatility
 from .risk import RiskMeasure
 
 
+class _Held(Settings):
+    portfolio: dict[str, Number]
+
+
 @dataclass(frozen=True, eq=False)
 class Problem(Printable):
     """What `trace_frontier` solves: the least risk at each expected return, within the constraints.
@@ -27,6 +33,8 @@ class Problem(Printable):
     estimates: from `estimate`. A market, moments or a frame of prices get the default estimators.
     risk: a measure such as CVaR(0.95), its name, or a dict of the keys of [risk]. Unset, volatility.
     constraints: Constraints, or a dict of its keys. Unset, long only and fully invested.
+    portfolio: the weights held now, as a dict or a Series by asset, from which max_turnover is measured. A name that
+        is no asset counts as a holding that must be sold.
 
     >>> problem = engine.Problem(engine.estimate(engine.load_dataset("factor-funds")), "cvar", {"max_weight": 0.4})
     """
@@ -34,6 +42,7 @@ class Problem(Printable):
     estimates: Estimates
     risk: RiskMeasure = field(default_factory=Volatility)
     constraints: Constraints | Limits = field(default_factory=Constraints)
+    portfolio: Mapping[str, float] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.estimates, Estimates):
@@ -44,6 +53,9 @@ class Problem(Printable):
             object.__setattr__(
                 self, "constraints", Constraints.parse({} if self.constraints is None else self.constraints)
             )
+        if self.portfolio is not None and isinstance(self.constraints, Constraints):
+            held = _Held.parse({"portfolio": self.portfolio}).portfolio
+            object.__setattr__(self, "constraints", self.constraints.given(held))
         self.risk.require(self.estimates)
 
     def _printout(self) -> Printout:
@@ -51,7 +63,13 @@ class Problem(Printable):
         if isinstance(self.constraints, Constraints):
             stated = ", ".join(f"{key} = {value}" for key, value in self.constraints.plain().items())
             heading += f"; {shorten(stated, 200) or 'long only and fully invested'}"
-        return Printout(heading, None, self.estimates.warnings)
+        return Printout(heading, None, self.warnings)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the estimates and of the constraints."""
+        own = self.constraints.warnings(self.assets) if isinstance(self.constraints, Constraints) else ()
+        return (*self.estimates.warnings, *own)
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -61,7 +79,8 @@ class Problem(Printable):
     @cached_property
     def limits(self) -> Limits:
         """The constraints as arrays."""
-        return self.constraints if isinstance(self.constraints, Limits) else self.constraints.on(self.assets)
+        given = self.constraints
+        return given if isinstance(given, Limits) else given.on(self.assets, self.estimates)
 
     @cached_property
     def polytope(self) -> Polytope:
@@ -118,7 +137,7 @@ class Problem(Printable):
         if legs is None:
             if isinstance(self.constraints, Limits):
                 raise ConstraintError("No portfolio meets these limits.")
-            raise ConstraintError(explain_conflict(self.constraints, self.assets))
+            raise ConstraintError(explain_conflict(self.constraints, self.assets, self.estimates))
         return greatest, self.polytope.weights(legs)
 
 

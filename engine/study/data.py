@@ -58,6 +58,9 @@ class DataSettings(Settings):
         None, description="Each asset's market capitalisation."
     )
     sectors: str | None = Field(None, description="A table of each asset's sector or group.")
+    scores: str | None = Field(
+        None, description="A table with a row for each asset and a column for each score, such as ESG or duration."
+    )
     synthetic: SyntheticSettings = SyntheticSettings()
     read: ReadOptions = ReadOptions()
 
@@ -69,7 +72,7 @@ class DataSettings(Settings):
     def file_names(self) -> tuple[str, ...]:
         """Every file that these settings name."""
         side = [self.assumptions, None if self.market_caps in ("yahoo", "equal") else self.market_caps, self.sectors]
-        return (*(self.files or ()), *(name for name in side if isinstance(name, str)))
+        return (*(self.files or ()), *(name for name in (*side, self.scores) if isinstance(name, str)))
 
     @field_validator("start", "end", mode="before")
     @classmethod

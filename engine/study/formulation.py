@@ -57,7 +57,7 @@ def formulate(study: Study, source: Source, progress: Progress = silent) -> Form
 def _per_period(study: Study, source: Source) -> Formulation:
     risk, split = study.risk.build(), study.frontier.split
     if isinstance(source.data, Assumptions) and split is None:
-        problem = Problem(_assumed(study, source), risk, study.constraints)
+        problem = Problem(_assumed(study, source), risk, source.constraints(study))
         return Formulation(problem, None, None, None if study.data.frequency else "a period")
     market = source.market("An out-of-sample split")
     history, later = market.history(), None
@@ -65,7 +65,7 @@ def _per_period(study: Study, source: Source) -> Formulation:
         history, later = history.split(split_day(history, split))
     rate = study.estimates.risk_free
     estimates = estimate_history(history, study.estimates, mean_risk_free(rate, market, history), source.market_caps)
-    problem = Problem(estimates, risk, study.constraints)
+    problem = Problem(estimates, risk, source.constraints(study))
     out_of_sample = None if later is None else OutOfSample.of(problem, later, mean_risk_free(rate, market, later))
     return Formulation(problem, history, out_of_sample)
 
@@ -89,8 +89,12 @@ def _simulated(study: Study, source: Source, per_period: Formulation, progress: 
     settings, share = study.scenarios.changed(contracts=()), 1.0 if later is None else 0.5
     known = market if later is None else market.between(None, later.history.start.date())
     scenario_set = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
-    problem = replace(per_period.problem, estimates=replace(scenario_set.estimates, benchmark=_benchmark(scenario_set)))
-    formulation = Formulation(problem, per_period.history, None, scenario_set.simulation.span, _benchmark(scenario_set))
+    problem = replace(
+        per_period.problem, estimates=replace(scenario_set.estimates, benchmark=benchmark_of(scenario_set))
+    )
+    formulation = Formulation(
+        problem, per_period.history, None, scenario_set.simulation.span, benchmark_of(scenario_set)
+    )
     if later is None:
         return formulation
     earned = (1 + later.problem.estimates.risk_free) ** later.history.periods_per_year - 1
@@ -98,12 +102,14 @@ def _simulated(study: Study, source: Source, per_period: Formulation, progress: 
     resampled = settings.changed(method="bootstrap")
     seen = simulate(_from(market, later.history), resampled, plain, progress=portion(progress, share, 1))
     spread = scenario_set.estimates.borrowing_spread
-    estimates = replace(seen.estimates, borrowing_spread=spread, warnings=(), benchmark=_benchmark(seen))
-    out_of_sample = ResampledOutOfSample(later.history, replace(problem, estimates=estimates), later, _benchmark(seen))
+    estimates = replace(seen.estimates, borrowing_spread=spread, warnings=(), benchmark=benchmark_of(seen))
+    out_of_sample = ResampledOutOfSample(
+        later.history, replace(problem, estimates=estimates), later, benchmark_of(seen)
+    )
     return replace(formulation, out_of_sample=out_of_sample)
 
 
-def _benchmark(scenario_set: "ScenarioSet") -> Floats | None:
+def benchmark_of(scenario_set: "ScenarioSet") -> Floats | None:
     return None if scenario_set.benchmark is None else scenario_set.returns_of_series(scenario_set.benchmark)
 
 

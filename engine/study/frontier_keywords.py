@@ -1,8 +1,11 @@
 """A frontier in one call: keywords make the study that the dashboard would run."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ..core.errors import StudyError
@@ -13,12 +16,13 @@ from ..frontier import Frontier
 from ..problem import RiskMeasure
 from .estimation_error import trace_study
 from .formulation import formulate
+from .portfolio import FORMS, PortfolioSettings
 from .runner import load_given
 from .study import Study
 
 _TABLES = ("risk", "constraints", "estimates", "frontier")
-_DATA_KEYS = ("assets", "benchmark", "start", "end", "frequency", "market_caps")
-_ONLY_IN_A_STUDY = ("split", "portfolio", "scenarios", "backtest", "race", "tracking", "kind", "data")
+_DATA_KEYS = ("assets", "benchmark", "start", "end", "frequency", "market_caps", "scores")
+_ONLY_IN_A_STUDY = ("split", "scenarios", "backtest", "race", "tracking", "kind", "data")
 
 
 def efficient_frontier(
@@ -30,6 +34,7 @@ def efficient_frontier(
     risk_free: float | str = 0.0,
     points: int = 50,
     optimizer: Any = "auto",
+    portfolio: Any = None,
     progress: Progress = silent,
     **keys: Any,
 ) -> Frontier:
@@ -42,14 +47,17 @@ def efficient_frontier(
     risk_free: what cash earns in a year, as a fraction; or the name of a column of rates.
     points: how many portfolios are solved, from minimum risk to the greatest expected return.
     optimizer: a name, a dict of the keys of [optimizer], or OptimizerSettings.
+    portfolio: the weights held now, from which max_turnover is measured: a dict or a Series by asset, the path of a
+        holdings file, or a dict of the keys of [portfolio].
     progress: is called with the share of the work that is done.
     keys: any other key of a study's tables, such as
         [risk]         confidence, hurdle
-        [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding; see help(Constraints)
+        [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding, max_turnover, limits;
+                       see help(Constraints)
         [estimates]    mean, covariance, history, borrowing_rate, views; see help(EstimateSettings)
         [frontier]     targets (expected returns for one period of the data), risk_aversion; resamples and periods,
                        which fill the frontier's `resampled` and `periods`
-        [data]         assets, benchmark, start, end, frequency, market_caps
+        [data]         assets, benchmark, start, end, frequency, market_caps, scores
         or a whole table, as in constraints=Constraints(...). For an out-of-sample split, call `run`.
 
     >>> market = engine.load_dataset("factor-funds")
@@ -71,6 +79,10 @@ def efficient_frontier(
     }
     common = {"measure": "volatility" if own_measure else measure, **common}
     study = _study(common, keys, optimizer)
+    if portfolio is not None:
+        if not study.caps_turnover:
+            raise _needs_run("portfolio", " without max_turnover")
+        study = study.changed(portfolio=_portfolio(portfolio))
     if own_measure and (stated := study.risk.plain()):
         raise StudyError(f"The measure {own_measure.label} has its own settings, so {listing(stated)} cannot apply.")
     study, source = load_given(study, market)
@@ -80,6 +92,14 @@ def efficient_frontier(
             formulation = replace(formulation, problem=replace(formulation.problem, risk=own_measure))
         frontier = trace_study(study, source, formulation, progress)
     return frontier.with_warnings(source.warnings)
+
+
+def _portfolio(given: Any) -> object:
+    """The [portfolio] table. Weights are numbers, so a table or a path under one of its keys tells it apart."""
+    whole = isinstance(given, Mapping) and any(isinstance(given.get(form), Mapping | str | pd.Series) for form in FORMS)
+    if whole or isinstance(given, PortfolioSettings):
+        return given
+    return {"weights": str(given) if isinstance(given, PathLike) else given}
 
 
 def _study(common: dict[str, Any], keys: dict[str, Any], optimizer: object) -> Study:
@@ -108,8 +128,8 @@ def _study(common: dict[str, Any], keys: dict[str, Any], optimizer: object) -> S
     return study
 
 
-def _needs_run(key: str) -> StudyError:
+def _needs_run(key: str, unless: str = "") -> StudyError:
     return StudyError(
-        f'efficient_frontier gives the in-sample frontier alone, so it takes no "{key}". Run a study, as in '
+        f'efficient_frontier gives the in-sample frontier alone, so it takes no "{key}"{unless}. Run a study, as in '
         'engine.run({"kind": "frontier", "frontier": {"split": 0.7}}, market=market).'
     )

@@ -64,6 +64,8 @@ class Holdings:
     shares: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    absent: Mapping[str, float] = field(default_factory=dict)
+    """The weights of holdings that are not among the assets, and so must be sold. `weights` counts them as cash."""
 
     def on(self, assets: Sequence[str]) -> Floats:
         return np.array([self.weights.get(name, 0.0) for name in assets])
@@ -129,10 +131,31 @@ def holdings_of(
         notes.append(f"{NAME}'s shares are valued at the prices of {day}.")
     if (worth := sum(values.values()) + cash + counted_cash + settings.cash) <= 0:
         raise StudyError(f"{NAME} is worth {worth:,.2f} in all, so it has no weights. Check its amounts.")
-    own_names = _own_names(counts, assets)
-    shares = _matched({name: count for name, count in counts.items() if name in own_names}, assets)[0]
+    spelt = own_names(counts, assets)
+    shares = _matched({name: count for name, count in counts.items() if name in spelt}, assets)[0]
     weights = {name: value / worth for name, value in values.items()}
     return Holdings(weights, worth if in_money else None, shares, tuple(notes), warnings)
+
+
+def selling_absent(among: Callable[[Collection[str]], Holdings], assets: tuple[str, ...]) -> Holdings:
+    """The holdings that `among` finds for these assets, with any others set apart to be sold."""
+    try:
+        return among(assets)
+    except AbsentHoldings as error:
+        names = error.names
+        every = among((*assets, *names))
+        if set(every.weights) <= set(names):  # A portfolio that has nothing in common with the assets is a mistake.
+            raise
+    absent = {name: weight for name, weight in every.weights.items() if name in names}
+    warning = (
+        f"{NAME} holds {listing(names)}, and the assets do not include that. To sell it takes "
+        f"{percent(sum(map(abs, absent.values())))} of the max turnover. {NAME}'s figures and the list of trades count "
+        "it as cash already."
+    )
+    weights, shares = (
+        {name: x for name, x in one.items() if name not in names} for one in (every.weights, every.shares)
+    )
+    return replace(every, weights=weights, shares=shares, absent=absent, warnings=(*every.warnings, warning))
 
 
 def _left_out(settings: PortfolioSettings, held: Collection[str]) -> tuple[str, ...]:
@@ -153,7 +176,7 @@ def _typed(weights: dict[str, float], cash: float) -> Holdings:
     return Holdings(weights, warnings=(f"{NAME}'s assets add up to {percent(total)}, {rest}.",))
 
 
-def _own_names(names: Collection[str], assets: Collection[str]) -> dict[str, str]:
+def own_names(names: Collection[str], assets: Collection[str]) -> dict[str, str]:
     """The asset for each name that has one. Brokers write BRK.B, BRK/B or BRK B for BRK-B, and letter case differs."""
     spelt: dict[str, list[str]] = {}
     for asset in assets:
@@ -169,11 +192,11 @@ def _spelling(name: str) -> str:
 def _matched(amounts: Mapping[str, float], assets: Collection[str]) -> tuple[dict[str, float], float]:
     """The amounts by the assets' own names, and the cash among them."""
     matched, cash, absent = dict[str, float](), 0.0, []
-    own_names = _own_names(amounts, assets)
+    spelt = own_names(amounts, assets)
     for name, amount in amounts.items():
         if not amount:
             continue
-        if own := own_names.get(name):
+        if own := spelt.get(name):
             matched[own] = matched.get(own, 0.0) + amount
         elif _CASH.fullmatch(name):
             cash += amount

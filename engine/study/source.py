@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -21,14 +21,17 @@ from ..market.files import (
     read_assumptions,
     read_groups,
     read_prices,
+    read_scores,
 )
 from ..market.files.options import DecimalMark
 from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
 from ..market.quality import rate_warnings, screened
 from ..market.synthetic import synthetic_market
+from ..problem import Constraints
+from ..problem.scores import ESTIMATED, Scores
 from .data import DataSettings, SyntheticSettings
-from .portfolio import Holdings, PortfolioSettings, holdings_of
+from .portfolio import Holdings, PortfolioSettings, holdings_of, own_names, selling_absent
 from .study import Study
 
 T = TypeVar("T")
@@ -47,6 +50,7 @@ class Source:
     assumed_periods: int = 1
     """For assumptions: how many of their periods make a year."""
     holdings: Holdings | None = None
+    scores: Scores = field(default_factory=dict)
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -55,7 +59,12 @@ class Source:
     @cached_property
     def digest(self) -> str:
         described = (self.data.digest, self.market_caps, self.warnings, self.assumed_periods, self.holdings)
-        return hashlib.sha256(repr(described).encode()).hexdigest()
+        return hashlib.sha256(repr((*described, self.scores)).encode()).hexdigest()
+
+    def constraints(self, study: Study) -> Constraints:
+        """The study's, given the portfolio and the table of scores that they refer to."""
+        held = None if self.holdings is None else {**self.holdings.weights, **self.holdings.absent}
+        return study.constraints.given(held, self.scores)
 
     def market(self, purpose: str) -> Market:
         if isinstance(self.data, Assumptions):
@@ -108,7 +117,7 @@ def narrow(
         chosen = whole.select(settings.assets) if settings.assets else whole
         periods = PERIODS_PER_YEAR[settings.frequency] if settings.frequency else 1
         caps, doubts = _market_caps(settings, chosen.assets, files)
-        return Source(chosen, caps, (*chosen.warnings, *doubts), periods)
+        return _with_scores(Source(chosen, caps, (*chosen.warnings, *doubts), periods), settings, files)
     market = replace(whole, frequency=settings.frequency)
     if settings.benchmark == "none":
         market = replace(market, benchmark=None)
@@ -126,7 +135,22 @@ def narrow(
         market, sector_doubts = replace(market, sectors=sectors.by_asset), sectors.warnings
     warnings = (*screened(market).warnings, *rate_warnings(whole, other_columns))
     caps, doubts = _market_caps(settings, market.assets, files)
-    return Source(market, caps, (*warnings, *doubts, *sector_doubts))
+    return _with_scores(Source(market, caps, (*warnings, *doubts, *sector_doubts)), settings, files)
+
+
+def _with_scores(source: Source, settings: DataSettings, files: Files) -> Source:
+    if settings.scores is None:
+        return source
+    read = partial(read_scores, files(settings.scores), usual_decimal=settings.read.decimal)
+    table = _side_table(read, settings.read)
+    spelt = own_names(table.by_asset, source.assets)
+    scores: dict[str, dict[str, float]] = {}
+    for name, row in table.by_asset.items():
+        # A row under an asset's exact name overrules one that is only spelt like it.
+        asset = name if spelt.get(name, name) in table.by_asset else spelt[name]
+        for heading, value in row.items():
+            scores.setdefault(f"{heading} (table)" if heading in ESTIMATED else heading, {})[asset] = value
+    return replace(source, scores=scores, warnings=(*source.warnings, *table.warnings))
 
 
 def with_portfolio(
@@ -135,9 +159,14 @@ def with_portfolio(
     files: Files,
     latest: Callable[[], Market | Assumptions],
     decimal: DecimalMark | None = None,
+    sells_absent: bool = False,
 ) -> Source:
-    """The same, with the user's holdings. `latest` fetches what `up_to_date` names."""
-    holdings = holdings_of(portfolio, source.assets, files, latest, decimal)
+    """The same, with the user's holdings. `latest` fetches what `up_to_date` names.
+
+    A holding that is not among the assets is a mistake, unless a cap on turnover counts it as sold.
+    """
+    among = partial(holdings_of, portfolio, files=files, latest=latest, decimal=decimal)
+    holdings = selling_absent(among, source.assets) if sells_absent else among(source.assets)
     return replace(source, holdings=holdings, warnings=(*source.warnings, *holdings.warnings))
 
 

@@ -54,8 +54,15 @@ class Study(Settings):
 
     @property
     def has_portfolio(self) -> bool:
-        """Whether there is one, and this kind of study compares it."""
-        return self.portfolio.given and self.kind in ("frontier", "backtest")
+        """Whether there is one, and this kind of study compares it or measures turnover from it."""
+        return self.portfolio.given and (self.kind in ("frontier", "backtest") or self.caps_turnover)
+
+    @property
+    def caps_turnover(self) -> bool:
+        """Whether its constraints, or a strategy's own, cap the turnover from My portfolio."""
+        own = (dict(strategy.constraints).get("max_turnover") for strategy in self.backtest.strategies)
+        in_strategy = self.kind == "backtest" and any(cap not in (None, "none") for cap in own)
+        return self.constraints.max_turnover is not None or in_strategy
 
     @property
     def other_columns(self) -> tuple[str, ...]:
@@ -83,7 +90,14 @@ class Study(Settings):
             "options": frontier | {"scenarios"},
             "backtest": {"estimates", "risk", "backtest", "tracking", "portfolio"},
             "tracking": {"tracking"},
-        }[self.kind] | {"version", "kind", "data", "constraints", "optimizer"}
+        }[self.kind] | {
+            "version",
+            "kind",
+            "data",
+            "constraints",
+            "optimizer",
+            *(["portfolio"] if self.has_portfolio else []),
+        }
         unused = [name for name in self.plain() if name not in used]
         if "scenarios" in used and self.kind != "options" and self.scenarios.contracts:
             unused.append("scenarios.contracts")

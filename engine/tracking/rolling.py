@@ -19,7 +19,7 @@ from ..problem import Constraints, Limits, Problem
 from .fit import Tracker, fit_tracker
 from .panel import MOST_MISSING, Panel
 from .scores import Scores
-from .settings import GROWING, TrackingSettings
+from .settings import GROWING, TrackingSettings, require_no_turnover_cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,19 @@ class Plan:
 
     @cached_property
     def limits(self) -> Limits:
-        return self.constraints.on(self.panel.assets)
+        """Those that are the same in every window."""
+        require_no_turnover_cap(self.constraints.max_turnover is not None)
+        return self.constraints.without_estimated().on(self.panel.assets)
+
+    def limits_on(self, usable: Ints, first: int, last: int) -> Limits:
+        """The limits on these stocks, with any betas measured against the index on these periods."""
+        if not any(limit.estimated for limit in self.constraints.limits):
+            return self.limits.subset(usable)
+        panel = self.panel
+        names, returns = tuple(panel.assets[i] for i in usable), panel.returns[first:last, usable]
+        moments = returns.mean(axis=0), np.atleast_2d(np.cov(returns.T))
+        seen = Estimates(names, *moments, returns, benchmark=panel.index[first:last])
+        return self.constraints.on(panel.assets, seen).subset(usable)
 
     @cached_property
     def starts(self) -> range:
@@ -84,7 +96,7 @@ class Plan:
 
     def require_allowed(self) -> None:
         """Raises, with the conflict and its remedy, where the constraints allow no fully invested portfolio."""
-        constraints, count = self.constraints, len(self.panel.assets)
+        constraints, count = self.constraints.without_estimated(), len(self.panel.assets)
         if self.limits.budget[0] <= 1 <= self.limits.budget[1]:
             constraints = constraints.changed(budget=(1.0, 1.0))
         if self.settings.search == "none":
@@ -109,7 +121,7 @@ class Plan:
             tracker = fit_tracker(
                 panel.returns[first:bought, usable],
                 panel.index[first:bought],
-                self.limits.subset(usable),
+                self.limits_on(usable, first, bought),
                 self.settings,
                 self.optimizer,
                 panel.periods_per_year,

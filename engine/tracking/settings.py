@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..core.errors import StudyError
 from ..core.settings import Choice, Count, Number, Settings, one_of
 
 LEAST_FITTED = 5
@@ -104,3 +105,11 @@ class TrackingSettings(Settings):
         if isinstance(self.index_weights, dict) and not any(self.index_weights.values()):
             raise ValueError("the index's weights are all zero. Give some asset a weight.")
         return self
+
+
+def require_no_turnover_cap(capped: bool) -> None:
+    if capped:
+        raise StudyError(
+            "An index tracker chooses its own stocks, and cannot keep to a max turnover from My portfolio. Lift it "
+            "(constraints.max_turnover). To make a tracker trade less, change its rebalancing (tracking.rebalancing)."
+        )

@@ -3,11 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from engine.core.phrases import counted, percent
+from engine.core.phrases import counted, listing, percent
 
 from ..frame import state
 from ..widgets import controls, show
 from ..widgets.markdown import literal
+from . import mandate
 from .loaded import Loaded, chosen_market
 
 
@@ -29,11 +30,18 @@ def more(loaded: Loaded) -> None:
             controls.count("constraints.max_assets", "Max holdings", empty="Any number")
             controls.per_cent("constraints.min_holding", "Min position", empty="Any size")
             controls.per_cent("constraints.max_gross", "Max gross exposure", step=10, empty="No limit")
+            mandate.turnover()
             _budget()
             with st.popover("Bounds for each asset", width="stretch"):
                 _bounds(loaded)
             with st.popover("Group limits", width="stretch"):
                 _groups(loaded)
+            limits = controls.popover(
+                "Score limits", "scores", width="stretch", **controls.described("constraints.limits")
+            )
+            if limits.open:
+                with limits, st.container(width=560):
+                    mandate.scores(loaded)
 
 
 def _short_sales() -> None:
@@ -47,9 +55,9 @@ def _short_sales() -> None:
 
 
 def _in_use() -> list[str]:
-    most, least, gross, budget, bounds, groups = (
+    most, least, gross, budget, bounds, groups, turnover, limits = (
         state.get(f"constraints.{key}")
-        for key in ("max_assets", "min_holding", "max_gross", "budget", "bounds", "groups")
+        for key in ("max_assets", "min_holding", "max_gross", "budget", "bounds", "groups", "max_turnover", "limits")
     )
     told = [
         isinstance(most, int) and f"at most {counted(most, 'holding')}",
@@ -58,6 +66,8 @@ def _in_use() -> list[str]:
         list(budget) not in ([1, 1], [0, 1]) and "a range for the sum invested",
         bounds and f"bounds for {counted(len(bounds), 'asset')}",
         groups and counted(len(groups), "group"),
+        isinstance(turnover, float) and f"a max turnover of {percent(turnover)} from My portfolio",
+        limits and f"limits on {listing(limit['name'] for limit in limits)}",
     ]
     return [text for text in told if text]
 

@@ -5,7 +5,7 @@ from .options import ReadOptions
 from .previews import Preview, preview
 from .prices import read_prices
 from .reading import Reading
-from .side_tables.amounts_and_groups import read_amounts, read_groups
+from .side_tables.amounts_and_groups import read_amounts, read_groups, read_scores
 from .side_tables.assumptions import read_assumptions
 from .side_tables.holdings import read_holdings
 from .source import DataFile
@@ -23,4 +23,5 @@ __all__ = [
     "read_groups",
     "read_holdings",
     "read_prices",
+    "read_scores",
 ]

@@ -21,6 +21,7 @@ def seconds_per_point(
 
 
 def _repair_factor(given: Constraints) -> float:
-    if given.groups or given.max_gross or given.max_assets or given.min_holding:
-        return 5 + len(given.groups) / 2
+    sums = len(given.groups) + len(given.limits) + 4 * (given.max_turnover is not None)
+    if sums or given.max_gross or given.max_assets or given.min_holding:
+        return 5 + sums / 2
     return 1.0 if given.min_weight == 0 and given.max_weight == 1 and not given.bounds else 1.7

@@ -27,6 +27,21 @@ def project(weights: Floats, lower: Floats, upper: Floats, budget: tuple[float, 
     return np.minimum(np.maximum(weights - shift[:, None], lower), upper)
 
 
+def trade_less(weights: Floats, start: Floats, most: Floats) -> Floats:
+    """Takes one amount off every purchase from `start` and another off every sale, until they add up to `most`.
+
+    The sum of the weights stays as it is, or moves toward that of `start` where it alone needs more trading.
+    """
+    trades, most = weights - start, np.maximum(most, 0)
+    net = np.clip(row_sums(trades), -most, most)
+    cut = np.zeros_like(trades)
+    for side in (1, -1):
+        sizes = np.maximum(side * trades, 0)
+        shift = np.maximum(_shift_above(sizes, (most + side * net) / 2), 0)
+        cut += side * np.maximum(sizes - shift[:, None], 0)
+    return start + cut
+
+
 def _shift_above(heights: Floats, total: Floats) -> Floats:
     """The τ with Σ max(h − τ, 0) = total: the greatest, over k, of (the sum of the k largest − total)/k."""
     ordered = np.ascontiguousarray(np.sort(heights, axis=1).T[::-1])

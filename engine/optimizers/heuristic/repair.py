@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...problem import Limits, Problem
-from .projection import project, row_sums
+from .projection import project, row_sums, trade_less
 from .support import held_bounds
 
 REACH = 1e4
@@ -35,10 +35,15 @@ class Repair:
         self.limits = limits = within(problem.limits, REACH)
         self.anchor = _anchor(problem, highest_target)
         self._anchor_mean = problem.mean_of(self.anchor)
-        self._only_box = not len(limits.rows) and limits.max_gross == np.inf
-        # The sums that are limited: the budget, each group, the gross exposure and the mean.
-        self._least = np.concatenate([limits.budget[:1], limits.row_lower, [-np.inf, -np.inf]])
-        self._most = np.concatenate([limits.budget[1:], limits.row_upper, [limits.max_gross, np.inf]])
+        # Gross exposure is the distance from zero, and turnover that from the weights held.
+        self._caps_turnover = limits.max_turnover < np.inf
+        self._distances = [(np.zeros(len(limits.lower)), limits.max_gross)]
+        self._distances += [(limits.pivot, limits.max_turnover)] if self._caps_turnover else []
+        caps = [cap for _, cap in self._distances]
+        self._only_box = not len(limits.rows) and min(caps) == np.inf
+        # The sums that are limited: the budget, each group and score, each distance and the mean.
+        self._least = np.concatenate([limits.budget[:1], limits.row_lower, np.full(len(caps) + 1, -np.inf)])
+        self._most = np.concatenate([limits.budget[1:], limits.row_upper, caps, [np.inf]])
 
     def __call__(self, weights: Floats, targets: Floats) -> Floats:
         """Takes portfolios by assets, and the least mean of each."""
@@ -66,7 +71,8 @@ class Repair:
 
     def _sums(self, weights: Floats) -> Floats:
         mean = self.problem.mean_of(weights) / self.problem.mean_spread
-        return np.column_stack([row_sums(weights), weights @ self.limits.rows.T, row_sums(np.abs(weights)), mean])
+        distances = [row_sums(np.abs(weights - origin)) for origin, _ in self._distances]
+        return np.column_stack([row_sums(weights), weights @ self.limits.rows.T, *distances, mean])
 
     def _misses(self, weights: Floats, least: Floats) -> Floats:
         sums = self._sums(weights)
@@ -76,8 +82,10 @@ class Repair:
         """Of each sum in each weight: portfolios by sums by assets."""
         estimates = self.problem.estimates
         slopes = np.ones((len(weights), len(self._most), weights.shape[1]))
-        slopes[:, 1:-2] = self.limits.rows
-        slopes[:, -2] = np.where(weights < 0, -1, 1)
+        after_rows = 1 + len(self.limits.rows)
+        slopes[:, 1:after_rows] = self.limits.rows
+        for place, (origin, _) in enumerate(self._distances, after_rows):
+            slopes[:, place] = np.where(weights < origin, -1, 1)
         cash = estimates.risk_free + estimates.borrowing_spread * (row_sums(weights) > 1)
         slopes[:, -1] = (estimates.mean - cash[:, None]) / self.problem.mean_spread
         return slopes
@@ -88,12 +96,16 @@ class Repair:
         A blend alone would not do: where a group's sum is fixed, only the anchor itself would be enough of the anchor.
         """
         lower, upper = np.broadcast_to(lower, weights.shape), np.broadcast_to(upper, weights.shape)
-        if self.limits.max_gross < np.inf:  # The gross exposure is linear while no weight changes its sign.
-            lower, upper = (
-                np.where(weights < 0, lower, np.maximum(lower, 0)),
-                np.where(weights < 0, np.minimum(upper, 0), upper),
-            )
+        for origin, cap in self._distances:
+            if cap < np.inf:  # A distance is linear while each weight stays on its side of the origin.
+                lower, upper = (
+                    np.where(weights < origin, lower, np.maximum(lower, origin)),
+                    np.where(weights < origin, np.minimum(upper, origin), upper),
+                )
         free, slopes = lower < upper, self._slopes(weights)
+        if self._caps_turnover:  # Most trades end at zero, which would take a round of steps for every few of them.
+            start = np.clip(self.limits.pivot, lower, upper)
+            weights = trade_less(weights, start, self.limits.max_turnover - self.limits.turnover(start))
         aims = np.where(least == self._most, least, np.nan)
         pending, pinned = np.arange(len(weights)), np.ones(len(weights), dtype=bool)
         for _ in range(_MOST_ROUNDS):

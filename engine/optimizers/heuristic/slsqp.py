@@ -56,7 +56,7 @@ class _Descent:
         problem, goal = self.landscape.problem, self.landscape.goal
         polytope = Polytope.of(within(limits, REACH), problem.estimates.borrowing_spread > 0)
         weights = self.path[-1].leaders[0]
-        start = np.append(weights, 1 - weights.sum())[polytope.asset] * polytope.sign
+        start = polytope.legs(weights)
         scale = abs(float(goal.cost(problem, np.array([[problem.mean_scale]]), np.array([[problem.risk_scale]]))[0, 0]))
         scale = max(scale, 0.01 * problem.risk_scale)
 

@@ -1,4 +1,4 @@
-"""Tables that give each asset an amount or a group."""
+"""Tables that give each asset an amount, a group or scores."""
 
 import re
 from dataclasses import dataclass
@@ -10,12 +10,14 @@ from ....core.phrases import suggestion
 from ..cells.number_spelling import is_missing
 from ..cells.vocabulary import fold, key, keys, says_percent, symbol_rank
 from ..guesses import Log, quoted
+from ..limits import check_count
 from ..options import DecimalMark, ReadOptions
 from ..source import DataFile
 from .asset_rows import AssetRows, as_fractions, find_asset_rows, is_amount
 
 T = TypeVar("T")
 
+_MOST_SCORES = 200
 _CAP_HEADINGS = re.compile(r"\b(m|mkt|market)?cap\b|capitali[sz]|kapitalis|market value")
 _GROUP_HEADINGS = keys(
     """group, groups, sector, gics sector, industry, class, asset class, category, type, region, country, gruppe,
@@ -79,6 +81,30 @@ def read_groups(file: DataFile, options: ReadOptions | None = None) -> SideTable
             )
             raise log.error(fault, table.grid.where(row))
     return SideTable(groups, tuple(log.warnings))
+
+
+def read_scores(
+    file: DataFile, options: ReadOptions | None = None, *, usual_decimal: DecimalMark | None = None
+) -> SideTable[dict[str, float]]:
+    """Each asset's scores, by the headings of the columns of numbers. An empty cell is no score.
+
+    A number with a per cent sign becomes a fraction. Any other is taken as written, whatever its heading says.
+    """
+    log = Log(file.name, options or ReadOptions(), usual_decimal=usual_decimal)
+    table = find_asset_rows(file, heads_amounts, "a column of assets and a headed column for each score", log)
+    numeric = [column for column in table.other_columns if any(map(is_amount, table.cells(column)))]
+    if not numeric:
+        raise log.error("there is no column of numbers beside the assets' names. Add one for each score.")
+    check_count(log.file, len(numeric), _MOST_SCORES, "columns of scores")
+    labels = [table.label(column) for column in numeric]
+    if twice := [label for label in labels if labels.count(label) > 1]:
+        raise log.error(f"two columns are headed {quoted(twice[0])}. Rename one.")
+    values = as_fractions(table.numbers(numeric, log, multiples=True), [False] * len(labels), labels, log)
+    scores = {
+        name: {label: value for label, value in zip(labels, row, strict=True) if not np.isnan(value)}
+        for name, row in zip(table.unique_names(log), values.tolist(), strict=True)
+    }
+    return SideTable(scores, tuple(log.warnings))
 
 
 def heads_amounts(cells: list[str]) -> bool:

@@ -1,0 +1,55 @@
+"""The Limits tab: what binds the selected portfolio, and at what cost."""
+
+import math
+from functools import partial
+
+from engine.core.phrases import percent
+from engine.frontier.shadow_prices import ShadowPrice, shadow_prices
+from engine.optimizers import OptimizerSettings
+from engine.optimizers.cost import seconds_per_point
+from engine.plots.frontier import limits
+from engine.plots.frontier.view import FrontierView
+from engine.study.formulation import size
+
+from ..running import work
+from ..widgets import show
+from . import wording
+
+
+def draw(view: FrontierView) -> None:
+    assert view.result is not None
+    (title, selected), problem, study = view.selected, limits.problem_of(view), view.result.study
+    given = study.constraints
+    solves = 4 * (4 + len(given.bounds) + len(given.groups) + len(given.limits)) * problem.risk.provable
+    each = seconds_per_point(problem.risk, given, OptimizerSettings(), *size(view.result.source, study))
+    key = ("limits", work.key_of(study), title, selected.vector.tobytes())
+    prices = work.compute(key, partial(shadow_prices, problem, selected), solves * each, "Price the limits")
+    show.sentence(_finding(view, prices))
+    show.part(limits.table(view, _prices=prices))
+    if not problem.risk.provable:
+        show.note(f"{problem.risk.label} has no proven optimum, so its limits have no shadow prices.")
+    elif not problem.limits.convex:
+        show.note(
+            "Holdings are limited, so these prices keep to the assets now held. That of max holdings is the best that "
+            "a search found with one more."
+        )
+    elif selected.status != "optimal":
+        show.note("The prices are those of the exact optimum at this portfolio's expected return.")
+    if problem.risk.provable and any(math.isnan(price.risk_saved) for price in prices):
+        show.note("A limit has no price where it binds too many assets to solve again, or where that gave no proof.")
+
+
+def _finding(view: FrontierView, prices: list[ShadowPrice]) -> str:
+    units, binding = view.units, [price for price in limits.costliest_first(prices) if price.binds]
+    text = f"{wording.opening(wording.subject(view.selected[0]))} is at {len(binding)} of its {len(prices)} limits."
+    # The budget binds nearly every portfolio, and is seldom the user's to change.
+    costly = [price for price in binding if price.risk_saved > 0 and not price.limit.name.endswith("invested")]
+    if not costly:
+        return text
+    price = costly[0]
+    gain = percent(units.mean(price.mean_gained), 2)
+    more = f", or add about {gain} to the expected return ({units.mean_span})" if price.mean_gained > 0 else ""
+    return (
+        f"{text} To {'raise' if price.limit.loosens > 0 else 'lower'} {price.limit.name} by {limits.loosening(price)} "
+        f"would take about {percent(units.risk(price.risk_saved), 2)} off its {units.risk_name}{more}."
+    )
