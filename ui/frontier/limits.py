@@ -42,14 +42,18 @@ def draw(view: FrontierView) -> None:
 def _finding(view: FrontierView, prices: list[ShadowPrice]) -> str:
     units, binding = view.units, [price for price in limits.costliest_first(prices) if price.binds]
     text = f"{wording.opening(wording.subject(view.selected[0]))} is at {len(binding)} of its {len(prices)} limits."
-    # The budget binds nearly every portfolio, and is seldom the user's to change.
-    costly = [price for price in binding if price.risk_saved > 0 and not price.limit.name.endswith("invested")]
-    if not costly:
+    if not (costly := [price for price in binding if price.risk_saved > 0]):
         return text
-    price = costly[0]
-    gain = percent(units.mean(price.mean_gained), 2)
-    more = f", or add about {gain} to the expected return ({units.mean_span})" if price.mean_gained > 0 else ""
+    # The budget and the floor bind nearly every portfolio, so they are told of last.
+    price = min(costly, key=lambda one: one.limit.name.endswith(("invested", "the min weight")))
+    gain = _points(units.mean(price.mean_gained))
+    more = f", or add about {gain} to its expected return ({units.mean_span})" if price.mean_gained > 0 else ""
     return (
         f"{text} To {'raise' if price.limit.loosens > 0 else 'lower'} {price.limit.name} by {limits.loosening(price)} "
-        f"would take about {percent(units.risk(price.risk_saved), 2)} off its {units.risk_name}{more}."
+        f"would take about {_points(units.risk(price.risk_saved))} off its {units.risk_name}{more}."
     )
+
+
+def _points(fraction: float) -> str:
+    figure = percent(fraction, 2).removesuffix("%")
+    return f"{figure} percentage point{'' if figure == '1' else 's'}"

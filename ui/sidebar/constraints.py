@@ -36,12 +36,9 @@ def more(loaded: Loaded) -> None:
                 _bounds(loaded)
             with st.popover("Group limits", width="stretch"):
                 _groups(loaded)
-            limits = controls.popover(
-                "Score limits", "scores", width="stretch", **controls.described("constraints.limits")
-            )
-            if limits.open:
-                with limits, st.container(width=560):
-                    mandate.scores(loaded)
+            about = controls.described("constraints.limits")
+            with st.popover("Score limits", width="stretch", **about), st.container(width=560):
+                mandate.scores(loaded)
 
 
 def _short_sales() -> None:

@@ -1,5 +1,5 @@
 from engine.market.files import DataFile
-from tests.ui.pages import errors, open_page, opened, sentences, tables
+from tests.ui.pages import errors, open_page, sentences, tables
 
 MANDATE = {
     "data.assets": ["KO", "PEP", "XOM", "MSFT"],
@@ -15,7 +15,7 @@ MANDATE = {
 
 def test_the_limits_tab_prices_a_mandate_that_the_sidebar_shows():
     uploads = {"scores.csv": DataFile("scores.csv", b"Ticker,ESG\nKO,70\nPEP,60\nXOM,20\nMSFT,65\n")}
-    app = opened(open_page(changes=MANDATE, uploads=uploads, sections={"constraints": True}), "scores")
+    app = open_page(changes=MANDATE, uploads=uploads, sections={"constraints": True})
     assert not errors(app)
     table = next(frame for title, frame in tables(app).items() if title.startswith("Limits on")).set_index("Limit")
     assert table.loc["Max turnover", "Binds"] == "Yes"
