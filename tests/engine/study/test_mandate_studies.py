@@ -79,7 +79,16 @@ def test_a_score_that_is_no_number_is_refused():
 
 
 def test_every_rule_keeps_to_the_mandate_in_a_backtest_with_each_windows_own_betas():
-    methods = ["equal_weight", "inverse_volatility", "risk_parity", "hrp", "most_diversified", "min_risk"]
+    methods = [
+        "equal_weight",
+        "inverse_volatility",
+        "risk_parity",
+        "hrp",
+        "herc",
+        "nco",
+        "most_diversified",
+        "min_risk",
+    ]
     assert set(methods) <= set(RULES)
     strategies = [{"method": method} for method in methods]
     strategies.append({"method": "min_risk", "name": "Slow", "max_turnover": 0.2})
