@@ -12,11 +12,12 @@ from ..frontier import notable
 from ..optimizers import Optimizer, optimizer_for
 from ..optimizers.ties import Ties
 from ..problem import MaxRatio, MaxUtility, Portfolio, Problem, check
+from ..problem.holdings import holding_only
 from ..problem.quadratic import Volatility
 from .costs import Costs, Friction
 from .pro_rata import kept_least
 from .rule_input import RuleInput
-from .trades import Trades, holding_only
+from .trades import Trades
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from ..core.arrays import Bools, Floats
 from ..core.errors import SolverError
 from ..problem import Limits
 from ..problem.constraints import TOLERANCE
+from ..problem.holdings import holding_only
 from ..problem.polytope import Polytope
-from .trades import holding_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,8 @@ class Region:
     upper: Floats
     rows: Floats
     room: Floats
+    limits: Limits | None = None
+    """For the cap on turnover, which is no row. An answer beyond it counts as none."""
 
     @classmethod
     def unlimited(cls, start: Floats) -> "Region":
@@ -53,7 +55,9 @@ class Region:
         room = np.append(limits.row_upper, -limits.row_lower) - sides @ np.where(free, 0, start)
         kept = np.isfinite(room) & sides[:, free].any(axis=1)
         inside = np.maximum(np.mean(allowed, axis=0)[free], 1e-12)
-        return cls(start, free, inside, limits.lower[free], limits.upper[free], sides[kept][:, free], room[kept])
+        return cls(
+            start, free, inside, limits.lower[free], limits.upper[free], sides[kept][:, free], room[kept], limits
+        )
 
     @property
     def fixed(self) -> Floats:
@@ -100,6 +104,8 @@ def budgeted(barrier: Barrier, region: Region) -> Floats | None:
         return None
     weights = region.fixed
     weights[region.free] = x
+    if (limits := region.limits) and limits.turnover(weights) > limits.max_turnover + TOLERANCE / 10:
+        return None
     return weights
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..problem import Limits, Problem
-from ..problem.constraints import TOLERANCE
 from .costs import Friction
 
 
@@ -29,27 +28,33 @@ class Trades:
         limits, estimates, costs = problem.limits, problem.estimates, friction.costs
         kept = np.clip(friction.held, limits.lower, limits.upper)
         long, short = np.maximum(kept, 0), np.minimum(kept, 0)
-        ends = np.clip([long, short], limits.lower, limits.upper)
-        room = np.array([ends[0] - kept, limits.upper - ends[0], ends[1] - kept, limits.lower - ends[1]])
+        # Gross exposure changes its slope at zero, and the turnover from My portfolio at that portfolio's weights.
+        bends = np.sort([np.zeros(len(kept)), limits.pivot], axis=0)
+        rising = np.array([kept, *np.clip(bends, kept, limits.upper), limits.upper])
+        falling = np.array([kept, *np.clip(bends[::-1], limits.lower, kept), limits.lower])
+        starts, ends = np.vstack([rising[:-1], falling[:-1]]), np.vstack([rising[1:], falling[1:]])
+        room = ends - starts
         way, asset = np.nonzero(np.abs(room) > 1e-12)
+        middle = (starts + ends)[way, asset] / 2
         sides = [side for side in (long, short) if side.any()]
         sizes = np.array([side.sum() for side in sides])
         mix = np.column_stack([*(side / side.sum() for side in sides), np.eye(len(kept))[:, asset]])
         # The slopes, in each piece, of the turnover and of the gross exposure.
-        turnover = np.append(0 * sizes, np.array([1, 1, -1, -1])[way])
-        gross = np.append(np.sign(sizes), np.array([-1, 1, 1, -1])[way])
+        turnover = np.append(0 * sizes, np.sign(room[way, asset]))
+        gross = np.append(np.sign(sizes), np.sign(middle))
+        from_mine = np.append(0 * sizes, np.sign(middle - limits.pivot[asset]))
         forced = float(np.abs(kept - friction.held).sum())
         # The trades that the bounds force cost the same whatever else is traded, so a fixed piece bears them.
         traded = turnover.copy()
         traded[: len(sizes)] = forced / np.abs(sizes).sum() * np.sign(sizes) if sides else 0
         drag = traded * costs.proportional / friction.horizon - costs.short_fee * (gross < 0)
-        caps = np.array([friction.max_turnover - forced, limits.max_gross])
+        caps = np.array([friction.max_turnover - forced, limits.max_gross, limits.max_turnover - limits.turnover(kept)])
         capped = np.isfinite(caps)
         pieces = Limits(
             np.append(sizes, np.minimum(room[way, asset], 0)),
             np.append(sizes, np.maximum(room[way, asset], 0)),
             limits.budget,
-            np.vstack([limits.rows @ mix, np.array([turnover, gross])[capped]]),
+            np.vstack([limits.rows @ mix, np.array([turnover, gross, from_mine])[capped]]),
             np.append(limits.row_lower, np.full(capped.sum(), -np.inf)),
             np.append(limits.row_upper, caps[capped]),
             np.inf,
@@ -64,11 +69,3 @@ class Trades:
             scenarios=None if estimates.scenarios is None else estimates.scenarios @ mix - drag,
         )
         return cls(Problem(net, problem.risk, pieces), mix, drag)
-
-
-def holding_only(limits: Limits, weights: Floats) -> Limits:
-    """Convex limits within the given ones: the assets that these weights hold, each on its own side."""
-    long, short = weights > TOLERANCE, weights < -TOLERANCE
-    lower = np.where(long, np.maximum(limits.lower, limits.min_holding), np.where(short, limits.lower, 0))
-    upper = np.where(short, np.minimum(limits.upper, -limits.min_holding), np.where(long, limits.upper, 0))
-    return replace(limits.relaxed(), lower=lower, upper=upper)

@@ -211,7 +211,7 @@ def trace_frontier(
     ratio = max_ratio(solver, known, portion(progress, 0.9, 0.95))
     utility = None if risk_aversion is None else max_utility(solver, risk_aversion, known, portion(progress, 0.95, 1))
     least = _least_risky(least, [point for point in (ratio, utility) if point])
-    warnings = (*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *_too_few_returns(problem))
+    warnings = (*problem.warnings, *problem.risk.warnings(problem.estimates), *_too_few_returns(problem))
     found = list(dict.fromkeys([*solved, least, *filter(None, [ratio, utility])]))
     final = dict(zip(found, with_basis(problem, found), strict=True))
     notable = (final[least], ratio and final[ratio], utility and final[utility])

@@ -125,7 +125,7 @@ def _narrowed(
     source = narrow(whole, without_idle_downloads(study), files, study.other_columns)
     if not study.has_portfolio:
         return source
-    return with_portfolio(source, study.portfolio, files, latest, study.data.read.decimal)
+    return with_portfolio(source, study.portfolio, files, latest, study.data.read.decimal, study.caps_turnover)
 
 
 def run_on(study: Study, source: Source, progress: Progress = silent, workers: Workers | None = None) -> Result:

@@ -34,7 +34,8 @@ def risky_only(result: FrontierResult, compute: Callable[..., Frontier | None]) 
     """Its key leaves out the settings that do not change it."""
     study = result.study
     asked = study.frontier.changed(targets=None, risk_aversion=None, resamples=None, periods=None)
-    invested = study.changed(constraints=study.constraints.changed(budget=(1.0, 1.0)), frontier=asked, portfolio={})
+    invested = study.changed(constraints=study.constraints.changed(budget=(1.0, 1.0)), frontier=asked)
+    invested = invested if study.caps_turnover else invested.changed(portfolio={})
     trace = partial(landmarks.risky_only, result.frontier.problem, asked.points, study.optimizer)
     return compute(("risky only", work.key_of(invested)), trace, expected_seconds(invested, result.source))
 

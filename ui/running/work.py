@@ -130,8 +130,8 @@ def source(study: Study) -> Source:
     if not study.has_portfolio:
         return chosen
     held = (key, study.portfolio.model_dump_json(), _digests(study.file_names), time.time() // _YAHOO_LIFE)
-    prices, decimal = partial(latest, study), data.read.decimal
-    return SHARED.compute(held, lambda: with_portfolio(chosen, study.portfolio, uploads.find, prices, decimal))
+    how = (partial(latest, study), data.read.decimal, study.caps_turnover)
+    return SHARED.compute((held, how[-1]), lambda: with_portfolio(chosen, study.portfolio, uploads.find, *how))
 
 
 def latest(study: Study) -> Market | Assumptions:

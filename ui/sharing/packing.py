@@ -85,7 +85,7 @@ def without_folders(study: Study) -> Study:
         raise StudyError("The study names two files that differ only in their folders. Rename one.")
     side = {
         key: _bare(name)
-        for key in ("assumptions", "market_caps", "sectors")
+        for key in ("assumptions", "market_caps", "sectors", "scores")
         if isinstance(name := getattr(data, key), str)
     }
     if isinstance(held := study.portfolio.weights, str):

@@ -17,7 +17,7 @@ from ..widgets.markdown import literal
 from ..widgets.messages import for_page
 from . import origin, reading
 
-_SIDE_TABLES = ("data.assumptions", "data.market_caps", "data.sectors", "portfolio.weights")
+_SIDE_TABLES = ("data.assumptions", "data.market_caps", "data.sectors", "data.scores", "portfolio.weights")
 _PASTED = "Pasted table"
 
 

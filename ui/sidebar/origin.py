@@ -23,6 +23,7 @@ _RATE, _BEFORE = "estimates.risk_free", "before the download"
 _OF_THE_DATA = (
     *(f"data.{key}" for key in (*ORIGINS, "assets", "benchmark", "start", "end", "frequency", "currency")),
     *("data.synthetic", "data.read", "data.market_caps", "data.sectors", "constraints.bounds", "constraints.groups"),
+    *("data.scores", "constraints.limits", "constraints.max_turnover"),
     *("estimates.mean", "estimates.annual_means", "estimates.views", "frontier.targets"),
 )
 
@@ -69,7 +70,16 @@ def go_live(tickers: Sequence[str]) -> None:
     st.session_state[_BEFORE] = state.saved(), [_ON_YAHOO.get(name, name) for name in in_use if name in tickers]
     work.forget_download()
     if current() != "tickers":
-        carried = ("data.start", "data.end", "data.frequency", "constraints.bounds", "constraints.groups")
+        carried = (
+            "data.start",
+            "data.end",
+            "data.frequency",
+            "constraints.bounds",
+            "constraints.groups",
+            "data.scores",
+            "constraints.limits",
+            "constraints.max_turnover",
+        )
         kept = {path: state.get(path) for path in carried} if has_real_symbols() else {"data.start": "2013-01-01"}
         switch("tickers")
         for path, value in kept.items():

@@ -55,6 +55,7 @@ def _resolved() -> tuple[Holdings | None, InputError | None]:
     if not _given():
         return None, None
     tables = {name: state.table(name) for name in ("data", "portfolio")}
+    tables["constraints"] = {"max_turnover": state.get("constraints.max_turnover")}
     try:
         rate = {"risk_free": state.get("estimates.risk_free")}
         return work.source(Study.parse({"kind": "frontier", "estimates": rate, **tables})).holdings, None

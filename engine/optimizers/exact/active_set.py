@@ -32,8 +32,9 @@ class _Workspace:
         self._model: Any = daqp.Model()
         self._model.settings = _SETTINGS
         self._hessian, self._linear = hessian + np.outer(sign, sign), -sign
-        if (sign < 0).any():
-            self._hessian += _one_leg_at_a_time(self._hessian, polytope.asset[legs])
+        if (sign < 0).any() or polytope.start[legs].any():
+            charge, (products, starts) = _least_curvature(self._hessian, polytope.asset[legs]), polytope.overlap(legs)
+            self._hessian, self._linear = self._hessian + charge * products, self._linear + charge * starts
         self._ready = (
             self._model.setup(self._hessian, self._linear, self._rows, self._upper, self._lower, sense)[0] >= 0
         )
@@ -54,11 +55,10 @@ class _Workspace:
         return (legs, -details["lam"][self._count :]) if flag > 0 else None
 
 
-def _one_leg_at_a_time(hessian: Floats, asset: Ints) -> Floats:
-    """A charge on long leg × short leg. No optimum pays it, and it removes the flat direction of holding both."""
+def _least_curvature(hessian: Floats, asset: Ints) -> float:
+    """Over the assets: the greatest charge on the overlap of their legs that leaves the program convex."""
     first = np.unique(asset, return_index=True)[1]
-    least_curvature = max(float(np.linalg.eigvalsh(hessian[first[:, None], first])[0]), 0.0)
-    return least_curvature * (np.equal.outer(asset, asset) - np.eye(len(asset)))
+    return max(float(np.linalg.eigvalsh(hessian[first[:, None], first])[0]), 0.0)
 
 
 class QuadraticProgram(Program):

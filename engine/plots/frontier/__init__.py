@@ -1,7 +1,7 @@
 """The charts and tables of a frontier, whether it comes alone or in a study's result."""
 
 from ..catalogue import Catalogue, Entry
-from . import chart, compared, estimates, estimation_error, portfolio, rules, summary
+from . import chart, compared, estimates, estimation_error, limits, portfolio, rules, summary
 from .view import market_of
 
 CATALOGUE = Catalogue(
@@ -23,6 +23,7 @@ CATALOGUE = Catalogue(
         "points": Entry(estimates.points),
         "estimates": Entry(estimates.assets),
         "risk_contributions": Entry(portfolio.risk_table),
+        "limits": Entry(limits.table, limits.needs_constraints),
         "other_rules": Entry(rules.table),
         "trades": Entry(portfolio.trades),
         "compared_frontiers": Entry(compared.table, compared.needs_no_split),

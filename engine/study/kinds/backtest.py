@@ -1,7 +1,7 @@
 """kind = "backtest"."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -48,8 +48,13 @@ def terms_of(study: Study, holdings: Holdings | None = None) -> Terms:
     return Terms(backtest, study.estimates, study.risk, study.constraints, study.optimizer, study.tracking)
 
 
+def _terms(study: Study, source: Source, holdings: Holdings | None = None) -> Terms:
+    """With constraints that can be solved, since they know My portfolio and the table of scores."""
+    return replace(terms_of(study, holdings), constraints=source.constraints(study))
+
+
 def plans_of(result: BacktestResult) -> dict[str, Plan]:
-    return {plan.name: plan for plan in terms_of(result.study, result.source.holdings).plans()}
+    return {plan.name: plan for plan in _terms(result.study, result.source, result.source.holdings).plans()}
 
 
 def first_priced(result: BacktestResult) -> date:
@@ -72,17 +77,26 @@ def _held(holdings: Holdings, taken: Sequence[str]) -> Strategy:
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> BacktestResult:
-    market, terms, asked = source.market("A backtest"), terms_of(study, source.holdings), study.backtest.sensitivity
+    market, asked = source.market("A backtest"), study.backtest.sensitivity
+    terms = _terms(study, source, source.holdings)
+    cautions = [text for plan in terms.plans() for text in plan.terms.constraints.warnings(source.assets)]
     share = 1.0 if asked is None else 0.2
     backtest = run_backtest(market, terms, source.market_caps, portion(progress, 0, share), workers)
     first_day, rest = backtest.dates[0].date(), portion(progress, share, 1)
     mapped = None if asked is None else run_map(study, source, asked, first_day, rest, workers)
+    if study.caps_turnover:
+        cautions.append(
+            "The max turnover keeps every target near My portfolio's weights of today, which were not known then. It "
+            "does not cap the trading on each date: the turnover cap (backtest.max_turnover) does that."
+        )
+    if any(not limit.estimated for plan in terms.plans() for limit in plan.terms.constraints.limits):
+        cautions.append("Scores that are typed or read from a table apply on every date, which may be look-ahead bias.")
     return BacktestResult(
         study=study,
         source=source,
         assets=backtest.assets,
         periods_per_year=backtest.periods_per_year,
-        warnings=(*backtest.warnings, *(mapped.warnings if mapped else ())),
+        warnings=(*cautions, *backtest.warnings, *(mapped.warnings if mapped else ())),
         backtest=backtest,
         league=study.backtest.league,
         sensitivity=mapped,
@@ -98,7 +112,7 @@ def run_map(
     workers: Workers | None = None,
 ) -> Sensitivity:
     market, caps = source.market("A backtest"), source.market_caps
-    return map_sensitivity(market, terms_of(study), asked, first_day, caps, progress, workers or Workers())
+    return map_sensitivity(market, _terms(study, source), asked, first_day, caps, progress, workers or Workers())
 
 
 def expected_seconds(study: Study, source: Source) -> float:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from ...core.arrays import Floats
-from ...core.errors import SolverError
+from ...core.errors import InputError
 from ...core.progress import Progress, portion
 from ...frontier import Frontier, trace_frontier
 from ...frontier.resampling import Resampled
@@ -102,7 +102,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> F
     try:
         points = min(study.frontier.points, _EX_POST_POINTS)
         ex_post = trace_frontier(problem, points, optimizer=study.optimizer, progress=portion(progress, share, 1))
-    except SolverError as error:
+    except InputError as error:
         warnings.append(f"There is no ex-post frontier. {error}")
     return replace(result, warnings=tuple(warnings), ex_post=ex_post)
 

@@ -51,7 +51,7 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> R
         source=source,
         assets=problem.assets,
         periods_per_year=problem.estimates.periods_per_year,
-        warnings=(*problem.estimates.warnings, *problem.risk.warnings(problem.estimates), *finished.warnings),
+        warnings=(*problem.warnings, *problem.risk.warnings(problem.estimates), *finished.warnings),
         formulation=formulation,
         race=finished,
         maps=tuple(maps),

@@ -18,7 +18,7 @@ from ...problem.units import Units
 from ...scenarios.limits import overruled, with_options, without_options
 from ...scenarios.scenario_set import ScenarioSet, simulate
 from ...scenarios.warnings import warnings_of
-from ..formulation import simulating_seconds, size
+from ..formulation import benchmark_of, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study
@@ -78,7 +78,9 @@ class OptionsResult(Result):
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> OptionsResult:
     settings, market = study.scenarios, source.market("A simulation")
     scenario_set = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
-    problem = Problem(scenario_set.estimates, study.risk.build(), with_options(study.constraints, settings))
+    constraints = source.constraints(study)
+    estimates = replace(scenario_set.estimates, benchmark=benchmark_of(scenario_set))
+    problem = Problem(estimates, study.risk.build(), with_options(constraints, settings))
     frontier = _trace(study, problem, study.frontier.targets, portion(progress, 0.1, 0.5))
     without: Frontier | None = frontier
     warnings = [*frontier.warnings, *overruled(study.constraints, settings)]
@@ -88,10 +90,11 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> O
             "estimate. The last of them is the date on which the contracts are priced."
         )
     if settings.contracts:
-        plain = replace(problem, constraints=without_options(study.constraints, settings))
+        plain = replace(problem, constraints=without_options(constraints, settings))
         without, more = _without(study, plain, portion(progress, 0.5, 0.9))
         warnings += [f"Without options: {text}" for text in more if text not in warnings]
-    fresh = replace(problem, estimates=scenario_set.fresh(portion(progress, 0.9, 1)).estimates)
+    redrawn = scenario_set.fresh(portion(progress, 0.9, 1))
+    fresh = replace(problem, estimates=replace(redrawn.estimates, benchmark=benchmark_of(redrawn)))
     return OptionsResult(
         study=study,
         source=source,

@@ -66,14 +66,14 @@ class TrackingResult(Result):
 def plan_of(study: Study, source: Source) -> Plan:
     market = source.market("Index tracking")
     panel = panel_of(market, _index_weights(study, source), study.tracking.fund)
-    return Plan(panel, study.constraints, study.tracking, study.optimizer)
+    return Plan(panel, source.constraints(study), study.tracking, study.optimizer)
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> TrackingResult:
     rolled = roll(plan_of(study, source), progress, workers)
     panel = rolled.plan.panel
     invented = study.data.dataset == "synthetic" or source.market("Index tracking").truth is not None
-    warnings = tuple(warnings_of(rolled, invented))
+    warnings = (*warnings_of(rolled, invented), *rolled.plan.constraints.warnings(panel.assets))
     return TrackingResult(
         study=study,
         source=source,
