@@ -22,6 +22,8 @@ from .problem import Constraints, Group, Problem
 from .problem.linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
 from .problem.nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from .problem.quadratic import Semideviation, Volatility
+from .problem.smooth import EDaR, EVaR, Gini, UlcerIndex
+from .problem.tracking_error import TrackingError
 from .study import Study, efficient_frontier, load_market, read_study, run
 
 __all__ = [
@@ -29,7 +31,10 @@ __all__ = [
     "CDaR",
     "CVaR",
     "Constraints",
+    "EDaR",
+    "EVaR",
     "EstimateSettings",
+    "Gini",
     "Group",
     "InputError",
     "MaxDrawdown",
@@ -39,6 +44,8 @@ __all__ = [
     "Problem",
     "Semideviation",
     "Study",
+    "TrackingError",
+    "UlcerIndex",
     "VaR",
     "Volatility",
     "WorstLoss",

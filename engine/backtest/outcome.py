@@ -10,7 +10,9 @@ import pandas as pd
 
 from ..core.arrays import Floats
 from ..core.phrases import counted
+from ..estimates.sample import single_periods
 from ..problem import RiskMeasure
+from ..problem.tracking_error import LEAST_PERIODS
 from .fits import Fit
 from .performance import PerformanceBasis, drawdowns, returns_of
 from .simulator import Path
@@ -101,8 +103,17 @@ class Outcome:
         yearly = self.basis.periods_per_year
         return (
             ReturnAndRisk(mean, variance**0.5, risk ** (1 / power)),
-            ReturnAndRisk(came.mean() * yearly, came.std(ddof=1) * yearly**0.5, float(self.risk.of_returns(came))),
+            ReturnAndRisk(came.mean() * yearly, came.std(ddof=1) * yearly**0.5, self._risk_from(rows[0])),
         )
+
+    def _risk_from(self, first: int) -> float:
+        """Of the returns from this period on. NaN for a tracking error, where the benchmark has too few returns."""
+        came, index = self.returns[first:], self.basis.benchmark
+        if index is not None:
+            index = np.where(single_periods(index), index, np.nan)[first : len(self.returns)]
+        if self.risk.needs_benchmark and (index is None or np.count_nonzero(~np.isnan(index)) < LEAST_PERIODS):
+            return np.nan
+        return float(self.risk.against(index).of_returns(came))
 
     def warnings(self) -> list[str]:
         path, texts = self.path, []

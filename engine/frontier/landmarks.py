@@ -54,7 +54,7 @@ def benchmark_spot(problem: Problem, history: History, simulated: Floats | None)
         returns = known if len(known) >= max(0.9 * len(history.benchmark), 2) else None
     if returns is None:
         return None
-    return float(returns.mean()), float(problem.risk.of_returns(returns))
+    return float(returns.mean()), float(problem.risk.against(returns).of_returns(returns))
 
 
 def random_portfolios(problem: Problem, count: int = 1500, seed: int = 0) -> Floats:

@@ -11,6 +11,8 @@ from .nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from .plugin import measure_of
 from .quadratic import Semideviation, Volatility
 from .risk import RiskMeasure
+from .smooth import EDaR, EVaR, Gini, UlcerIndex
+from .tracking_error import TrackingError
 
 _BUILT_IN: dict[str, type[RiskMeasure]] = {
     "volatility": Volatility,
@@ -23,6 +25,11 @@ _BUILT_IN: dict[str, type[RiskMeasure]] = {
     "worst_loss": WorstLoss,
     "cdar": CDaR,
     "max_drawdown": MaxDrawdown,
+    "gini": Gini,
+    "evar": EVaR,
+    "edar": EDaR,
+    "ulcer": UlcerIndex,
+    "tracking_error": TrackingError,
 }
 MEASURES = Registry("risk measure", _BUILT_IN, measure_of)
 reserve("risk measure", _BUILT_IN)

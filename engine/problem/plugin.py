@@ -13,6 +13,8 @@ from ..plugins.numbers import as_numbers
 from ..plugins.plugin import Plugin
 from .risk import Offer, RiskMeasure
 
+_TRIALS = 16
+
 
 @dataclass(frozen=True)
 class PluginMeasure(RiskMeasure):
@@ -84,6 +86,31 @@ class PluginMeasure(RiskMeasure):
         super().require(estimates)
         if Offer.GRADIENT in self.offers:
             self._require_true_gradient(len(estimates.require_scenarios()))
+        if self.provable:
+            self._require_convex(estimates)
+
+    def scale(self, estimates: Estimates) -> float | None:
+        """What a typical asset's swings add to the risk. A proof's tolerances are shares of it, whatever the unit."""
+        if not self.provable:
+            return None
+        returns = _some_assets(estimates)
+        steady = np.repeat(returns.mean(axis=1, keepdims=True), returns.shape[1], axis=1)
+        # A hundredth of the swings stands for none, since a measure may have no value for returns that never vary.
+        added = np.abs(self.of_returns(returns) - self.of_returns(steady + (returns - steady) / 100))
+        return float(np.median(added)) or None if len(added) else None
+
+    def _require_convex(self, estimates: Estimates) -> None:
+        """A proof rests on it. No tangent at a trial portfolio may pass above the risk of another."""
+        if not len(assets := _some_assets(estimates)):
+            return
+        rng = np.random.default_rng(0)
+        trials = rng.dirichlet(np.full(len(assets), 0.3), _TRIALS) * rng.uniform(0.3, 1.5, (_TRIALS, 1)) @ assets
+        risks, slopes = self.of_returns(trials), np.array([self.gradient(returns) for returns in trials])
+        rises = trials @ slopes.T - np.einsum("it,it->i", slopes, trials)
+        if (risks + rises - risks[:, None]).max() > 1e-3 * np.ptp(risks) + 1e-9 * np.abs(risks).max():
+            raise self.plugin.error(
+                "is declared convex, but a tangent passes above it. Mend its gradient, or drop convex=True."
+            )
 
     def _require_true_gradient(self, periods: int) -> None:
         """A wrong one would silently stop the search short. One trial may straddle a kink, so most must fail."""
@@ -106,6 +133,12 @@ class PluginMeasure(RiskMeasure):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (self.plugin, self.confidence, self.hurdle)
+
+
+def _some_assets(estimates: Estimates) -> Floats:
+    """The returns of up to about 30 assets that vary, one in each row."""
+    moving = np.flatnonzero(estimates.sd > 1e-12)
+    return estimates.require_scenarios().T[moving[:: len(moving) // 30 + 1]]
 
 
 def measure_of(plugin: Plugin) -> type[RiskMeasure]:

@@ -31,6 +31,8 @@ class Offer(Flag):
     """It is the loss that its `exceptions` go beyond."""
     MOMENTS = auto()
     """It is a smooth function of the first four moments."""
+    TRACKING = auto()
+    """Its square is the quadratic form of a `TrackingError`'s `factor`."""
     QUADRATIC = VARIANCE | SEMIVARIANCE
 
 
@@ -46,6 +48,7 @@ class RiskMeasure(ABC):
     never_negative: ClassVar[bool] = False
     needs_scenarios: ClassVar[bool] = True
     needs_path: ClassVar[bool] = False
+    needs_benchmark: ClassVar[bool] = False
 
     @classmethod
     def keys(cls) -> list[str]:
@@ -55,7 +58,7 @@ class RiskMeasure(ABC):
     @property
     def provable(self) -> bool:
         """Whether an exact solver can minimise it under convex limits, and prove the answer."""
-        return self.convex and Offer.CONIC in self.offers
+        return self.convex and bool(self.offers & (Offer.CONIC | Offer.GRADIENT))
 
     @property
     def label(self) -> str:
@@ -66,13 +69,33 @@ class RiskMeasure(ABC):
     def of_returns(self, returns: Floats) -> Floats:
         """The risk of each series of returns along the last axis."""
 
+    def against(self, benchmark: Floats | None) -> "RiskMeasure":
+        """The measure of series that run beside these returns of the benchmark. Only tracking error looks at them."""
+        return self
+
     def value(self, weights: Floats, estimates: Estimates) -> Floats:
         """The risk of one portfolio, or of each in a batch."""
-        return self.of_returns(estimates.returns_of(weights))
+        return self.against(estimates.benchmark).of_returns(estimates.returns_of(weights))
 
     def gradient(self, returns: Floats) -> Floats:
         """The risk's slope in each return of one series; at a kink, any subgradient."""
         raise StudyError(f"{self.label} has no gradient.")
+
+    def tangent(self, returns: Floats) -> tuple[float, Floats]:
+        """The risk of one series, and its `gradient`."""
+        return float(self.of_returns(returns)), self.gradient(returns)
+
+    def curvature(self, returns: Floats, directions: Floats) -> Floats | None:
+        """The Hessian at one series, along each row of directions, or a likeness of it. None if it is not known."""
+        return None
+
+    def scale(self, estimates: Estimates) -> float | None:
+        """A typical size of the risk, where that may be far from an asset's deviation."""
+        return None
+
+    def suits_conic_solver(self, estimates: Estimates) -> bool:
+        """Whether it has a `convex_form` that is small enough to solve."""
+        return Offer.CONIC in self.offers
 
     def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
         """A cvxpy expression, and constraints on its helper variables, whose least value is the risk times `scale`."""

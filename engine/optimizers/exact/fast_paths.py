@@ -8,7 +8,9 @@ from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
 from .active_set import SemivarianceProgram, VarianceProgram
 from .dual_simplex import LinearProgram
+from .newton_program import NewtonProgram
 from .program import Program
+from .tracking_program import TrackingProgram
 
 
 def fast_program(problem: Problem) -> Program | None:
@@ -18,4 +20,8 @@ def fast_program(problem: Problem) -> Program | None:
         return VarianceProgram(problem)
     if Offer.SEMIVARIANCE in risk.offers:
         return SemivarianceProgram(problem, cast(Semideviation, risk))
-    return LinearProgram(problem, cast(LinearMeasure, risk)) if Offer.LINEAR in risk.offers else None
+    if Offer.TRACKING in risk.offers:
+        return TrackingProgram(problem)
+    if Offer.LINEAR in risk.offers:
+        return LinearProgram(problem, cast(LinearMeasure, risk))
+    return NewtonProgram(problem) if Offer.GRADIENT in risk.offers else None

@@ -15,12 +15,17 @@ _STEP_TO_CASH = 4
 
 
 def line_search(
-    problem: Problem, objective: Objective, known: Sequence[Portfolio], solve: Callable[[float], Portfolio]
+    problem: Problem,
+    objective: Objective,
+    known: Sequence[Portfolio],
+    solve: Callable[[float], Portfolio],
+    precision: float = 0.0,
 ) -> Portfolio | None:
     """The frontier's best point from the first of `known` upward; None if it improves without end.
 
     Risk is convex in the mean, so the objective rises and then falls. The bracket around the turn shrinks, by turns, to
     where its ends' tangents cross, which lands on a corner exactly, and to the secant's root, which suits a curve.
+    Where the solver has only a `precision`, the search ends once those tangents leave no more than that to gain.
     """
 
     def rise(point: Portfolio, slope: float | None = None) -> float:
@@ -79,6 +84,12 @@ def line_search(
             high = replace(high, slope=low.slope)
         bend = _slope(high) - _slope(low)
         corner = (low.risk - high.risk + _slope(high) * width) / bend if bend > 0 else 0.0
+        if precision and bend > 0:
+            best, reach = max(low, high, key=score), min(max(corner, 0.0), width)
+            floor = max(low.risk + _slope(low) * reach, high.risk - _slope(high) * (width - reach))
+            gain = float(objective.score(low.mean + reach, floor)) - score(best)
+            if gain <= precision * (float(objective.score(best.mean + step, best.risk)) - score(best)):
+                return best
         secant = width * rise(low) / (rise(low) - rise(high))
         choices = (corner, secant, width / 2) if attempt % 2 == 0 else (secant, corner, width / 2)
         point = solve(low.mean + next(distance for distance in choices if 0 < distance < width))

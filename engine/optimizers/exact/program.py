@@ -11,6 +11,8 @@ from ...problem import Problem
 
 FEW_LEGS = 32
 """Up to this many legs, a solver takes all at once. Past it, most weights are zero, and legs join when needed."""
+REACH = 1e3
+"""The size to which a search holds a leg that may be larger. An answer that gets there is no optimum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Answers:
 
 class Program(ABC):
     method: str
+    precision = 0.0
+    """The share by which its risks may exceed the least, beyond rounding."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

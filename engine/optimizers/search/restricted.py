@@ -10,9 +10,7 @@ from ...problem import Problem
 from ...problem.polytope import Polytope
 from ..exact.active_set import VarianceProgram
 from ..exact.program import FEW_LEGS
-
-REACH = 1e3
-"""The size to which a search holds a leg that may be larger. An answer that gets there is no optimum."""
+from ..exact.program import REACH as REACH
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from ...core.arrays import Floats, Ints
 from ...problem import Problem
 from ...problem.polytope import Polytope
 from ...problem.quadratic import Semideviation
+from ...problem.tracking_error import TrackingError
 from .restricted import REACH, Effort, Found, Restricted
 
 EQUALITY, _INFEASIBLE = 5, -1
@@ -57,6 +58,15 @@ class Variance(Restricted):
         risk = max(float(gradient[at] @ legs), 0) ** 0.5
         per_risk = 1 / risk if risk > 5e-8 else 0.0
         return Found(self._spread(at, legs), risk, gradient * per_risk, multipliers * per_risk)
+
+
+class Tracking(Variance):
+    """The tracking variance is another quadratic form in the legs."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        factor = TrackingError.factor(problem.estimates, problem.polytope) / problem.risk_scale
+        self._covariance = factor.T @ factor
 
 
 class Descent(Variance):

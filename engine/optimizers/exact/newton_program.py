@@ -1,0 +1,55 @@
+"""The frontier of a convex measure that has a gradient: each target starts from the answer at the nearest one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import SolverError
+from ...core.progress import Progress, silent
+from ...problem import Problem
+from ...problem.quadratic import Volatility
+from .active_set import VarianceProgram
+from .newton import CLOSE, Newton, Solution
+from .program import REACH, Answers, Program
+
+
+class NewtonProgram(Program):
+    method = "Newton's method with cutting planes"
+    precision = CLOSE
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._newton = Newton(problem, self.means)
+        self._solved: list[tuple[float, Solution]] = []
+        """Each answer so far, with its scaled mean."""
+
+    def solve(self, targets: Floats, progress: Progress) -> Answers:
+        legs = np.full((len(targets), len(self.means)), np.nan)
+        slopes, sound = np.zeros_like(legs), np.zeros(len(targets), dtype=bool)
+        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
+        for done, i in enumerate(np.argsort(targets)):
+            progress(done / len(targets), "Tracing the frontier")
+            if found := self._newton.minimise(self.polytope, float(self.scaled(targets[i])), self._near(targets[i])):
+                self._require_bounded(found.legs)
+                legs[i], slopes[i], multipliers[i], sound[i] = found.legs, found.slope, found.multipliers, found.sound
+                self._solved = [*self._solved[-200:], (float(self.means @ found.legs), found)]
+        answers = self.answers(legs, slopes, multipliers, targets)
+        return replace(answers, bounds=np.where(sound, answers.bounds, -np.inf))
+
+    def _near(self, target: float) -> Solution:
+        """The answer with the nearest mean; at first, the portfolio of least variance."""
+        if self._solved:
+            scaled = max((target - self.centre) / self.spread, -1e9)
+            return min(self._solved, key=lambda solved: abs(solved[0] - scaled))[1]
+        weights = VarianceProgram(replace(self.problem, risk=Volatility())).solve(np.array([target]), silent).weights[0]
+        weights = np.where(np.abs(weights) < 1e-12, 0, weights) if np.isfinite(weights).all() else self.problem.top[1]
+        return self._newton.start(self.polytope.legs(weights))
+
+    def _require_bounded(self, legs: Floats) -> None:
+        endless = np.where(legs > 0, self.polytope.upper, -self.polytope.lower) > REACH
+        if (np.abs(legs[endless]) > 0.99 * REACH).any():
+            raise SolverError(
+                f"{self.problem.risk.label} has no minimum short of positions of {REACH:,.0f} times the capital. Bound "
+                "the weights, drop an asset that copies others, or use a longer history."
+            )
