@@ -121,10 +121,10 @@ class UlcerIndex(SmoothMeasure):
         return risk, _through_falls(falls / (len(falls) * risk or 1), falls)
 
     def curvature(self, returns: Floats, directions: Floats) -> Floats | None:
-        """That of half its square, over the risk, with the peaks where they are."""
+        """That of half its square, over the risk, at fixed peaks; doubled, for the kinks where the peaks move."""
         falls = _falls(returns)
         moves, size = _moves_of_falls(falls, directions), math.sqrt(falls @ falls * len(falls))
-        return moves @ moves.T / size if size > 1e-6 else None
+        return moves @ moves.T * (2 / size) if size > 1e-6 else None
 
     def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
         import cvxpy as cp
@@ -180,8 +180,8 @@ def _falls(returns: Floats) -> Floats:
 def _through_falls(slopes: Floats, falls: Floats) -> Floats:
     """Slopes in the falls, none negative, as slopes in the returns. A return lessens each fall up to the next peak."""
     from_here = slopes[::-1].cumsum()
-    from_next_peak = np.maximum.accumulate(from_here * (falls[::-1] == 0))
-    return np.asarray((from_next_peak - from_here)[::-1].copy())
+    from_next_peak = np.maximum.accumulate(np.where((falls == 0)[::-1], from_here, 0.0))
+    return from_next_peak[::-1] - from_here[::-1]
 
 
 def _moves_of_falls(falls: Floats, directions: Floats) -> Floats:

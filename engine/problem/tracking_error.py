@@ -92,7 +92,7 @@ def _known(benchmark: Floats | None) -> tuple[Bools, Floats]:
     if (count := int(np.count_nonzero(known))) < LEAST_PERIODS:
         raise StudyError(
             f"Tracking error needs at least {LEAST_PERIODS} returns of the benchmark, which has "
-            f"{counted(count, 'return')} in these periods. Choose other dates, a coarser frequency or another benchmark."
+            f"{counted(count, 'return')} in these periods. Choose other dates, or another benchmark."
         )
     return known, benchmark[known]
 

@@ -10,8 +10,12 @@ from ...core.progress import Progress, silent
 from ...problem import Problem
 from ...problem.quadratic import Volatility
 from .active_set import VarianceProgram
-from .newton import CLOSE, Newton, Solution
-from .program import REACH, Answers, Program
+from .newton import CLOSE, Newton
+from .newton_steps import Solution
+from .program import Answers, Program
+
+_REACH = 1e6
+"""Beyond the leverage that a search for the best ratio tries."""
 
 
 class NewtonProgram(Program):
@@ -20,7 +24,7 @@ class NewtonProgram(Program):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._newton = Newton(problem, self.means)
+        self._newton = Newton(problem, self.means, _REACH)
         self._solved: list[tuple[float, Solution]] = []
         """Each answer so far, with its scaled mean."""
 
@@ -47,9 +51,9 @@ class NewtonProgram(Program):
         return self._newton.start(self.polytope.legs(weights))
 
     def _require_bounded(self, legs: Floats) -> None:
-        endless = np.where(legs > 0, self.polytope.upper, -self.polytope.lower) > REACH
-        if (np.abs(legs[endless]) > 0.99 * REACH).any():
+        endless = np.where(legs > 0, self.polytope.upper, -self.polytope.lower) > _REACH
+        if (np.abs(legs[endless]) > 0.99 * _REACH).any():
             raise SolverError(
-                f"{self.problem.risk.label} has no minimum short of positions of {REACH:,.0f} times the capital. Bound "
-                "the weights, drop an asset that copies others, or use a longer history."
+                f"{self.problem.risk.label} has no minimum short of positions of {_REACH:,.0f} times the capital. "
+                "Bound the weights, drop an asset that copies others, or use a longer history."
             )
