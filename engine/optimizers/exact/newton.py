@@ -40,10 +40,12 @@ class Newton:
     def cut(self, legs: Floats) -> tuple[float, Floats]:
         """The risk, and its tangent. Since sign @ x = 1, the tangent's constant is part of its slope."""
         returns = legs @ self.returns
-        if abs(returns[0] - returns[-1]) < 1e-13 and np.ptp(returns) < 1e-13:
-            returns += self._jitter  # A deviation has no gradient at cash. A tangent from nearby is a cut all the same.
-        risk, slopes = self.risk.tangent(returns)
-        return risk / self.scale, (self.returns @ slopes + (risk - slopes @ returns) * self.sign) / self.scale
+        # A deviation has no gradient at cash. A tangent from nearby is a cut all the same.
+        steady = abs(returns[0] - returns[-1]) < 1e-13 and np.ptp(returns) < 1e-13
+        touching = returns + self._jitter if steady else returns
+        risk, slopes = self.risk.tangent(touching)
+        cut = (self.returns @ slopes + (risk - slopes @ touching) * self.sign) / self.scale
+        return float(cut @ legs) if steady else risk / self.scale, cut
 
     def steepness(self, legs: Floats, slope: Floats) -> float:
         """The risk over the sum of squared deviations. Times the deviations' products, it is like the Hessian."""
@@ -121,6 +123,6 @@ class Newton:
                     steps.centre_on(legs, cut, step)
             elif gained < -2 and promised > close:
                 stiffness = min(1.3 * stiffness, 1e3)
-            stiffness = max(stiffness, 1e-5)
+            stiffness = max(stiffness, 1e-7)
         active = step.shares > 0
         return Solution(steps.snapped(legs), least, step.cuts[active], step.shares[active], step.multipliers, sound)

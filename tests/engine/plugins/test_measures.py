@@ -67,10 +67,41 @@ def test_a_gradient_is_used_and_a_wrong_one_is_refused():
     def slopes(returns):
         return (returns - returns.mean()) / ((len(returns) - 1) * returns.std(ddof=1))
 
-    own = measure(lambda r: r.std(axis=-1, ddof=1), convex=True, gradient=slopes)
+    own = measure(lambda r: r.std(axis=-1, ddof=1), gradient=slopes)
     assert "its gradient" in assert_matches(own, engine.Volatility(), {}).method
     with pytest.raises(engine.InputError, match="gradient that disagrees"):
         engine.Problem(ESTIMATES, measure(lambda r: r.std(axis=-1, ddof=1), gradient=lambda r: -slopes(r)))
+
+
+@pytest.mark.parametrize(("power", "unit"), [(1, 1.0), (1, 1e4), (2, 1.0), (4, 1.0)])
+@pytest.mark.parametrize("limits", [{}, {"budget": [0, 1], "min_weight": -0.3, "max_gross": 1.5}, {"max_assets": 2}])
+def test_a_convex_measure_with_a_gradient_is_proven_in_any_unit(power, unit, limits):
+    def slopes(returns):
+        return unit * power * returns.std(ddof=1) ** (power - 2) * (returns - returns.mean()) / (len(returns) - 1)
+
+    own = measure(lambda r: unit * r.std(axis=-1, ddof=1) ** power, convex=True, gradient=slopes)
+    truth = engine.trace_frontier(engine.Problem(ESTIMATES, constraints=limits), 4)
+    found = engine.trace_frontier(engine.Problem(ESTIMATES, own, limits), targets=truth.means)
+    expected = unit * truth.risks**power
+    assert found.risks == pytest.approx(expected, rel=1e-6, abs=1e-6 * expected.max())
+    assert found.min_risk.risk == pytest.approx(expected[0], rel=1e-6, abs=1e-6 * expected.max())
+    assert {point.status for point in found.points} == {"optimal"}
+
+
+def test_a_convex_measure_with_kinks_is_proven():
+    own = measure(spread, convex=True, gradient=lambda r: np.bincount([r.argmax(), r.argmin()], [1, -1], len(r)))
+    weights = cp.Variable(6, nonneg=True)
+    returns = 100 * ESTIMATES.scenarios @ weights
+    least = cp.Problem(cp.Minimize(cp.max(returns) - cp.min(returns)), [cp.sum(weights) == 1]).solve(cp.CLARABEL)
+    frontier = engine.trace_frontier(engine.Problem(ESTIMATES, own), 4)
+    assert frontier.min_risk.risk == pytest.approx(least / 100, rel=1e-6)
+    assert {point.status for point in frontier.points} == {"optimal"}
+
+
+def test_a_false_claim_of_convexity_is_refused():
+    own = measure(lambda r: -r.var(axis=-1), convex=True, gradient=lambda r: -2 * (r - r.mean()) / len(r))
+    with pytest.raises(engine.InputError, match="declared convex"):
+        engine.Problem(ESTIMATES, own)
 
 
 def test_a_measure_with_no_slope_beats_a_random_sample():
