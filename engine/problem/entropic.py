@@ -13,8 +13,8 @@ from ..core.arrays import Floats
 
 _MOST_STEPS = 80
 _TIED = 1e-13
-_SETTLED = 1e-11
-"""The error in the entropy at which the search for z ends."""
+ROUGH = 1e-6
+"""An error in the entropy that is enough for the risk alone, which is off by its square."""
 
 
 class Tilted(NamedTuple):
@@ -25,8 +25,11 @@ class Tilted(NamedTuple):
     """1/z. It is infinite where k or more losses tie for the worst, which is then the risk."""
 
 
-def tilted(losses: Floats, confidence: float) -> Tilted:
-    """For each series of losses along the last axis, by Newton's method in ln(1/z), kept within a bracket."""
+def tilted(losses: Floats, confidence: float, settled: float = 1e-11) -> Tilted:
+    """For each series of losses along the last axis, by Newton's method in ln(1/z), kept within a bracket.
+
+    It ends once the entropy is off by less than `settled`.
+    """
     periods = losses.shape[-1]
     tail = (1 - confidence) * periods
     series = losses.reshape(-1, periods)
@@ -55,7 +58,7 @@ def tilted(losses: Floats, confidence: float) -> Tilted:
         low, high = np.where(excess > 0, log_tilt, low), np.where(excess > 0, high, log_tilt)
         log_tilt = log_tilt + excess / np.maximum(variance, np.abs(excess) / 2 + 1e-300)
         log_tilt = np.where((low < log_tilt) & (log_tilt < high), log_tilt, (low + high) / 2)
-        done = np.abs(excess) < (_SETTLED if step < _MOST_STEPS - 1 else np.inf)
+        done = np.abs(excess) < (settled if step < _MOST_STEPS - 1 else np.inf)
         if done.any():
             found, rest = at[done], ~done
             risk[found] += (log_mean / tilt)[done]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..estimates import Estimates
-from .entropic import tilted
+from .entropic import ROUGH, tilted
 from .linear import TailMeasure
 from .risk import Offer, RiskMeasure
 
@@ -51,7 +51,7 @@ class EVaR(TailMeasure, SmoothMeasure):
     )
 
     def of_returns(self, returns: Floats) -> Floats:
-        return tilted(_falls(returns) if self.needs_path else -returns, self.confidence).risk
+        return tilted(_falls(returns) if self.needs_path else -returns, self.confidence, ROUGH).risk
 
     def tangent(self, returns: Floats) -> tuple[float, Floats]:
         losses = _falls(returns) if self.needs_path else -returns
@@ -61,7 +61,7 @@ class EVaR(TailMeasure, SmoothMeasure):
     def curvature(self, returns: Floats, directions: Floats) -> Floats:
         """The directions' covariance under the tilted shares, less the part that a change in z takes up, over z."""
         losses = _falls(returns) if self.needs_path else -returns
-        _, shares, tilt = tilted(losses, self.confidence)
+        _, shares, tilt = tilted(losses, self.confidence, ROUGH)
         moves = _moves_of_falls(losses, directions) if self.needs_path else -directions
         root = np.sqrt(shares)
         moves, own = (moves - (moves @ shares)[:, None]) * root, (losses - losses @ shares) * root
@@ -181,7 +181,7 @@ def _through_falls(slopes: Floats, falls: Floats) -> Floats:
     """Slopes in the falls, none negative, as slopes in the returns. A return lessens each fall up to the next peak."""
     from_here = slopes[::-1].cumsum()
     from_next_peak = np.maximum.accumulate(np.where((falls == 0)[::-1], from_here, 0.0))
-    return from_next_peak[::-1] - from_here[::-1]
+    return np.asarray(from_next_peak[::-1] - from_here[::-1])
 
 
 def _moves_of_falls(falls: Floats, directions: Floats) -> Floats:

@@ -61,7 +61,7 @@ class TrackingError(RiskMeasure):
     def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
         import cvxpy as cp
 
-        root = np.linalg.qr(scale * self.factor(estimates), mode="r")
+        root = np.linalg.qr(scale * self.factor(estimates)).R
         return cp.norm(root[:, :-1] @ weights + root[:, -1] * (1 - cp.sum(weights))), []
 
     def contributions(self, weights: Floats, estimates: Estimates) -> Floats:

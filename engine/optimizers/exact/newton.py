@@ -125,4 +125,5 @@ class Newton:
                 stiffness = min(1.3 * stiffness, 1e3)
             stiffness = max(stiffness, 1e-7)
         active = step.shares > 0
-        return Solution(steps.snapped(legs), least, step.cuts[active], step.shares[active], step.multipliers, sound)
+        legs = steps.snapped(legs, 2e-10)  # An eased target leaves crumbs of other assets.
+        return Solution(legs, least, step.cuts[active], step.shares[active], step.multipliers, sound)

@@ -18,7 +18,7 @@ _NO_BOUND = 1e30
 _SETTINGS = {"primal_tol": 1e-11, "cycle_tol": 1000, "eps_prox": 0}
 """The last steps gain less than DAQP's rounding, which it would take for cycling. Proximal steps blur multipliers."""
 _MOST_PIVOTS = 8
-_AT_BOUND = 1e-12
+_AT_BOUND = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +48,12 @@ class Steps:
         """`rows` are the polytope's, and last the means."""
         self._within, self._all_rows, self._hessian_at = within, rows, hessian
         self._lower, self._upper = np.maximum(within.lower, -reach), np.minimum(within.upper, reach)
-        # At the greatest mean a single point is allowed, and rounding can hide it.
-        self._row_lower = np.append(within.row_lower, target - 1e-11).clip(-_NO_BOUND)
+        self._row_lower = np.append(within.row_lower, target).clip(-_NO_BOUND)
         self._row_upper = np.append(within.row_upper, np.inf).clip(max=_NO_BOUND)
         self._movable = self._upper > self._lower
         self._few = np.count_nonzero(self._movable) <= FEW_LEGS // 4
         self._flag = 0
+        self._hessian: Floats
         self.length = 0.0
         """The last step's d′Hd."""
 
@@ -83,6 +83,9 @@ class Steps:
         self._work_on(np.flatnonzero(chosen), legs, near.slope)
         if step := self.next(legs, near.cuts[np.argsort(near.shares)], 1.0):
             return step
+        # At the greatest mean a single point is allowed, and rounding can hide it.
+        self._row_lower[-1] -= 1e-11
+        self._floors[len(self._at) + len(self._rows) - 1] -= 1e-11
         self.firm_up()
         return self.next(legs, near.slope[None], 1.0)
 
@@ -143,10 +146,10 @@ class Steps:
         self._sense = np.zeros(len(self._floors), dtype=np.int32)
         self._sense[len(at)] = _EQUALITY
 
-    def snapped(self, legs: Floats) -> Floats:
+    def snapped(self, legs: Floats, rounding: float = _AT_BOUND) -> Floats:
         """With those that are within rounding of a bound on it."""
         lower, upper = self._lower, self._upper
-        return np.where(legs < lower + _AT_BOUND, lower, np.where(legs > upper - _AT_BOUND, upper, legs))
+        return np.where(legs < lower + rounding, lower, np.where(legs > upper - rounding, upper, legs))
 
     def next(self, legs: Floats, cuts: Floats, stiffness: float) -> Solution | None:
         """The next legs to try, with the highest cut's value there as their risk.

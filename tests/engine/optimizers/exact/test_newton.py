@@ -7,9 +7,9 @@ import pytest
 import engine
 from engine.core.progress import silent
 from engine.frontier.landmarks import benchmark_spot
+from engine.optimizers import optimizer_for
 from engine.optimizers.exact.fast_paths import fast_program
 from engine.optimizers.exact.general import GeneralProgram
-from engine.optimizers import optimizer_for
 from engine.optimizers.search.optimizer import LocalSearch
 from engine.problem import Constraints, Problem, RiskSettings
 from tests.plain_models import SCALE, estimates_of, plain_model, random_constraints, random_returns, solved
