@@ -3,6 +3,7 @@
 import os
 import pickle
 import resource
+import signal
 import subprocess
 import sys
 import time
@@ -57,6 +58,8 @@ def ask_rival(module: str, question: object, seconds: float) -> Any:
     try:
         done = subprocess.run(command, input=pickle.dumps(question), capture_output=True, cwd=ROOT, timeout=seconds)
     except subprocess.TimeoutExpired:
+        return None
+    if done.returncode == -signal.SIGALRM:  # A rival may set its own cap, which starts after its imports.
         return None
     if done.returncode:
         sys.exit(f"{module} failed:\n{done.stderr.decode()}")

@@ -16,7 +16,7 @@ from engine.frontier import Frontier
 from engine.market.market import Market
 
 from .common import ask_rival, print_table, timed
-from .frontiers import IMPORTS, disagreement, stocks
+from .frontiers import disagreement, stocks
 from .rival_measures import NAMES, POINTS, RIVALS
 
 TARGET = 30
@@ -46,7 +46,7 @@ def row(market: Market, measure: str) -> list[str]:
     cap = max(LEAST_CAP, math.ceil(1.2 * TARGET * seconds))
     cells, times, weights = [], [], []
     for rival in RIVALS:
-        answer = ask_rival("benchmarks.rival_measures", (rival, measure, returns.tolist()), cap + IMPORTS)
+        answer = ask_rival("benchmarks.rival_measures", (rival, measure, returns.tolist(), cap), cap + 120)
         if answer is None:
             cells.append(f"over {cap}")
             times.append((float(cap), "over "))

@@ -1,5 +1,6 @@
 """Each rival's 20-point frontier of a risk measure, by its own method. This runs in the rivals' environment."""
 
+import signal
 import time
 from collections.abc import Callable
 from typing import Any
@@ -47,17 +48,20 @@ def riskfolio() -> Callable[[pd.DataFrame, str], Any]:
 RIVALS = {"skfolio": skfolio, "Riskfolio-Lib": riskfolio}
 
 
-def answer(question: tuple[str, str, list[list[float]]]) -> tuple[float, list[list[float]]]:
+def answer(question: tuple[str, str, list[list[float]], int]) -> tuple[float, list[list[float]]]:
     """The shortest time of up to three runs, imports apart, and the weights of the points found: none if it failed."""
-    rival, measure, values = question
+    rival, measure, values, cap = question
     trace, returns = RIVALS[rival](), pd.DataFrame(values).add_prefix("A")
     times: list[float] = []
     while len(times) < 3 and sum(times) < 1.5:
+        signal.alarm(cap)  # It ends the process, even inside a solver.
         started = time.perf_counter()
         try:
             weights = np.array(trace(returns, measure), dtype=float)
         except Exception as error:  # noqa: BLE001 - each rival fails in its own way, and the table reports it
             print(f"{rival} failed on {measure}: {error!r}")
             return time.perf_counter() - started, []
+        finally:
+            signal.alarm(0)
         times.append(time.perf_counter() - started)
     return min(times), weights[np.isfinite(weights).all(axis=1)].tolist()

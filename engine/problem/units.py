@@ -54,7 +54,7 @@ class Units:
     def risk_name(self) -> str:
         """The measure inside a sentence: "volatility", "CVaR 95%"."""
         label = self.measure.label
-        return label if label[1:2].isupper() or label.startswith("VaR") else label[0].lower() + label[1:]
+        return label if label[1:2].isupper() or label.startswith(("VaR", "Gini")) else label[0].lower() + label[1:]
 
     @property
     def ratio_label(self) -> str:

@@ -25,8 +25,9 @@ class TrackingProgram(QuadraticProgram):
     def _solve_one(self, target: float) -> tuple[Floats, Floats] | None:
         if self._built_on is not self._at:
             factor = self._factor[self._at]
-            self._workspace, self._built_on = _Workspace(self, self._at, factor @ factor.T), self._at
+            self._products = factor @ self._factor.T
+            self._workspace, self._built_on = _Workspace(self, self._at, self._products[:, self._at]), self._at
         return self._workspace.solve(target)
 
     def _gradient(self, legs: Floats) -> Floats:
-        return np.asarray(legs @ self._factor @ self._factor.T)
+        return np.asarray(legs[:, self._at] @ self._products)
