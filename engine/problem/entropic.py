@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 
-_MOST_STEPS = 80
+_QUICK_STEPS, _MOST_STEPS = 9, 80
 _TIED = 1e-13
 ROUGH = 1e-6
 """An error in the entropy that is enough for the risk alone, which is off by its square."""
@@ -32,6 +32,8 @@ def tilted(losses: Floats, confidence: float, settled: float = 1e-11) -> Tilted:
     """
     periods = losses.shape[-1]
     tail = (1 - confidence) * periods
+    if losses.ndim == 1 and (quick := _untied(losses, tail, settled)):
+        return quick
     series = losses.reshape(-1, periods)
     worst = series.max(axis=1)
     below = series - worst[:, None]
@@ -65,3 +67,23 @@ def tilted(losses: Floats, confidence: float, settled: float = 1e-11) -> Tilted:
             shares[found], tilts[found] = terms[done] / total[done, None], tilt[done]
             at, below, log_tilt, low, high = at[rest], below[rest], log_tilt[rest], low[rest], high[rest]
     return Tilted(risk.reshape(losses.shape[:-1]), shares.reshape(losses.shape), tilts.reshape(losses.shape[:-1]))
+
+
+def _untied(losses: Floats, tail: float, settled: float) -> Tilted | None:
+    """For one series, without the bracket, which takes most of a solver's time. None unless it soon settles."""
+    worst = float(losses.max())
+    below = losses - worst
+    depth = -float(below.sum()) / len(losses)
+    if not depth > 0:
+        return None
+    squares, tilt = below * below, (2 - 1.5 * math.log(tail / len(losses))) / depth
+    for _ in range(_QUICK_STEPS):
+        terms = np.exp(below * tilt)
+        total = float(terms.sum())
+        mean, log_mean = tilt * float(terms @ below) / total, math.log(total / tail)
+        excess = log_mean - mean
+        if abs(excess) < settled:
+            return Tilted(np.asarray(worst + log_mean / tilt), terms / total, np.asarray(tilt))
+        variance = tilt * tilt * float(terms @ squares) / total - mean * mean
+        tilt *= math.exp(excess / max(variance, abs(excess)))
+    return None
