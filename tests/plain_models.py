@@ -12,6 +12,7 @@ SCALE = 100
 
 def estimates_of(returns, **more):
     names = tuple(f"A{i}" for i in range(returns.shape[1]))
+    more.setdefault("benchmark", returns.mean(axis=1) + 0.002 * np.cos(np.arange(len(returns)) ** 2))
     return Estimates(names, returns.mean(axis=0), np.atleast_2d(np.cov(returns.T)), returns, 252, **more)
 
 
@@ -63,12 +64,15 @@ def plain_model(estimates, risk, constraints, portfolio=None):
     rules += [value <= most for value, _, most in spans if most is not None]
 
     losses = -r
-    if risk.measure in ("cdar", "max_drawdown"):
+    if risk.measure in ("edar", "ulcer", "cdar", "max_drawdown"):
         losses = cp.Variable(periods, nonneg=True)
         rules += [losses[0] >= -r[0], losses[1:] >= losses[:-1] - r[1:]]
     z = cp.Variable()
     tail = z + cp.sum(cp.pos(losses - z)) / ((1 - risk.confidence) * periods)
     below = centred if risk.hurdle is None else r - SCALE * risk.hurdle
+    if risk.measure in ("evar", "edar", "ulcer", "gini", "tracking_error"):
+        value = _smooth_measure(risk, losses, estimates.benchmark, rules, returns @ w)
+        return w, SCALE * estimates.mean @ w + interest, value, rules
     value = {
         "volatility": cp.norm(centred) / np.sqrt(periods - 1),
         "semideviation": cp.norm(cp.neg(below)) / np.sqrt(periods - 1),
@@ -87,6 +91,23 @@ def plain_model(estimates, risk, constraints, portfolio=None):
         sold = sum(abs(weight) for name, weight in portfolio.items() if name not in names)
         rules += [cp.norm1(w - np.array([portfolio.get(name, 0) for name in names])) + sold <= constraints.max_turnover]
     return w, SCALE * estimates.mean @ w + interest, value, rules
+
+
+def _smooth_measure(risk, losses, benchmark, rules, risky):
+    """Appends to the rules. `risky` are the returns without interest, which moves no deviation."""
+    periods = losses.size
+    if risk.measure == "ulcer":
+        return cp.norm(losses) / np.sqrt(periods)
+    if risk.measure == "gini":
+        first, second = np.triu_indices(periods, 1)
+        return cp.norm1(risky[first] - risky[second]) / len(first)
+    if risk.measure == "tracking_error":
+        known = np.flatnonzero(~np.isnan(benchmark))
+        leads = risky[known] - SCALE * benchmark[known]
+        return cp.norm(leads - cp.mean(leads)) / np.sqrt(len(known) - 1)
+    t, z, u, above = cp.Variable(), cp.Variable(nonneg=True), cp.Variable(periods), cp.Variable(periods)
+    rules += [above >= losses, cp.ExpCone(above - t, z * np.ones(periods), u), cp.sum(u) <= z]
+    return t - z * np.log((1 - risk.confidence) * periods)
 
 
 def solved(objective, rules):

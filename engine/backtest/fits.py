@@ -95,6 +95,8 @@ class Fitter:
             raise StudyError("This method needs a benchmark. Choose one.")
         if terms.backtest.tracking_limit is not None and self.timeline.benchmark is None:
             raise StudyError("A limit on tracking error needs a benchmark. Choose one.")
+        if plan.risk.needs_benchmark and self.timeline.benchmark is None:
+            raise StudyError(f"{plan.risk.label} needs a benchmark to be measured against. Choose one.")
         if plan.rule.method == "track_index" and not self._limits.budget[0] <= 1 <= self._limits.budget[1]:
             raise ConstraintError("An index tracker is fully invested. Give it a budget of 100%.")
         _require_known("There is a weight for", plan.rule.weights, names)

@@ -45,7 +45,7 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
     long_only = _long_only(constraints)
     free = min(assets, 4 * assets**0.5) if long_only else assets
     size = 1 + (min(most or assets, free) / 20) ** 2
-    if risk.offers & Offer.QUADRATIC:
+    if risk.offers & (Offer.QUADRATIC | Offer.TRACKING):
         return (0.02 if assets > 40 or not long_only else 0.01) * size * (1 + risk.needs_scenarios * periods / 1000)
     if Offer.LINEAR in risk.offers:
         risk = cast(LinearMeasure, risk)
@@ -63,7 +63,9 @@ def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
         free = min(assets, 4 * assets**0.5)
     else:
         free = assets if constraints.max_gross is None else min(assets, 12 * assets**0.5)
-    if Offer.VARIANCE in risk.offers:
+    if risk.provable and Offer.GRADIENT in risk.offers:
+        return (0.003 + 1e-4 * free + 3e-7 * free**3) * (1 + periods / 2000) * (2 if risk.needs_path else 1)
+    if risk.offers & (Offer.VARIANCE | Offer.TRACKING):
         return 1e-4 + 3e-9 * assets**2 + 3e-11 * free**3
     weight = 1.0
     if Offer.LINEAR in risk.offers:

@@ -112,6 +112,8 @@ class Problem(Printable):
     @cached_property
     def risk_scale(self) -> float:
         """A typical asset's deviation. Solvers divide by it, since they take daily variances for zero."""
+        if own := self.risk.scale(self.estimates):
+            return own
         moving = np.sort(self.estimates.sd[self.estimates.sd > 1e-12])
         return float(moving[len(moving) // 2]) if len(moving) else 1.0
 

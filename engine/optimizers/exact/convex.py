@@ -76,7 +76,7 @@ class ConvexOptimizer(Optimizer):
         return self._least
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
-        best = line_search(self.problem, objective, known, self._at)
+        best = line_search(self.problem, objective, known, self._at, self._fast.precision if self._fast else 0.0)
         return best and self.ties.settled(best)
 
     @cached_property
@@ -92,6 +92,7 @@ class ConvexOptimizer(Optimizer):
         counts_interest = (Offer.LINEAR in risk.offers and not cast(LinearMeasure, risk).centred) or (
             Offer.SEMIVARIANCE in risk.offers and cast(Semideviation, risk).hurdle is not None
         )
+        counts_interest |= Offer.GRADIENT in risk.offers and abs(first.risk) <= 1e-7 * self.problem.risk_scale
         nudge = (1e-6 if counts_interest else 1e-3) * min(step, self.problem.top[0] - first.mean)
         if nudge <= 1e-12 * self.problem.mean_scale:
             return first
@@ -125,7 +126,10 @@ class ConvexOptimizer(Optimizer):
                 for i, point in zip(at_end, self._checked(self._fast, eased, silent), strict=True):
                     points[i] = point or points[i]
         if doubted := _doubted(points):
-            for i, second in zip(doubted, self._checked(self._general, reachable[doubted], progress), strict=True):
+            seconds: list[Portfolio | None] = [None] * len(doubted)
+            if self.problem.risk.suits_conic_solver(self.problem.estimates):
+                seconds = self._checked(self._general, reachable[doubted], progress)
+            for i, second in zip(doubted, seconds, strict=True):
                 at_top = check(self.problem, self.problem.top[1][None]) if reachable[i] == self.problem.top[0] else []
                 answers = [point for point in (second, points[i], *at_top) if point is not None]
                 if not answers:

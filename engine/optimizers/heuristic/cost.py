@@ -2,6 +2,7 @@
 
 from ...plugins.registry import plugins
 from ...problem import Constraints, RiskMeasure
+from ...problem.smooth import EVaR
 from ..settings import OptimizerSettings
 
 
@@ -11,6 +12,7 @@ def seconds_per_point(
     """Fitted to runs on daily stock returns; good to a factor of about three."""
     moving = (5e-7 + 6e-8 * assets) * _repair_factor(constraints or Constraints())
     per_period = (4e-8 if risk.needs_path else 1e-8 if risk.convex else 2e-8) + 6e-11 * assets
+    per_period += 6e-8 * isinstance(risk, EVaR)
     scoring = periods * per_period if risk.needs_scenarios else 6e-11 * assets**2
     if settings.name == "slsqp":
         steps = min(settings.evaluations / assets, 10 + assets * (2 if risk.needs_scenarios else 0.3))

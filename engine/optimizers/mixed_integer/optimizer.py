@@ -26,12 +26,13 @@ class MixedInteger(LocalSearch):
 
     def __init__(self, problem: Problem, settings: OptimizerSettings) -> None:
         super().__init__(problem, settings)
-        if not problem.risk.offers & (Offer.QUADRATIC | Offer.LINEAR | Offer.QUANTILE):
+        self._quadratic = bool(problem.risk.offers & (Offer.QUADRATIC | Offer.TRACKING))
+        if not (self._quadratic or problem.risk.offers & (Offer.LINEAR | Offer.QUANTILE)):
+            limited = " under limits on holdings" * problem.risk.provable
             raise StudyError(
-                f"{problem.risk.label} has no quadratic or linear form, so no exact method can minimise it. "
+                f"{problem.risk.label} has no quadratic or linear form, so no exact method can minimise it{limited}. "
                 'Choose the optimizer "auto", or a measure such as CVaR.'
             )
-        self._quadratic = bool(problem.risk.offers & Offer.QUADRATIC)
 
     @property
     def method(self) -> str:

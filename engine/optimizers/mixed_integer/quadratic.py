@@ -9,6 +9,7 @@ import pyscipopt
 from ...core.arrays import Floats
 from ...core.errors import SolverError
 from ...problem.quadratic import Semideviation
+from ...problem.tracking_error import TrackingError
 from .model import Model, Outcome
 
 _SIZE = 100.0
@@ -58,6 +59,12 @@ def solve_quadratic(model: Model, seconds: float) -> Outcome:
         line = returns.mean(axis=0) if risk.hurdle is None else risk.hurdle * problem.polytope.sign / problem.risk_scale
         shortfalls = (line - returns) * stretch / np.sqrt(len(returns) - 1)
         scip.setObjective(program.sum_of_squares(shortfalls, model.start, positive_only=True))
+    elif isinstance(risk, TrackingError) and problem.limits.budget == (1, 1):
+        leads = risk.factor(problem.estimates)[:, :-1] * (stretch / problem.risk_scale)
+        scip.setObjective(_variance(program, model, leads.T @ leads))
+    elif isinstance(risk, TrackingError):
+        root = np.linalg.qr(risk.factor(problem.estimates, problem.polytope)).R
+        scip.setObjective(program.sum_of_squares(root * (stretch / problem.risk_scale), model.start))
     else:
         scip.setObjective(_variance(program, model, problem.estimates.covariance * (stretch / problem.risk_scale) ** 2))
     start = scip.createSol()

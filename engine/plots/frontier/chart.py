@@ -109,7 +109,9 @@ def _frontiers(view: FrontierView) -> Iterator[Trace]:
 def _landmarks(view: FrontierView) -> Iterator[Trace]:
     problem, units = view.frontier.problem, view.units
     yield asset_spots(problem.assets, *landmarks.each_asset(problem), units)
-    if (tangency := view.notable.get("max_ratio")) and not view.formulation.out_of_sample:
+    # Cash has a tracking error of its own, so mixing it in gives no straight line.
+    straight = not problem.risk.needs_benchmark
+    if (tangency := view.notable.get("max_ratio")) and straight and not view.formulation.out_of_sample:
         means, risks = landmarks.allocation_line(problem, tangency)
         yield line(units.risk(risks), units.mean(means), _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")
     names = {title: name for name, title in view.titles.items()}

@@ -55,8 +55,13 @@ def covering(*factors):
 def reason_to_refuse(source, measure, constraint, optimizer):
     if source == "assumptions" and measure != "volatility":
         return "needs a history"
-    if source == "simulated" and measure in ("cdar", "max_drawdown"):
+    if source == "simulated" and measure in ("edar", "ulcer", "cdar", "max_drawdown"):
         return "follows a path"
+    if source in ("file", "yahoo") and measure == "tracking_error":
+        return "needs a benchmark"
+    limited = "max_assets" in CONSTRAINTS[constraint]
+    if optimizer == "exact" and limited and measure in ("evar", "edar", "gini", "ulcer"):
+        return "[Nn]o exact|conflict"
     if optimizer == "exact" and measure.startswith("modified"):
         return "[Nn]o exact|conflict"
     return "conflict" if constraint == "conflict" else None
