@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import StudyError
 from ..core.phrases import listing, percent
+from .factor_covariance import Covariance
 from .sample import Sample
 
 _USUAL_AVERSION = 2.5
@@ -44,12 +45,12 @@ class Blend:
         return text
 
 
-def blend(sample: Sample, covariance: Floats) -> Blend:
+def blend(sample: Sample, covariance: Covariance) -> Blend:
     """Π = δΣw, and Π + τΣP′(PτΣP′ + Ω)⁻¹(Q − PΠ). With Ω = diag(PτΣP′)·(1 − c)/c, τ cancels."""
     weights, views = market_weights(sample.assets, sample.market_caps), sample.settings.views
     premium, variance = weights @ sample.mean - sample.risk_free, weights @ covariance @ weights
     aversion = float(premium / variance) if premium > 0 and variance > 0 else _USUAL_AVERSION
-    prior = posterior = sample.risk_free + aversion * covariance @ weights
+    prior = posterior = sample.risk_free + aversion * (covariance @ weights)
     if views:
         picks = np.array([view.pick(sample.assets) for view in views])
         surprise = np.array([view.annual_return for view in views]) / sample.periods_per_year - picks @ prior

@@ -10,9 +10,10 @@ from ..core.arrays import Floats, Ints
 from ..core.errors import StudyError
 from ..core.phrases import counted
 from ..core.printing import Printable, Printout, first_rows, in_percent
+from .factor_covariance import Covariance, among, as_matrix
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Estimates(Printable):
     """Expected returns, a covariance and scenarios, as arrays in the order of `assets`, in fractions per period.
 
@@ -22,24 +23,52 @@ class Estimates(Printable):
 
     assets: tuple[str, ...]
     mean: Floats
-    covariance: Floats
-    scenarios: Floats | None = None
+    compact_covariance: Covariance
+    """The covariance as it is kept: for many assets, as factors plus a diagonal where it has that form."""
+    scenarios: Floats | None
     """Equally likely returns, scenarios by assets, whose column means are `mean`."""
-    periods_per_year: float = 1
-    risk_free: float = 0.0
+    periods_per_year: float
+    risk_free: float
     """What cash earns."""
-    borrowing_spread: float = 0.0
+    borrowing_spread: float
     """What borrowed cash costs above `risk_free`."""
-    sequential: bool = True
+    sequential: bool
     """Whether the scenarios follow one another in time, as a drawdown needs."""
-    warnings: tuple[str, ...] = ()
-    benchmark: Floats | None = None
+    warnings: tuple[str, ...]
+    benchmark: Floats | None
     """The benchmark's return in each scenario. NaN where it has none for that period alone."""
+
+    def __init__(
+        self,
+        assets: tuple[str, ...],
+        mean: Floats,
+        covariance: Covariance | None = None,
+        scenarios: Floats | None = None,
+        periods_per_year: float = 1,
+        risk_free: float = 0.0,
+        borrowing_spread: float = 0.0,
+        sequential: bool = True,
+        warnings: tuple[str, ...] = (),
+        benchmark: Floats | None = None,
+        *,
+        compact_covariance: Covariance | None = None,
+    ) -> None:
+        # `replace` reads every field, so `covariance` is none: that would build the matrix. Given, it comes first.
+        compact_covariance = compact_covariance if covariance is None else covariance
+        if compact_covariance is None:
+            raise TypeError("Estimates need a covariance.")
+        given = locals()
+        vars(self).update({name: given[name] for name in self.__dataclass_fields__})
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance matrix, assets by assets. One that is kept as factors is built when first asked for."""
+        return as_matrix(self.compact_covariance)
 
     @cached_property
     def sd(self) -> Floats:
         """Each asset's volatility."""
-        return np.sqrt(np.maximum(np.diag(self.covariance), 0))
+        return np.sqrt(np.maximum(self.compact_covariance.diagonal(), 0))
 
     def to_frame(self, yearly: bool = False) -> pd.DataFrame:
         """Each asset's `mean` and `volatility`: per period, or `yearly`, times the periods in a year and its root."""
@@ -89,6 +118,6 @@ class Estimates(Printable):
             self,
             assets=tuple(self.assets[i] for i in at),
             mean=self.mean[at],
-            covariance=self.covariance[np.ix_(at, at)],
+            compact_covariance=among(self.compact_covariance, at),
             scenarios=None if self.scenarios is None else self.scenarios[:, at],
         )

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ..core.arrays import Bools, Floats
 from ..core.errors import StudyError
 from ..core.labelled import by_name
 from ..core.phrases import listing
@@ -19,6 +18,7 @@ from ..market.history import History
 from ..market.quality import screened
 from .black_litterman import Blend, blend
 from .covariances import COVARIANCES
+from .degeneracies import degeneracies
 from .estimates import Estimates
 from .means import MEANS
 from .rates import mean_risk_free, per_period
@@ -32,8 +32,8 @@ class EstimateSettings(EstimatorSettings):
     """How expected returns and the covariance are estimated: a study's [estimates] table. Rates are yearly fractions.
 
     Means are "historical", "exponential", "bayes_stein", "capm", "black_litterman" or "typed". Covariances are "auto",
-    "sample", "exponential", "ledoit_wolf", "single_index" or "factors". A view is a dict, such as
-    {"assets": "KO", "versus": "PEP", "annual_return": 0.02, "confidence": 0.5}.
+    "sample", "exponential", "ledoit_wolf", "oas", "constant_correlation", "denoised", "gerber", "single_index" or
+    "factors". A view is a dict, such as {"assets": "KO", "versus": "PEP", "annual_return": 0.02, "confidence": 0.5}.
 
     >>> settings = engine.EstimateSettings(mean="bayes_stein", covariance="ledoit_wolf", risk_free=0.03)
     """
@@ -111,7 +111,7 @@ def estimate_sample(sample: Sample) -> Estimates:
         sample.periods_per_year,
         sample.risk_free,
         _borrowing_spread(sample.settings, sample.risk_free, sample.periods_per_year),
-        warnings=(*sample.warnings, *_degeneracies(sample.assets, covariance)),
+        warnings=(*sample.warnings, *degeneracies(sample.assets, covariance)),
         benchmark=None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan),
     )
 
@@ -129,7 +129,7 @@ def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: i
         raise StudyError(f'Assumptions have no column of rates "{settings.risk_free}". Give risk_free as a number.')
     risk_free = per_period(settings.risk_free, periods_per_year)
     spread = _borrowing_spread(settings, risk_free, periods_per_year)
-    warnings = tuple(_degeneracies(given.assets, given.covariance))
+    warnings = tuple(degeneracies(given.assets, given.covariance))
     # Cash typed as a twelfth of the yearly rate is cash at that rate, though the rate itself is compounded down.
     at_the_rate = (given.sd == 0) & np.isclose(given.mean * periods_per_year, settings.risk_free, rtol=1e-3, atol=0)
     mean = np.where(at_the_rate & (periods_per_year > 1), risk_free, given.mean)
@@ -145,30 +145,3 @@ def _borrowing_spread(settings: EstimatorSettings, risk_free: float, periods_per
     return max(spread, 0.0)
 
 
-def _degeneracies(assets: tuple[str, ...], covariance: Floats) -> list[str]:
-    """Names the assets that make the covariance singular on their own or in pairs."""
-    sd = np.sqrt(np.maximum(np.diag(covariance), 0))
-    still = sd <= 1e-12
-    warnings = []
-    if still.any():
-        warnings.append(f"The returns of {listing(assets[i] for i in np.flatnonzero(still))} never vary, as for cash.")
-    scale = np.where(still, 0, 1 / np.maximum(sd, 1e-12))
-    correlation = np.abs(covariance * scale * scale[:, None])
-    if np.count_nonzero(close := correlation > 0.9999) == np.count_nonzero(~still):
-        return warnings
-    perfect = correlation > 1 - 1e-10
-
-    def pairs(among: Bools) -> str:
-        return listing(f"{assets[i]} with {assets[j]}" for i, j in np.argwhere(np.triu(among, 1)))
-
-    if np.triu(perfect, 1).any():
-        warnings.append(
-            f"Some assets are perfectly correlated ({pairs(perfect)}), so other weights may do equally well. Twins, "
-            "which have the same returns, share their weight as evenly as the limits allow."
-        )
-    if (close & ~perfect).any():
-        warnings.append(
-            f"Some assets are almost perfectly correlated ({pairs(close & ~perfect)}), so rounding in their prices may "
-            "decide their weights, and short sales magnify it. Keep one of each pair."
-        )
-    return warnings

@@ -9,18 +9,19 @@ from ..core.errors import StudyError
 from ..core.phrases import listing, percent, suggestion
 from ..core.settings import Choice
 from .black_litterman import blend
+from .factor_covariance import Covariance, FactorCovariance, among
 from .sample import Sample
 
 
-def historical(sample: Sample, covariance: Floats) -> Floats:
+def historical(sample: Sample, covariance: Covariance) -> Floats:
     return sample.mean
 
 
-def exponential(sample: Sample, covariance: Floats) -> Floats:
+def exponential(sample: Sample, covariance: Covariance) -> Floats:
     return sample.decaying_weights() @ sample.returns
 
 
-def bayes_stein(sample: Sample, covariance: Floats) -> Floats:
+def bayes_stein(sample: Sample, covariance: Covariance) -> Floats:
     """Jorion (1986): shrink toward g, the least-variance portfolio's mean, by (n + 2)/(n + 2 + T·d′Σ⁻¹d), d = μ − g.
 
     Cash is left out: there is no luck in its return.
@@ -29,18 +30,23 @@ def bayes_stein(sample: Sample, covariance: Floats) -> Floats:
     periods, assets = len(sample.returns), len(risky)
     if not assets:
         return sample.mean
-    precision = np.linalg.pinv(covariance[np.ix_(risky, risky)], hermitian=True, rcond=1e-12)
-    if precision.sum() <= 0:
+    sides = np.column_stack([np.ones(assets), sample.mean[risky] - sample.mean[risky].mean()])
+    if isinstance(covariance := among(covariance, risky), FactorCovariance):
+        solved = covariance.solve(sides)
+    else:
+        solved = np.linalg.pinv(covariance, hermitian=True, rcond=1e-12) @ sides
+    precision, lead = solved.sum(axis=0)
+    if precision <= 0:
         raise StudyError("Bayes-Stein needs assets that do not hedge each other exactly. Choose historical returns.")
-    grand = precision.sum(axis=0) @ sample.mean[risky] / precision.sum()
-    distance = sample.mean[risky] - grand
-    share = (assets + 2) / (assets + 2 + periods * distance @ precision @ distance)
+    from_grand = np.array([-lead / precision, 1])
+    distance = sides @ from_grand
+    share = (assets + 2) / (assets + 2 + periods * distance @ solved @ from_grand)
     shrunk = sample.mean.copy()
     shrunk[risky] -= share * distance
     return shrunk
 
 
-def capm(sample: Sample, covariance: Floats) -> Floats:
+def capm(sample: Sample, covariance: Covariance) -> Floats:
     model = sample.market_model("The CAPM")
     if model.market_premium <= 0:
         sample.warnings.append("The benchmark earned less than cash in these dates, so the CAPM rewards a low beta.")
@@ -48,7 +54,7 @@ def capm(sample: Sample, covariance: Floats) -> Floats:
     return sample.risk_free + model.beta * model.market_premium
 
 
-def black_litterman(sample: Sample, covariance: Floats) -> Floats:
+def black_litterman(sample: Sample, covariance: Covariance) -> Floats:
     _note_cash_at_the_rate(sample, "Black-Litterman")
     return blend(sample, covariance).posterior
 
@@ -61,7 +67,7 @@ def _note_cash_at_the_rate(sample: Sample, model: str) -> None:
         sample.warnings.append(f"{model} expects the risk-free rate of any riskless asset, though {earned}.")
 
 
-def typed(sample: Sample, covariance: Floats) -> Floats:
+def typed(sample: Sample, covariance: Covariance) -> Floats:
     given = sample.settings.annual_means
     for name in given:
         if name not in sample.assets:
@@ -77,7 +83,7 @@ def typed(sample: Sample, covariance: Floats) -> Floats:
     return np.where(np.isnan(yearly), sample.mean, means)
 
 
-MEANS: dict[str, Choice[Callable[[Sample, Floats], Floats]]] = {
+MEANS: dict[str, Choice[Callable[[Sample, Covariance], Floats]]] = {
     "historical": Choice("Historical", "The arithmetic average of past returns.", historical),
     "exponential": Choice("Exponentially weighted", "Recent periods count more.", exponential),
     "bayes_stein": Choice("Bayes-Stein", "Past averages pulled toward a common one, to damp luck.", bayes_stein),

@@ -36,9 +36,14 @@ def without_rounding(sample: Sample) -> Sample:
         return np.asarray(np.abs(lead) <= 3 * spread / np.sqrt(periods) + 1e-15)
 
     def same(first: int, others: Ints) -> Bools:
-        apart = sample.returns[:, others] - sample.returns[:, [first]]
-        spread = apart.std(axis=0)
-        return np.asarray((spread <= min(noise, 1e-2 * sd[first])) & by_chance(apart.mean(axis=0), spread))
+        # Twins' deviations never differ by more than this, so a few periods rule out most assets.
+        early = sample.deviations[:8, others] - sample.deviations[:8, [first]]
+        near = np.asarray(np.abs(early).max(axis=0) <= noise * np.sqrt(periods))
+        if near.any():
+            apart = sample.returns[:, others[near]] - sample.returns[:, [first]]
+            spread = apart.std(axis=0)
+            near[near] = (spread <= min(noise, 1e-2 * sd[first])) & by_chance(apart.mean(axis=0), spread)
+        return near
 
     steady = (sd <= noise) & (sd > 0)
     groups = alike(sd, noise, same)

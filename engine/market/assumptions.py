@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 from ..core.errors import DataError
 from ..core.phrases import counted, listing, suggestion
 from ..core.presentable import Overview
@@ -95,9 +95,13 @@ class Assumptions(Printable):
     @cached_property
     def digest(self) -> str:
         """A hash of the whole content."""
-        numbers = np.concatenate([self.mean, self.sd, self.correlation.ravel()])
+        numbers = np.concatenate([self.mean, self.sd, self._correlations_from()])
         described = (self.assets, self.name, self.notes, self.warnings, self.frequency)
         return hashlib.sha256(repr(described).encode() + numbers.tobytes()).hexdigest()
+
+    def _correlations_from(self) -> Floats:
+        """Numbers that decide the correlations."""
+        return self.correlation.ravel()
 
     def overview(self) -> Overview:
         """The assumptions as a table, and their correlations as a chart."""
@@ -111,6 +115,8 @@ class Assumptions(Printable):
                 raise DataError(f'{self.name}: there is no asset "{name}". {suggestion(name, self.assets)}')
         if twice := sorted(name for name, times in Counter(assets).items() if times > 1):
             raise DataError(f"{self.name}: {listing(twice)} is chosen more than once. Name each asset once.")
-        at = np.array([position[name] for name in assets], dtype=np.intp)
+        return self._subset(assets, np.array([position[name] for name in assets], dtype=np.intp))
+
+    def _subset(self, assets: tuple[str, ...], at: Ints) -> "Assumptions":
         correlation = self.correlation[np.ix_(at, at)]
         return replace(self, assets=assets, mean=self.mean[at], sd=self.sd[at], correlation=correlation)

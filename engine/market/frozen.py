@@ -18,7 +18,11 @@ def frozen(prices: pd.DataFrame) -> Bools:
     """True where a price repeats for longer than a holiday, in a series that moves too often for that to be chance."""
     values, days = prices.to_numpy(dtype=np.float64), day_numbers(pd.DatetimeIndex(prices.index))
     found = np.zeros(values.shape, dtype=bool)
-    for column, series in enumerate(values.T):
+    # Only a series with a gap, or with enough equal prices in a row, needs a closer look.
+    repeats = values[_LEAST_REPEATS:] == values[:-_LEAST_REPEATS]
+    repeats &= values[_LEAST_REPEATS:] == values[_LEAST_REPEATS - 1 : -1]
+    for column in np.flatnonzero(repeats.any(axis=0) | ~(values > 0).all(axis=0)):
+        series = values[:, column]
         rows = np.flatnonzero(series > 0)
         level = series[rows]
         edges = np.flatnonzero(np.diff(level[1:] == level[:-1], prepend=False, append=False)).reshape(-1, 2)

@@ -109,10 +109,14 @@ def jumps(market: Market) -> pd.DataFrame:
     robust deviations. A fourfold rise or fall always is. Prices alone cannot tell a true shock from a false one.
     """
     grid = _Grid.of(market)
-    prices = np.where((grid.prices > 0) & (grid.prices < np.inf), grid.prices, np.nan)
-    latest = np.maximum.accumulate(np.where(np.isnan(prices), 0, np.arange(len(grid.dates))), axis=1)
-    moves = np.log(prices[:, 1:] / np.take_along_axis(prices, latest[:, :-1], axis=1))
-    column, step = (np.abs(moves) >= _LEAST_JUMP).nonzero()
+    prices, valid = grid.prices, (grid.prices > 0) & (grid.prices < np.inf)
+    latest, before = np.broadcast_to(np.arange(len(grid.dates), dtype=np.int32), prices.shape), prices[:, :-1]
+    if not valid.all():
+        prices, latest = np.where(valid, prices, np.nan), np.maximum.accumulate(latest * valid, axis=1)
+        before = np.take_along_axis(prices, latest[:, :-1], axis=1)
+    moves = prices[:, 1:] / before
+    np.log(moves, out=moves)
+    column, step = ((moves >= _LEAST_JUMP) | (moves <= -_LEAST_JUMP)).nonzero()
     move = moves[column, step]
     alone = move - _market_moves(moves, step)
     suspects, suspect = np.unique(column, return_inverse=True)
@@ -163,11 +167,11 @@ def jump_warnings(market: Market) -> list[str]:
 def frozen_warnings(market: Market) -> list[str]:
     """One warning that names the assets whose price seems to be carried forward, or none."""
     grid = _Grid.of(market)
-    still = frozen(pd.DataFrame(grid.prices.T, grid.dates)).T
+    still = frozen(pd.DataFrame(grid.prices.T, grid.dates, copy=False)).T
+    halted = still.any(axis=1)
     named = [
         f"{name} ({counted(int(rows.sum()), 'date')} from {grid.dates[rows.argmax()]:%Y-%m-%d})"
-        for name, rows in zip(grid.names, still, strict=True)
-        if rows.any()
+        for name, rows in zip(grid.names[halted], still[halted], strict=True)
     ]
     if not named:
         return []

@@ -1,23 +1,27 @@
 """An invented market whose true means and covariances are known, so that estimates can be scored against them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import DataError
+from ..core.memory import PRICE_BYTES, require_memory
 from .assumptions import Assumptions
 from .frequency import PERIODS_PER_YEAR
 from .market import Market
 
-MOST_STOCKS = 500
+MOST_STOCKS = 5_000
 MOST_YEARS = 100
 INDEX = "INDEX"
 
 _DAYS = PERIODS_PER_YEAR["daily"]
 # The real bundled stocks end in the same year, so one choice of dates suits both.
 _LAST_YEAR = 2022
+_ROWS = 252
 _MARKET_VOLATILITY = 0.16
 _SECTOR_BETAS = {
     "Technology": 1.3,
@@ -49,19 +53,27 @@ class Shock:
         sd = np.sqrt(chances @ (centres**2 + spreads**2))
         return cls(chances, centres / sd, spreads / sd)
 
-    def draw(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
-        state = rng.choice(len(self.chances), size=shape, p=self.chances)
-        return self.centres[state] + self.spreads[state] * rng.standard_normal(shape)
+    def draw(self, days: int, copies: int, rng: np.random.Generator) -> Iterator[tuple[slice, Floats]]:
+        """A few days at a time, to spare memory. All the states are drawn before any normal number."""
+        states = [
+            (rows, rng.choice(len(self.chances), size=(rows.stop - rows.start, copies), p=self.chances).astype(np.int8))
+            for rows in _stretches(days)
+        ]
+        for rows, state in states:
+            yield rows, self.centres[state] + self.spreads[state] * rng.standard_normal(state.shape)
 
     def cumulant(self, loading: Floats) -> Floats:
         """K(a) = log E[exp(aX)], for each loading a."""
         a = loading[..., None]
         return np.asarray(np.log1p(np.expm1(a * self.centres + (a * self.spreads) ** 2 / 2) @ self.chances))
 
-    def link(self, loading: Floats) -> Floats:
-        """K(a_i + a_j) − K(a_i) − K(a_j), for each pair of stocks that feel the same shock."""
-        alone = self.cumulant(loading)
-        return self.cumulant(np.add.outer(loading, loading)) - np.add.outer(alone, alone)
+    def link(self, first: Floats, second: Floats) -> Floats:
+        """K(a + b) − K(a) − K(b), for the loadings a and b of stocks that feel the same shock."""
+        return self.cumulant(first + second) - (self.cumulant(first) + self.cumulant(second))
+
+
+def _stretches(count: int) -> list[slice]:
+    return [slice(first, min(first + _ROWS, count)) for first in range(0, count, _ROWS)]
 
 
 # Calm, nervous and wild days. The market's wild days lean to losses.
@@ -96,15 +108,20 @@ class FactorModel:
 
     def draw(self, days: int, rng: np.random.Generator) -> Floats:
         """Simple returns, days by stocks. The days are independent."""
-        log_growth = np.zeros((days, len(self.mean))) + np.log1p(self.mean)
+        log_growth = np.tile(np.log1p(self.mean), (days, 1))
         for shock, loading, felt in self._shocks():
-            log_growth += loading * shock.draw((days, int(felt.max()) + 1), rng)[:, felt] - shock.cumulant(loading)
-        return np.expm1(log_growth)
+            cumulant = shock.cumulant(loading)
+            for rows, drawn in shock.draw(days, int(felt.max()) + 1, rng):
+                log_growth[rows] += loading * drawn[:, felt] - cumulant
+        return np.expm1(log_growth, out=log_growth)
 
-    def covariance(self) -> Floats:
-        """The exact covariance of the simple returns."""
-        links = sum(shock.link(loading) * np.equal.outer(felt, felt) for shock, loading, felt in self._shocks())
-        return np.asarray(np.outer(1 + self.mean, 1 + self.mean) * np.expm1(links))
+    def covariances(self, first: Ints, second: Ints) -> Floats:
+        """Of the simple returns of the stocks at these positions, which are broadcast together. They are exact."""
+        links = sum(
+            shock.link(loading[first], loading[second]) * (felt[first] == felt[second])
+            for shock, loading, felt in self._shocks()
+        )
+        return np.asarray((1 + self.mean[first]) * (1 + self.mean[second]) * np.expm1(links))
 
     def _shocks(self) -> list[tuple[Shock, Floats, Ints]]:
         """Each kind of shock, the loadings on it, and which of its independent copies each stock feels."""
@@ -115,22 +132,53 @@ class FactorModel:
         ]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Truth(Assumptions):
+    """The moments of some of a model's stocks. Their correlations are worked out when first asked for."""
+
+    correlation: Floats = field(init=False)
+    model: FactorModel
+    stocks: Ints
+
+    def __post_init__(self) -> None:
+        """A model's moments are consistent, and need no check."""
+
+    def __getattr__(self, name: str) -> Floats:
+        if name != "correlation":
+            raise AttributeError(name)
+        return self.covariance / np.outer(self.sd, self.sd)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """The covariance matrix."""
+        stocks = self.stocks
+        return np.vstack([self.model.covariances(stocks[rows, None], stocks) for rows in _stretches(len(stocks))])
+
+    def _correlations_from(self) -> Floats:
+        return np.concatenate([self.stocks, *vars(self.model).values()])
+
+    def _subset(self, assets: tuple[str, ...], at: Ints) -> "Truth":
+        return replace(self, assets=assets, mean=self.mean[at], sd=self.sd[at], stocks=self.stocks[at])
+
+
 def synthetic_market(stocks: int = 100, years: int = 10, seed: int = 0) -> Market:
     """Daily prices of invented stocks and of their index. The same seed and count of stocks give the same truth."""
     for what, count, most in [("stocks", stocks, MOST_STOCKS), ("years", years, MOST_YEARS)]:
         if not 1 <= count <= most:
-            raise DataError(f"A synthetic market cannot have {count:,} {what}. Choose from 1 to {most}.")
+            raise DataError(f"A synthetic market cannot have {count:,} {what}. Choose from 1 to {most:,}.")
     if seed < 0:
         raise DataError(f"A synthetic market cannot have the seed {seed}. Choose 0 or more.")
+    require_memory({"invent fewer stocks or fewer years": PRICE_BYTES * stocks * years * _DAYS})
     rng = np.random.default_rng(seed)
     model = FactorModel.invent(stocks, rng)
     first_prices = rng.lognormal(np.log(50), 0.9, stocks)
-    prices = np.vstack([first_prices, 1 + model.draw(years * _DAYS, rng)]).cumprod(axis=0)
+    prices = np.vstack([first_prices, 1 + model.draw(years * _DAYS, rng)])
+    prices.cumprod(axis=0, out=prices)
     # Every stock has the same number of shares, so its price stands for its capitalisation.
     index = 1000 * prices.sum(axis=1) / first_prices.sum()
     names = tuple(f"SYN{number:03d}" for number in range(1, stocks + 1))
-    covariance = model.covariance()
-    sd = np.sqrt(np.diag(covariance))
+    every = np.arange(stocks)
+    sd = np.sqrt(model.covariances(every, every))
     sector_names = list(_SECTOR_BETAS)
     return Market(
         pd.DataFrame(np.column_stack([prices, index]), index=_calendar(years), columns=[*names, INDEX]),
@@ -139,7 +187,7 @@ def synthetic_market(stocks: int = 100, years: int = 10, seed: int = 0) -> Marke
         name="Synthetic market",
         credit=f"Synthetic prices, drawn at random with seed {seed}: an example for teaching. No such stocks exist.",
         sectors={name: sector_names[sector] for name, sector in zip(names, model.sector, strict=True)},
-        truth=Assumptions(names, model.mean, sd, covariance / np.outer(sd, sd), name="The synthetic market's truth"),
+        truth=Truth(names, model.mean, sd, "The synthetic market's truth", model=model, stocks=every),
     )
 
 

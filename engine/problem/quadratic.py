@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.phrases import percent
 from ..estimates import Estimates
+from ..estimates.factor_covariance import FactorCovariance
 from .risk import Offer, RiskMeasure
 
 
@@ -30,18 +31,23 @@ class Volatility(RiskMeasure):
         return np.asarray(returns.std(axis=-1, ddof=1))
 
     def value(self, weights: Floats, estimates: Estimates) -> Floats:
-        variance = np.einsum("...i,...i->...", weights @ estimates.covariance, weights)
+        if isinstance(covariance := estimates.compact_covariance, FactorCovariance):
+            return np.sqrt(covariance.variance(weights))
+        variance = np.einsum("...i,...i->...", weights @ covariance, weights)
         return np.asarray(np.sqrt(np.maximum(variance, 0)))
 
     def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
         import cvxpy as cp
 
-        values, vectors = np.linalg.eigh(estimates.covariance * scale**2)
+        if isinstance(covariance := estimates.compact_covariance, FactorCovariance):
+            shared, own = scale * covariance.loadings.T @ weights, cp.multiply(scale * np.sqrt(covariance.own), weights)
+            return cp.norm(cp.hstack([shared, own])), []
+        values, vectors = np.linalg.eigh(covariance * scale**2)
         return cp.norm((vectors * np.sqrt(np.maximum(values, 0))).T @ weights), []
 
     def contributions(self, weights: Floats, estimates: Estimates) -> Floats:
         risk = self.value(weights, estimates)
-        return weights * (estimates.covariance @ weights) / risk if risk > 0 else np.zeros_like(weights)
+        return weights * (estimates.compact_covariance @ weights) / risk if risk > 0 else np.zeros_like(weights)
 
 
 @dataclass(frozen=True)

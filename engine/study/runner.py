@@ -27,6 +27,7 @@ from ..parallel.cluster import connect
 from ..parallel.workers import Workers
 from .data import ORIGINS
 from .file import read_study
+from .memory import require_room
 from .result import Result
 from .source import Files, Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads
 from .study import Study
@@ -61,6 +62,7 @@ def run(
         source = _load(study, folder, progress)
     else:
         study, source = load_given(study, market, folder)
+    require_room(study, source, 1 if scheduler else workers)
     kept = None if checkpoint is None else Checkpoint(Path(checkpoint), study.model_dump_json() + source.digest)
     # The matrices are small, so more threads only add waiting, and would change the last digits with the machine.
     with threadpool_limits(1), connect(scheduler) if scheduler else nullcontext() as client:
@@ -130,6 +132,7 @@ def _narrowed(
 
 def run_on(study: Study, source: Source, progress: Progress = silent, workers: Workers | None = None) -> Result:
     """The result of a study on data that are already loaded."""
+    require_room(study, source)
     kind = import_module(f".kinds.{study.kind}", __package__)
     import_solver(study.optimizer)
     started = time.perf_counter()
@@ -140,5 +143,6 @@ def run_on(study: Study, source: Source, progress: Progress = silent, workers: W
 
 
 def expected_seconds(study: Study, source: Source) -> float:
-    """A rough forecast of a run's time on one core, good to a factor of about three."""
+    """A rough forecast of a run's time on one core, good to a factor of about three. Raises if it cannot fit."""
+    require_room(study, source)
     return float(import_module(f".kinds.{study.kind}", __package__).expected_seconds(study, source))

@@ -1,5 +1,8 @@
 """The expected return and the risk of each point and of each asset, and Black-Litterman's prior."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +10,7 @@ from ...core.arrays import Floats
 from ...estimates import Blend, Sample, prior_and_posterior
 from ...frontier import landmarks
 from ...frontier.rounding import rounded
+from ...problem import Problem
 from ..black_litterman import prior_against_posterior
 from ..catalogue import Chart, Table
 from .titles import status
@@ -19,7 +23,7 @@ def points(plotted: Plotted) -> Table:
     frontier, problem = view.frontier, view.frontier.problem
     weights = np.array([rounded(row, problem.limits) for row in frontier.weights])
     held = {f"Weight of {name}": one for name, one in zip(problem.assets, weights.T, strict=True) if one.any()}
-    figures = _in_and_out_of_sample(view, frontier.weights) | held
+    figures = _in_and_out_of_sample(view, partial(landmarks.scored, weights=frontier.weights)) | held
     described = {"Point": np.arange(len(weights)) + 1, "Status": [status(point) for point in frontier.points]}
     return Table("Frontier", pd.DataFrame(described | figures), dict.fromkeys(figures, ".2%"))
 
@@ -28,16 +32,16 @@ def assets(plotted: Plotted) -> Table:
     """Each asset's expected return and risk."""
     view = view_of(plotted)
     names = view.frontier.problem.assets
-    figures = _in_and_out_of_sample(view, np.eye(len(names)))
+    figures = _in_and_out_of_sample(view, landmarks.each_asset)
     return Table("Estimates", pd.DataFrame({"Asset": names} | figures), dict.fromkeys(figures, ".2%"))
 
 
-def _in_and_out_of_sample(view: FrontierView, weights: Floats) -> dict[str, Floats]:
+def _in_and_out_of_sample(view: FrontierView, score: Callable[[Problem], tuple[Floats, Floats]]) -> dict[str, Floats]:
     units = view.units
-    means, risks = landmarks.scored(view.frontier.problem, weights)
+    means, risks = score(view.frontier.problem)
     figures = {units.mean_label: units.mean(means), units.risk_label: units.risk(risks)}
     if held_out := view.formulation.out_of_sample:
-        means, risks = landmarks.scored(held_out.problem, weights)
+        means, risks = score(held_out.problem)
         figures["Average return out of sample"] = units.mean(means)
         figures[f"{units.measure.label} out of sample"] = units.risk(risks)
     return figures

@@ -43,7 +43,7 @@ def test_the_truth_follows_a_selection(century):
     assert century.select(["SYN003", "INDEX"]).truth is None
 
 
-@pytest.mark.parametrize("arguments", [{"stocks": 0}, {"stocks": 501}, {"years": 0}, {"years": 101}, {"seed": -1}])
+@pytest.mark.parametrize("arguments", [{"stocks": 0}, {"stocks": 5_001}, {"years": 0}, {"years": 101}, {"seed": -1}])
 def test_a_size_out_of_range_is_refused(arguments):
     with pytest.raises(DataError, match="A synthetic market cannot have"):
         synthetic_market(**arguments)
