@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .errors import StudyError
 
-PRICE_BYTES = 56
+PRICE_BYTES = 44
 """For each price: the table, and the copies of it that returns, checks and estimates make."""
 
 _PROGRAM_BYTES = 200e6

@@ -152,13 +152,17 @@ COVARIANCES: dict[str, Choice[Callable[[Sample], Covariance]]] = {
     "exponential": Choice("Exponentially weighted", "Recent periods count more.", exponential),
     "ledoit_wolf": Choice("Ledoit-Wolf", "Shrunk toward equal, uncorrelated risks, to damp noise.", ledoit_wolf),
     "oas": Choice(
-        "OAS", "Oracle approximating shrinkage: as Ledoit-Wolf, by the amount that suits normal returns.", oracle_approximating
+        "OAS",
+        "Oracle approximating shrinkage: as Ledoit-Wolf, by the amount that suits normal returns.",
+        oracle_approximating,
     ),
     "constant_correlation": Choice(
         "Constant correlation", "Every correlation is shrunk toward the average one.", constant_correlation
     ),
     "denoised": Choice("Denoised", "Keeps only the patterns of correlation that are too strong to be luck.", denoised),
-    "gerber": Choice("Gerber", "Counts how often assets move together, ignoring small moves and the size of large ones.", gerber),
+    "gerber": Choice(
+        "Gerber", "Counts how often assets move together, ignoring small moves and the size of large ones.", gerber
+    ),
     "single_index": Choice("Single index", "Assets move together only through the benchmark.", single_index),
     "factors": Choice("Statistical factors", "Assets share only a few principal components.", statistical_factors),
 }

@@ -45,7 +45,11 @@ def _close_pairs(covariance: Covariance, scale: Floats) -> tuple[list[Ints], lis
     perfect, close = [], []
     for first in range(0, len(at), _ROWS):
         rows = slice(first, first + _ROWS)
-        block = loadings[rows] @ loadings[first:].T if isinstance(covariance, FactorCovariance) else covariance[rows, first:]
+        block = (
+            loadings[rows] @ loadings[first:].T
+            if isinstance(covariance, FactorCovariance)
+            else covariance[rows, first:]
+        )
         sizes = np.abs(block * scale[first:] * scale[rows, None])
         np.fill_diagonal(sizes, 0)
         if sizes.max() > _CLOSE:

@@ -143,5 +143,3 @@ def _borrowing_spread(settings: EstimatorSettings, risk_free: float, periods_per
     if spread < -1e-15:
         raise StudyError("The borrowing rate is below the risk-free rate, which would be free money. Raise it.")
     return max(spread, 0.0)
-
-

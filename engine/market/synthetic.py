@@ -11,6 +11,7 @@ from ..core.arrays import Floats, Ints
 from ..core.errors import DataError
 from ..core.memory import PRICE_BYTES, require_memory
 from .assumptions import Assumptions
+from .files.limits import MOST_CELLS
 from .frequency import PERIODS_PER_YEAR
 from .market import Market
 
@@ -166,6 +167,11 @@ def synthetic_market(stocks: int = 100, years: int = 10, seed: int = 0) -> Marke
     for what, count, most in [("stocks", stocks, MOST_STOCKS), ("years", years, MOST_YEARS)]:
         if not 1 <= count <= most:
             raise DataError(f"A synthetic market cannot have {count:,} {what}. Choose from 1 to {most:,}.")
+    if stocks * years * _DAYS > MOST_CELLS:
+        raise DataError(
+            f"A synthetic market cannot have {stocks:,} stocks for {years} years, which is more than the limit of "
+            f"{MOST_CELLS:,} prices. Choose fewer stocks, or at most {MOST_CELLS // (stocks * _DAYS)} years."
+        )
     if seed < 0:
         raise DataError(f"A synthetic market cannot have the seed {seed}. Choose 0 or more.")
     require_memory({"invent fewer stocks or fewer years": PRICE_BYTES * stocks * years * _DAYS})

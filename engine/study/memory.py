@@ -10,7 +10,7 @@ from .study import Study
 
 # In bytes, for each number of its kind. They count the working copies, and are fitted to the peaks of runs.
 _PAIR = 40
-_SCENARIO = 60
+_SCENARIO = 40
 _WEIGHT = 80
 _CANDIDATE = 120
 _POSITION = 24
@@ -30,7 +30,9 @@ def expected_bytes(study: Study, source: Source, workers: int = 1) -> dict[str, 
     points = len(study.frontier.targets or ()) or study.frontier.points
     needs = {"choose fewer assets or dates": float(PRICE_BYTES * prices)}
     if not _stays_in_factors(study, periods, assets):
-        needs[f"choose fewer than {assets:,} assets, since this work needs a matrix of all their pairs"] = _PAIR * assets**2
+        needs[f"choose fewer than {assets:,} assets, since this work needs a matrix of all their pairs"] = (
+            _PAIR * assets**2
+        )
     if study.kind == "options" or study.scenarios.simulate:
         needs["simulate fewer scenarios"] = _SCENARIO * periods * assets
     if study.kind != "tracking" and (risk := study.risk.build()).needs_scenarios:

@@ -18,6 +18,8 @@ _SETTLED = 1e-15
 _MOST_STEPS = 400
 _FEW_PRICES = 64
 _RIDGE = 1e-12
+_LONG_STEP = 4.0
+"""Times the size of the prices. Needlessly large ones would drown the proof in rounding."""
 
 
 class DualNewton:
@@ -34,13 +36,13 @@ class DualNewton:
         self._anchor = np.zeros(len(self._flat))
         self._is_factor = 1.0 * (np.arange(columns.shape[1]) < factors)
         self._free, self._products = np.zeros(len(root), dtype=bool), np.zeros((columns.shape[1],) * 2)
-        self._cholesky: Floats | None = None
+        self._cholesky: Floats = np.zeros((0, 0))
 
     def solve(self, sides: Floats, prices: Floats) -> tuple[Floats, Floats] | None:
         """The variables and the prices, from a guess at the prices; or None. A last side of −inf lifts its row."""
         count = len(sides) - int(sides[-1] == -np.inf)
         columns, is_factor, sides = self._columns[:, :count], self._is_factor[:count], sides[:count]
-        prices, self._cholesky = prices[:count], None
+        prices = prices[:count]
         wanted = columns @ prices + self._centre
         wanted[self._flat] += self._pull * self._anchor
         held = self._clipped(wanted)
@@ -56,15 +58,15 @@ class DualNewton:
                 continue
             if (step := self._newton_step(miss, (wanted >= self._lower) & (wanted < self._upper))) is None:
                 return None
+            if (longest := np.abs(step).max()) > _LONG_STEP:
+                step *= min(_LONG_STEP * (1 + np.abs(prices).max()) / longest, 1.0)
             change, descent, bend = columns @ step, float(miss @ step), float(step @ (is_factor * step))
             # Adding the change, and not pricing afresh, keeps the rounding of large prices out of the rows.
             further = wanted + change
             after = self._clipped(further)
             rise = (after - held) @ (further - (after + held) / 2)
             if rise + bend / 2 > -0.9 * descent:
-                # At the greatest mean the slope only just reaches zero, and stays there: rounding must not hide that.
-                level = min(self._rounding(after) * float(np.abs(step).sum()), -descent / 2)
-                length = self._best_length(wanted, change, descent + level, bend)
+                length = self._best_length(wanted, change, descent, bend)
                 step = step * length
                 further = wanted + length * change
                 after = self._clipped(further)
@@ -80,12 +82,13 @@ class DualNewton:
 
     def _newton_step(self, miss: Floats, free: Bools) -> Floats | None:
         count = len(miss)
-        if self._refresh(free) or self._cholesky is None:
+        if self._refresh(free) or len(self._cholesky) != count:
             hessian = self._products[:count, :count].copy()
             # With fewer free variables than rows the step is very long, and the line search cuts it.
             hessian.flat[:: count + 1] += self._is_factor[:count] + _RIDGE * (1 + hessian.diagonal())
             self._cholesky, failed = dpotrf(hessian.T, overwrite_a=True, clean=False)
             if failed:
+                self._cholesky = np.zeros((0, 0))
                 return None
         return np.asarray(dpotrs(self._cholesky, -miss)[0])
 
@@ -121,6 +124,7 @@ class DualNewton:
         low, high = 0, len(corners) - 1
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if slope(corners[middle]) < 0 else (low, middle)
+            # At the greatest mean the slope only just reaches zero, and stays there. Going on would inflate the prices.
+            low, high = (middle, high) if slope(corners[middle]) < 0.01 * descent else (low, middle)
         below, above = slope(corners[low]), max(slope(corners[high]), 0.0)
         return float(corners[low] + (corners[high] - corners[low]) * below / (below - above))

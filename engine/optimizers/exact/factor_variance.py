@@ -79,7 +79,9 @@ class FactorProgram(VarianceProgram):
     @cached_property
     def _sides(self) -> Floats:
         polytope = self.polytope
-        return np.append(np.zeros(self._factors), np.where(polytope.row_lower == polytope.row_upper, polytope.row_lower, 0))
+        return np.append(
+            np.zeros(self._factors), np.where(polytope.row_lower == polytope.row_upper, polytope.row_lower, 0)
+        )
 
     @cached_property
     def _dual(self) -> DualNewton:
