@@ -18,6 +18,8 @@ from .weights import top_holdings, weight_area
 
 _HOVER = "Return %{y:.2%}, risk %{x:.2%}"
 _MOST_LABELS = 30
+_CROWD = 500
+"""More dots than this would hide the labels that cross them."""
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -138,7 +140,11 @@ def named_spots(
 
 def asset_spots(assets: Sequence[str], means: Floats, risks: Floats, units: Units) -> Trace:
     colours = asset_colours(assets, range(len(assets))) if len(assets) <= _MOST_LABELS else GREY
-    return named_spots(assets, means, risks, units, "Assets", colours, showlegend=False)
+    spots = named_spots(assets, means, risks, units, "Assets", colours, showlegend=False)
+    if len(assets) > _CROWD:
+        faint = {"opacity": 0.3}
+        spots |= {"marker": spots["marker"] | faint | {"size": 3}, "unselected": {"marker": faint}}
+    return spots
 
 
 def frontier_weights(

@@ -20,6 +20,8 @@ def draw() -> None:
         return
     with box, st.container(key="examples", width=400, gap="xsmall"):
         bundled = {one.title: (one.description, partial(_bundled, name)) for name, one in DATASETS.items()}
+        large = "Five years of an invented market, with as many stocks as a study can hold."
+        bundled["5,000 invented stocks"] = (large, partial(_large_universe))
         _group("Bundled prices, for teaching", bundled)
         live = {title: (preset.description, partial(_preset, title)) for title, preset in PRESETS.items()}
         _group("Live prices from Yahoo, with the weights as My portfolio", live)
@@ -46,8 +48,13 @@ def _group(heading: str, choices: Mapping[str, tuple[str, Callable[[], None]]]) 
 
 def _bundled(name: str) -> None:
     origin.switch(name)
-    state.clear("data.assets")
+    state.clear("data.assets", "data.synthetic")
     st.session_state["no assets picked"] = False
+
+
+def _large_universe() -> None:
+    _bundled("synthetic")
+    state.put("data.synthetic", {"stocks": 5_000, "years": 5})
 
 
 def _preset(title: str) -> None:
