@@ -9,7 +9,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import engine
+from engine.estimates import Estimates
 from engine.estimates.factor_covariance import FactorCovariance
+from engine.frontier import Frontier
 from engine.market.synthetic import synthetic_market
 
 from .common import ask_rival, peak_megabytes, print_table, timed
@@ -18,11 +20,11 @@ _REPEATS = 7
 _COVARIANCES = ("auto", "factors")
 
 
-def proven(frontier: engine.Frontier) -> str:
+def proven(frontier: Frontier) -> str:
     return f"{sum(point.status == 'optimal' for point in frontier.points)} of {len(frontier.points)}"
 
 
-def traced(estimates: engine.Estimates) -> engine.Frontier:
+def traced(estimates: Estimates) -> Frontier:
     return engine.trace_frontier(engine.Problem(estimates), 50)
 
 

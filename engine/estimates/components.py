@@ -39,5 +39,5 @@ def components_above(deviations: Floats, least: float) -> Floats:
 
 def _components(deviations: Floats, values: Floats, vectors: Floats) -> Floats:
     if len(vectors) == deviations.shape[1]:
-        return np.asarray(vectors * np.sqrt(np.maximum(values, 0)) * deviations.any(axis=0)[:, None])
+        return np.asarray(vectors * np.sqrt(np.maximum(values, 0)) * deviations.any(axis=0, keepdims=True).T)
     return deviations.T @ vectors

@@ -59,7 +59,7 @@ def exponential(sample: Sample) -> Covariance:
             f"A decay of {sample.settings.decay:g} leaves about {effective:.0f} effective returns for "
             f"{len(sample.assets):,} assets, so the minimum variance is understated. Raise the decay."
         )
-    return _products(deviations, 1 / (1 - 1 / effective))
+    return _products(deviations, float(1 / (1 - 1 / effective)))
 
 
 def ledoit_wolf(sample: Sample) -> Covariance:
@@ -97,7 +97,9 @@ def constant_correlation(sample: Sample) -> Covariance:
     sd = sample.sd * sample.varies * np.sqrt((periods - 1) / periods)
     own = share * (1 - average) * sd**2
     if average < 0:
-        return as_matrix(_products(sample.deviations, (1 - share) / periods, own)) + share * average * np.outer(sd, sd)
+        # No factor can make every correlation negative.
+        matrix = as_matrix(_products(sample.deviations, (1 - share) / periods, own))
+        return np.asarray(matrix + share * average * np.outer(sd, sd))
     rows = np.vstack([sample.deviations * np.sqrt((1 - share) / periods), sd * np.sqrt(share * average)])
     return _products(rows, 1.0, own)
 

@@ -25,6 +25,10 @@ class FactorCovariance:
     __array_ufunc__ = None  # So that numpy leaves `weights @ covariance` to this class.
 
     def diagonal(self) -> Floats:
+        return self._variances
+
+    @cached_property
+    def _variances(self) -> Floats:
         return np.asarray(np.einsum("ik,ik->i", self.loadings, self.loadings) + self.own)
 
     def __rmatmul__(self, weights: Floats) -> Floats:

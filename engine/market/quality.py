@@ -168,7 +168,7 @@ def frozen_warnings(market: Market) -> list[str]:
     """One warning that names the assets whose price seems to be carried forward, or none."""
     grid = _Grid.of(market)
     still = frozen(pd.DataFrame(grid.prices.T, grid.dates, copy=False)).T
-    halted = still.any(axis=1)
+    halted = np.flatnonzero(still.any(axis=1))
     named = [
         f"{name} ({counted(int(rows.sum()), 'date')} from {grid.dates[rows.argmax()]:%Y-%m-%d})"
         for name, rows in zip(grid.names[halted], still[halted], strict=True)

@@ -114,7 +114,7 @@ class FactorModel:
             cumulant = shock.cumulant(loading)
             for rows, drawn in shock.draw(days, int(felt.max()) + 1, rng):
                 log_growth[rows] += loading * drawn[:, felt] - cumulant
-        return np.expm1(log_growth, out=log_growth)
+        return np.asarray(np.expm1(log_growth, out=log_growth))
 
     def covariances(self, first: Ints, second: Ints) -> Floats:
         """Of the simple returns of the stocks at these positions, which are broadcast together. They are exact."""

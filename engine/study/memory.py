@@ -46,7 +46,8 @@ def expected_bytes(study: Study, source: Source, workers: int = 1) -> dict[str, 
         needs["race fewer optimizers, seeds or points"] = _POSITION * runs * points * assets
     elif study.kind != "tracking":
         needs["ask for fewer points"] = _WEIGHT * points * (assets + periods)
-    if workers > 1 and study.kind != "frontier":
+        needs["draw fewer resamples"] = _POSITION * (study.frontier.resamples or 0) * points * assets
+    if workers > 1 and (study.kind != "frontier" or study.frontier.resamples):
         needs["use fewer workers"] = workers * sum(needs.values()) / 2
     return needs
 

@@ -74,4 +74,5 @@ class _FloatBlock(Block):
         grid = self.grid
         if (self.rows < grid.headings).any() or not np.isin(self.columns, np.flatnonzero(grid.is_float)).all():
             return None
-        return grid.floats[np.ix_(self.rows - grid.headings, grid.ranks[self.columns])]
+        # A frame keeps each column's numbers together.
+        return np.asarray(grid.floats.T[grid.ranks[self.columns]].take(self.rows - grid.headings, axis=1).T)
