@@ -41,7 +41,7 @@ class Volatility(RiskMeasure):
 
         if isinstance(covariance := estimates.compact_covariance, FactorCovariance):
             shared, own = scale * covariance.loadings.T @ weights, cp.multiply(scale * np.sqrt(covariance.own), weights)
-            return cp.norm(cp.hstack([shared, own])), []
+            return cp.norm(cp.hstack([shared, own]) if covariance.own.any() else shared), []
         values, vectors = np.linalg.eigh(covariance * scale**2)
         return cp.norm((vectors * np.sqrt(np.maximum(values, 0))).T @ weights), []
 

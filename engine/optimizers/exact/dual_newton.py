@@ -10,14 +10,14 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ...core.arrays import Bools, Floats
 
-LEAST_CURVATURE = 1e-6
+_LEAST_CURVATURE = 1e-9
 """A variable with less, such as cash, gets the rest as a pull toward its last value, until it stops moving."""
 
 _FEASIBLE = 1e-13
 _SETTLED = 1e-15
 _MOST_STEPS = 400
 _FEW_PRICES = 64
-_RIDGE = 1e-12
+_RIDGE = 1e-14
 _LONG_STEP = 4.0
 """Times the size of the prices. Needlessly large ones would drown the proof in rounding."""
 
@@ -28,11 +28,11 @@ class DualNewton:
     def __init__(
         self, columns: Floats, factors: int, curvature: Floats, centre: Floats, lower: Floats, upper: Floats
     ) -> None:
-        self._root = root = np.sqrt(np.maximum(curvature, LEAST_CURVATURE))
+        self._root = root = np.sqrt(np.maximum(curvature, _LEAST_CURVATURE))
         self._columns = np.divide(columns, root[:, None], out=columns)
         self._lower, self._upper, self._centre = lower * root, upper * root, centre * curvature / root
-        self._flat = np.flatnonzero(curvature < LEAST_CURVATURE)
-        self._pull = 1 - curvature[self._flat] / LEAST_CURVATURE
+        self._flat = np.flatnonzero(curvature < _LEAST_CURVATURE)
+        self._pull = 1 - curvature[self._flat] / _LEAST_CURVATURE
         self._anchor = np.zeros(len(self._flat))
         self._is_factor = 1.0 * (np.arange(columns.shape[1]) < factors)
         self._free, self._products = np.zeros(len(root), dtype=bool), np.zeros((columns.shape[1],) * 2)
@@ -50,7 +50,7 @@ class DualNewton:
             miss = held @ columns + is_factor * prices - sides
             if (size := np.abs(miss).max()) <= _FEASIBLE or (size <= 1e-9 and size <= 4 * self._rounding(held)):
                 moved = self._pull * (held[self._flat] - self._anchor)
-                if not len(moved) or np.abs(moved).max() * LEAST_CURVATURE**0.5 <= _SETTLED:
+                if not len(moved) or np.abs(moved).max() * _LEAST_CURVATURE**0.5 <= _SETTLED:
                     return held / self._root, np.append(prices, np.zeros(len(self._is_factor) - count))
                 self._anchor = held[self._flat]
                 wanted[self._flat] += moved

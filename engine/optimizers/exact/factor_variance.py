@@ -8,11 +8,12 @@ import numpy as np
 from ...core.arrays import Floats
 from ...estimates.factor_covariance import FactorCovariance, between
 from ...problem import Problem
-from ...problem.polytope import Polytope
 from .active_set import VarianceProgram
-from .dual_newton import LEAST_CURVATURE, DualNewton
+from .dual_newton import DualNewton
 
 _FEW_FACTORS = 64
+_FEW_FACTORS_FOR_LEGS = 600
+"""Cash and second legs leave flat directions, which slow the active-set method and can spoil its proof."""
 _MOST_ACTIVE = 900
 """With many factors, the active-set method is the quicker one until its legs are this many, or outnumber them."""
 
@@ -26,8 +27,9 @@ class FactorProgram(VarianceProgram):
         # Cash borrows the first asset's place, and its sign of zero takes the risk away.
         self._asset = self.polytope.asset % self.polytope.assets
         self._sign = self.polytope.sign * (self.polytope.asset < self.polytope.assets) / problem.risk_scale
-        self._most_active = 0.0 if self._factors <= _FEW_FACTORS else min(self._factors, _MOST_ACTIVE)
-        if np.median(covariance.own) < LEAST_CURVATURE * problem.risk_scale**2:
+        few = _FEW_FACTORS if len(self.polytope.asset) == self.polytope.assets else _FEW_FACTORS_FOR_LEGS
+        self._most_active = 0.0 if self._factors <= few else min(self._factors, _MOST_ACTIVE)
+        if np.median(covariance.own) < 1e-6 * problem.risk_scale**2:
             self._most_active = np.inf  # The dual divides by the diagonal, and a sample covariance has none.
         self._targets: list[float] = []
         self._prices: list[Floats] = []
@@ -85,7 +87,11 @@ class FactorProgram(VarianceProgram):
 
     @cached_property
     def _dual(self) -> DualNewton:
-        """Each row with a range gets a slack variable, which like cash has no variance."""
+        """Each row with a range gets a slack variable, which like cash has no variance.
+
+        An asset's legs fill one at a time, so its own variance splits into a square for each, (start + leg)². Legs
+        that fill out of turn only make that sum larger.
+        """
         polytope, count, factors = self.polytope, len(self.means), self._factors
         ranged = np.flatnonzero(polytope.row_lower != polytope.row_upper)
         columns = np.zeros((count + len(ranged), len(self._sides) + 1))
@@ -97,26 +103,7 @@ class FactorProgram(VarianceProgram):
             columns,
             factors,
             np.append(self._model.own[self._asset] * self._sign**2, none),
-            np.append(-polytope.sign * _other_legs(polytope), none),
+            np.append(-polytope.start, none),
             np.append(polytope.lower, polytope.row_lower[ranged]),
             np.append(polytope.binding_upper, polytope.row_upper[ranged]),
         )
-
-
-def _other_legs(polytope: Polytope) -> Floats:
-    """For each leg, the weight in its asset's other legs while it moves.
-
-    As a weight rises, its legs move one at a time: first the one that counts least against the caps. So an asset's own
-    variance splits into a square for each leg. Legs that move out of turn only make that sum larger.
-    """
-    others = np.zeros(len(polytope.asset))
-    ends = polytope.sign * polytope.lower, polytope.sign * polytope.upper
-    least, most = np.minimum(*ends), np.maximum(*ends)
-    order = np.lexsort((polytope.sign, polytope.rows.sum(axis=0) * polytope.sign, polytope.asset))
-    order = order[polytope.asset[order] < polytope.assets]
-    for apart in range(1, np.bincount(polytope.asset).max()):
-        earlier, later = order[:-apart], order[apart:]
-        same = polytope.asset[earlier] == polytope.asset[later]
-        others[later[same]] += most[earlier[same]]
-        others[earlier[same]] += least[later[same]]
-    return others
