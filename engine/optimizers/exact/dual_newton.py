@@ -18,6 +18,8 @@ _SETTLED = 1e-15
 _MOST_STEPS = 400
 _FEW_PRICES = 64
 _RIDGE = 1e-14
+_ENDLESS_PRICE = 1e12
+"""Prices grow without end where no portfolio is allowed."""
 _LONG_STEP = 4.0
 """Times the size of the prices. Needlessly large ones would drown the proof in rounding."""
 
@@ -56,17 +58,21 @@ class DualNewton:
                 wanted[self._flat] += moved
                 held = self._clipped(wanted)
                 continue
-            if (step := self._newton_step(miss, (wanted >= self._lower) & (wanted < self._upper))) is None:
+            step = self._newton_step(miss, (wanted >= self._lower) & (wanted < self._upper))
+            if step is None or (largest := float(np.abs(prices).max())) > _ENDLESS_PRICE:
                 return None
-            if (longest := np.abs(step).max()) > _LONG_STEP:
-                step *= min(_LONG_STEP * (1 + np.abs(prices).max()) / longest, 1.0)
+            reach = _LONG_STEP * (1 + largest) / float(np.abs(step).max())
+            if reach < 1:
+                step, reach = step * reach, 1.0
             change, descent, bend = columns @ step, float(miss @ step), float(step @ (is_factor * step))
             # Adding the change, and not pricing afresh, keeps the rounding of large prices out of the rows.
             further = wanted + change
             after = self._clipped(further)
-            rise = (after - held) @ (further - (after + held) / 2)
-            if rise + bend / 2 > -0.9 * descent:
-                length = self._best_length(wanted, change, descent, bend)
+            # A step that crosses no bound bends the dual by half of its descent. Far from that, its length is wrong.
+            bent = ((after - held) @ (further - (after + held) / 2) + bend / 2) / -descent
+            if not 0.1 < bent < 0.9:
+                reach = reach if bent <= 0.1 else 1.0
+                length = reach * self._best_length(wanted, reach * change, reach * descent, reach**2 * bend)
                 step = step * length
                 further = wanted + length * change
                 after = self._clipped(further)
