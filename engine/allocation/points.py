@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.memory import require_memory
 from ..estimates import EstimateSettings
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
@@ -46,6 +47,9 @@ def rules_on(
     `history` and `settings` are those of the problem's estimates. With them, a benchmark adds Treynor-Black, and
     capitalisations add Black-Litterman. Plug-ins need them too.
     """
+    require_memory(
+        {"choose fewer assets, since the rules need a matrix of all their pairs": 56 * len(problem.assets) ** 2}
+    )
     briefs = [RuleInput(problem, RuleSettings(method=method)) for method in _ON_ESTIMATES]
     if history is not None:
         sample = Sample.of(history, settings or EstimateSettings(), problem.estimates.risk_free, market_caps)

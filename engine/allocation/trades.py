@@ -65,7 +65,7 @@ class Trades:
             estimates,
             assets=tuple(map(str, range(len(drag)))),
             mean=estimates.mean @ mix - drag,
-            covariance=mix.T @ estimates.covariance @ mix,
+            compact_covariance=mix.T @ estimates.covariance @ mix,
             scenarios=None if estimates.scenarios is None else estimates.scenarios @ mix - drag,
         )
         return cls(Problem(net, problem.risk, pieces), mix, drag)

@@ -10,6 +10,7 @@ from ..market.history import History
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.constraints import TOLERANCE
+from ..problem.quadratic import Volatility
 from .trace import Frontier, FrontierSettings, solve_points, trace_frontier
 
 
@@ -39,7 +40,12 @@ def scored(problem: Problem, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def each_asset(problem: Problem) -> tuple[Floats, Floats]:
-    return scored(problem, np.eye(len(problem.assets)))
+    """The mean and the risk of each asset alone."""
+    estimates, count = problem.estimates, len(problem.assets)
+    if isinstance(problem.risk, Volatility):
+        return estimates.mean, estimates.sd
+    batches = np.array_split(np.arange(count), count // 200 + 1)
+    return estimates.mean, np.concatenate([problem.risk.value(np.eye(len(at)), estimates.subset(at)) for at in batches])
 
 
 def equal_weights(problem: Problem) -> Floats:

@@ -17,6 +17,7 @@ from ..core.presentable import Presentable
 from ..core.printing import Printout
 from ..core.progress import Progress, portion, silent
 from ..core.settings import Count, Number, Settings
+from ..estimates.factor_covariance import is_singular
 from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.portfolio import units_of, with_basis
@@ -235,7 +236,7 @@ def _too_few_returns(problem: Problem) -> list[str]:
         return []
     if problem.risk.needs_scenarios:
         remedy = "No shrunk covariance helps this measure: use more returns, or fewer assets."
-    elif np.linalg.matrix_rank(problem.estimates.subset(risky[:count]).covariance, hermitian=True) < count:
+    elif is_singular(problem.estimates.compact_covariance, risky[:count]):
         remedy = "Use more returns, or the Ledoit-Wolf covariance."
     else:
         return []

@@ -58,7 +58,7 @@ def _with_names_alone(frame: pd.DataFrame) -> pd.DataFrame:
 
 def has_assets_headed_like_fields(table: pd.DataFrame) -> bool:
     """Whether it is one column of dates and one for each asset, though some have names such as Value, Low or Spread."""
-    dates = [column for _, column in table.items() if not holds_numbers(column)]
+    dates = [table.iloc[:, at] for at, dtype in enumerate(table.dtypes) if dtype.kind not in "iuf"]
     plain = table.columns.nlevels == 1 and len(dates) == 1 and dates[0].is_unique and table.shape[1] > 2
     fields = _fields(table.columns)
     return plain and bool(fields) and not fields & _OF_ONE_ASSET and not {Field.OPEN, Field.HIGH, Field.LOW} <= fields

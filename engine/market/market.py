@@ -111,7 +111,8 @@ class Market(Printable):
         """The same market with these columns as its assets, as in market.select(["KO", "PEP"])."""
         assets = [assets] if isinstance(assets, str) else [str(name) for name in assets]
         for name in assets:
-            self.column(name)
+            if name not in self.table.columns:
+                self.column(name)
         if not assets:
             raise DataError(f"{self.name}: no asset is chosen. Choose at least one.")
         chosen = tuple(dict.fromkeys(assets))

@@ -66,6 +66,9 @@ def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
     if risk.provable and Offer.GRADIENT in risk.offers:
         return (0.003 + 1e-4 * free + 3e-7 * free**3) * (1 + periods / 2000) * (2 if risk.needs_path else 1)
     if risk.offers & (Offer.VARIANCE | Offer.TRACKING):
+        if 0 < periods <= assets and not _long_only(constraints):
+            # The covariance has a factor for each period, and each step solves for all their prices.
+            return 1e-4 + 3e-8 * assets * periods + 6e-11 * periods**3
         return 1e-4 + 3e-9 * assets**2 + 3e-11 * free**3
     weight = 1.0
     if Offer.LINEAR in risk.offers:

@@ -13,6 +13,7 @@ import numpy as np
 from ..core.arrays import Bools, Floats, Ints
 from ..core.progress import silent
 from ..estimates import Estimates
+from ..estimates.factor_covariance import between
 from ..estimates.twins import alike
 from ..problem import Limits, MaxRatio, Portfolio, Problem, check
 from ..problem.constraints import TOLERANCE
@@ -39,13 +40,17 @@ class Ties:
         """Groups of assets that neither the expected return nor the risk can tell apart."""
         problem, estimates = self.problem, self.problem.estimates
         scale = problem.risk_scale
-        columns, tolerance = estimates.covariance, 1e-12 * scale**2
-        if problem.risk.needs_scenarios:
-            columns, tolerance = estimates.require_scenarios(), 1e-10 * scale
+        tolerance = 1e-10 * scale if problem.risk.needs_scenarios else 1e-12 * scale**2
+
+        def columns(at: Ints) -> Floats:
+            if problem.risk.needs_scenarios:
+                return estimates.require_scenarios()[:, at]
+            return between(estimates.compact_covariance, np.arange(len(problem.assets)), at)
 
         def same(first: int, others: Ints) -> Bools:
             equal = np.abs(estimates.mean[others] - estimates.mean[first]) <= 1e-10 * problem.mean_scale
-            equal[equal] = np.abs(columns[:, others[equal]] - columns[:, [first]]).max(axis=0) <= tolerance
+            if equal.any():
+                equal[equal] = np.abs(columns(others[equal]) - columns(np.array([first]))).max(axis=0) <= tolerance
             return np.asarray(equal)
 
         return alike(estimates.sd, 1e-9 * scale, same)

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..estimates import EstimateSettings
 from ..estimates.covariances import COVARIANCES
+from ..estimates.factor_covariance import as_matrix
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
 from ..market.history import TO_KEEP_EARLIER
@@ -100,4 +101,4 @@ def _covariance(sample: Sample, prices: int) -> Floats:
     scale = np.sqrt(np.maximum(variances, 1e-24) / max(variances[:prices].mean(), 1e-24))
     scale[:prices] = 1
     scaled = replace(sample, returns=sample.returns / scale)
-    return np.asarray(COVARIANCES[sample.settings.covariance].value(scaled) * np.outer(scale, scale))
+    return np.asarray(as_matrix(COVARIANCES[sample.settings.covariance].value(scaled)) * np.outer(scale, scale))

@@ -16,6 +16,7 @@ from ..frontier import Frontier
 from ..problem import RiskMeasure
 from .estimation_error import trace_study
 from .formulation import formulate
+from .memory import require_room
 from .portfolio import FORMS, PortfolioSettings
 from .runner import load_given
 from .study import Study
@@ -86,6 +87,7 @@ def efficient_frontier(
     if own_measure and (stated := study.risk.plain()):
         raise StudyError(f"The measure {own_measure.label} has its own settings, so {listing(stated)} cannot apply.")
     study, source = load_given(study, market)
+    require_room(study, source)
     with threadpool_limits(1):
         formulation = formulate(study, source)
         if own_measure:

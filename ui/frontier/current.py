@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from engine.allocation import RULES, RulePoints
+from engine.core.progress import Progress
 from engine.frontier import Frontier, landmarks
 from engine.plots.frontier import rules
-from engine.plots.frontier.view import FrontierView
+from engine.plots.frontier.view import FrontierView, view_of
 from engine.plugins.registry import fingerprint
 from engine.study import Study
 from engine.study.kinds.frontier import FrontierResult, expected_seconds
@@ -17,6 +18,9 @@ from ..frame import state
 from ..running import work
 from ..running.cache import SHARED
 from . import choosing
+
+_MOST_ASSETS_AT_ONCE = 1_000
+"""The other rules need a matrix of all pairs. For more assets than this they wait for a button."""
 
 
 def of(study: Study) -> FrontierView:
@@ -44,4 +48,12 @@ def rule_points(view: FrontierView) -> RulePoints:
     fetched = rules.market_caps(view)
     plugins = fingerprint(json.dumps(RULES.plugged_in, ensure_ascii=False))
     key = ("rules", work.key_of(state.study()), repr(fetched), plugins)
-    return SHARED.compute(key, partial(rules.points_of, view, fetched))
+    if (assets := len(view.frontier.problem.assets)) <= _MOST_ASSETS_AT_ONCE or view.result is None:
+        return SHARED.compute(key, partial(rules.points_of, view, fetched))
+    find = partial(_rule_points, view.result, fetched)
+    return work.compute(key, find, 6e-7 * assets**2 + 4e-10 * assets**3, "Work out the other rules")
+
+
+def _rule_points(result: FrontierResult, fetched: rules.MarketCaps, progress: Progress) -> RulePoints:
+    progress(0.0, "Working out the other rules")
+    return rules.points_of(view_of(result), fetched)

@@ -16,8 +16,9 @@ T = TypeVar("T")
 class Cache:
     """Drops the least recently used values first. Callers who want one key at the same moment share one computation."""
 
-    def __init__(self, most_bytes: int) -> None:
-        self._most_bytes = most_bytes
+    def __init__(self, most_bytes: int, stretch: int = 0) -> None:
+        """The bound stretches to `stretch` times the largest value, so that a large result and its data both stay."""
+        self._most_bytes, self._stretch = most_bytes, stretch
         self._bytes = 0
         self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._underway: dict[Hashable, Future[Any]] = {}
@@ -37,8 +38,12 @@ class Cache:
         with self._lock:
             self._bytes += size - self._values.pop(key, (None, 0))[1]
             self._values[key] = (value, size)
-            while self._bytes > self._most_bytes and len(self._values) > 1:
+            while self._is_full() and len(self._values) > 1:
                 self._bytes -= self._values.popitem(last=False)[1][1]
+
+    def _is_full(self) -> bool:
+        sizes = (size for _, size in self._values.values())
+        return self._bytes > self._most_bytes and self._bytes > self._stretch * max(sizes)
 
     def compute(self, key: Hashable, work: Callable[[], T], keep: Callable[[T], bool] = lambda value: True) -> T:
         while True:
@@ -88,4 +93,4 @@ def size_of(value: object) -> int:
 
 
 # A result grows a little after it is measured, as its lazy fields fill, so this is well below what a laptop can spare.
-SHARED = Cache(300_000_000)
+SHARED = Cache(300_000_000, stretch=3)

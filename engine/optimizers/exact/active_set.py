@@ -1,6 +1,7 @@
 """Volatility and semideviation, by DAQP's active-set method: each target starts from the last one's active set."""
 
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any
 
 import daqp
@@ -114,13 +115,18 @@ class VarianceProgram(QuadraticProgram):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._covariance = self.polytope.covariance(problem.estimates)
         self._built_on: Ints | None = None
+
+    @cached_property
+    def _covariance(self) -> Floats:
+        return self.polytope.covariance(self.problem.estimates)
+
+    def _hessian(self) -> Floats:
+        return self._covariance[self._at[:, None], self._at] / self.problem.risk_scale**2
 
     def _solve_one(self, target: float) -> tuple[Floats, Floats] | None:
         if self._built_on is not self._at:
-            hessian = self._covariance[self._at[:, None], self._at] / self.problem.risk_scale**2
-            self._workspace, self._built_on = _Workspace(self, self._at, hessian), self._at
+            self._workspace, self._built_on = _Workspace(self, self._at, self._hessian()), self._at
         return self._workspace.solve(target)
 
     def _gradient(self, legs: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from ...estimates.factor_covariance import FactorCovariance
 from ...problem import Problem
 from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation
@@ -17,6 +18,10 @@ def fast_program(problem: Problem) -> Program | None:
     """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
     risk = problem.risk
     if Offer.VARIANCE in risk.offers:
+        if isinstance(covariance := problem.estimates.compact_covariance, FactorCovariance):
+            from .factor_variance import FactorProgram  # Small problems do without scipy.linalg, and its import.
+
+            return FactorProgram(problem, covariance)
         return VarianceProgram(problem)
     if Offer.SEMIVARIANCE in risk.offers:
         return SemivarianceProgram(problem, cast(Semideviation, risk))

@@ -20,6 +20,16 @@ def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes():
     assert [cache.get(key) is not None for key in "abc"] == [True, False, True]
 
 
+def test_a_result_larger_than_the_bound_does_not_push_out_its_own_data():
+    cache = Cache(500_000, stretch=3)
+    for key, size in {"old": 290_000, "data": 50_000, "result": 125_000, "chart": 10}.items():
+        cache.put(key, np.zeros(size))
+    assert cache.get("data") is not None and cache.get("result") is not None
+    for key in range(200):
+        cache.put(key, np.zeros(10_000))
+    assert [cache.get(key) is not None for key in ("old", "result", 190, 199)] == [False, False, False, True]
+
+
 def test_identical_requests_at_one_moment_are_computed_once():
     cache, calls, together = Cache(10_000), [], threading.Barrier(6)
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from ....core.arrays import Bools, Ints
+from ....core.arrays import Bools, Floats, Ints
 from ..guesses import quoted
 from ..options import Separator
 from .texts import Texts, matches, sizes, texts, trimmed
@@ -143,6 +143,10 @@ class Block:
         if self.columns.max(initial=0) >= lengths.min(initial=self.grid.width):
             places[self.columns >= lengths[:, None]] = len(self.grid.cells) - 1
         return places
+
+    def floats(self) -> Floats | None:
+        """The cells as numbers, where the grid keeps them all so."""
+        return None
 
     def batches(self) -> Iterator[tuple[slice, "Block"]]:
         """Some rows at a time, which keeps the working memory small."""

@@ -72,6 +72,8 @@ def hundredths(values: Floats) -> Floats:
 
 def _plain(block: Block, log: Log) -> Floats | None:
     """The fast way. None unless every cell is missing or written as a program writes it, beyond doubt."""
+    if (stored := block.floats()) is not None:
+        return None if np.isinf(stored).any() else stored
     values, proven = np.empty(block.shape), False
     for rows, part in block.batches():
         lengths = sizes(part.cells)

@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from ....core.arrays import Bools
 from ..cells.grid import Grid
-from ..cells.texts import Texts, texts
+from ..cells.texts import Texts, texts, trimmed
 from ..limits import check_shape
+from .float_grid import FloatGrid
 from .parquet import as_text
 
 
@@ -29,13 +30,20 @@ class FrameFile:
         check_shape(self.name, rows, width)
         columns = self.frame.columns
         header = [str(label) for level in range(columns.nlevels) for label in columns.get_level_values(level)]
-        cells, typed = zip(*(_cells(column) for _, column in self.frame.items()), strict=True)
-        by_row = pa.concat_arrays(cells).take(np.arange(rows * width).reshape(width, rows).T.ravel())
-        return Grid.of(
-            pa.concat_arrays([texts(header), by_row]),
-            [width] * (columns.nlevels + rows),
-            lines=np.append(np.zeros(columns.nlevels, dtype=np.intp), np.arange(1, rows + 1)),
-            typed=np.append(np.zeros(len(header), dtype=np.bool_), np.column_stack(typed)),
+        is_float = np.array([dtype.kind == "f" for dtype in self.frame.dtypes], dtype=np.bool_)
+        typed = np.zeros((columns.nlevels + rows, width), dtype=np.bool_)
+        typed[columns.nlevels :] = is_float
+        cells = [texts(header)]
+        for at in np.flatnonzero(~is_float).tolist():
+            written, typed[columns.nlevels :, at] = _cells(self.frame.iloc[:, at])
+            cells.append(written)
+        return FloatGrid(
+            trimmed(pa.concat_arrays(cells)),
+            np.full(len(typed), width),
+            np.append(np.zeros(columns.nlevels, dtype=np.intp), np.arange(1, rows + 1)),
+            typed.ravel(),
+            floats=self.frame.iloc[:, is_float].to_numpy(np.float64, na_value=np.nan),
+            is_float=is_float,
         )
 
 
@@ -46,8 +54,7 @@ def holds_numbers(column: "pd.Series[float] | pd.Index[float]") -> bool:
 def _cells(column: "pd.Series[float]") -> tuple[Texts, Bools]:
     """Each cell as text, with every digit of a number; and which of them are numbers."""
     if holds_numbers(column):
-        exact = column.to_numpy(np.float64, na_value=np.nan) if column.dtype.kind == "f" else column
-        return _converted(exact), np.ones(len(column), dtype=np.bool_)
+        return _converted(column), np.ones(len(column), dtype=np.bool_)
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return _converted(column), np.zeros(len(column), dtype=np.bool_)
     cells = column.astype(object).where(column.notna(), "").tolist()

@@ -38,7 +38,7 @@ def decide_kind(assets: pd.DataFrame, percent: frozenset[str], caption: str, log
 def look_like_returns(assets: pd.DataFrame, steady: bool = True) -> Bools:
     """For each column, whether it moves as returns do. `steady` admits those that are smaller than such a column."""
     series = list(map(_first_values, assets.to_numpy().T))
-    moving = np.array([(_swings_round_zero(one) or _may_be_returns(one)) and not _has_memory(one) for one in series])
+    moving = np.array([not _has_memory(one) and (_swings_round_zero(one) or _may_be_returns(one)) for one in series])
     if not steady or not moving.any():
         return moving
     sizes = np.array([np.abs(values).mean() if len(values) else 0 for values in series])
