@@ -16,13 +16,14 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     `known` are frontier points, the least-risk portfolio first.
     """
     problem = optimizer.problem
-    risk_free, rounding = problem.estimates.risk_free, 1e-8 * problem.mean_scale
+    objective = MaxRatio.of(problem)
+    risk_free, rounding = objective.risk_free, 1e-8 * problem.mean_scale
+    base, move = ("the risk-free rate", "lower") if problem.risk.omega_hurdle is None else ("the hurdle", "change")
     riskless = 1e-7 * problem.risk_scale
     wanted = _ratio_portfolio(problem)
     if problem.top[0] <= risk_free + rounding:
-        optimizer.warn(f"No allowed portfolio's expected return beats the risk-free rate, so there is no {wanted}.")
+        optimizer.warn(f"No allowed portfolio's expected return beats {base}, so there is no {wanted}.")
         return None
-    objective = MaxRatio(risk_free)
     first = search_start(optimizer, objective, known[0]) if problem.convex else known[0]
     points = [first, *(point for point in known[1:] if point.mean > first.mean)]
     free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
@@ -34,14 +35,14 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
         return None
     if (free_lunch and problem.convex) or (best is not None and best.risk <= riskless):
         optimizer.warn(
-            f"Some portfolio beats the risk-free rate with a {problem.risk.label} of zero or less, so the ratio of "
+            f"Some portfolio beats {base} with a {problem.risk.label} of zero or less, so the ratio of "
             f"return to risk has no upper bound, and there is no {wanted}."
         )
         return None
     if best is None:
         optimizer.warn(
             f"The ratio of excess return to risk keeps rising as short positions grow, so there is no {wanted}. "
-            "Bound the weights, or lower the risk-free rate."
+            f"Bound the weights, or {move} {base}."
         )
         return None
     return optimizer.ties.tangency(best)

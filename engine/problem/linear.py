@@ -14,20 +14,26 @@ from .risk import Offer, RiskMeasure
 
 
 class LinearMeasure(RiskMeasure):
-    """The greatest Σ qₜ·lossₜ over weights 0 ≤ q ≤ cap, which sum to 1 unless the measure is `centred`.
+    """The greatest Σ qₜ·lossₜ over weights 0 ≤ q ≤ cap, which sum to 1 unless the measure has no `tail`.
 
     A loss is a fall in `levels`: from zero, or for a drawdown from the peak so far.
     """
 
     offers = Offer.LINEAR | Offer.CONIC
-    centred: ClassVar[bool] = False
+    tail: ClassVar[bool] = True
+    """Whether only the worst losses count. If not, every loss above zero does, at the weight `cap`."""
+
+    @property
+    def centred(self) -> bool:
+        """Whether losses are measured from the average return, so that steady interest changes nothing."""
+        return False
 
     @abstractmethod
     def cap(self, periods: int) -> float:
         """The most weight that one period's loss can have."""
 
-    def levels(self, returns: Floats) -> Floats:
-        """A linear map of returns along the last axis."""
+    def levels(self, returns: Floats, capital: Floats | float = 1.0) -> Floats:
+        """A linear map of returns along the last axis, and of the capital that earns them."""
         if self.needs_path:
             return np.cumsum(returns, axis=-1)
         return returns - returns.mean(axis=-1, keepdims=True) if self.centred else returns
@@ -47,7 +53,7 @@ class LinearMeasure(RiskMeasure):
         losses = self.losses(returns)
         periods = losses.shape[-1]
         cap = self.cap(periods)
-        if self.centred:
+        if not self.tail:
             return np.asarray(cap * np.maximum(losses, 0).sum(axis=-1))
         if cap >= 1:
             return np.asarray(losses.max(axis=-1))
@@ -68,6 +74,8 @@ class LinearMeasure(RiskMeasure):
         if self.needs_path:
             falls = cp.Variable(periods + 1, nonneg=True)
             rules, losses = [falls[1:] >= falls[:-1] + losses], falls[1:]
+        if not self.tail:
+            return self.cap(periods) * cp.sum(losses if self.needs_path else cp.pos(losses)), rules
         if self.cap(periods) >= 1:
             return cp.max(losses), rules
         threshold = cp.Variable()
@@ -77,7 +85,7 @@ class LinearMeasure(RiskMeasure):
         """Losses that tie at the edge of the tail, as they do at an optimum, share its weight equally."""
         returns = estimates.returns_of(weights)
         losses, cap = self.losses(returns), self.cap(len(returns))
-        if self.centred:
+        if not self.tail:
             shares = cap * (losses > 0)
         else:
             edge = np.sort(losses)[::-1][min(int(np.ceil(1 / cap - 1e-9)), len(losses)) - 1]
@@ -135,10 +143,55 @@ class MAD(LinearMeasure):
     title = "Mean absolute deviation"
     description = "The average distance of a return from the average return; less swayed by outliers than volatility."
     scales_with_time = never_negative = True
-    centred = True
+    tail = False
+
+    @property
+    def centred(self) -> bool:
+        return True
 
     def cap(self, periods: int) -> float:
         return 2 / periods
+
+
+@dataclass(frozen=True)
+class LowerPartialMoment(LinearMeasure):
+    """The first lower partial moment for one period, as a fraction: Σ max(h − r, 0) / T, over T returns r.
+
+    hurdle: h, a return for one period. Unset, h is the mean of r, and the measure is half of `MAD`.
+
+    With a hurdle, a frontier's `max_ratio` has the greatest Omega ratio (Keating and Shadwick): the average gain above
+    h over the average shortfall below it, which is 1 + (mean − h) / this measure.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.LowerPartialMoment(hurdle=0.0))
+    """
+
+    hurdle: float | None = None
+
+    title = "Lower partial moment"
+    description = "The average shortfall below the average return, or below a hurdle: the risk in the Omega ratio."
+    scales_with_time = never_negative = True
+    tail = False
+
+    @property
+    def centred(self) -> bool:
+        return self.hurdle is None
+
+    @property
+    def label(self) -> str:
+        return self.title if self.hurdle is None else f"{self.title} below {percent(self.hurdle, 3)}"
+
+    @property
+    def omega_hurdle(self) -> float | None:
+        return self.hurdle
+
+    def cap(self, periods: int) -> float:
+        return 1 / periods
+
+    def levels(self, returns: Floats, capital: Floats | float = 1.0) -> Floats:
+        return super().levels(returns) if self.hurdle is None else returns - self.hurdle * capital
+
+    def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
+        return super().convex_form(weights, cash_return - (self.hurdle or 0.0), estimates, scale)
 
 
 @dataclass(frozen=True)
@@ -201,3 +254,21 @@ class MaxDrawdown(WorstLoss):
     title = "Maximum drawdown"
     description = "The deepest fall of summed returns from their peak."
     needs_path = never_negative = True
+
+
+@dataclass(frozen=True)
+class AverageDrawdown(LinearMeasure):
+    """The average fall of summed returns from their peak, as a fraction: ΣD / T, over the T periods' drawdowns D.
+
+    The returns are summed and not compounded, which keeps the problem convex. The start counts as a peak.
+
+    >>> problem = engine.Problem(engine.load_dataset("factor-funds"), engine.AverageDrawdown())
+    """
+
+    title = "Average drawdown"
+    description = "How far summed returns lie below their peak, on average; long falls count as well as deep ones."
+    needs_path = never_negative = True
+    tail = False
+
+    def cap(self, periods: int) -> float:
+        return 1 / periods

@@ -7,7 +7,7 @@ from typing import Any
 import daqp
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.progress import Progress
 from ...problem import Problem
 from ...problem.quadratic import Semideviation
@@ -16,6 +16,7 @@ from .program import Answers, Program
 _EQUALITY = 5
 _SETTINGS = {"primal_tol": 1e-11, "eta_prox": 1e-11}
 _NO_BOUND = 1e30
+_STEPS_THAT_DROP = 6
 
 
 class _Workspace:
@@ -33,7 +34,7 @@ class _Workspace:
         self._model: Any = daqp.Model()
         self._model.settings = _SETTINGS
         self._hessian, self._linear = hessian + np.outer(sign, sign), -sign
-        if (sign < 0).any() or polytope.start[legs].any():
+        if np.bincount(polytope.asset[legs]).max() > 1:
             charge, (products, starts) = _least_curvature(self._hessian, polytope.asset[legs]), polytope.overlap(legs)
             self._hessian, self._linear = self._hessian + charge * products, self._linear + charge * starts
         self._ready = (
@@ -142,25 +143,47 @@ class SemivarianceProgram(QuadraticProgram):
         super().__init__(problem)
         returns = self.polytope.for_legs(problem.estimates.require_scenarios(), problem.estimates)
         line = returns.mean(axis=0) if risk.hurdle is None else risk.hurdle * self.polytope.sign
-        self._above = (returns - line) / (problem.risk_scale * np.sqrt(len(returns) - 1))
-        self._short = np.ones(len(returns), dtype=bool)
+        self._above = np.ascontiguousarray((returns - line).T) / (problem.risk_scale * np.sqrt(len(returns) - 1))
+        """Legs by periods."""
+        self._needed = self._chosen.copy()
+        self._starts: dict[float, tuple[Bools, Bools]] = {}
+        """The legs to try and the periods that fall short, by the scaled mean of each answer so far."""
 
     def _solve_one(self, target: float) -> tuple[Floats, Floats] | None:
-        above = self._above[:, self._at]
+        """Each step also takes in the legs that would lower the risk, and the first steps drop those that are idle."""
+        nearest = min(self._starts, key=lambda mean: abs(mean - max(target, -1e9)), default=np.nan)
+        chosen, short = self._starts.get(nearest, (self._needed, np.ones(self._above.shape[1], dtype=bool)))
         current: Floats | None = None
-        for _ in range(60):
-            falling = above[self._short]
-            if not (found := _Workspace(self, self._at, falling.T @ falling).solve(target)):
+        for step in range(100):
+            self._at = np.flatnonzero(chosen)
+            above = self._above[self._at]
+            falling = above.compress(short, axis=1)
+            if not (found := _Workspace(self, self._at, falling @ falling.T).solve(target)):
                 return None
-            proposed = above @ found[0]
-            if np.abs(proposed[(proposed < 0) != self._short]).max(initial=0) < 1e-12:
+            proposed = found[0] @ above
+            settled = np.abs(proposed[(proposed < 0) != short]).max(initial=0) < 1e-12
+            following = chosen
+            if not self._needed.all():
+                reduced = self.reduced_costs(self._above @ (proposed * short), found[1])
+                wanted = np.flatnonzero(~chosen & (reduced < -1e-11))
+                following = self._needed.copy()
+                following[self._at[np.abs(found[0]) > 1e-11]] = True
+                following[wanted[np.argsort(reduced[wanted])[: 8 + len(self._at) // 2]]] = True
+                settled &= not len(wanted)
+            if settled:
+                self._starts[float(self.means[self._at] @ found[0])] = following, short
                 return found
+            chosen = following if step < _STEPS_THAT_DROP else following | chosen
             current = proposed if current is None else _damped(current, proposed)
-            self._short = current < 0
+            short = current < 0
         return None
 
+    def _add_legs(self, reduced: Floats) -> Ints:
+        """No target has any left to add."""
+        return np.zeros(0, dtype=np.intp)
+
     def _gradient(self, legs: Floats) -> Floats:
-        return np.asarray(np.minimum(legs @ self._above.T, 0) @ self._above)
+        return np.asarray(np.minimum(legs @ self._above, 0) @ self._above.T)
 
 
 def _damped(current: Floats, proposed: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""CVaR, MAD, worst loss and the drawdowns, by the dual linear program in HiGHS.
+"""CVaR, worst loss, CDaR and the maximum drawdown of portfolios with few holdings, by the dual program in HiGHS.
 
 The least over legs x of the greatest q @ losses(x) is the greatest, over q and multipliers y, of y @ limits, where
 for each leg Σ qₜ·lossₜ equals the multipliers' sum. So there is a row for each leg, and x is the rows' duals. A target
@@ -16,7 +16,7 @@ from ...problem.linear import LinearMeasure
 from .program import Answers, Program
 
 
-class LinearProgram(Program):
+class DualProgram(Program):
     method = "a warm-started linear program"
 
     def __init__(self, problem: Problem, risk: LinearMeasure) -> None:
@@ -32,8 +32,7 @@ class LinearProgram(Program):
         # Row 0 sums the q. A period of CDaR may have losses from several peaks, so it needs a row for its cap.
         self._capped = risk.needs_path and self._cap < 1
         self._cap_rows: dict[int, int] = {}
-        total = (-np.inf, np.inf) if risk.centred else (1.0, 1.0)
-        self._model.addRow(*total, 0, np.zeros(0, dtype=np.int32), np.zeros(0))
+        self._model.addRow(1.0, 1.0, 0, np.zeros(0, dtype=np.int32), np.zeros(0))
 
         # Column 0 is the target's multiplier, and then come those of the polytope's rows, a side at a time.
         self._floors, self._caps = np.isfinite(polytope.row_lower), np.isfinite(polytope.row_upper)
@@ -77,7 +76,7 @@ class LinearProgram(Program):
             reduced = slope + values[: len(self._limit_rows)] @ self._limit_rows
             reduced[self._legs] = 0
             wanted = np.flatnonzero(reduced < -1e-9)
-            more_losses = not self._risk.centred and self._add_losses(self._levels[:-1] @ legs, -duals[0])
+            more_losses = self._add_losses(self._levels[:-1] @ legs, -duals[0])
             if len(wanted):
                 self._add_legs(wanted[np.argsort(reduced[wanted])[: max(8, len(self._legs) // 4)]])
             elif not more_losses:
@@ -112,7 +111,7 @@ class LinearProgram(Program):
         """If a portfolio has losses above the threshold that the model lacks, adds those near its tail."""
         peaks = self._risk.peaks(levels)
         losses = np.append(levels, 0)[peaks] - levels
-        if every or self._risk.centred:
+        if every:
             periods = np.arange(self._periods)
         else:
             count = min(int(1.3 / self._cap) + 6, self._periods)

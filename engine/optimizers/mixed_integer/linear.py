@@ -49,20 +49,20 @@ def _at_least_zero(model: Model, periods: int, *terms: tuple[Ints, Floats | floa
 def _minimise_tail(model: Model, risk: LinearMeasure) -> None:
     """Rockafellar and Uryasev's form: a threshold, plus the capped weight times each loss's excess over it."""
     returns = model.returns()
-    periods, cap = len(returns), risk.cap(len(returns))
-    losses = risk.losses(returns @ model.start)
+    periods, cap, scale = len(returns), risk.cap(len(returns)), model.problem.risk_scale
+    losses = risk.losses(returns @ model.start * scale) / scale
     terms: list[tuple[Ints, Floats | float]]
     if risk.needs_path:
         falls = _variables(model, np.append(0, losses), 0)[:, None]
         _at_least_zero(model, periods, (falls[1:], 1), (falls[:-1], -1), (model.legs, returns))
         terms = [(falls[1:], -1)]
     else:
-        terms = [(model.legs, risk.levels(returns.T).T)]
+        terms = [(model.legs, risk.levels(returns.T, model.problem.polytope.sign[:, None] / scale).T)]
     threshold = 0.0
-    if not risk.centred:
+    if risk.tail:
         threshold = np.sort(losses)[::-1][0 if cap >= 1 else min(int(1 / cap), periods - 1)]
         terms.append((_variables(model, np.array([threshold]), 1, -np.inf), 1))
-    if cap < 1 or risk.centred:
+    if cap < 1 or not risk.tail:
         terms.append((_variables(model, np.maximum(losses - threshold, 0), cap)[:, None], 1))
     _at_least_zero(model, periods, *terms)
 

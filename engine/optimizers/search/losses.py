@@ -1,8 +1,11 @@
 """Restricted solves for the linear measures, by a dual linear program whose legs' bounds are costs.
 
 As in the exact optimizer there is a row for each leg and a column for each loss near the tail. A new held set only
-changes the costs of the bounds' multipliers, so each solve starts from the last basis.
+changes the costs of the bounds' multipliers, so each solve starts from the last basis. Where every loss counts, the
+dense simplex method solves it.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from ...problem import Problem
 from ...problem.highs import OPTIMAL, empty_model, packed, run_model
 from ...problem.linear import LinearMeasure
 from ...problem.polytope import Polytope
+from ..exact.linear_program import LinearProgram
 from .restricted import REACH, Effort, Found, Restricted
 
 _PRICE = 1e5
@@ -26,12 +30,11 @@ class Losses(Restricted):
     def __init__(self, problem: Problem, risk: LinearMeasure) -> None:
         super().__init__(problem)
         polytope = problem.polytope
-        returns = polytope.for_legs(problem.estimates.require_scenarios(), problem.estimates)
-        self._risk, self._periods = risk, len(returns)
+        self._dense = LinearProgram(problem, risk)
         # Legs by periods. The last period is the level zero.
-        self._levels = np.ascontiguousarray(np.pad(risk.levels(returns.T) / problem.risk_scale, ((0, 0), (0, 1))))
+        self._levels = self._dense.levels
+        self._risk, self._periods = risk, self._levels.shape[1] - 1
         self._cap = risk.cap(self._periods)
-        self._ignored = np.zeros(self._periods, dtype=bool)
         # A multiplier for each finite side of a row: 1 for a floor and −1 for a cap. The last is the target's.
         floors, caps = np.flatnonzero(polytope.row_lower > -np.inf), np.flatnonzero(polytope.row_upper < np.inf)
         each = np.eye(len(self.rows))
@@ -42,18 +45,28 @@ class Losses(Restricted):
         self._clear()
 
     def _solve_on(self, at: Ints, within: Polytope, target: float, near: Floats, cutoff: float) -> Found | None:
+        if not self._risk.tail:
+            return self._solve_densely(at, within, target, near)
         self._restrict(at, within, target, near)
         return self._run(at, within, target, cutoff)
+
+    def _solve_densely(self, at: Ints, within: Polytope, target: float, near: Floats) -> Found | None:
+        lower, upper = (self._spread(at, bound[at].clip(-REACH, REACH)) for bound in (within.lower, within.upper))
+        if not (found := self._dense.solve_within(replace(within, lower=lower, upper=upper), target, near)):
+            self.failures += 1
+        if not found or not found.allowed:
+            return None
+        return Found(found.legs, float(found.slope @ found.legs), found.slope, found.multipliers)
 
     def curvature(self, found: Found, at: Ints) -> tuple[Floats, Floats]:
         """That of the measure on smoothed returns: the density of losses at the tail's edge, times their covariance."""
         losses, peaks = self._losses_of(found.legs[at] @ self._levels[at])
-        edge = np.count_nonzero(losses > 0) if self._risk.centred else int(1 / self._risk.cap(self._periods))
+        edge = int(1 / self._cap) if self._risk.tail else np.count_nonzero(losses > 0)
         half = max(edge // 2, 3 * len(at))
         near = np.argsort(-losses)[max(edge - half, 0) : edge + half + 1]
         falls = self._levels[:, peaks[near]] - self._levels[:, near]
         falls -= falls.mean(axis=1, keepdims=True)
-        density = min(self._risk.cap(self._periods), 4 / len(near)) / max(float(np.ptp(losses[near])), 1e-4)
+        density = min(self._cap, 4 / len(near)) / max(float(np.ptp(losses[near])), 1e-4)
         return density * falls[at] @ falls.T, density * np.einsum("it,it->i", falls, falls)
 
     def _run(self, at: Ints, within: Polytope, target: float, cutoff: float) -> Found | None:
@@ -68,16 +81,16 @@ class Losses(Restricted):
             solution = self._model.getSolution()
             duals = np.array(solution.row_dual)
             legs = duals[self._row_of[at]]
-            if self._risk.centred or not self._add_losses(legs @ self._levels[at], -duals[0]):
+            if not self._add_losses(legs @ self._levels[at], -duals[0]):
                 break
         values = np.array(solution.col_value)
         legs = self._spread(at, legs)
         if not self._meets(within, target, legs):
             self.failures += risk < 100
             return None
-        self._shares = values[self._loss_columns]
-        tail = self._shares > 0
-        slope = (self._levels[:, self._peaks[tail]] - self._levels[:, self._ends[tail]]) @ self._shares[tail]
+        shares = values[self._loss_columns]
+        tail = shares > 0
+        slope = (self._levels[:, self._peaks[tail]] - self._levels[:, self._ends[tail]]) @ shares[tail]
         return Found(legs, risk, slope, values[: len(self._sides)] @ self._sides)
 
     def _meets(self, within: Polytope, target: float, legs: Floats) -> bool:
@@ -86,7 +99,7 @@ class Losses(Restricted):
         return bool(max(misses.max(), (within.lower - legs).max(), (legs - within.upper).max()) <= 2e-9)
 
     def _restrict(self, at: Ints, within: Polytope, target: float, near: Floats) -> None:
-        crowded = not self._risk.centred and len(self._ends) > 4 * self._tail_size(self._risk.cap(self._periods)) + 100
+        crowded = len(self._ends) > 4 * self._tail_size() + 100
         if crowded or len(self._legs) > len(at) + _SPARE_LEGS:
             self._clear()
         if len(new := at[self._row_of[at] < 0]):
@@ -101,8 +114,7 @@ class Losses(Restricted):
     def _clear(self) -> None:
         """An empty model, with row 0 for the sum of the losses' shares."""
         self._model.clearModel()
-        total = (-np.inf, np.inf) if self._risk.centred else (1.0, 1.0)
-        self._model.addRow(*total, 0, np.zeros(0, dtype=np.int32), np.zeros(0))
+        self._model.addRow(1.0, 1.0, 0, np.zeros(0, dtype=np.int32), np.zeros(0))
         self._priced = self._add_columns(self._side_costs, _PRICE, np.zeros((len(self._sides), 0)))[-1:]
         if self._risk.needs_path:
             self._add_columns(np.zeros(1), 1, np.ones((1, 1)))  # No drawdown is below zero.
@@ -130,14 +142,13 @@ class Losses(Restricted):
         peaks = self._risk.peaks(levels[:-1])
         return levels[peaks] - levels[:-1], peaks
 
-    def _tail_size(self, cap: float) -> int:
-        return self._periods if self._risk.centred else min(int(1.3 / cap) + 6 + len(self._legs), self._periods)
+    def _tail_size(self) -> int:
+        return min(int(1.3 / self._cap) + 6 + len(self._legs), self._periods)
 
     def _add_losses(self, levels: Floats, threshold: float) -> bool:
         """If a portfolio has losses above the threshold that the model lacks, adds those near its tail."""
         losses, peaks = self._losses_of(levels)
-        losses[self._ignored] = -np.inf
-        count = self._tail_size(self._cap)
+        count = self._tail_size()
         ends = np.argpartition(-losses, count - 1)[:count]
         keys = (peaks[ends] + 1) * self._periods + ends
         new: Bools = np.array([key not in self._known for key in keys.tolist()])
@@ -156,7 +167,7 @@ class Losses(Restricted):
         entries[:, self._row_of[self._legs]] = (self._levels[legs, peaks[ends]] - self._levels[legs, ends]).T
         if capped:
             entries[np.arange(len(ends)), self._cap_row_of[ends]] = 1
-        columns = self._add_columns(np.zeros(len(ends)), self._cap * ~self._ignored[ends], entries)
+        columns = self._add_columns(np.zeros(len(ends)), self._cap, entries)
         self._loss_columns = np.append(self._loss_columns, columns)
         self._ends, self._peaks = np.append(self._ends, ends), np.append(self._peaks, peaks[ends])
         return True
