@@ -19,7 +19,8 @@ from .frontiers import stocks
 
 RELEASE = "d7f123f"
 TARGET = 3
-ROUNDS = 2
+REPEAT_BELOW = 20
+"""A frontier that takes the release fewer seconds than this is timed three times, and the best counts."""
 POINTS = 20
 _130_30 = {"min_weight": -0.3, "max_gross": 1.6}
 
@@ -84,7 +85,9 @@ def ask(folder: Path, question: tuple[Any, ...]) -> Any:
 
 def rows(release: Path) -> Iterator[list[str]]:
     for title, target, question in cases():
-        rounds = [[ask(folder, question) for folder in (release, ROOT)] for _ in range(ROUNDS)]
+        rounds = [[ask(folder, question) for folder in (release, ROOT)]]
+        if rounds[0][0][0] < REPEAT_BELOW:
+            rounds += [[ask(folder, question) for folder in (release, ROOT)] for _ in range(2)]
         before, now = (min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True))
         change = now[1] / before[1] - 1
         yield [

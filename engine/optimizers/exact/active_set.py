@@ -12,6 +12,7 @@ from ...core.progress import Progress
 from ...problem import Problem
 from ...problem.quadratic import Semideviation
 from .program import Answers, Program
+from .starts import Starts
 
 _EQUALITY = 5
 _SETTINGS = {"primal_tol": 1e-11, "eta_prox": 1e-11}
@@ -146,13 +147,12 @@ class SemivarianceProgram(QuadraticProgram):
         self._above = np.ascontiguousarray((returns - line).T) / (problem.risk_scale * np.sqrt(len(returns) - 1))
         """Legs by periods."""
         self._needed = self._chosen.copy()
-        self._starts: dict[float, tuple[Bools, Bools]] = {}
-        """The legs to try and the periods that fall short, by the scaled mean of each answer so far."""
+        self._starts: Starts[tuple[Bools, Bools]] = Starts()
+        """The legs to try and the periods that fall short, at each answer so far."""
 
     def _solve_one(self, target: float) -> tuple[Floats, Floats] | None:
         """Each step also takes in the legs that would lower the risk, and the first steps drop those that are idle."""
-        nearest = min(self._starts, key=lambda mean: abs(mean - max(target, -1e9)), default=np.nan)
-        chosen, short = self._starts.get(nearest, (self._needed, np.ones(self._above.shape[1], dtype=bool)))
+        chosen, short = self._starts.nearest(target)[1] or (self._needed, np.ones(self._above.shape[1], dtype=bool))
         current: Floats | None = None
         for step in range(100):
             self._at = np.flatnonzero(chosen)
@@ -171,7 +171,7 @@ class SemivarianceProgram(QuadraticProgram):
                 following[wanted[np.argsort(reduced[wanted])[: 8 + len(self._at) // 2]]] = True
                 settled &= not len(wanted)
             if settled:
-                self._starts[float(self.means[self._at] @ found[0])] = following, short
+                self._starts.add(float(self.means[self._at] @ found[0]), (following, short))
                 return found
             chosen = following if step < _STEPS_THAT_DROP else following | chosen
             current = proposed if current is None else _damped(current, proposed)

@@ -71,7 +71,7 @@ class Periods:
         counted = (losses >= self._threshold(losses) if self._risk.tail else losses > 0).nonzero()[0]
         shares = np.bincount(peaks[counted] % len(levels), minlength=len(levels))
         shares[counted] -= 1
-        return self._cap * shares
+        return self._cap * shares.astype(float)
 
     def _losses(self, levels: Floats) -> tuple[Floats, Ints]:
         peaks = self._risk.peaks(levels[:-1])
@@ -112,7 +112,7 @@ class HingeModel:
             np.concatenate([offsets, limits.limits - self._taken, -lower[floors], upper[caps]]),
             np.concatenate([np.full(count, hinges.cap), limits.prices, np.full(len(bounds), np.inf)]),
         )
-        self.large = len(start) >= _LARGE and not path
+        self.large = len(start) >= _LARGE
         self._simplex: Simplex
         if path:
             self._simplex = DrawdownSimplex(program, start, count)
@@ -126,13 +126,13 @@ class HingeModel:
         for row, (limit, price) in enumerate(zip(limits, self._limits.prices.tolist(), strict=True), count):
             simplex.change(row, limit, price)
         multipliers = None
-        if self.large and (multipliers := simplex.solve(2 * size // 3)) is None:
+        if self.large and hinges.sign < 0 and (multipliers := simplex.solve(2 * size // 3)) is None:
             self._simplex = simplex = _from_inside(simplex.program, simplex.point)
         if multipliers is None and (multipliers := simplex.solve(300 + 100 * size)) is None:
             return None
         legs = self._others.copy()
         legs[self.at] = simplex.point[: len(self.at)]
-        shares = np.bincount(hinges.periods, hinges.sign * multipliers[:count], self._periods)
+        shares = np.bincount(hinges.periods, hinges.sign * multipliers[:count], self._periods).astype(float)
         return legs.clip(self._within.lower, self._within.upper), shares, multipliers[count : count + len(limits)]
 
 

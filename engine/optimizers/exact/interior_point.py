@@ -35,22 +35,27 @@ def near_optimum(program: HingeProgram, start: Floats) -> Floats | None:
     # A bound on one variable adds only to the diagonal of the Hessian.
     dense = 1 + int((np.count_nonzero(rows, axis=1) > 1).nonzero()[0].max(initial=0))
     bounded = np.abs(rows[dense:]).argmax(axis=1)
-    squares, scaled = np.square(rows[dense:]).sum(axis=1), np.empty_like(rows[:dense])
+    squares = np.square(rows[dense:]).sum(axis=1)
+    # The losses' part of it may be rough, and single precision halves the work.
+    losses = min(int(np.append(caps != caps[0], True).argmax()), dense)
+    single, scaled = rows[:losses].astype(np.float32), np.empty((losses, len(point)), dtype=np.float32)
     for _ in range(_MOST_STEPS):
         gap, unbalanced = float(np.vdot(primal, dual)), cost + dual[1] @ rows
         missed = rows @ point - limits - primal[0] + primal[1]
-        if gap < 1e-5 * margin and np.abs(missed).max() < 1e-7:
+        if gap < 3e-5 * margin and np.abs(missed).max() < 1e-7:
             return point
         ratios = primal / dual
         weights = 1 / (ratios[0] + ratios[1])
-        np.multiply(rows[:dense], np.sqrt(weights[:dense, None]), out=scaled)
-        hessian = scaled.T @ scaled
+        np.multiply(single, np.sqrt(weights[:losses, None], dtype=np.float32), out=scaled)
+        rough = scaled.T @ scaled
+        hessian = (rows[losses:dense].T * weights[losses:dense]) @ rows[losses:dense]
+        hessian += rough
         diagonal = hessian.reshape(-1)[:: len(point) + 1]
-        diagonal *= 1 + 1e-14
+        diagonal += 1e-7 * rough.diagonal() + 1e-14 * diagonal
         diagonal += np.bincount(bounded, squares * weights[dense:], len(point))
         factor, failed = dpotrf(hessian.T, lower=True, overwrite_a=True, clean=False)
         if failed or not gap < 1e12:
-            return None
+            return point if gap < 1e-2 * margin else None
         wanted = -primal
         for correcting in (False, True):
             pull = missed - wanted[0] + wanted[1]

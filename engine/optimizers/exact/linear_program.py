@@ -19,10 +19,13 @@ from .dual_simplex import DualProgram
 from .hinges import HingeModel, LimitRows, Periods
 from .program import FEW_LEGS, Answers, Program
 from .simplex import TIGHT
+from .starts import Starts
 
 _FIRST_PRICE, _LAST_PRICE = 30.0, 1e9
 """A start may break the rows and the target. Each unit by which it does has a price, which rises until it does not."""
 _MOST_ROUNDS = 200
+_ROUNDS_THAT_DROP = 5
+"""In so many rounds the idle legs leave the model. Later it only grows, so the rounds come to an end."""
 _FAR = 0.01
 """A start whose scaled mean is this far from the target has few kinks in common with the answer."""
 
@@ -61,8 +64,7 @@ class LinearProgram(Program):
         """Each finite side of a row, and last the target: 1 for a floor and −1 for a cap."""
         limits = np.concatenate([-polytope.row_lower[floors], polytope.row_upper[caps], [0]])
         self._limits = LimitRows(-self._sides @ np.vstack([polytope.rows, self.means]), limits, np.zeros(len(limits)))
-        self._solved: dict[float, Solution] = {}
-        """By their scaled means."""
+        self._solved: Starts[Solution] = Starts()
         self._last: tuple[Solution, HingeModel] | None = None
 
     def solve(self, targets: Floats, progress: Progress) -> Answers:
@@ -74,7 +76,7 @@ class LinearProgram(Program):
             target = float(self.scaled(targets[i]))
             if (found := self.solve_within(self.polytope, target, self._start(targets[i]))) and found.allowed:
                 legs[i], slopes[i], multipliers[i] = found.legs, found.slope, found.multipliers
-                self._solved[float(self.means @ found.legs)] = found
+                self._solved.add(float(self.means @ found.legs), found)
         return self.answers(legs, slopes, multipliers, targets)
 
     @cached_property
@@ -84,18 +86,16 @@ class LinearProgram(Program):
     def _start(self, target: float) -> Solution | Floats:
         """The nearest answer so far, or legs that are likely to be nearer."""
         polytope, (greatest, top) = self.polytope, self.problem.top
-        scaled = max(float(self.scaled(np.array(target))), -1e9)
-        mean = min(self._solved, key=lambda mean: abs(mean - scaled), default=np.inf)
-        distance = abs(mean - scaled)
+        distance, nearest = self._solved.nearest(float(self.scaled(np.array(target))))
         if distance > _FAR and target >= greatest:
             return polytope.legs(top)
         # Where short sales leave most legs free, the least variance is much nearer than another target's answer.
         most_free = np.count_nonzero(polytope.lower < 0) > FEW_LEGS
-        if (most_free and distance > 10 * _FAR) or (not self._solved and len(self.means) > FEW_LEGS):
+        if (most_free and distance > 10 * _FAR) or (not nearest and len(self.means) > FEW_LEGS):
             weights = self._guide.solve(np.array([target]), silent).weights[0]
             if np.isfinite(weights).all():
                 return polytope.legs(weights)
-        return self._solved.get(mean) or polytope.legs(top)
+        return nearest or polytope.legs(top)
 
     def solve_within(self, within: Polytope, target: float, start: Solution | Floats) -> Solution | None:
         """The least risk at a scaled target, within bounds that may be tighter than the problem's. None if it fails."""
@@ -107,9 +107,9 @@ class LinearProgram(Program):
             prices[-1] = 1.5 * known.multipliers[-1] + 0.1
         limits[-1], prices[-1] = (-target, prices[-1]) if target > -np.inf else (0, 0)
         legs = (start.legs if isinstance(start, Solution) else start).clip(within.lower, within.upper)
-        levels, movable = legs @ self.levels, within.lower < within.upper
+        levels, movable = self._levels_of(legs), within.lower < within.upper
         periods = Periods(self._risk, len(levels) - 1)
-        chosen = movable & (np.count_nonzero(movable) <= FEW_LEGS)
+        chosen = np.zeros_like(movable)
         far = not known or abs(self.means @ legs - target) > _FAR
         model = self._last[1] if self._last and self._last[0] is known and not (far and self._last[1].large) else None
         self._last = None
@@ -117,20 +117,22 @@ class LinearProgram(Program):
             reduced = self.reduced_costs(known.slope, known.multipliers)
         else:
             reduced = self._guessed_costs(self.levels @ periods.shares(levels), legs, _free(within, legs))
-        for _ in range(_MOST_ROUNDS):
+        for done in range(_MOST_ROUNDS):
             if model is None:
+                if done < _ROUNDS_THAT_DROP:
+                    chosen = movable & (np.count_nonzero(movable) <= FEW_LEGS)
                 free = _choose(chosen, within, legs, reduced)
                 hinges = periods.hinges(levels, (5 if far else 2) * free)
                 model = HingeModel(self.levels, hinges, self._limits, within, chosen.nonzero()[0], legs, far)
             if not (answer := model.solve()):
                 return None
             (legs, shares, paid), far = answer, False
-            levels, slope = legs @ self.levels, self.levels @ shares
+            levels, slope = self._levels_of(legs), self.levels @ shares
             reduced = slope + paid @ rows
             gains = _gains(within, legs, reduced)
             gains[model.at] = 0
             broken = (rows @ legs - limits > TIGHT) & (prices > 0)
-            if gains.max() > 1e-10 or periods.understate(levels, shares @ levels):
+            if gains.max() > 1e-10 or periods.understate(levels, float(shares @ levels)):
                 model = None
             elif not broken.any() or prices.max() > _LAST_PRICE:
                 self._last = Solution(legs, slope, paid @ self._sides, not broken.any()), model
@@ -138,6 +140,10 @@ class LinearProgram(Program):
             else:
                 prices[broken] *= 4
         return None
+
+    def _levels_of(self, legs: Floats) -> Floats:
+        held = legs.nonzero()[0]
+        return legs[held] @ self.levels[held] if 4 * len(held) < len(legs) else legs @ self.levels
 
     def _guessed_costs(self, slope: Floats, legs: Floats, free: Bools) -> Floats:
         """Reduced costs where no multipliers are known: the slope, less what the limits explain of it on free legs."""
@@ -152,7 +158,7 @@ def _choose(chosen: Bools, within: Polytope, legs: Floats, reduced: Floats) -> i
     chosen |= free
     count, others = int(np.count_nonzero(free)), ((within.lower < within.upper) & ~chosen).nonzero()[0]
     if first or gains[others].max(initial=0) > 1e-10:
-        chosen[others[np.argsort(-gains[others])[: 12 + count // 2]]] = True
+        chosen[others[np.argsort(-gains[others])[: 12 + count * 2 // 5]]] = True
     chosen[0] |= not chosen.any()  # Even where no leg can move, a model needs one.
     return count
 

@@ -38,7 +38,8 @@ class Simplex:
         count, size = self._rows.shape
         self._excess = self._rows @ start - self._limits
         # Where too few rows are at their kinks, pins hold the point in place. They count as one more row, of no cost.
-        self._pin, self._caps = count, np.append(caps, 0)
+        self._pin: int = count
+        self._caps = np.append(caps, 0)
         tight, normals, misses = self._tight(reach)
         normals = np.concatenate([normals, np.eye(size)])
         priority = np.append(1 / (1 + 100 * np.abs(misses) / reach), np.full(size, 1e-8))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import daqp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats, Ints
 from ...problem.polytope import Polytope
@@ -38,8 +39,19 @@ class Window:
         self._rows = np.zeros((len(rows) + periods, len(at) + 1))
         self._rows[: len(rows), :-1], self._rows[len(rows) :, :-1], self._rows[len(rows) :, -1] = rows, returns.T, 1
         # DAQP takes the variables' bounds first, and then those of the rows. At the top, rounding can hide the target.
-        lower = [within.lower[at].clip(-REACH), [-np.inf], within.row_lower, [target - 1e-11], np.zeros(periods)]
-        upper = [within.upper[at].clip(max=REACH), [np.inf], within.row_upper, np.full(periods + 1, np.inf)]
+        lower: list[ArrayLike] = [
+            within.lower[at].clip(-REACH),
+            [-np.inf],
+            within.row_lower,
+            [target - 1e-11],
+            np.zeros(periods),
+        ]
+        upper: list[ArrayLike] = [
+            within.upper[at].clip(max=REACH),
+            [np.inf],
+            within.row_upper,
+            np.full(periods + 1, np.inf),
+        ]
         self._lower, self._upper = np.concatenate(lower).clip(-_NO_BOUND), np.concatenate(upper).clip(max=_NO_BOUND)
         self._fixed = np.arange(len(at) + 1 + len(rows))
         self._hard = np.where(self._lower == self._upper, _EQUALITY, 0).astype(np.int32)
