@@ -22,6 +22,7 @@ TARGET = 3
 REPEAT_BELOW = 20
 """A frontier that takes the release fewer seconds than this is timed three times, and the best counts."""
 POINTS = 20
+CAP = 300
 _130_30 = {"min_weight": -0.3, "max_gross": 1.6}
 
 # Both versions run this, each in a process of its own, so it uses only what the release had.
@@ -75,9 +76,12 @@ def cases() -> Iterator[tuple[str, int | None, tuple[Any, ...]]]:
 
 
 def ask(folder: Path, question: tuple[Any, ...]) -> Any:
-    """The seconds, the risks and the count of proven points, from the engine in this folder."""
+    """The seconds, the risks and the count of proven points, from the engine in this folder; no risks past the cap."""
     command = [sys.executable, "-c", _WORKER]
-    done = subprocess.run(command, input=pickle.dumps(question), capture_output=True, cwd=folder)
+    try:
+        done = subprocess.run(command, input=pickle.dumps(question), capture_output=True, cwd=folder, timeout=CAP)
+    except subprocess.TimeoutExpired:
+        return CAP, None, 0
     if done.returncode:
         sys.exit(f"The engine in {folder} failed:\n{done.stderr.decode()}")
     return pickle.loads(done.stdout)
@@ -89,6 +93,12 @@ def rows(release: Path) -> Iterator[list[str]]:
         if rounds[0][0][0] < REPEAT_BELOW:
             rounds += [[ask(folder, question) for folder in (release, ROOT)] for _ in range(2)]
         before, now = (min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True))
+        if now[1] is None:
+            sys.exit(f"{title} took over {CAP} s.")
+        if before[1] is None:
+            times = [f"over {CAP}", f"{now[0]:.2f}", f"over {CAP / now[0]:.0f}×", f"{target or 1}×"]
+            yield [title, *times, "", "", f"None and {now[2]} of {len(now[1])}"]
+            continue
         change = now[1] / before[1] - 1
         yield [
             title,
