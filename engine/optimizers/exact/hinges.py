@@ -71,7 +71,7 @@ class Periods:
         counted = (losses >= self._threshold(losses) if self._risk.tail else losses > 0).nonzero()[0]
         shares = np.bincount(peaks[counted] % len(levels), minlength=len(levels))
         shares[counted] -= 1
-        return self._cap * shares.astype(float)
+        return np.asarray(self._cap * shares, dtype=np.float64)
 
     def _losses(self, levels: Floats) -> tuple[Floats, Ints]:
         peaks = self._risk.peaks(levels[:-1])

@@ -86,7 +86,10 @@ class LinearProgram(Program):
     def _start(self, target: float) -> Solution | Floats:
         """The nearest answer so far, or legs that are likely to be nearer."""
         polytope, (greatest, top) = self.polytope, self.problem.top
-        distance, nearest = self._solved.nearest(float(self.scaled(np.array(target))))
+        scaled = float(self.scaled(np.array(target)))
+        if self._last and abs(self.means @ self._last[0].legs - scaled) < _FAR:
+            return self._last[0]  # Its model is at hand, which saves more than a few steps cost.
+        distance, nearest = self._solved.nearest(scaled)
         if distance > _FAR and target >= greatest:
             return polytope.legs(top)
         # Where short sales leave most legs free, the least variance is much nearer than another target's answer.
