@@ -19,7 +19,7 @@ from .optimizers import OptimizerSettings
 from .plugins import registry as _registry
 from .plugins.decorators import register_measure, register_optimizer, register_strategy
 from .problem import Constraints, Group, Problem
-from .problem.linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
+from .problem.linear import MAD, AverageDrawdown, CDaR, CVaR, LowerPartialMoment, MaxDrawdown, WorstLoss
 from .problem.nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from .problem.quadratic import Semideviation, Volatility
 from .problem.smooth import EDaR, EVaR, Gini, UlcerIndex
@@ -28,6 +28,7 @@ from .study import Study, efficient_frontier, load_market, read_study, run
 
 __all__ = [
     "MAD",
+    "AverageDrawdown",
     "CDaR",
     "CVaR",
     "Constraints",
@@ -37,6 +38,7 @@ __all__ = [
     "Gini",
     "Group",
     "InputError",
+    "LowerPartialMoment",
     "MaxDrawdown",
     "ModifiedCVaR",
     "ModifiedVaR",

@@ -7,6 +7,7 @@ from engine.estimates import Estimates
 from engine.problem import Constraints
 
 CONVEX_MEASURES = ["volatility", "semideviation", "mad", "cvar", "worst_loss", "cdar", "max_drawdown"]
+CONVEX_MEASURES += ["lower_partial_moment", "average_drawdown"]
 SCALE = 100
 
 
@@ -64,7 +65,7 @@ def plain_model(estimates, risk, constraints, portfolio=None):
     rules += [value <= most for value, _, most in spans if most is not None]
 
     losses = -r
-    if risk.measure in ("edar", "ulcer", "cdar", "max_drawdown"):
+    if risk.measure in ("edar", "ulcer", "cdar", "max_drawdown", "average_drawdown"):
         losses = cp.Variable(periods, nonneg=True)
         rules += [losses[0] >= -r[0], losses[1:] >= losses[:-1] - r[1:]]
     z = cp.Variable()
@@ -77,6 +78,8 @@ def plain_model(estimates, risk, constraints, portfolio=None):
         "volatility": cp.norm(centred) / np.sqrt(periods - 1),
         "semideviation": cp.norm(cp.neg(below)) / np.sqrt(periods - 1),
         "mad": cp.norm1(centred) / periods,
+        "lower_partial_moment": cp.sum(cp.neg(below)) / periods,
+        "average_drawdown": cp.sum(losses) / periods,
         "cvar": tail,
         "cdar": tail,
         "worst_loss": cp.max(losses),

@@ -35,7 +35,7 @@ def min_risk(inputs: RuleInput) -> Portfolio:
 
 
 def max_ratio(inputs: RuleInput) -> Portfolio:
-    objective = MaxRatio(inputs.problem.estimates.risk_free)
+    objective = MaxRatio.of(inputs.problem)
     aim = _Aim(
         lambda solver: notable.max_ratio(solver, [solver.min_risk(inputs.progress)], inputs.progress),
         lambda point, drag: float(objective.score(point.mean - drag, point.risk)),

@@ -37,13 +37,13 @@ def figures(problem: Problem, history: History | None, units: Units, weights: Fl
     estimates = problem.estimates
     mean, risk = float(problem.mean_of(weights)), float(problem.risk_of(weights))
     deviation = float(Volatility().value(weights, estimates))
-    sharpe = Units(units.periods_per_year, Volatility(), units.span).ratio(mean - estimates.risk_free, deviation)
+    sharpe = Units(units.periods_per_year, Volatility(), units.span).ratio(mean, estimates.risk_free, deviation)
     yearly = drawdown = None
     if history is not None and estimates.sequential:
         wealth = growth(history, earned(problem, history, weights)).to_numpy()
         yearly = cagr(wealth[-1], history.days.sum())
         drawdown = float(1 - (wealth / np.maximum.accumulate(wealth)).min())
-    ratio = units.ratio(mean - estimates.risk_free, risk)
+    ratio = units.ratio(mean, estimates.risk_free, risk)
     return Figures(units.mean(mean), units.deviation(deviation), units.risk(risk), sharpe, ratio, yearly, drawdown)
 
 

@@ -49,11 +49,11 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
         return (0.02 if assets > 40 or not long_only else 0.01) * size * (1 + risk.needs_scenarios * periods / 1000)
     if Offer.LINEAR in risk.offers:
         risk = cast(LinearMeasure, risk)
-        slow = risk.centred or (risk.needs_path and risk.cap(max(periods, 1)) < 1)
+        slow = not risk.tail or (risk.needs_path and risk.cap(max(periods, 1)) < 1)
         return (0.02 + periods * (1.2e-4 if slow else 1.5e-5)) * size * min(assets / 25, 1.5)
     if not risk.offers & (Offer.QUANTILE | Offer.MOMENTS):
         return (0.004 + 4e-6 * periods) * size * (20 if most else 1)
-    each = 0.05 + 3e-5 * periods if Offer.QUANTILE in risk.offers else 0.015 + 1e-5 * periods
+    each = 0.025 + 1e-5 * periods if Offer.QUANTILE in risk.offers else 0.015 + 1e-5 * periods
     return each * size * (3 if most else 1)
 
 
@@ -74,5 +74,8 @@ def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
     if Offer.LINEAR in risk.offers:
         risk = cast(LinearMeasure, risk)
         cap = risk.cap(max(periods, 1))
-        weight = 0.3 if cap >= 1 else 3.0 if risk.needs_path or risk.centred else min(20 / (cap * periods), 4.0)
+        weight = 0.3 if cap >= 1 else 3.0 if risk.needs_path else min(20 / (cap * periods), 4.0)
+        if not risk.tail or (cap < 1 and free > 32 and not _long_only(constraints)):
+            # The dense simplex method, which only for drawdowns has no interior-point method to start it.
+            return 1e-3 + periods * (8e-8 * free + (6e-9 if risk.needs_path else 2e-10) * free**2)
     return 3e-4 + weight * periods * (2e-8 * free + 1.5e-11 * free**3)

@@ -80,7 +80,7 @@ class Ties:
         if abs(net - 1) < 1e-9 or not gross:
             return best
         weights = self._resized(best.vector, gross / net if net > 1e-7 * gross else np.inf)
-        scaled, ratio = check(self.problem, weights[None])[0], MaxRatio(self.problem.estimates.risk_free).score
+        scaled, ratio = check(self.problem, weights[None])[0], MaxRatio.of(self.problem).score
         if scaled is None or ratio(scaled.mean, scaled.risk) < ratio(best.mean, best.risk) * (1 - 1e-8):
             return best
         return self.settled(replace(scaled, status=best.status, gap=best.gap, slope=best.slope))

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ..core.settings import Number, Settings
 from ..plugins.registry import Registry, registered, reserve
-from .linear import MAD, CDaR, CVaR, MaxDrawdown, WorstLoss
+from .linear import MAD, AverageDrawdown, CDaR, CVaR, LowerPartialMoment, MaxDrawdown, WorstLoss
 from .nonconvex import ModifiedCVaR, ModifiedVaR, VaR
 from .plugin import measure_of
 from .quadratic import Semideviation, Volatility
@@ -18,11 +18,13 @@ _BUILT_IN: dict[str, type[RiskMeasure]] = {
     "volatility": Volatility,
     "semideviation": Semideviation,
     "mad": MAD,
+    "lower_partial_moment": LowerPartialMoment,
     "cvar": CVaR,
     "var": VaR,
     "modified_var": ModifiedVaR,
     "modified_cvar": ModifiedCVaR,
     "worst_loss": WorstLoss,
+    "average_drawdown": AverageDrawdown,
     "cdar": CDaR,
     "max_drawdown": MaxDrawdown,
     "gini": Gini,
@@ -39,7 +41,7 @@ class RiskSettings(Settings):
     measure: Annotated[str, registered("risk measure")] = Field("volatility", description="What counts as risk.")
     confidence: Number = Field(0.95, gt=0, lt=1, description="At 95%, the tail is the worst 5% of the periods.")
     hurdle: Number | None = Field(
-        None, description="The return for one period below which semideviation counts; unset, the portfolio's average."
+        None, description="The return for one period below which a shortfall counts; unset, the portfolio's average."
     )
 
     @property

@@ -26,6 +26,11 @@ class MaxRatio(Objective):
     """Excess mean for each unit of risk: under volatility, the Sharpe ratio."""
 
     risk_free: float
+    """What the excess is measured from. For the Omega ratio, that is its hurdle."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> "MaxRatio":
+        return cls(problem.risk.ratio_base(problem.estimates.risk_free))
 
     def score(self, mean: ArrayLike, risk: ArrayLike) -> Floats:
         return np.asarray(np.subtract(mean, self.risk_free) / np.maximum(risk, 1e-300), dtype=np.float64)

@@ -88,7 +88,7 @@ class Portfolio:
         figures[units.risk_label] = units.risk(self.risk)
         figures["Sharpe ratio"] = self.sharpe_ratio
         if not isinstance(units.measure, Volatility):
-            ratio = units.ratio(self.mean - self._basis.risk_free, self.risk)
+            ratio = units.ratio(self.mean, self._basis.risk_free, self.risk)
             figures[units.ratio_label] = np.nan if ratio is None else ratio
         return pd.Series(figures, name="summary")
 

@@ -65,6 +65,15 @@ class RiskMeasure(ABC):
         """The title with its parameters, as in "CVaR 95%"."""
         return self.title
 
+    @property
+    def omega_hurdle(self) -> float | None:
+        """Where its ratio is Omega, the return for one period from which both gains and shortfalls count."""
+        return None
+
+    def ratio_base(self, risk_free: float) -> float:
+        """The return for one period that its best ratio's excess is measured from."""
+        return risk_free if self.omega_hurdle is None else self.omega_hurdle
+
     @abstractmethod
     def of_returns(self, returns: Floats) -> Floats:
         """The risk of each series of returns along the last axis."""

@@ -42,11 +42,15 @@ class Units:
     def risk(self, per_period: Value) -> Value:
         return self.deviation(per_period) if self.measure.scales_with_time else per_period
 
-    def ratio(self, excess: float, risk: float) -> float | None:
+    def ratio(self, mean: float, risk_free: float, risk: float) -> float | None:
         """Excess return over risk, both for the same span; None without a risk.
 
-        A drawdown has no span, so it divides a year's return, as in the Calmar ratio.
+        A drawdown has no span, so it divides a year's return, as in the Calmar ratio. Omega is the average gain above
+        the hurdle over the average shortfall below it, and the two differ by the mean's lead over the hurdle.
         """
+        excess = mean - self.measure.ratio_base(risk_free)
+        if self.measure.omega_hurdle is not None:
+            return 1 + excess / risk if risk > 1e-9 else None
         yearly = self.measure.scales_with_time or self.measure.needs_path
         return (self.mean(excess) if yearly else excess) / self.risk(risk) if risk > 1e-9 else None
 
@@ -58,14 +62,17 @@ class Units:
 
     @property
     def ratio_label(self) -> str:
+        if self.measure.omega_hurdle is not None:
+            return "Omega ratio"
         return "Sharpe ratio" if isinstance(self.measure, Volatility) else f"Return / {self.risk_name}"
 
     @property
     def titles(self) -> dict[str, str]:
         """What the field calls each notable portfolio under this measure, by its name in a result."""
         plain = isinstance(self.measure, Volatility)
+        ratio = f"return / {self.risk_name}" if self.measure.omega_hurdle is None else "Omega"
         return {
-            "max_ratio": "Maximum Sharpe" if plain else f"Maximum return / {self.risk_name}",
+            "max_ratio": "Maximum Sharpe" if plain else f"Maximum {ratio}",
             "min_risk": "Minimum variance" if plain else f"Minimum {self.risk_name}",
             "max_utility": "Maximum utility",
         }

@@ -8,7 +8,7 @@ from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
 from .active_set import SemivarianceProgram, VarianceProgram
-from .dual_simplex import LinearProgram
+from .linear_program import linear_program
 from .newton_program import NewtonProgram
 from .program import Program
 from .tracking_program import TrackingProgram
@@ -28,5 +28,5 @@ def fast_program(problem: Problem) -> Program | None:
     if Offer.TRACKING in risk.offers:
         return TrackingProgram(problem)
     if Offer.LINEAR in risk.offers:
-        return LinearProgram(problem, cast(LinearMeasure, risk))
+        return linear_program(problem, cast(LinearMeasure, risk))
     return NewtonProgram(problem) if Offer.GRADIENT in risk.offers else None

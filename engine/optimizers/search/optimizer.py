@@ -67,7 +67,7 @@ class LocalSearch(Optimizer):
                 "The points are the best found, with no proof."
             )
         quantile = Offer.QUANTILE in risk.offers
-        steps = "linear programs that set the worst periods aside" if quantile else "quasi-Newton steps"
+        steps = "small programs that set the worst periods aside" if quantile else "quasi-Newton steps"
         return (
             f"{risk.label} has many local optima, so {steps} improve on the CVaR and variance portfolios and on "
             f"random starts{'' if self.problem.limits.convex else f', and {swaps}'}. "

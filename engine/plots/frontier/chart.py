@@ -110,7 +110,9 @@ def _landmarks(view: FrontierView) -> Iterator[Trace]:
     problem, units = view.frontier.problem, view.units
     yield asset_spots(problem.assets, *landmarks.each_asset(problem), units)
     # Cash has a tracking error of its own, so mixing it in gives no straight line.
-    straight = not problem.risk.needs_benchmark
+    # And Omega's line starts from its hurdle, where there is nothing to hold.
+    risk_free = problem.estimates.risk_free
+    straight = not problem.risk.needs_benchmark and problem.risk.ratio_base(risk_free) == risk_free
     if (tangency := view.notable.get("max_ratio")) and straight and not view.formulation.out_of_sample:
         means, risks = landmarks.allocation_line(problem, tangency)
         yield line(units.risk(risks), units.mean(means), _LINE, PURPLE, 1.5, "dot", hoverinfo="skip")

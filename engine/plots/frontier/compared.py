@@ -81,7 +81,7 @@ def _figures(label: str, frontier: Frontier, units: Units) -> dict[str, str | fl
     problem = frontier.problem
     weights = np.vstack([frontier.weights, *(point.vector for point in landmarks.notable(frontier).values())])
     means, risks = landmarks.scored(problem, weights)
-    ratios = [units.ratio(mean - problem.estimates.risk_free, risk) for mean, risk in zip(means, risks, strict=True)]
+    ratios = [units.ratio(mean, problem.estimates.risk_free, risk) for mean, risk in zip(means, risks, strict=True)]
     best, least = int(np.argmax([-np.inf if ratio is None else ratio for ratio in ratios])), int(risks.argmin())
     return {
         "Frontier": label,

@@ -98,7 +98,7 @@ def resampled_points(plotted: Plotted) -> Table:
 def _ratios(problem: Problem, units: Units, weights: Floats) -> Floats:
     """NaN where a portfolio has no risk."""
     pairs = zip(*landmarks.scored(problem, weights), strict=True)
-    return np.array([units.ratio(mean - problem.estimates.risk_free, risk) for mean, risk in pairs], dtype=float)
+    return np.array([units.ratio(mean, problem.estimates.risk_free, risk) for mean, risk in pairs], dtype=float)
 
 
 def resampled_sentence(view: FrontierView) -> str:

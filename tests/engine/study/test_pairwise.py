@@ -55,7 +55,7 @@ def covering(*factors):
 def reason_to_refuse(source, measure, constraint, optimizer):
     if source == "assumptions" and measure != "volatility":
         return "needs a history"
-    if source == "simulated" and measure in ("edar", "ulcer", "cdar", "max_drawdown"):
+    if source == "simulated" and measure in ("edar", "ulcer", "cdar", "max_drawdown", "average_drawdown"):
         return "follows a path"
     if source in ("file", "yahoo") and measure == "tracking_error":
         return "needs a benchmark"

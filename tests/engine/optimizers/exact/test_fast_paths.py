@@ -46,8 +46,9 @@ def test_the_fast_path_equals_a_plain_model(measure, seed):
     assert best.mean - aversion * own == pytest.approx(solved(cp.Maximize(mean - aversion * penalty), rules), abs=1e-9)
     if best := frontier.max_ratio:
         # At the greatest ratio, no portfolio's excess mean is above the ratio times its risk.
-        ratio = (best.mean - estimates.risk_free) / best.risk
-        assert solved(cp.Maximize(mean - ratio * value), rules) == pytest.approx(estimates.risk_free, abs=1e-9)
+        base = risk.hurdle if measure == "lower_partial_moment" and risk.hurdle else estimates.risk_free
+        ratio = (best.mean - base) / best.risk
+        assert solved(cp.Maximize(mean - ratio * value), rules) == pytest.approx(base, abs=1e-9)
 
 
 @pytest.mark.parametrize("measure", CONVEX_MEASURES)
