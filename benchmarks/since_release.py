@@ -22,7 +22,7 @@ TARGET = 3
 REPEAT_BELOW = 20
 """A frontier that takes the release fewer seconds than this is timed three times, and the best counts."""
 POINTS = 20
-CAP = 300
+CAP = 60
 _130_30 = {"min_weight": -0.3, "max_gross": 1.6}
 
 # Both versions run this, each in a process of its own, so it uses only what the release had.
@@ -69,8 +69,8 @@ def cases() -> Iterator[tuple[str, int | None, tuple[Any, ...]]]:
     means = few.mean(axis=0)
     targets = np.linspace(np.median(means), means.max(), POINTS).tolist()
     yield "VaR, 20 stocks", TARGET, (few, "var", {}, POINTS, targets)
-    question = (scenarios(10_000, 400), "cvar", {"min_weight": -1.0}, 5, None)
-    yield "Long-short CVaR, 400 assets, 10,000 scenarios", TARGET, question
+    for title, limits in {"130/30": _130_30, "Weights from −100%": {"min_weight": -1.0}}.items():
+        yield f"{title}, 400 assets, 10,000 scenarios, CVaR", TARGET, (scenarios(10_000, 400), "cvar", limits, 5, None)
     for measure, title in titles.items():
         yield f"Long only, 450 stocks, {title}", None, (many, measure, {}, POINTS, None)
 
