@@ -93,6 +93,11 @@ def plain_model(estimates, risk, constraints, portfolio=None):
     if constraints.max_turnover is not None:
         sold = sum(abs(weight) for name, weight in portfolio.items() if name not in names)
         rules += [cp.norm1(w - np.array([portfolio.get(name, 0) for name in names])) + sold <= constraints.max_turnover]
+    if constraints.max_annual_tracking_error is not None:
+        known = ~np.isnan(estimates.benchmark)
+        lead = returns[known] @ w - SCALE * estimates.benchmark[known]
+        yearly = np.sqrt(estimates.periods_per_year / (known.sum() - 1)) / SCALE
+        rules += [cp.norm(lead - cp.sum(lead) / known.sum()) * (yearly / constraints.max_annual_tracking_error) <= 1]
     return w, SCALE * estimates.mean @ w + interest, value, rules
 
 

@@ -112,7 +112,8 @@ def track_index(inputs: RuleInput) -> Portfolio:
     held = None if inputs.friction is None else inputs.friction.held
     returns, index = sample.returns[known], sample.benchmark[known]
     limits, yearly = inputs.problem.limits, sample.periods_per_year
-    return inputs.checked(track(returns, index, limits, inputs.tracking, inputs.optimizer, yearly, held))
+    weights = track(returns, index, limits.untracked(), inputs.tracking, inputs.optimizer, yearly, held)
+    return inputs.allowed(weights) if limits.tracks else inputs.checked(weights)
 
 
 def _optimise(inputs: RuleInput, aim: _Aim) -> Portfolio:

@@ -89,6 +89,7 @@ def nearest(wanted: Floats, stiffness: Floats, limits: Limits, names: tuple[str,
         max_gross=limits.max_gross + 1,
         max_assets=limits.max_assets + 1,
         held=np.append(limits.pivot, 1.0),
+        leads=None if limits.leads is None else np.insert(limits.leads, count, 0, axis=0),
     )
     distance = Estimates(tuple(map(str, range(count + 1))), np.zeros(count + 1), covariance)
     return optimizer_for(Problem(distance, constraints=widened)).min_risk().vector[np.argsort(order)]

@@ -33,7 +33,7 @@ class Region:
     rows: Floats
     room: Floats
     limits: Limits | None = None
-    """For the cap on turnover, which is no row. An answer beyond it counts as none."""
+    """For the caps on turnover and tracking error, which are no rows. An answer beyond one counts as none."""
 
     @classmethod
     def unlimited(cls, start: Floats) -> "Region":
@@ -106,7 +106,7 @@ def budgeted(barrier: Barrier, region: Region) -> Floats | None:
     weights[region.free] = x
     if (limits := region.limits) and limits.turnover(weights) > limits.max_turnover + TOLERANCE / 10:
         return None
-    return weights
+    return None if limits and limits.tracking_room(region.start, weights) < 1 else weights
 
 
 def budgeted_variance(covariance: Floats, budgets: Floats) -> Floats:

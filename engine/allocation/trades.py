@@ -60,6 +60,8 @@ class Trades:
             np.inf,
             len(drag),
             0.0,
+            leads=None if limits.leads is None else np.vstack([mix.T @ limits.leads[:-1], limits.leads[-1]]),
+            max_tracking_error=limits.max_tracking_error,
         )
         net = replace(
             estimates,

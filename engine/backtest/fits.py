@@ -24,6 +24,7 @@ from ..market.frequency import periods_per_year, steps_in_days
 from ..market.history import LEAST_RETURNS
 from ..problem import Limits, Problem
 from ..problem.conflicts import explain_conflict
+from ..problem.leads import NO_BENCHMARK
 from ..problem.quadratic import Volatility
 from ..tracking.settings import require_no_turnover_cap
 from .plan import Plan
@@ -115,6 +116,8 @@ class Fitter:
             require_no_turnover_cap(terms.constraints.max_turnover is not None)
         if any(limit.values == "beta" for limit in terms.constraints.limits) and self.timeline.benchmark is None:
             raise StudyError("A limit on beta needs a benchmark. Choose one, or type the betas.")
+        if terms.constraints.max_annual_tracking_error is not None and self.timeline.benchmark is None:
+            raise StudyError(NO_BENCHMARK)
         lasting = terms.constraints.without_estimated()
         Problem(_unknown(names), constraints=lasting).top  # noqa: B018 - raises where constraints conflict
         self._interest  # noqa: B018 - raises where a column of rates is too short
@@ -254,7 +257,7 @@ class Fitter:
     def _problem(self, sample: Sample | None, at: Ints) -> Problem:
         constraints, whole = self.plan.terms.constraints, len(at) == len(self._names)
         estimates = None if sample is None else estimate_sample(sample)
-        estimated = any(limit.estimated for limit in constraints.limits)
+        estimated = constraints.estimated
         limits = constraints.on(self._names, estimates) if estimated else self._limits
         limits = limits if whole else limits.subset(at)
         if estimates is None:

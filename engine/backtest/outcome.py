@@ -12,7 +12,7 @@ from ..core.arrays import Floats
 from ..core.phrases import counted
 from ..estimates.sample import single_periods
 from ..problem import RiskMeasure
-from ..problem.tracking_error import LEAST_PERIODS
+from ..problem.leads import LEAST_PERIODS
 from .fits import Fit
 from .performance import PerformanceBasis, drawdowns, returns_of
 from .simulator import Path

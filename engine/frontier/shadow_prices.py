@@ -102,6 +102,8 @@ class _Pricer:
         saved, gained = base.risk - eased.risk, self._mean_gained(looser, eased)
         saved = saved if saved > 1e-10 * problem.risk_scale else 0.0
         gained = 0.0 if gained <= 1e-10 * problem.mean_scale else gained
+        if saved and base.slope is None and problem.cones:
+            saved = math.nan  # At a cone's top the frontier is vertical, and the saving has no finite rate.
         return saved * _unit(limit) / step, gained * _unit(limit) / step
 
     def _mean_gained(self, looser: Optimizer, point: Portfolio) -> float:

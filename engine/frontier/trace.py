@@ -249,6 +249,11 @@ def solve_points(
     """The least-risk portfolio and the frontier's points."""
     problem = solver.problem
     greatest = problem.top[0]
+    if not problem.summit.proven:
+        solver.warn(
+            "Under these limits on holdings, the frontier ends at the greatest expected return that a search found. "
+            "That is not proven to be the greatest."
+        )
     first_share = 1 / (1 + (len(asked.targets) if asked.targets else asked.points))
     least = solver.min_risk(portion(progress, 0, first_share))
     progress = portion(progress, first_share, 1)

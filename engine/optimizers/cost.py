@@ -15,6 +15,11 @@ def seconds_per_point(
     risk: RiskMeasure, constraints: Constraints, settings: OptimizerSettings, periods: int, assets: int
 ) -> float:
     """Fitted to runs on daily stock returns; good to a factor of about three."""
+    if constraints.max_annual_tracking_error is not None and settings.name not in HEURISTICS:
+        # Each step within the cone is several programs, in most of the assets.
+        linear = seconds_per_point(risk, constraints.without_estimated(), settings, periods, assets)
+        few = constraints.max_assets or constraints.min_holding or not risk.provable
+        return linear * (20 if few else 4) + 1e-3 + 3e-9 * min(assets, 600) ** 3
     if settings.name in HEURISTICS:
         return heuristic_cost.seconds_per_point(risk, settings, periods, assets, constraints)
     most = min(constraints.max_assets or assets, assets)

@@ -28,7 +28,7 @@ def optimizer_for(problem: Problem, settings: OptimizerSettings | None = None) -
     if settings.name != "auto":
         return OPTIMIZERS[settings.name](problem, settings)
     scenarios = problem.estimates.scenarios
-    short = scenarios is not None and ShortQuantile.suits(problem.risk, *scenarios.shape)
+    short = scenarios is not None and not problem.cones and ShortQuantile.suits(problem.risk, *scenarios.shape)
     return (ShortQuantile if short else LocalSearch)(problem, settings)
 
 

@@ -162,11 +162,13 @@ def _resized(limits: Limits, cash: Bools, twins: list[Ints], weights: Floats, wa
         fix(rows[-2], 1.0)
     if lowest(rows[-1]) == -np.inf:
         return weights
-    return _within_turnover(limits, weights, np.asarray(mix @ model.getSolution().col_value))
+    return _within_caps(limits, weights, np.asarray(mix @ model.getSolution().col_value))
 
 
-def _within_turnover(limits: Limits, start: Floats, end: Floats) -> Floats:
-    """As far along the line from allowed weights to others as the cap on turnover lets them go."""
+def _within_caps(limits: Limits, start: Floats, end: Floats) -> Floats:
+    """As far along the line from allowed weights to others as the caps on turnover and tracking error let them go."""
+    if (room := float(limits.tracking_room(start, end))) < 1:
+        end = start + room * (end - start)
     if limits.turnover(end) <= limits.max_turnover + TOLERANCE / 10:
         return end
     allowed = 0.0

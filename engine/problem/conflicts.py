@@ -8,20 +8,28 @@ import numpy as np
 from ..core.phrases import listing, percent
 from ..estimates import Estimates
 from .constraints import Constraints, Limits
-from .holdings import farthest_allowed
 from .polytope import Polytope
-from .stated import StatedLimit, stated_limits
+from .reach import Reach, reach
+from .stated import TRACKING, StatedLimit, stated_limits
 
 _MOST_TRIED = 40
 """Of the limits in conflict, as remedies: the first and the last. Each takes dozens of linear programs."""
+_MOST_MENDED = 150
+"""The count of assets up to which other remedies than a higher max tracking error are looked for."""
 
 
 def allows_any(limits: Limits) -> bool:
     long_only = replace(limits, lower=np.maximum(limits.lower, 0))
     if not limits.convex and (limits.lower < 0).any() and allows_any(long_only):
         return True  # Without short sales the mixed-integer program is far smaller.
+    closest = _closest(limits)
+    return closest is not None and not closest.excess
+
+
+def _closest(limits: Limits) -> Reach | None:
+    """An allowed portfolio, or else the one that comes nearest to the cap on tracking error."""
     polytope = Polytope.of(limits)
-    return farthest_allowed(limits, polytope, np.zeros(len(polytope.asset)))[1] is not None
+    return reach(limits, polytope, np.zeros(len(polytope.asset)))
 
 
 def _culprits(suspects: list[StatedLimit], limits: Limits) -> tuple[list[StatedLimit], Limits]:
@@ -41,7 +49,11 @@ def _culprits(suspects: list[StatedLimit], limits: Limits) -> tuple[list[StatedL
 def explain_conflict(constraints: Constraints, assets: tuple[str, ...], estimates: Estimates | None = None) -> str:
     """For constraints that no portfolio meets: a set in conflict with none to spare, and what would mend it."""
     whole = constraints.on(assets, estimates)
-    culprits, alone = _culprits(list(stated_limits(constraints, assets, estimates)), whole)
+    stated = list(stated_limits(constraints, assets, estimates))
+    if whole.tracks and (closest := _closest(whole)):
+        return _beyond_tracking(stated, whole, closest)
+    whole = whole.untracked()
+    culprits, alone = _culprits([limit for limit in stated if limit.name != TRACKING], whole)
     mends_all = [limit for limit in culprits if allows_any(limit.lifted(whole))]
     tried = list(mends_all or culprits)
     del tried[_MOST_TRIED // 2 : -_MOST_TRIED // 2]
@@ -52,6 +64,22 @@ def explain_conflict(constraints: Constraints, assets: tuple[str, ...], estimate
     changes = ", or ".join(_change(limit, value) for limit, value in mends[:3])
     rest = "" if mends_all else " Other limits conflict too, so more will need to change."
     return f"The constraints conflict. {_cause(culprits, alone)}: {changes}.{rest}"
+
+
+def _beyond_tracking(stated: list[StatedLimit], whole: Limits, closest: Reach) -> str:
+    """Where the other limits can be met, but not that near to the benchmark."""
+    cap = next(limit for limit in stated if limit.name == TRACKING)
+    least = cap.value * (1 + closest.excess)
+    changes = [_change(cap, least)]
+    if whole.convex and len(whole.lower) <= _MOST_MENDED:  # Otherwise each trial would take seconds.
+        others = [limit for limit in stated[-_MOST_TRIED:] if limit is not cap and allows_any(limit.lifted(whole))]
+        mends = sorted(((limit, _mend(limit, whole)) for limit in others), key=lambda mend: _distance(*mend))
+        changes += [_change(*mend) for mend in mends if not _invests_nothing(*mend)][:2]
+    found = "that these limits allow" if closest.proven else "that a search found within these limits"
+    return (
+        f"The constraints conflict. The least tracking error {found} is {percent(least)} a year, against a max of "
+        f"{percent(cap.value)}: {', or '.join(changes)}."
+    )
 
 
 def _invests_nothing(limit: StatedLimit, value: float) -> bool:

@@ -13,6 +13,7 @@ from ..core.errors import StudyError
 from ..core.phrases import suggestion
 from ..core.settings import LIFTED, Bound, Count, Settings
 from ..estimates import Estimates
+from .leads import yearly_leads
 from .scores import ScoreLimit, Scores, typical_size
 
 TOLERANCE = 1e-8
@@ -66,6 +67,11 @@ class Constraints(Settings):
         description="The most that purchases and sales from My portfolio may add up to: to move 10% from one asset to "
         "another is a turnover of 20%. In a backtest too, each target is measured from My portfolio.",
     )
+    max_annual_tracking_error: Annotated[Annotated[float, Field(gt=0, strict=True)] | None, LIFTED] = Field(
+        None,
+        description="The most that the portfolio may stray from the benchmark: the volatility, for a year, of its "
+        "return less the benchmark's, in the returns that the estimates come from.",
+    )
     limits: tuple[ScoreLimit, ...] = Field(
         (),
         max_length=200,
@@ -85,10 +91,15 @@ class Constraints(Settings):
         """A validated copy with some keys replaced."""
         return super().changed(**changes).given(self._portfolio, self._scores)
 
+    @property
+    def estimated(self) -> bool:
+        """Whether some limit, such as one on beta or on tracking error, is known only once there are returns."""
+        return self.max_annual_tracking_error is not None or any(limit.estimated for limit in self.limits)
+
     def without_estimated(self) -> Self:
-        """Without the limits, such as one on beta, whose values are known only once there are returns."""
+        """Without the limits that are known only once there are returns."""
         kept = [limit for limit in self.limits if not limit.estimated]
-        return self if len(kept) == len(self.limits) else self.changed(limits=kept)
+        return self.changed(limits=kept, max_annual_tracking_error=None) if self.estimated else self
 
     def held(self, assets: tuple[str, ...]) -> tuple[Floats, float]:
         """My portfolio's weights in these assets, and the turnover that it takes to close its other positions."""
@@ -111,7 +122,7 @@ class Constraints(Settings):
         return [text for limit in self.limits for text in limit.warnings(self._scores, assets)]
 
     def on(self, assets: tuple[str, ...], estimates: Estimates | None = None) -> "Limits":
-        """These constraints as arrays over the assets. Only a limit on an estimated score needs the estimates."""
+        """These constraints as arrays over the assets. Only those that are `estimated` need the estimates."""
         position = {name: i for i, name in enumerate(assets)}
 
         def find(name: str, where: str) -> int:
@@ -147,6 +158,8 @@ class Constraints(Settings):
             self.min_holding or 0.0,
             held,
             turnover - sold,
+            None if self.max_annual_tracking_error is None else yearly_leads(assets, estimates),
+            _span(None, self.max_annual_tracking_error)[1],
         )
 
 
@@ -175,6 +188,34 @@ class Limits:
     """The weights that turnover is measured from."""
     max_turnover: float = np.inf
     """What the cap leaves for these assets, once any other holdings are sold."""
+    leads: Floats | None = None
+    """What tracking error is measured on: a row for each asset, and last the benchmark's. See `yearly_leads`."""
+    max_tracking_error: float = np.inf
+    """For a year."""
+
+    @property
+    def tracks(self) -> bool:
+        """Whether tracking error is capped, which is the one limit that is not linear in the legs."""
+        return self.max_tracking_error < np.inf
+
+    def untracked(self) -> "Limits":
+        """Without the cap on tracking error."""
+        return replace(self, max_tracking_error=np.inf) if self.tracks else self
+
+    def tracking_error(self, weights: Floats) -> Floats:
+        """Of each portfolio, for a year."""
+        assert self.leads is not None
+        return np.asarray(np.linalg.norm(weights @ self.leads[:-1] + self.leads[-1], axis=-1))
+
+    def tracking_room(self, start: Floats, end: Floats) -> Floats:
+        """The share of the way from allowed weights to each row of others that the cap on tracking error allows."""
+        if self.leads is None or not self.tracks:
+            return np.ones(end.shape[:-1])
+        here, step = start @ self.leads[:-1] + self.leads[-1], (end - start) @ self.leads[:-1]
+        a, b = np.maximum((step * step).sum(axis=-1), 1e-300), (step * here).sum(axis=-1)
+        spare = np.maximum(self.max_tracking_error**2 - (here * here).sum(axis=-1), 0)
+        share = np.minimum((np.sqrt(b * b + a * spare) - b) / a, 1)
+        return np.where(self.tracking_error(end) <= self.max_tracking_error + TOLERANCE / 100, 1.0, share)
 
     @cached_property
     def convex(self) -> bool:
@@ -189,6 +230,8 @@ class Limits:
         """The limits on the assets at these positions, when all the others have no weight."""
         count = min(self.max_assets, len(at))
         few = replace(self, lower=self.lower[at], upper=self.upper[at], rows=self.rows[:, at], max_assets=count)
+        if self.leads is not None:
+            few = replace(few, leads=self.leads[np.append(at, -1)])
         if self.held is None:
             return few
         sold = float(np.abs(np.delete(self.held, at)).sum())
@@ -215,6 +258,8 @@ class Limits:
             misses.append(np.abs(weights).sum(axis=-1) - self.max_gross)
         if self.max_turnover < np.inf:
             misses.append(self.turnover(weights) - self.max_turnover)
+        if self.tracks:
+            misses.append(self.tracking_error(weights) - self.max_tracking_error)
         if self.min_holding > 0:
             misses.append(np.minimum(np.abs(weights), self.min_holding - np.abs(weights)).max(axis=-1))
         if (spare := len(self.lower) - self.max_assets) > 0:

@@ -52,6 +52,41 @@ class Holdings:
         each = np.arange(len(sides))
         return self.polytope.within(self.spans[0][sides, each], self.spans[1][sides, each])
 
+    @cached_property
+    def undecided(self) -> Ints:
+        """The sides at the root of a branch and bound. An asset that must be held has its side, if it has only one."""
+        forced = ~self.possible[OUT] & (self.possible[LONG] != self.possible[SHORT])
+        return np.where(forced, np.where(self.possible[LONG], LONG, SHORT), UNDECIDED)
+
+    def children(self, sides: Ints, weights: Floats) -> list[Ints] | None:
+        """Nodes that share out this node's allowed portfolios and exclude these weights; None if they are allowed."""
+        limits, sizes = self.limits, np.abs(weights)
+        undecided = np.flatnonzero((sides == UNDECIDED) & (sizes > 1e-10))
+        undecided = undecided[np.argsort(-sizes[undecided])]
+        room = limits.max_assets - np.count_nonzero((sides == LONG) | (sides == SHORT))
+        if len(undecided) <= room:
+            undecided = undecided[sizes[undecided] < limits.min_holding - 1e-10]
+            if not len(undecided):
+                return None
+            undecided = undecided[np.argsort(np.abs(sizes[undecided] - limits.min_holding / 2))][:1]
+        # Down the list of the largest: without this one, or with it and on to the next.
+        children, sides = [], sides.copy()
+        for asset in undecided[:room]:
+            own = SHORT if weights[asset] < 0 and limits.min_holding > 0 else LONG
+            for side in (OUT, LONG + SHORT - own):
+                if self.possible[side, asset]:
+                    sides[asset] = side
+                    children.append(sides.copy())
+            sides[asset] = own
+            if not self.possible[own, asset]:
+                break
+        else:
+            children.append(sides)
+        for child in children:
+            if np.count_nonzero((child == LONG) | (child == SHORT)) == limits.max_assets:
+                child[child == UNDECIDED] = OUT
+        return [child for child in children if self.possible[child, np.arange(len(child))].all()]
+
     def program(self, cost: Floats, reach: float) -> tuple[Any, Ints]:
         """A HiGHS model of the least cost @ legs, and the columns of its binaries: long and short, by assets.
 
@@ -158,7 +193,7 @@ class Holdings:
 
 
 def farthest_allowed(limits: Limits, polytope: Polytope, direction: Floats) -> tuple[float, Floats | None]:
-    """The greatest direction @ legs under all the limits, and legs that have it.
+    """The greatest direction @ legs under limits without a cone, and legs that have it.
 
     Where it has no end, inf and any allowed legs. Where no portfolio is allowed, −inf and None.
     """

@@ -62,6 +62,20 @@ class LinearMeasure(RiskMeasure):
         threshold = losses[..., edge]
         return np.asarray(threshold + cap * (losses[..., edge + 1 :] - threshold[..., None]).sum(axis=-1))
 
+    def gradient(self, returns: Floats) -> Floats:
+        """For Newton's method, which takes the place of a linear program within a cone."""
+        losses, cap = self.losses(returns), self.cap(len(returns))
+        shares = cap * (losses > 0)
+        if self.tail:
+            edge = min(int(1 / cap), len(losses) - 1)
+            worst = np.argpartition(-losses, edge)[: edge + 1]
+            shares = np.zeros(len(losses))
+            shares[worst] = np.append(np.full(edge, cap), 1 - edge * cap)
+        if not self.needs_path:
+            return np.asarray(shares.mean() - shares if self.centred else -shares)
+        in_levels = np.bincount(self.peaks(self.levels(returns)) + 1, shares, len(shares) + 1)[1:] - shares
+        return np.asarray(np.cumsum(in_levels[::-1])[::-1])
+
     def convex_form(self, weights: Any, cash_return: Any, estimates: Estimates, scale: float) -> tuple[Any, list[Any]]:
         import cvxpy as cp
 

@@ -13,12 +13,13 @@ from ..core.phrases import counted
 from ..core.printing import Printable, Printout
 from ..core.settings import Number, Settings
 from ..estimates import Estimates, estimate
+from .cones import Cone
 from .conflicts import explain_conflict
 from .constraints import Constraints, Limits
-from .holdings import farthest_allowed
 from .measures import RiskSettings
 from .polytope import Polytope
 from .quadratic import Volatility
+from .reach import Reach, reach
 from .risk import RiskMeasure
 
 
@@ -84,8 +85,13 @@ class Problem(Printable):
 
     @cached_property
     def polytope(self) -> Polytope:
-        """The limits, apart from those on the number and size of holdings."""
+        """The limits, apart from the `cones` and those on the number and size of holdings."""
         return Polytope.of(self.limits, self.estimates.borrowing_spread > 0)
+
+    @cached_property
+    def cones(self) -> tuple[Cone, ...]:
+        """The limits that are not linear in the legs."""
+        return (Cone.of_tracking(self.limits, self.polytope),) if self.limits.tracks else ()
 
     @property
     def convex(self) -> bool:
@@ -134,13 +140,17 @@ class Problem(Printable):
 
         Raises a ConstraintError that explains the conflict where no portfolio is allowed.
         """
-        means = self.polytope.for_legs(self.estimates.mean, self.estimates)
-        greatest, legs = farthest_allowed(self.limits, self.polytope, means)
-        if legs is None:
+        return self.summit.gain, self.polytope.weights(self.summit.legs)
+
+    @cached_property
+    def summit(self) -> Reach:
+        """The top, and what is known of it."""
+        found = reach(self.limits, self.polytope, self.polytope.for_legs(self.estimates.mean, self.estimates))
+        if found is None or found.excess:
             if isinstance(self.constraints, Limits):
                 raise ConstraintError("No portfolio meets these limits.")
             raise ConstraintError(explain_conflict(self.constraints, self.assets, self.estimates))
-        return greatest, self.polytope.weights(legs)
+        return found
 
 
 def _measure(given: object) -> RiskMeasure:

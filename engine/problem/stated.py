@@ -13,6 +13,7 @@ from .constraints import TOLERANCE, Constraints, Limits
 from .scores import typical_size
 
 Mover = Callable[[Limits, float], Limits]
+TRACKING = "the max tracking error"
 _SIDES = ((0, -1, "min", "at least"), (1, 1, "max", "at most"))
 
 
@@ -50,6 +51,7 @@ def stated_limits(
     """The most particular come first: a conflict drops them first, which leaves a small set."""
     yield from _particular(constraints, assets)
     yield from _on_scores(constraints, assets, estimates)
+    yield from _on_tracking(constraints, assets, estimates)
     yield from _on_the_whole(constraints, assets)
     shared = ~np.isin(assets, list(constraints.bounds))
     for side, loosens, word, relation in _SIDES:
@@ -92,6 +94,20 @@ def _on_scores(constraints: Constraints, assets: tuple[str, ...], estimates: Est
             if (value := (limit.min, limit.max)[side]) is not None:
                 move, stated = _row_mover(side, row, size), f"{limit.name} of {relation} {_figure(value)}"
                 yield StatedLimit(f"the {word} {limit.name}", value, loosens, move, stated, values.dot, "score", size)
+
+
+def _on_tracking(
+    constraints: Constraints, assets: tuple[str, ...], estimates: Estimates | None
+) -> Iterator[StatedLimit]:
+    if (cap := constraints.max_annual_tracking_error) is not None:
+        yield StatedLimit(
+            TRACKING,
+            cap,
+            1,
+            lambda old, x: replace(old, max_tracking_error=x),
+            f"a tracking error of at most {percent(cap)} a year",
+            constraints.on(assets, estimates).tracking_error,
+        )
 
 
 def _on_the_whole(constraints: Constraints, assets: tuple[str, ...]) -> Iterator[StatedLimit]:

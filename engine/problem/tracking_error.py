@@ -8,12 +8,10 @@ import numpy as np
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import StudyError
-from ..core.phrases import counted
 from ..estimates import Estimates
+from .leads import known_periods
 from .polytope import Polytope
 from .risk import Offer, RiskMeasure
-
-LEAST_PERIODS = 3
 
 
 @dataclass(frozen=True)
@@ -88,13 +86,7 @@ def _known(benchmark: Floats | None) -> tuple[Bools, Floats]:
     """The periods in which the benchmark has a return, and those returns."""
     if benchmark is None:
         raise StudyError("Tracking error needs a benchmark to be measured against. Choose one, or another measure.")
-    known = ~np.isnan(benchmark)
-    if (count := int(np.count_nonzero(known))) < LEAST_PERIODS:
-        raise StudyError(
-            f"Tracking error needs at least {LEAST_PERIODS} returns of the benchmark, which has "
-            f"{counted(count, 'return')} in these periods. Choose other dates, or another benchmark."
-        )
-    return known, benchmark[known]
+    return known_periods(benchmark)
 
 
 def _leads(returns: Floats, benchmark: Floats | None) -> Floats:

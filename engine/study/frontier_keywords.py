@@ -53,7 +53,8 @@ def efficient_frontier(
     progress: is called with the share of the work that is done.
     keys: any other key of a study's tables, such as
         [risk]         confidence, hurdle
-        [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding, max_turnover, limits;
+        [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding, max_turnover, limits,
+            max_annual_tracking_error;
                        see help(Constraints)
         [estimates]    mean, covariance, history, borrowing_rate, views; see help(EstimateSettings)
         [frontier]     targets (expected returns for one period of the data), risk_aversion; resamples and periods,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats, Ints
-from ..core.errors import ConstraintError, DataError, InputError
+from ..core.errors import ConstraintError, DataError, InputError, StudyError
 from ..core.phrases import counted, percent
 from ..core.progress import Progress, silent
 from ..estimates import Estimates
@@ -65,6 +65,11 @@ class Plan:
     def limits(self) -> Limits:
         """Those that are the same in every window."""
         require_no_turnover_cap(self.constraints.max_turnover is not None)
+        if self.constraints.max_annual_tracking_error is not None:
+            raise StudyError(
+                "An index tracker already makes its tracking error as small as its model can, so a max cannot apply. "
+                "Lift it (constraints.max_annual_tracking_error)."
+            )
         return self.constraints.without_estimated().on(self.panel.assets)
 
     def limits_on(self, usable: Ints, first: int, last: int) -> Limits:

@@ -24,7 +24,16 @@ from ..widgets.markdown import literal
 from ..widgets.messages import LABELS
 
 _ABOUT = "Keeps this frontier on the chart. Then change any setting, and see the two side by side."
-_PER_CENT = ("_weight", "min_holding", "max_gross", "max_turnover", "risk_free", "confidence", "borrowing_rate")
+_PER_CENT = (
+    "_weight",
+    "min_holding",
+    "max_gross",
+    "max_turnover",
+    "_error",
+    "risk_free",
+    "confidence",
+    "borrowing_rate",
+)
 _WORDS = {"data.start": "From", "data.end": "To", "data.assets": "Assets", "data.tickers": "Assets"}
 _WORDS |= {"data.dataset": "Data", "constraints.budget": "Invested", "constraints.max_assets": "Max holdings"}
 _UNSEEN = ("frontier.", "portfolio.", "race.", "backtest.", "tracking.")

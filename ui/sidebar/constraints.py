@@ -31,6 +31,7 @@ def more(loaded: Loaded) -> None:
             controls.per_cent("constraints.min_holding", "Min position", empty="Any size")
             controls.per_cent("constraints.max_gross", "Max gross exposure", step=10, empty="No limit")
             mandate.turnover()
+            mandate.tracking_error(loaded)
             _budget()
             with st.popover("Bounds for each asset", width="stretch"):
                 _bounds(loaded)
@@ -56,6 +57,7 @@ def _in_use() -> list[str]:
         state.get(f"constraints.{key}")
         for key in ("max_assets", "min_holding", "max_gross", "budget", "bounds", "groups", "max_turnover", "limits")
     )
+    tracking = state.get("constraints.max_annual_tracking_error")
     told = [
         isinstance(most, int) and f"at most {counted(most, 'holding')}",
         isinstance(least, float) and least and f"positions of {percent(least)} or more",
@@ -64,6 +66,7 @@ def _in_use() -> list[str]:
         bounds and f"bounds for {counted(len(bounds), 'asset')}",
         groups and counted(len(groups), "group"),
         isinstance(turnover, float) and f"a max turnover of {percent(turnover)} from My portfolio",
+        isinstance(tracking, float) and f"a max tracking error of {percent(tracking)}",
         limits and f"limits on {listing(limit['name'] for limit in limits)}",
     ]
     return [text for text in told if text]

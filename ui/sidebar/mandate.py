@@ -1,4 +1,4 @@
-"""The limits of a mandate: on turnover from My portfolio, and on scores."""
+"""The limits of a mandate: on turnover from My portfolio, on tracking error, and on scores."""
 
 from functools import partial
 from typing import Any
@@ -31,6 +31,16 @@ def turnover() -> None:
     # One that is set stays open, so that it can be lifted.
     off = off if state.get("constraints.max_turnover") in (None, "none") else None
     controls.per_cent("constraints.max_turnover", "Max turnover from my portfolio", step=5, empty="No limit", off=off)
+
+
+def tracking_error(loaded: Loaded) -> None:
+    path, off = "constraints.max_annual_tracking_error", None
+    if state.kind() == "tracking":
+        off = "An index tracker makes it as small as it can."
+    elif loaded.benchmark is None:
+        off = "Choose a benchmark first."
+    off = off if state.get(path) in (None, "none") else None
+    controls.per_cent(path, "Max tracking error", empty="No limit", off=off)
 
 
 def scores(loaded: Loaded) -> None:

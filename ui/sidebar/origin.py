@@ -23,7 +23,7 @@ _RATE, _BEFORE = "estimates.risk_free", "before the download"
 _OF_THE_DATA = (
     *(f"data.{key}" for key in (*ORIGINS, "assets", "benchmark", "start", "end", "frequency", "currency")),
     *("data.synthetic", "data.read", "data.market_caps", "data.sectors", "constraints.bounds", "constraints.groups"),
-    *("data.scores", "constraints.limits", "constraints.max_turnover"),
+    *("data.scores", "constraints.limits", "constraints.max_turnover", "constraints.max_annual_tracking_error"),
     *("estimates.mean", "estimates.annual_means", "estimates.views", "frontier.targets"),
 )
 
@@ -79,6 +79,7 @@ def go_live(tickers: Sequence[str]) -> None:
             "data.scores",
             "constraints.limits",
             "constraints.max_turnover",
+            "constraints.max_annual_tracking_error",
         )
         kept = {path: state.get(path) for path in carried} if has_real_symbols() else {"data.start": "2013-01-01"}
         switch("tickers")

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import SolverError
 from ...core.progress import Progress, silent
-from ...problem import MaxRatio, MaxUtility, Objective, Portfolio, check
+from ...problem import MaxRatio, MaxUtility, Objective, Portfolio, Problem, check
 from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
@@ -22,6 +22,23 @@ from .program import Program
 
 def _doubted(points: Sequence[Portfolio | None]) -> list[int]:
     return [i for i, point in enumerate(points) if point is None or point.status != "optimal"]
+
+
+def _one_risk_at_top(problem: Problem) -> bool:
+    """Whether every move that keeps the mean, and to which the cones are blind, also leaves the risk as it is."""
+    polytope, estimates = problem.polytope, problem.estimates
+    held = np.flatnonzero((np.abs(problem.summit.lure) < 1e-7) & (polytope.lower < polytope.upper))
+    means = polytope.for_legs(estimates.mean, estimates)[held] / problem.mean_spread
+    grams = [cone.gram[held[:, None], held] for cone in problem.summit.cones]
+    kept = np.vstack([*(gram / (np.abs(gram).max(initial=0) or 1) for gram in grams), means, polytope.sign[held]])
+    sizes, ways = np.linalg.svd(kept)[1:]
+    moves = np.zeros((np.count_nonzero(sizes < 1e-11), len(polytope.asset)))
+    moves[:, held] = ways[sizes < 1e-11]
+    if problem.risk.needs_scenarios:
+        changes = moves @ polytope.for_legs(estimates.require_scenarios(), estimates).T
+    else:
+        changes = problem.risk_of(polytope.weights(moves))
+    return bool(np.abs(changes).max(initial=0) <= 1e-7 * problem.risk_scale)
 
 
 def search_start(optimizer: Optimizer, objective: Objective, least: Portfolio) -> Portfolio:
@@ -117,8 +134,24 @@ class ConvexOptimizer(Optimizer):
 
     def _solve(self, targets: Floats, progress: Progress) -> list[Portfolio]:
         reachable = np.minimum(targets, self.problem.top[0])
-        points: list[Portfolio | None] = [None] * len(targets)
-        if self._fast:
+        at_top = reachable >= self.problem.top[0] - 1e-11 * self.problem.mean_scale
+        if not at_top.any() or self._sole_top is None:
+            return self._solve_below(reachable, progress)
+        below = iter(self._solve_below(reachable[~at_top], progress))
+        return [self._sole_top if is_top else next(below) for is_top in at_top]
+
+    @cached_property
+    def _sole_top(self) -> Portfolio | None:
+        """The top, where a cone leaves it no rival. The frontier is vertical there, so no multiplier can prove it."""
+        problem = self.problem
+        if not problem.summit.cones or not _one_risk_at_top(problem):
+            return None
+        weights = problem.top[1][None]
+        return check(problem, weights, bounds=problem.risk_of(weights))[0]
+
+    def _solve_below(self, reachable: Floats, progress: Progress) -> list[Portfolio]:
+        points: list[Portfolio | None] = [None] * len(reachable)
+        if self._fast and len(reachable):
             points = self._checked(self._fast, reachable, progress)
             # At the greatest mean rounding can leave no portfolio allowed. A hair below, a bound still holds for it.
             if at_end := [i for i in _doubted(points) if reachable[i] == self.problem.top[0]]:

@@ -8,6 +8,7 @@ from ...problem.linear import LinearMeasure
 from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
 from .active_set import SemivarianceProgram, VarianceProgram
+from .cone_program import ConeProgram
 from .linear_program import linear_program
 from .newton_program import NewtonProgram
 from .program import Program
@@ -17,6 +18,10 @@ from .tracking_program import TrackingProgram
 def fast_program(problem: Problem) -> Program | None:
     """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
     risk = problem.risk
+    if problem.cones and risk.offers & (Offer.QUADRATIC | Offer.TRACKING):
+        return ConeProgram(problem)
+    if problem.cones and Offer.LINEAR in risk.offers:
+        return NewtonProgram(problem)
     if Offer.VARIANCE in risk.offers:
         if isinstance(covariance := problem.estimates.compact_covariance, FactorCovariance):
             from .factor_variance import FactorProgram  # Small problems do without scipy.linalg, and its import.

@@ -34,6 +34,7 @@ class GeneralProgram(Program):
             rules += [values[floors] >= lower[floors]] if floors.any() else []
             rules += [values[caps] <= upper[caps]] if caps.any() else []
         self._target = cp.Parameter()
+        rules += [cp.norm(cone.root() @ legs) <= 1 for cone in problem.cones]
         self._reaches = self.means @ legs >= self._target
         self._free = cp.Problem(cp.Minimize(risk), rules)
         self._aimed = cp.Problem(cp.Minimize(risk), [*rules, self._reaches])

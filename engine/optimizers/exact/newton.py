@@ -34,6 +34,7 @@ class Newton:
         self._squares = np.einsum("it,it->i", self.deviations, self.deviations)
         self._typical = float(np.median(self._squares[self._squares > 1e-24])) if self._squares.max() > 1e-24 else 1.0
         self._jitter = 1e-11 * np.cos(np.arange(self.returns.shape[1]) ** 2)
+        self._cones = problem.cones
         self.reach, self.failures = reach, 0
         """The solves that ended with neither an answer nor a proof that there is none."""
 
@@ -71,12 +72,12 @@ class Newton:
     def bound(self, within: Polytope, target: float, found: Solution) -> float:
         """A lower bound on the risk within the polytope, by weak duality."""
         reward = max(float(found.multipliers[-1]), 0) if target > -np.inf else 0.0
-        least = float(within.least(found.slope - reward * self.rows[-1], found.multipliers[:-1], found.legs))
+        least = float(within.least(found.pulled - reward * self.rows[-1], found.multipliers[:-1], found.legs))
         return least + reward * target if reward else least
 
     def minimise(self, within: Polytope, target: float, near: Solution, cutoff: float = np.inf) -> Solution | None:
         """None where no portfolio is allowed. It ends early once the risk is proven to be above the cutoff."""
-        steps = Steps(within, self.rows, target, self.reach, self.hessian)
+        steps = Steps(within, self.rows, target, self.reach, self.hessian, self._cones)
         if not (step := steps.first(near)):
             self.failures += not steps.infeasible
             return None
@@ -126,4 +127,4 @@ class Newton:
             stiffness = max(stiffness, 1e-7)
         active = step.shares > 0
         legs = steps.snapped(legs, 2e-10)  # An eased target leaves crumbs of other assets.
-        return Solution(legs, least, step.cuts[active], step.shares[active], step.multipliers, sound)
+        return Solution(legs, least, step.cuts[active], step.shares[active], step.multipliers, sound, step.pull)

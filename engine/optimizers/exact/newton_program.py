@@ -36,7 +36,7 @@ class NewtonProgram(Program):
             progress(done / len(targets), "Tracing the frontier")
             if found := self._newton.minimise(self.polytope, float(self.scaled(targets[i])), self._near(targets[i])):
                 self._require_bounded(found.legs)
-                legs[i], slopes[i], multipliers[i], sound[i] = found.legs, found.slope, found.multipliers, found.sound
+                legs[i], slopes[i], multipliers[i], sound[i] = found.legs, found.pulled, found.multipliers, found.sound
                 self._solved = [*self._solved[-200:], (float(self.means @ found.legs), found)]
         answers = self.answers(legs, slopes, multipliers, targets)
         return replace(answers, bounds=np.where(sound, answers.bounds, -np.inf))

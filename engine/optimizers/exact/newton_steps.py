@@ -1,12 +1,12 @@
 """The steps of Newton's method with cuts: small quadratic programs in a working set of legs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import daqp
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
+from ...problem.cones import Cone, ConeSolver, QuadraticProgram
 from ...problem.polytope import Polytope
 from .program import FEW_LEGS
 
@@ -34,17 +34,26 @@ class Solution:
     """Of the polytope's rows, and last of the target."""
     sound: bool = True
     """False if a cut passed above the risk, as none can where the measure is convex and its gradient is right."""
+    pull: Floats | float = 0.0
+    """What the cones add to the slope."""
 
     @property
     def slope(self) -> Floats:
         """risk(x) ≥ slope @ x for every x."""
         return self.shares @ self.cuts
 
+    @property
+    def pulled(self) -> Floats:
+        """The slope with the cones' pull, which is what the multipliers balance."""
+        return self.slope + self.pull
+
 
 class Steps:
     """The quadratic programs of one solve. Legs outside the working set stay where they are, each on a bound."""
 
-    def __init__(self, within: Polytope, rows: Floats, target: float, reach: float, hessian: Hessian) -> None:
+    def __init__(
+        self, within: Polytope, rows: Floats, target: float, reach: float, hessian: Hessian, cones: Sequence[Cone]
+    ) -> None:
         """`rows` are the polytope's, and last the means."""
         self._within, self._all_rows, self._hessian_at = within, rows, hessian
         self._lower, self._upper = np.maximum(within.lower, -reach), np.minimum(within.upper, reach)
@@ -52,7 +61,7 @@ class Steps:
         self._row_upper = np.append(within.row_upper, np.inf).clip(max=_NO_BOUND)
         self._movable = self._upper > self._lower
         self._few = np.count_nonzero(self._movable) <= FEW_LEGS // 4
-        self._flag = 0
+        self._flag, self._target, self._solver = 0, target, ConeSolver(cones, _SETTINGS)
         self._hessian: Floats
         self.length = 0.0
         """The last step's d′Hd."""
@@ -119,7 +128,7 @@ class Steps:
 
     def _wanted(self, legs: Floats, step: Solution, margin: float = 0.0, outside: bool = False) -> Bools:
         """The legs on a bound that gain the most by leaving it, or lose less than the margin."""
-        reduced = step.slope - step.multipliers @ self._all_rows
+        reduced = step.pulled - step.multipliers @ self._all_rows
         gain = np.where(legs <= self._lower + _AT_BOUND, -reduced, reduced)
         wanted = (gain > 1e-11 - margin) & self._movable
         if outside:
@@ -172,10 +181,13 @@ class Steps:
                 caps[limits:] = (cuts[pivot] - cuts) @ self._rest * scales
             rows = np.concatenate([self._rows, apart])
             cost = slopes[pivot] / stiffness - pull
-            moved, _, self._flag, details = daqp.solve(hessian, cost, rows, caps, floors, sense, **_SETTINGS)
+            program = QuadraticProgram(hessian, cost, rows, caps, floors, sense, at, self._rest)
+            solved = self._solver.solve(program, self._target, legs)
+            moved, self._flag = solved.y, solved.flag
             if self._flag <= 0:
                 return None
-            multipliers = details["lam"] * stiffness
+            multipliers = solved.multipliers * stiffness
+            multipliers[limits - 1] -= solved.reward * stiffness
             shares = np.maximum(multipliers[limits:], 0) * scales
             total = float(shares.sum())
             if total < 1 + 1e-9:
@@ -187,4 +199,11 @@ class Steps:
         trial, move = self._rest.copy(), moved - now
         trial[at], self.length = moved, float(move @ hessian @ move)
         shares /= max(total, 1)
-        return Solution(trial, float(cuts[pivot] @ trial), cuts, shares, -multipliers[len(at) : limits])
+        return Solution(
+            trial,
+            float(cuts[pivot] @ trial),
+            cuts,
+            shares,
+            -multipliers[len(at) : limits],
+            pull=solved.pull * stiffness,
+        )

@@ -1,11 +1,13 @@
 """Moves trial portfolios inside the limits, without looking at their risk."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...problem import Limits, Problem
+from ...problem.reach import closest_tracker
 from .projection import project, row_sums, trade_less
 from .support import held_bounds
 
@@ -47,6 +49,24 @@ class Repair:
 
     def __call__(self, weights: Floats, targets: Floats) -> Floats:
         """Takes portfolios by assets, and the least mean of each."""
+        weights = self._linear(weights, targets)
+        return self._tracking(weights, targets) if self.limits.tracks else weights
+
+    def _tracking(self, weights: Floats, targets: Floats) -> Floats:
+        """Mixes in just enough of an allowed portfolio that meets the target, and lies well inside the cap."""
+        limits = self.limits
+        if not limits.convex:
+            return weights  # A mix would hold too many assets, so the penalty leads the search to the cap.
+        rise = self._anchor_mean - self.problem.mean_of(self._tracker)
+        share = np.clip((targets - self.problem.mean_of(self._tracker)) / rise, 0, 1) if rise > 0 else 0 * weights[:, 0]
+        inside = self._tracker + share[:, None] * (self.anchor - self._tracker)
+        return np.asarray(inside + limits.tracking_room(inside, weights)[:, None] * (weights - inside))
+
+    @cached_property
+    def _tracker(self) -> Floats:
+        return closest_tracker(self.problem.limits, self.problem.polytope)
+
+    def _linear(self, weights: Floats, targets: Floats) -> Floats:
         limits = self.limits
         lower, upper = (limits.lower, limits.upper) if limits.convex else held_bounds(weights, limits)
         weights = project(weights, lower, upper, limits.budget)

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, minimize
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
 from ...core.arrays import Floats
 from ...core.clock import work_clock
 from ...core.progress import Progress
 from ...problem import Limits
+from ...problem.cones import Cone
 from ...problem.polytope import Polytope
 from .landscape import Landscape
 from .repair import REACH, within
@@ -26,7 +27,7 @@ class _BudgetSpent(Exception):
 
 
 class _Descent:
-    """The search of one row. It works on the polytope's legs, in which every convex limit is linear."""
+    """The search of one row. It works on the polytope's legs, in which most convex limits are linear."""
 
     def __init__(self, landscape: Landscape, budget: int, progress: Progress) -> None:
         self.landscape, self.budget, self.progress = landscape, budget, progress
@@ -78,10 +79,14 @@ class _Descent:
                 jac=slopes,
                 method="SLSQP",
                 bounds=Bounds(polytope.lower, polytope.upper),
-                constraints=self._rules(polytope),
+                constraints=[*self._rules(polytope), *self._cones(polytope)],
                 callback=lambda legs: self._record(polytope.weights(legs)),
                 options={"maxiter": budget, "ftol": 1e-11},
             )
+
+    def _cones(self, polytope: Polytope) -> list[NonlinearConstraint]:
+        limits = self.landscape.problem.limits
+        return [_within_cone(Cone.of_tracking(limits, polytope))] if limits.tracks else []
 
     def _rules(self, polytope: Polytope) -> list[LinearConstraint]:
         problem, target = self.landscape.problem, self.landscape.goal.targets[0]
@@ -89,6 +94,16 @@ class _Descent:
         rows = [*zip(polytope.rows, polytope.row_lower, polytope.row_upper, strict=True)]
         rows.append((means, target / problem.mean_spread, np.inf))
         return [LinearConstraint(row, least, most) for row, least, most in rows if least > -np.inf or most < np.inf]
+
+
+def _within_cone(cone: Cone, floor: float = 0.0) -> NonlinearConstraint:
+    """With a margin, since SLSQP closes in on a curved limit from outside."""
+    return NonlinearConstraint(
+        lambda legs: cone.room @ legs - cone.tangent(legs)[0],
+        floor + 1e-9,
+        np.inf,
+        lambda legs: (cone.room - cone.tangent(legs)[1])[None],
+    )
 
 
 def descend(whole: Landscape, budget: int, progress: Progress) -> Iterator[Generation]:

@@ -9,13 +9,19 @@ from ...problem.nonconvex import VaR
 from .model import Model, Outcome
 
 
-def solve_linear(model: Model, seconds: float = np.inf, nodes: int = 2**31 - 1) -> Outcome:
-    risk, highs = model.problem.risk, model.highs
+def add_risk(model: Model) -> None:
+    """As the model's cost, with the variables and the rows that it takes."""
+    risk = model.problem.risk
     if isinstance(risk, VaR):
         _minimise_quantile(model, risk)
     else:
         assert isinstance(risk, LinearMeasure)
         _minimise_tail(model, risk)
+
+
+def solve_linear(model: Model, seconds: float = np.inf, nodes: int = 2**31 - 1) -> Outcome:
+    add_risk(model)
+    highs = model.highs
     highs.setOptionValue("time_limit", float(seconds))
     highs.setOptionValue("mip_max_nodes", nodes)
     # The start is as good as the solver's own heuristics would find, so the time goes to the proof.

@@ -29,6 +29,7 @@ class Model:
         holdings = Holdings(problem.limits, problem.polytope)
         self.highs, self.binaries = holdings.program(np.zeros(len(start)), self.reach)
         self.legs = np.arange(len(start))
+        self.target = float(program.scaled(np.array(target)))
         if target > -np.inf:
             # At the greatest mean a single point is allowed, and rounding can hide it.
             add_sparse_rows(

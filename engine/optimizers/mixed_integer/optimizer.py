@@ -38,9 +38,10 @@ class MixedInteger(LocalSearch):
     def method(self) -> str:
         if self.problem.convex:
             return super().method
+        solver = "SCIP" if self._quadratic or self.problem.cones else "HiGHS"
         cause = "Limits on holdings make" if self.problem.risk.convex else f"{self.problem.risk.label} makes"
         return (
-            f"{cause} the problem mixed-integer, so {'SCIP' if self._quadratic else 'HiGHS'} starts from a local "
+            f"{cause} the problem mixed-integer, so {solver} starts from a local "
             f"search's answer and has up to {self._limit} to prove or improve each point that is not "
             "yet proven."
         )
@@ -83,11 +84,11 @@ class MixedInteger(LocalSearch):
         return max(float(bound[0]), proven if proven <= risk else -np.inf)
 
     def _run(self, model: Model) -> Outcome:
-        if not self._quadratic:
+        if not (self._quadratic or self.problem.cones):
             return solve_linear(model, self.settings.seconds)
-        from .quadratic import solve_quadratic  # SCIP is slow to import
+        from .quadratic import solve_in_cones, solve_quadratic  # SCIP is slow to import
 
-        return solve_quadratic(model, self.settings.seconds)
+        return (solve_quadratic if self._quadratic else solve_in_cones)(model, self.settings.seconds)
 
 
 class ShortQuantile(MixedInteger):

@@ -1,4 +1,4 @@
-"""Volatility and semideviation, as mixed-integer quadratic programs in SCIP."""
+"""Quadratic measures, and linear ones within a cone, as mixed-integer programs in SCIP."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +8,10 @@ import pyscipopt
 
 from ...core.arrays import Floats
 from ...core.errors import SolverError
+from ...problem.cones import Cone
 from ...problem.quadratic import Semideviation
 from ...problem.tracking_error import TrackingError
+from .linear import add_risk
 from .model import Model, Outcome
 
 _SIZE = 100.0
@@ -24,8 +26,9 @@ class _Program:
         self.scip.hideOutput()
         self.start: list[tuple[Any, float]] = []
         lp = model.highs.getLp()
+        whole = {column for column, kind in enumerate(lp.integrality_) if kind.name == "kInteger"}
         self.columns = [
-            self.variable(value, lower, upper, "C" if column in model.legs else "I")
+            self.variable(value, lower, upper, "I" if column in whole else "C")
             for column, (value, lower, upper) in enumerate(zip(model.values, lp.col_lower_, lp.col_upper_, strict=True))
         ]
         self.legs = self.columns[: len(model.legs)]
@@ -33,6 +36,19 @@ class _Program:
             _, at, factors = model.highs.getRowEntries(row)
             total = _dot(factors, [self.columns[column] for column in at])
             self.scip.addCons(pyscipopt.ExprCons(total, max(lower, -1e20), min(upper, 1e20)))
+        for cone in model.problem.cones:
+            self._keep_within(cone, model)
+
+    def _keep_within(self, cone: Cone, model: Model) -> None:
+        if cone.aimed and model.target == -np.inf:
+            return
+        rows, floor = cone.root() * _SIZE**0.5, model.target if cone.aimed else 0.0
+        parts = [self.variable(value) for value in rows @ model.start]
+        for part, row in zip(parts, rows, strict=True):
+            self.scip.addCons(part == _dot(row, self.legs))
+        room = self.variable(_SIZE**0.5 * (cone.room @ model.start - floor), 0)
+        self.scip.addCons(room == _SIZE**0.5 * (_dot(cone.room, self.legs) - floor))
+        self.scip.addCons(pyscipopt.quicksum(part * part for part in parts) <= room * room)
 
     def variable(self, value: float, lower: float = -np.inf, upper: float = np.inf, kind: str = "C") -> Any:
         variable = self.scip.addVar(lb=max(lower, -1e20), ub=min(upper, 1e20), vtype=kind)
@@ -67,6 +83,21 @@ def solve_quadratic(model: Model, seconds: float) -> Outcome:
         scip.setObjective(program.sum_of_squares(root * (stretch / problem.risk_scale), model.start))
     else:
         scip.setObjective(_variance(program, model, problem.estimates.covariance * (stretch / problem.risk_scale) ** 2))
+    legs, bound, finished = _optimise(program, seconds)
+    return Outcome(legs, max(bound, 0) ** 0.5 / stretch, finished)
+
+
+def solve_in_cones(model: Model, seconds: float) -> Outcome:
+    """For the measures of `solve_linear`, since HiGHS takes no cone."""
+    add_risk(model)
+    program = _Program(model)
+    program.scip.setObjective(_dot(np.array(model.highs.getLp().col_cost_), program.columns))
+    return Outcome(*_optimise(program, seconds))
+
+
+def _optimise(program: _Program, seconds: float) -> tuple[Floats | None, float, bool]:
+    """The legs, a lower bound on the objective, and whether the proof finished."""
+    scip = program.scip
     start = scip.createSol()
     for variable, value in program.start:
         scip.setSolVal(start, variable, value)
@@ -81,7 +112,7 @@ def solve_quadratic(model: Model, seconds: float) -> Outcome:
     if status not in ("optimal", "gaplimit", "timelimit"):
         raise SolverError(f"SCIP ended with the status {status}. Check the limits for extreme values.")
     legs = np.array([scip.getVal(leg) for leg in program.legs]) if scip.getNSols() else None
-    return Outcome(legs, max(scip.getDualbound(), 0) ** 0.5 / stretch, status != "timelimit")
+    return legs, scip.getDualbound(), status != "timelimit"
 
 
 def _variance(program: _Program, model: Model, covariance: Floats) -> Any:

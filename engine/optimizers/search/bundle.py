@@ -10,16 +10,16 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import daqp
 import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...problem import Problem
+from ...problem.cones import EQUALITY, ConeSolver, QuadraticProgram
 from ...problem.polytope import Polytope
 from ...problem.risk import Offer
 from ..heuristic.landscape import risks_of
 from .restricted import REACH, Effort, Found
-from .smooth import EQUALITY, Variance
+from .smooth import Variance
 
 _MOST_STEPS = 400
 _CLOSE = 1e-6
@@ -43,7 +43,7 @@ class Bundle(Variance):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._rng = np.random.default_rng(0)
+        self._rng, self._steps = np.random.default_rng(0), ConeSolver(problem.cones, {"primal_tol": 1e-11})
         assets = len(problem.assets)
         probes = self._rng.dirichlet(np.full(assets, min(3 / assets, 1)), _PROBES)
         deviations = np.sqrt(np.maximum(((probes @ problem.estimates.covariance) * probes).sum(axis=1), 0))
@@ -87,11 +87,12 @@ class Bundle(Variance):
 
     def _solve_on(self, at: Ints, within: Polytope, target: float, near: Floats, cutoff: float) -> Found | None:
         covariance = self._covariance[at[:, None], at] + 1e-4 * np.eye(len(at))
-        if not (start := self._minimise(covariance, -covariance @ near[at], at, within, target)):
+        if not (start := self._minimise(covariance, -covariance @ near[at], at, within, target, near)):
             return None
         best = self._spread(at, start[0])
         least, cuts = float(self._risks(best[None])[0]), [self._cut_near(best, at)]
         shares, multipliers, stiffness = np.ones(1), np.zeros(len(self.rows)), 1.0
+        pull: Floats | float = 0.0
         for _ in range(_MOST_STEPS):
             deviation = self._deviation(best)
             slopes, away = np.array([cut.slope for cut in cuts]), np.array([best - cut.legs for cut in cuts])[:, at]
@@ -103,7 +104,7 @@ class Bundle(Variance):
                 # Cuts that nearly coincide can defeat the solver.
                 cuts, shares = [self._cut_near(best, at)], np.ones(1)
                 continue
-            trial, promised, shares, multipliers = solved
+            trial, promised, shares, multipliers, pull = solved
             # A stiff model promises little even far from the optimum.
             if promised * max(stiffness, 1) < _CLOSE * deviation:
                 if stiffness <= 1:
@@ -129,7 +130,7 @@ class Bundle(Variance):
             cuts = [*(each for each, keep in zip(cuts, kept, strict=True) if keep), cut]
             shares = np.append(shares[kept], 0)
         scale = self._unit / self.problem.risk_scale
-        return Found(best, least * scale, self._slope(cuts, shares, at) * scale, multipliers * scale)
+        return Found(best, least * scale, (self._slope(cuts, shares, at) + pull) * scale, multipliers * scale)
 
     @staticmethod
     def _useless(cut: _Cut, best: Floats, least: float, trial: Floats, promised: float, at: Ints) -> bool:
@@ -139,8 +140,8 @@ class Bundle(Variance):
 
     def _step(
         self, hessian: Floats, slopes: Floats, errors: Floats, best: Floats, at: Ints, within: Polytope, target: float
-    ) -> tuple[Floats, float, Floats, Floats] | None:
-        """The next trial, the fall in risk that the cuts promise there, and the multipliers of the cuts and the rows.
+    ) -> tuple[Floats, float, Floats, Floats, Floats | float] | None:
+        """The next trial, the fall in risk promised there, the multipliers of cuts and rows, and the cones' pull.
 
         The variables are the step and the highest cut's level t. A little of t² makes the program strictly convex.
         """
@@ -156,14 +157,21 @@ class Bundle(Variance):
         sense = np.zeros(len(lower), dtype=np.int32)
         sense[count] = EQUALITY
         cost = np.append(np.zeros(count), 1.0)
-        solution, _, flag, details = daqp.solve(quadratic, cost, rows, upper, lower, sense, primal_tol=1e-11)
-        if flag <= 0:
+        solved = self._steps.solve(QuadraticProgram(quadratic, cost, rows, upper, lower, sense, at, best), target, best)
+        if solved.flag <= 0:
             return None
-        multipliers, shares = np.split(details["lam"][count:], [len(sums)])
+        solution, (multipliers, shares) = solved.y, np.split(solved.multipliers[count:], [len(sums)])
+        multipliers[-1] -= solved.reward
         total = max(float(shares.sum()), 1e-12)
         trial = np.clip(best[at] + solution[:count], floors, caps)
         trial[np.abs(trial) < 1e-11] = 0
-        return self._spread(at, trial), -float(solution[count]), shares / total, -multipliers / total
+        return (
+            self._spread(at, trial),
+            -float(solution[count]),
+            shares / total,
+            -multipliers / total,
+            solved.pull / total,
+        )
 
     def _slope(self, cuts: list[_Cut], shares: Floats, at: Ints) -> Floats:
         """In every leg: the blend of the cuts that hold the optimum in place."""

@@ -23,7 +23,7 @@ class Convex(Restricted):
         newton, failures = self._newton, self._newton.failures
         found = newton.minimise(replace(within, lower=lower, upper=upper), target, newton.start(near), cutoff)
         self.failures += newton.failures > failures or not (found is None or found.sound)
-        return None if found is None else Found(found.legs, found.risk, found.slope, found.multipliers)
+        return None if found is None else Found(found.legs, found.risk, found.pulled, found.multipliers)
 
     def curvature(self, found: Found, at: Ints) -> tuple[Floats, Floats]:
         deviations = self._newton.deviations

@@ -20,7 +20,7 @@ class Found:
     legs: Floats
     risk: float
     slope: Floats
-    """Of the risk in each leg. Under a convex measure, risk(x) ≥ slope @ x for every x."""
+    """Of the risk in each leg. Under a convex measure, risk(x) ≥ slope @ x for every x within the cones."""
     multipliers: Floats
     """Of the polytope's rows, and last of the target."""
 

@@ -1,18 +1,19 @@
 """Restricted solves for the measures that have a gradient: one quadratic program, or a sequence of them."""
 
 from abc import abstractmethod
+from typing import cast
 
-import daqp
 import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...problem import Problem
+from ...problem.cones import EQUALITY, INFEASIBLE, ConeSolver, QuadraticProgram
 from ...problem.polytope import Polytope
 from ...problem.quadratic import Semideviation
+from ...problem.risk import Offer
 from ...problem.tracking_error import TrackingError
 from .restricted import REACH, Effort, Found, Restricted
 
-EQUALITY, _INFEASIBLE = 5, -1
 _MOST_STEPS = 60
 
 
@@ -25,21 +26,22 @@ class Variance(Restricted):
         self._covariance = polytope.covariance(problem.estimates) / problem.risk_scale**2
         self._row_lower = np.append(polytope.row_lower, 0).clip(-1e30)
         self._row_upper = np.append(polytope.row_upper, np.inf).clip(max=1e30)
+        self._cones = ConeSolver(problem.cones, {"primal_tol": 1e-11, "eta_prox": 1e-11})
 
     def _solve_on(self, at: Ints, within: Polytope, target: float, near: Floats, cutoff: float) -> Found | None:
         rows = self._covariance[at]
-        if not (solved := self._minimise(rows[:, at], 0, at, within, target)):
+        if not (solved := self._minimise(rows[:, at], 0, at, within, target, near)):
             return None
-        return self._from_square(at, solved[0], solved[0] @ rows, solved[1])
+        return self._from_square(at, solved[0], solved[0] @ rows, *solved[1:])
 
     def curvature(self, found: Found, at: Ints) -> tuple[Floats, Floats]:
         scale = max(abs(found.risk), 1e-4)
         return self._covariance[at] / scale, self._covariance.diagonal() / scale
 
     def _minimise(
-        self, hessian: Floats, cost: Floats | float, at: Ints, within: Polytope, target: float
-    ) -> tuple[Floats, Floats] | None:
-        """The x with the least x′Hx/2 + cost @ x, and its multipliers."""
+        self, hessian: Floats, cost: Floats | float, at: Ints, within: Polytope, target: float, near: Floats
+    ) -> tuple[Floats, Floats, Floats | float] | None:
+        """The x with the least x′Hx/2 + cost @ x, its multipliers, and the pull of the cones."""
         rows = self.rows.take(at, axis=1)
         # At the greatest mean a single point is allowed, and rounding can hide it.
         self._row_lower[-1] = max(target - 1e-11, -1e30)
@@ -49,15 +51,21 @@ class Variance(Restricted):
         sense[len(at)] = EQUALITY
         # (sign @ x − 1)² is zero on the polytope, and adding it removes the flat direction that cash leaves.
         hessian, cost = hessian + rows[0, :, None] * rows[0], cost - rows[0]
-        legs, _, flag, details = daqp.solve(hessian, cost, rows, upper, lower, sense, primal_tol=1e-11, eta_prox=1e-11)
-        self.failures += flag <= 0 and flag != _INFEASIBLE
-        return (legs, -details["lam"][len(at) :]) if flag > 0 else None
+        solved = self._cones.solve(QuadraticProgram(hessian, cost, rows, upper, lower, sense, at), target, near)
+        self.failures += solved.flag <= 0 and solved.flag != INFEASIBLE
+        if solved.flag <= 0:
+            return None
+        multipliers = -solved.multipliers[len(at) :]
+        multipliers[-1] += solved.reward
+        return solved.y, multipliers, solved.pull
 
-    def _from_square(self, at: Ints, legs: Floats, gradient: Floats, multipliers: Floats) -> Found:
+    def _from_square(
+        self, at: Ints, legs: Floats, gradient: Floats, multipliers: Floats, pull: Floats | float
+    ) -> Found:
         """From the gradient and multipliers of half the squared risk."""
         risk = max(float(gradient[at] @ legs), 0) ** 0.5
         per_risk = 1 / risk if risk > 5e-8 else 0.0
-        return Found(self._spread(at, legs), risk, gradient * per_risk, multipliers * per_risk)
+        return Found(self._spread(at, legs), risk, (gradient + pull) * per_risk, multipliers * per_risk)
 
 
 class Tracking(Variance):
@@ -108,7 +116,7 @@ class Semivariance(Descent):
         short = near[near != 0] @ self._returns[near != 0] < 0
         for _ in range(_MOST_STEPS):
             falling = returns.compress(short, axis=1)
-            if not (solved := self._minimise(falling @ falling.T, 0, at, within, target)):
+            if not (solved := self._minimise(falling @ falling.T, 0, at, within, target, near)):
                 return None
             proposed = solved[0] @ returns
             settled = np.abs(proposed[(proposed < 0) != short]).max(initial=0) < 1e-12
@@ -118,7 +126,7 @@ class Semivariance(Descent):
             legs, value = stepped
             short = legs @ returns < 0
         assert solved
-        return self._from_square(at, legs, self._returns @ np.minimum(legs @ returns, 0), solved[1])
+        return self._from_square(at, legs, self._returns @ np.minimum(legs @ returns, 0), *solved[1:])
 
     def curvature(self, found: Found, at: Ints) -> tuple[Floats, Floats]:
         falling = self._returns.compress(found.legs[at] @ self._returns[at] < 0, axis=1)
@@ -156,11 +164,14 @@ class Moments(Descent):
         hessian = hessian * (2 / max(float(legs @ hessian @ legs), 1e-4) ** 0.5) + 1e-6 * np.eye(len(at))
         in_periods = self._gradient(legs @ returns)
         multipliers = np.zeros(len(self.rows))
+        pull: Floats | float = 0.0
         for _ in range(_MOST_STEPS):
             slope = returns @ in_periods
-            if not (solved := self._minimise(hessian, slope - hessian @ legs, at, within, target)):
+            if not (
+                solved := self._minimise(hessian, slope - hessian @ legs, at, within, target, self._spread(at, legs))
+            ):
                 break
-            proposed, multipliers = solved
+            proposed, multipliers, pull = solved
             promised = float(slope @ (legs - proposed))
             if value < np.inf and (promised < 1e-9 or value - 3 * promised > cutoff):
                 break
@@ -171,7 +182,7 @@ class Moments(Descent):
             legs, value = stepped
         if value == np.inf:
             return None
-        return Found(self._spread(at, legs), value, self._returns @ in_periods, multipliers)
+        return Found(self._spread(at, legs), value, self._returns @ in_periods + pull, multipliers)
 
     def explore(self, within: Polytope, target: float, found: Found, rng: np.random.Generator) -> Found:
         allowed = np.flatnonzero(within.upper > within.lower)
@@ -181,6 +192,13 @@ class Moments(Descent):
             if (other := self.solve(within, target, start)) and other.risk < found.risk:
                 found = other
         return found
+
+
+def quadratic_solver(problem: Problem) -> Restricted:
+    """For a measure whose square is quadratic in the legs, or piecewise so."""
+    if Offer.SEMIVARIANCE in problem.risk.offers:
+        return Semivariance(problem, cast(Semideviation, problem.risk))
+    return Tracking(problem) if Offer.TRACKING in problem.risk.offers else Variance(problem)
 
 
 def _bfgs(hessian: Floats, step: Floats, change: Floats) -> Floats:

@@ -5,24 +5,21 @@ from typing import cast
 from ...problem import Problem
 from ...problem.linear import LinearMeasure
 from ...problem.nonconvex import VaR
-from ...problem.quadratic import Semideviation
 from ...problem.risk import Offer
 from .bundle import Bundle
 from .convex import Convex
 from .losses import Losses
 from .quantile import Quantile
 from .restricted import Restricted
-from .smooth import Moments, Semivariance, Tracking, Variance
+from .smooth import Moments, quadratic_solver
 
 
 def restricted_solver(problem: Problem) -> Restricted:
     risk = problem.risk
-    if Offer.VARIANCE in risk.offers:
-        return Variance(problem)
-    if Offer.SEMIVARIANCE in risk.offers:
-        return Semivariance(problem, cast(Semideviation, risk))
-    if Offer.TRACKING in risk.offers:
-        return Tracking(problem)
+    if risk.offers & (Offer.QUADRATIC | Offer.TRACKING):
+        return quadratic_solver(problem)
+    if problem.cones and risk.offers & (Offer.LINEAR | Offer.QUANTILE):  # A linear program cannot hold a cone.
+        return Convex(problem) if risk.convex else Bundle(problem)
     if Offer.LINEAR in risk.offers:
         return Losses(problem, cast(LinearMeasure, risk))
     if Offer.QUANTILE in risk.offers:
