@@ -80,7 +80,7 @@ def _best_under_model(inputs: RuleInput, model: MarketModel, idle: Bools) -> Por
     known = inputs.problem.estimates
     mean = known.risk_free + model.alpha + model.beta * model.market_premium
     covariance = model.market_variance * np.outer(model.beta, model.beta) + np.diag(model.residual_variance)
-    as_if = replace(known, mean=mean, compact_covariance=covariance, scenarios=None)
+    as_if = replace(known, mean=mean, compact_covariance=covariance, scenarios=None, mean_doubt=None)
     problem = Problem(as_if, constraints=kept_least(idle, inputs.problem.limits, known.assets))
     try:
         return inputs.checked(max_ratio(replace(inputs, problem=problem, friction=None)).vector)

@@ -38,7 +38,7 @@ def max_ratio(inputs: RuleInput) -> Portfolio:
     objective = MaxRatio.of(inputs.problem)
     aim = _Aim(
         lambda solver: notable.max_ratio(solver, [solver.min_risk(inputs.progress)], inputs.progress),
-        lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
+        lambda point, drag: float(objective.score(point.counted_mean - drag, point.risk)),
         ignores_cash=True,
     )
     return _optimise(inputs, aim)
@@ -49,7 +49,7 @@ def max_utility(inputs: RuleInput) -> Portfolio:
     objective = MaxUtility.of(inputs.problem, aversion)
     aim = _Aim(
         lambda solver: notable.max_utility(solver, aversion, [solver.min_risk(inputs.progress)], inputs.progress),
-        lambda point, drag: float(objective.score(point.mean - drag, point.risk)),
+        lambda point, drag: float(objective.score(point.counted_mean - drag, point.risk)),
     )
     return _optimise(inputs, aim)
 
@@ -62,13 +62,14 @@ def target_return(inputs: RuleInput) -> Portfolio:
         greatest = solver.problem.top[0]
         if target > greatest + rounding:
             raise ConstraintError(
-                f"A target of {percent(target * yearly, 3)} a year is out of reach: efficient portfolios have expected "
-                f"returns from {percent(solver.min_risk().mean * yearly, 3)} to {percent(greatest * yearly, 3)}."
+                f"A target of {percent(target * yearly, 3)} a year is out of reach: efficient portfolios have "
+                f"{solver.problem.mean_name}s from {percent(solver.min_risk().counted_mean * yearly, 3)} to "
+                f"{percent(greatest * yearly, 3)}."
             )
         return solver.minimise_risk(np.array([min(target, greatest)]), inputs.progress)[0]
 
     def score(point: Portfolio, drag: float) -> float:
-        return -point.risk - drag if point.mean - drag >= target - rounding else -np.inf
+        return -point.risk - drag if point.counted_mean - drag >= target - rounding else -np.inf
 
     return _optimise(inputs, _Aim(solve, score))
 
@@ -80,7 +81,7 @@ def most_diversified(inputs: RuleInput) -> Portfolio:
         return inputs.in_proportion(np.ones(len(risky)))
     # Cash leaves the ratio as it is, so any amount of it would tie.
     limits = kept_least(~risky, inputs.problem.limits, known.assets)
-    as_if = replace(known, mean=known.sd, scenarios=None, risk_free=0.0, borrowing_spread=0.0)
+    as_if = replace(known, mean=known.sd, scenarios=None, risk_free=0.0, borrowing_spread=0.0, mean_doubt=None)
     # These means are no returns, so costs cannot be set against them.
     friction = inputs.friction and replace(inputs.friction, costs=Costs())
     try:
@@ -143,7 +144,7 @@ def _trade(inputs: RuleInput, aim: _Aim, trades: Trades) -> Portfolio:
     problem, solve = trades.problem, aim.solve
     if aim.ignores_mean and problem.risk.scales_with_time and trades.drag.any():
         # A sure cost leaves a deviation as it is, so it is added to it, as it adds itself to a measure of loss.
-        costs_only = replace(problem.estimates, mean=-trades.drag, risk_free=0.0, borrowing_spread=0.0)
+        costs_only = replace(problem.estimates, mean=-trades.drag, risk_free=0.0, borrowing_spread=0.0, mean_doubt=None)
         problem = replace(problem, estimates=costs_only)
 
         def solve(solver: Optimizer) -> Portfolio | None:

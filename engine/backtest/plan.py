@@ -55,6 +55,7 @@ def _own_estimates(method: str, shared: EstimateSettings, own: dict[str, object]
             "mean": "historical",
             "covariance": "sample",
             "history": "common",
+            "mean_uncertainty": None,
             "views": (),
             "annual_means": {},
         }

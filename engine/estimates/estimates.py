@@ -37,6 +37,8 @@ class Estimates(Printable):
     warnings: tuple[str, ...]
     benchmark: Floats | None
     """The benchmark's return in each scenario. NaN where it has none for that period alone."""
+    mean_doubt: float | None
+    """κ/√T, for a robust frontier: the share of a portfolio's volatility that is taken off its expected return."""
 
     def __init__(
         self,
@@ -51,6 +53,7 @@ class Estimates(Printable):
         warnings: tuple[str, ...] = (),
         benchmark: Floats | None = None,
         *,
+        mean_doubt: float | None = None,
         compact_covariance: Covariance | None = None,
     ) -> None:
         # `replace` reads every field, so `covariance` is none: that would build the matrix. Given, it comes first.

@@ -103,6 +103,7 @@ def estimate_sample(sample: Sample) -> Estimates:
     mean = MEANS[sample.settings.mean].value(for_mean, covariance)
     if sample.settings.views and sample.settings.mean != "black_litterman":
         sample.warnings.append("The views are left out, since they count only with Black-Litterman expected returns.")
+    uncertainty = sample.settings.mean_uncertainty
     return Estimates(
         sample.assets,
         mean,
@@ -113,6 +114,7 @@ def estimate_sample(sample: Sample) -> Estimates:
         _borrowing_spread(sample.settings, sample.risk_free, sample.periods_per_year),
         warnings=(*sample.warnings, *degeneracies(sample.assets, covariance)),
         benchmark=None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan),
+        mean_doubt=None if uncertainty is None else uncertainty / len(sample.returns) ** 0.5,
     )
 
 
@@ -124,6 +126,11 @@ def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: i
     if settings.history != "common":
         raise StudyError(
             'Assumptions have no history to use the whole of. Leave it unset (estimates.history = "common").'
+        )
+    if settings.mean_uncertainty:
+        raise StudyError(
+            "The robust frontier takes a mean's standard error from the count of returns, and assumptions have none. "
+            "Load prices, or leave the mean uncertainty unset (estimates.mean_uncertainty)."
         )
     if isinstance(settings.risk_free, str):
         raise StudyError(f'Assumptions have no column of rates "{settings.risk_free}". Give risk_free as a number.')

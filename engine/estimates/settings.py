@@ -25,6 +25,12 @@ class EstimatorSettings(Settings):
     borrowing_rate: YearlyRate | None = Field(
         None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."
     )
+    mean_uncertainty: Annotated[Number, Field(ge=0, le=100)] | None = Field(
+        None,
+        description="For the robust frontier: how many standard errors to take off a portfolio's expected return. "
+        "What is left is its robust return, which targets, the maximum ratio and the maximum utility then count. A "
+        "standard error is the portfolio's volatility over the root of the count of returns. Try 1.",
+    )
     decay: Number = Field(0.94, gt=0, lt=1, description="How much each period counts, next to the one after it.")
     factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
     annual_means: dict[str, Number] = Field({}, description="Your own yearly expected return for each asset.")

@@ -20,25 +20,32 @@ def joined(frontier: Frontier) -> Bools:
     problem, points = frontier.problem, frontier.points
     if problem.limits.convex or len(points) < 2:
         return np.ones(max(len(points) - 1, 0), dtype=bool)
-    mean_step, risk_step = _RESOLUTION * np.ptp(frontier.means), _RESOLUTION * np.ptp(frontier.risks)
+    mean_step, risk_step = (
+        _RESOLUTION * np.ptp([one.counted_mean for one in points]),
+        _RESOLUTION * np.ptp(frontier.risks),
+    )
     search = LocalSearch(problem, OptimizerSettings())
 
     def bridged(low: Portfolio, high: Portfolio) -> bool:
-        if (np.sign(low.vector) == np.sign(high.vector)).all() or high.mean - low.mean <= 1e-8 * problem.mean_scale:
+        if (
+            np.sign(low.vector) == np.sign(high.vector)
+        ).all() or high.counted_mean - low.counted_mean <= 1e-8 * problem.mean_scale:
             return True  # Every mix of the two is allowed.
-        steps = max(math.ceil((high.mean - low.mean) / mean_step), 2)
-        line = np.linspace([low.mean, low.risk], [high.mean, high.risk], steps + 1)[1:-1]
+        steps = max(math.ceil((high.counted_mean - low.counted_mean) / mean_step), 2)
+        line = np.linspace([low.counted_mean, low.risk], [high.counted_mean, high.risk], steps + 1)[1:-1]
 
         sets = [high, low]
         for mean, risk in line:
             probes = (search.on_sets_of(mean, sets, thorough) for thorough in (False, True))
             near = (
-                each for each in probes if each and each.mean <= mean + mean_step / 2 and each.risk <= risk + risk_step
+                each
+                for each in probes
+                if each and each.counted_mean <= mean + mean_step / 2 and each.risk <= risk + risk_step
             )
             if not (found := next(near, None)):
                 return False
             sets = [high, found]
         return True
 
-    pairs = (sorted(pair, key=lambda point: point.mean) for pair in pairwise(points))
+    pairs = (sorted(pair, key=lambda point: point.counted_mean) for pair in pairwise(points))
     return np.array([bridged(low, high) for low, high in pairs])

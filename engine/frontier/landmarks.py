@@ -74,7 +74,7 @@ def random_portfolios(problem: Problem, count: int = 1500, seed: int = 0) -> Flo
 
 def inefficient_branch(problem: Problem, points: int = 25) -> tuple[Floats, Floats]:
     """The least risk at each mean below the minimum-risk portfolio's: the frontier of the means turned upside down."""
-    given = problem.estimates
+    given = problem.plain.estimates
     mirrored = replace(given, mean=-given.mean, risk_free=-given.risk_free, borrowing_spread=0.0)
     solved = solve_points(optimizer_for(replace(problem, estimates=mirrored)), FrontierSettings(points=points))[1]
     return scored(problem, np.array([point.vector for point in solved]))
@@ -95,7 +95,7 @@ class Distance:
 
 
 def distance(frontier: Frontier, weights: Floats) -> Distance:
-    problem = frontier.problem
+    problem = frontier.problem.plain
     mean, risk = float(problem.mean_of(weights)), float(problem.risk_of(weights))
     points = sorted([frontier.min_risk, *frontier.points], key=lambda point: point.mean)
     means, risks = np.array([point.mean for point in points]), np.array([point.risk for point in points])

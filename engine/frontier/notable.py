@@ -22,11 +22,11 @@ def max_ratio(optimizer: Optimizer, known: Sequence[Portfolio], progress: Progre
     riskless = 1e-7 * problem.risk_scale
     wanted = _ratio_portfolio(problem)
     if problem.top[0] <= risk_free + rounding:
-        optimizer.warn(f"No allowed portfolio's expected return beats {base}, so there is no {wanted}.")
+        optimizer.warn(f"No allowed portfolio's {problem.mean_name} beats {base}, so there is no {wanted}.")
         return None
     first = search_start(optimizer, objective, known[0]) if problem.convex else known[0]
-    points = [first, *(point for point in known[1:] if point.mean > first.mean)]
-    free_lunch = first.risk < -riskless or (first.risk <= riskless and first.mean > risk_free + rounding)
+    points = [first, *(point for point in known[1:] if point.counted_mean > first.counted_mean)]
+    free_lunch = first.risk < -riskless or (first.risk <= riskless and first.counted_mean > risk_free + rounding)
     try:
         best = None if free_lunch and problem.convex else optimizer.best(objective, points, progress)
     except SolverError as error:

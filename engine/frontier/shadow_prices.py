@@ -78,7 +78,7 @@ class _Pricer:
     def __init__(self, problem: Problem, portfolio: Portfolio) -> None:
         self._problem, self._portfolio = problem, portfolio
         exact = self._exact(problem.limits)
-        self._base, self._top = _least_risk(exact, portfolio.mean), exact.problem.top[0]
+        self._base, self._top = _least_risk(exact, portfolio.counted_mean), exact.problem.top[0]
 
     def _exact(self, limits: Limits) -> Optimizer:
         kept = limits if self._problem.limits.convex else holding_only(limits, self._portfolio.vector)
@@ -91,12 +91,12 @@ class _Pricer:
             return 0.0, 0.0
         if limit.kind == "count":
             more = replace(problem, constraints=limit.moved(problem.limits, limit.value + 1))
-            return max(base.risk - _least_risk(optimizer_for(more), base.mean).risk, 0.0), math.nan
+            return max(base.risk - _least_risk(optimizer_for(more), base.counted_mean).risk, 0.0), math.nan
         if count > _MOST_MOVED:
             return math.nan, math.nan
         step = _HAIR * limit.size / max(count / 10, 1)
         looser = self._exact(limit.moved(problem.limits, limit.value + limit.loosens * step))
-        eased = _least_risk(looser, base.mean)
+        eased = _least_risk(looser, base.counted_mean)
         if base.status != "optimal" or eased.status != "optimal":
             return math.nan, math.nan
         saved, gained = base.risk - eased.risk, self._mean_gained(looser, eased)
@@ -113,12 +113,14 @@ class _Pricer:
         """
         base, problem = self._base, self._problem
         flat, close = 1e-5 * problem.risk_scale / problem.mean_spread, 1e-10 * problem.risk_scale
-        if (base.slope or 0) <= flat and base.mean < self._top - 1e-9 * problem.mean_scale:
+        if (base.slope or 0) <= flat and base.counted_mean < self._top - 1e-9 * problem.mean_scale:
             return math.nan if base.risk - point.risk > close else 0.0
         for _ in range(20):
             spare = base.risk - point.risk
-            if abs(spare) <= close or (spare > 0 and point.mean >= looser.problem.top[0] - 1e-10 * problem.mean_scale):
-                return point.mean - base.mean
-            target = point.mean + spare / max(point.slope or 0, flat)
+            if abs(spare) <= close or (
+                spare > 0 and point.counted_mean >= looser.problem.top[0] - 1e-10 * problem.mean_scale
+            ):
+                return point.counted_mean - base.counted_mean
+            target = point.counted_mean + spare / max(point.slope or 0, flat)
             point = _least_risk(looser, target)
         return math.nan

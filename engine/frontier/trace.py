@@ -129,7 +129,7 @@ class Frontier(Presentable):
         return self.max_ratio
 
     def to_frame(self, yearly: bool = False) -> pd.DataFrame:
-        """A row for each point: `mean`, `risk`, `status`, and then each asset's weight.
+        """A row for each point: `mean`, `risk`, any `robust_mean`, `status`, and then each asset's weight.
 
         Figures are fractions per period. `yearly` gives them as the dashboard does: the mean for a year, and so a
         deviation, by the square root of time; a tail loss or a drawdown stays as it is. An asset that is named like
@@ -137,6 +137,9 @@ class Frontier(Presentable):
         """
         means, risks, units = self.means, self.risks, units_of(self.problem)
         figures = {"mean": units.mean(means) if yearly else means, "risk": units.risk(risks) if yearly else risks}
+        if self.min_risk.robust_mean is not None:
+            robust = np.array([point.counted_mean for point in self.points])
+            figures["robust_mean"] = units.mean(robust) if yearly else robust
         table = pd.DataFrame({**figures, "status": [point.status for point in self.points]})
         names = [f"{name} (weight)" if name in table.columns else name for name in self.problem.assets]
         return pd.concat([table, pd.DataFrame(self.weights, columns=names, copy=True)], axis=1).rename_axis("point")
@@ -262,16 +265,16 @@ def solve_points(
         return _least_risky(least, points), points
     if greatest == np.inf:
         means = problem.estimates.mean
-        greatest = max(float(means.max()), least.mean + (float(np.ptp(means)) or problem.mean_scale))
+        greatest = max(float(means.max()), least.counted_mean + (float(np.ptp(means)) or problem.mean_scale))
         solver.warn(
             f"Nothing limits the expected return, so the frontier has no end. It is traced up to "
             f"{percent(greatest, 3)} {_span(problem)}."
         )
-    if greatest - least.mean <= 1e-8 * problem.mean_scale or asked.points == 1:
+    if greatest - least.counted_mean <= 1e-8 * problem.mean_scale or asked.points == 1:
         return least, [least]
-    rest = solver.sweep(np.linspace(least.mean, greatest, asked.points)[1:], progress)
+    rest = solver.sweep(np.linspace(least.counted_mean, greatest, asked.points)[1:], progress)
     least = _least_risky(least, rest)
-    return least, sorted([least, *rest], key=lambda point: point.mean)
+    return least, sorted([least, *rest], key=lambda point: point.counted_mean)
 
 
 def _least_risky(least: Portfolio, others: Sequence[Portfolio]) -> Portfolio:
@@ -284,8 +287,9 @@ def _reachable(problem: Problem, least: Portfolio, targets: Floats) -> Floats:
     greatest = problem.top[0]
     if targets.max() > greatest + 1e-7 * problem.mean_scale:
         raise ConstraintError(
-            f"A target return of {targets.max():.8g} is out of reach. Efficient portfolios have expected returns from "
-            f"{least.mean:.8g} to {greatest:.8g} {_span(problem)} ({percent(least.mean)} to {percent(greatest)})."
+            f"A target return of {targets.max():.8g} is out of reach. Efficient portfolios have {problem.mean_name}s "
+            f"from {least.counted_mean:.8g} to {greatest:.8g} {_span(problem)} "
+            f"({percent(least.counted_mean)} to {percent(greatest)})."
         )
     return np.minimum(targets, greatest)
 

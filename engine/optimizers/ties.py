@@ -68,7 +68,9 @@ class Ties:
         picked = check(self.problem, weights[None])[0]
         if picked is None or picked.risk > point.risk + 1e-7 * self.problem.risk_scale:
             return point
-        return replace(point, vector=picked.vector, mean=picked.mean, risk=picked.risk)
+        if picked.robust_mean is not None and picked.robust_mean < point.counted_mean - 1e-9 * self.problem.mean_scale:
+            return point
+        return replace(point, vector=picked.vector, mean=picked.mean, risk=picked.risk, robust_mean=picked.robust_mean)
 
     def tangency(self, best: Portfolio) -> Portfolio:
         """Of the portfolios with this one's ratio, the one whose risky assets add up most nearly to 100%.
@@ -81,7 +83,7 @@ class Ties:
             return best
         weights = self._resized(best.vector, gross / net if net > 1e-7 * gross else np.inf)
         scaled, ratio = check(self.problem, weights[None])[0], MaxRatio.of(self.problem).score
-        if scaled is None or ratio(scaled.mean, scaled.risk) < ratio(best.mean, best.risk) * (1 - 1e-8):
+        if scaled is None or ratio(scaled.counted_mean, scaled.risk) < ratio(best.counted_mean, best.risk) * (1 - 1e-8):
             return best
         return self.settled(replace(scaled, status=best.status, gap=best.gap, slope=best.slope))
 

@@ -154,7 +154,7 @@ class ConeSolver:
             residual, miss = bend @ (step.y - y), 0.0
             for (cone, floor), price, (root, slope), (_, old) in zip(cones, prices, tangents, before, strict=True):
                 residual[: len(at)] -= price * (slope - old)[at]
-                miss = max(miss, (root - cone.room @ legs + floor) * max(price / 10, 1))
+                miss = max(miss, float(root - cone.room @ legs + floor) * max(float(price) / 10, 1.0))
             y = step.y
             if miss <= MET and np.abs(residual).max() <= 1e-10 * (1 + prices.max()):
                 self._prices[:count] = prices

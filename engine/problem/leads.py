@@ -36,6 +36,6 @@ def yearly_leads(assets: tuple[str, ...], estimates: Estimates | None) -> Floats
     returns = np.column_stack([estimates.scenarios[known], -index])
     returns = (returns - returns.mean(axis=0)) * (estimates.periods_per_year / (len(index) - 1)) ** 0.5
     if len(returns) > returns.shape[1]:
-        returns = np.linalg.qr(returns, mode="r")
+        returns = np.asarray(np.linalg.qr(returns, mode="r"))
     place = {name: i for i, name in enumerate(estimates.assets)}
     return np.pad(returns.T, ((0, 1), (0, 0)))[[*(place.get(name, -1) for name in assets), -2]]

@@ -49,6 +49,13 @@ class Portfolio:
     """How fast the least risk rises with the target mean here, where the solver knows."""
     basis: Basis | None = None
     """A frontier sets it. A search's many trial portfolios do without."""
+    robust_mean: float | None = None
+    """Only with a mean uncertainty κ: mean − κ·√(w′Σw/T), for T returns."""
+
+    @property
+    def counted_mean(self) -> float:
+        """The mean that targets and objectives count: the robust one, if there is one."""
+        return self.mean if self.robust_mean is None else self.robust_mean
 
     @property
     def weights(self) -> "pd.Series[float]":
@@ -85,6 +92,8 @@ class Portfolio:
         """The expected return, volatility, Sharpe ratio and any other risk measure, each labelled with its span."""
         units = self._basis.units
         figures = {units.mean_label: self.expected_return, f"Volatility ({units.mean_span})": self.volatility}
+        if self.robust_mean is not None:
+            figures[f"Robust return ({units.mean_span})"] = units.mean(self.robust_mean)
         figures[units.risk_label] = units.risk(self.risk)
         figures["Sharpe ratio"] = self.sharpe_ratio
         if not isinstance(units.measure, Volatility):
@@ -131,7 +140,8 @@ class Portfolio:
     def to_json(self) -> dict[str, Any]:
         """The fields that the command line prints, per period."""
         weights = self.vector.tolist()
-        return {"mean": self.mean, "risk": self.risk, "weights": weights, "status": self.status, "gap": self.gap}
+        means = {"mean": self.mean} | ({} if self.robust_mean is None else {"robust_mean": self.robust_mean})
+        return {**means, "risk": self.risk, "weights": weights, "status": self.status, "gap": self.gap}
 
 
 def units_of(problem: Problem) -> Units:
@@ -146,7 +156,7 @@ def with_basis(problem: Problem, portfolios: Sequence[Portfolio]) -> list[Portfo
     bases = [Basis(units, estimates.risk_free, sd) for sd in sds]
     # `replace` would take a twentieth of a quick frontier's time.
     return [
-        Portfolio(one.assets, one.vector, one.mean, one.risk, one.status, one.gap, one.slope, basis)
+        Portfolio(one.assets, one.vector, one.mean, one.risk, one.status, one.gap, one.slope, basis, one.robust_mean)
         for one, basis in zip(portfolios, bases, strict=True)
     ]
 
@@ -168,8 +178,13 @@ def check(
     weights = np.where(finite[:, None], np.where(np.abs(weights) > 1e-12, weights, 0.0), 1 / weights.shape[1])
     means, risks = problem.mean_of(weights), problem.risk_of(weights)
     allowed = finite & (problem.limits.violation(weights) <= TOLERANCE)
+    robust: list[float | None] = [None] * count
+    counted = means
+    if problem.estimates.mean_doubt is not None:
+        counted = problem.counted_mean_of(weights)
+        robust = counted.tolist()
     if targets is not None:
-        allowed &= means >= targets - TOLERANCE * np.maximum(np.abs(means), problem.mean_scale)
+        allowed &= counted >= targets - TOLERANCE * np.maximum(np.abs(means), problem.mean_scale)
     # A tail measure can pass through zero, so the gap is a share of no less than a typical asset's deviation.
     floor = np.where(np.abs(risks) < 0.01 * problem.risk_scale, problem.risk_scale, np.abs(risks))
     gaps = np.full(count, np.inf) if bounds is None else (risks - bounds) / floor
@@ -179,9 +194,9 @@ def check(
         gaps[risks <= PROVEN * floor] = 0
     known_slopes: list[float | None] = [None] * count if slopes is None else slopes.tolist()
     return [
-        Portfolio(problem.assets, row, mean, risk, *_status(gap), slope) if ok else None
-        for row, mean, risk, gap, slope, ok in zip(
-            weights, means.tolist(), risks.tolist(), gaps.tolist(), known_slopes, allowed.tolist(), strict=True
+        Portfolio(problem.assets, row, mean, risk, *_status(gap), slope, None, robust_mean) if ok else None
+        for row, mean, risk, gap, slope, robust_mean, ok in zip(
+            weights, means.tolist(), risks.tolist(), gaps.tolist(), known_slopes, robust, allowed.tolist(), strict=True
         )
     ]
 

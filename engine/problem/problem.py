@@ -90,8 +90,30 @@ class Problem(Printable):
 
     @cached_property
     def cones(self) -> tuple[Cone, ...]:
-        """The limits that are not linear in the legs."""
-        return (Cone.of_tracking(self.limits, self.polytope),) if self.limits.tracks else ()
+        """What is not linear in the legs: a cap on tracking error, and a target on the robust mean."""
+        cones = [Cone.of_tracking(self.limits, self.polytope)] if self.limits.tracks else []
+        if doubt := self.estimates.mean_doubt:
+            means, _, spread = self.scaled_means
+            cones.append(Cone(self.polytope.covariance(self.estimates) * (doubt / spread) ** 2, means, aimed=True))
+        return tuple(cones)
+
+    @cached_property
+    def scaled_means(self) -> tuple[Floats, float, float]:
+        """The legs' means as solvers take them, less a centre and over a spread; and those two.
+
+        The legs sum to 1, so means can be centred, which keeps their row well apart from the budget's.
+        """
+        means, sign = self.polytope.for_legs(self.estimates.mean, self.estimates), self.polytope.sign
+        spread = self.mean_spread / 2
+        centre = float((means * sign).max()) - spread
+        return (means - centre * sign) / spread, centre, spread
+
+    @cached_property
+    def plain(self) -> "Problem":
+        """The same with no doubt about the means."""
+        if self.estimates.mean_doubt is None:
+            return self
+        return replace(self, estimates=replace(self.estimates, mean_doubt=None))
 
     @property
     def convex(self) -> bool:
@@ -110,6 +132,16 @@ class Problem(Printable):
     def mean_of(self, weights: Floats) -> Floats:
         """The expected return for one period, of one array of weights or of each row."""
         return self.estimates.mean_of(weights)
+
+    @property
+    def mean_name(self) -> str:
+        """What a sentence calls the counted mean."""
+        return "robust return" if self.estimates.mean_doubt else "expected return"
+
+    def counted_mean_of(self, weights: Floats) -> Floats:
+        """The mean that targets and objectives count: with a mean uncertainty κ, the robust mean − κ·√(w′Σw/T)."""
+        means, doubt = self.mean_of(weights), self.estimates.mean_doubt
+        return means - doubt * Volatility().value(weights, self.estimates) if doubt else means
 
     def risk_of(self, weights: Floats) -> Floats:
         """The risk for one period, of one array of weights or of each row."""
@@ -136,7 +168,7 @@ class Problem(Printable):
 
     @cached_property
     def top(self) -> tuple[float, Floats]:
-        """The greatest allowed mean and weights that have it; where there is no limit, inf and any allowed weights.
+        """The greatest counted mean and weights that have it; where there is no limit, inf and any allowed weights.
 
         Raises a ConstraintError that explains the conflict where no portfolio is allowed.
         """
@@ -145,7 +177,9 @@ class Problem(Printable):
     @cached_property
     def summit(self) -> Reach:
         """The top, and what is known of it."""
-        found = reach(self.limits, self.polytope, self.polytope.for_legs(self.estimates.mean, self.estimates))
+        estimates, polytope = self.estimates, self.polytope
+        doubt = polytope.covariance(estimates) * estimates.mean_doubt**2 if estimates.mean_doubt else None
+        found = reach(self.limits, polytope, polytope.for_legs(estimates.mean, estimates), doubt)
         if found is None or found.excess:
             if isinstance(self.constraints, Limits):
                 raise ConstraintError("No portfolio meets these limits.")

@@ -102,6 +102,10 @@ class _Climb:
                 raise SolverError("No solver found the greatest expected return. Check the limits for extreme values.")
             near, pull = np.zeros(len(near)), np.broadcast_to(solved.pull, len(near) + 1)[:-1]
             near[at] = np.clip(solved.y[:-1], polytope.lower[at], polytope.upper[at])
+            if self._doubt is not None and Cone(self._doubt, near).tangent(near)[0] < 1e-8:
+                # At no risk the doubt has a kink, around which an interior-point method leaves crumbs.
+                near[np.abs(near) < 1e-7] = 0
+                near /= polytope.sign @ near
             lure = self._direction - pull - solved.multipliers[len(at) + 1 :] @ polytope.rows
             wanted = np.where(allowed & ~chosen & (lure > 1e-10), lure, 0)
             if not wanted.any():
@@ -205,10 +209,10 @@ def _swapped(climb: _Climb, holdings: Holdings, best: Reach) -> Reach | None:
     polytope = holdings.polytope
     sides, lure = holdings.sides_of(polytope.weights(best.legs)), best.lure[: polytope.assets]
     lure = lure - (np.median(lure[sides != OUT]) if sides.any() else 0)
-    lure = np.where(holdings.limits.lower < 0, np.abs(lure), lure), lure
-    for asset in [asset for asset in np.argsort(-lure[0]) if sides[asset] == OUT][:_CANDIDATES]:
+    appeal = np.where(holdings.limits.lower < 0, np.abs(lure), lure)
+    for asset in [asset for asset in np.argsort(-appeal) if sides[asset] == OUT][:_CANDIDATES]:
         wider = sides.copy()
-        wider[asset] = SHORT if lure[1][asset] < 0 and holdings.possible[SHORT, asset] else LONG
+        wider[asset] = SHORT if lure[asset] < 0 and holdings.possible[SHORT, asset] else LONG
         found = climb.within(holdings.on(wider), best.legs)
         if found and found.beats(best) and np.count_nonzero(wider) <= holdings.limits.max_assets:
             return found

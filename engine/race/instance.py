@@ -29,7 +29,7 @@ class Instance:
         """The reference comes from `auto`, untouched by the budget and the tuning of those who race."""
         solver = optimizer_for(problem, OptimizerSettings(seed=settings.seed, seconds=settings.seconds))
         points = solve_points(solver, asked, progress)[1]
-        targets, greatest = np.array(asked.targets or [point.mean for point in points]), problem.top[0]
+        targets, greatest = np.array(asked.targets or [point.counted_mean for point in points]), problem.top[0]
         if not asked.targets and greatest < np.inf:  # Beside a hole in the frontier, a mean overshoots its target.
             targets = np.minimum(np.linspace(targets[0], greatest, len(points)), targets)
         return cls(problem, np.minimum(targets, greatest), tuple(points), solver.method, tuple(solver.warnings))

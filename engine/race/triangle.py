@@ -77,7 +77,9 @@ def search_triangle(
     """
     if len(set(assets)) != 3:
         raise StudyError(f"The triangle of weights needs three assets, not {len(set(assets))}.")
-    three = Problem(problem.estimates.subset(np.array([problem.assets.index(name) for name in assets])), problem.risk)
+    three = Problem(
+        problem.plain.estimates.subset(np.array([problem.assets.index(name) for name in assets])), problem.risk
+    )
     solver = optimizer_for(three)
     optimum, target = solver.min_risk(), -np.inf
     if height > 0:

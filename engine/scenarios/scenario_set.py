@@ -67,6 +67,11 @@ def simulate(
 ) -> ScenarioSet:
     """Scenarios for a market's assets and the settings' contracts, bought on the last date that their data share."""
     settings, estimators = settings or ScenarioSettings(), estimators or EstimateSettings()
+    if estimators.mean_uncertainty:
+        raise StudyError(
+            "The robust frontier takes a mean's standard error from the count of past returns, and simulated "
+            "scenarios can be as many as you like. Leave the mean uncertainty unset (estimates.mean_uncertainty)."
+        )
     no_prices = {*settings.other_columns, estimators.risk_free}
     market = market.select([name for name in market.assets if name not in no_prices])
     prices = [name for name in market.table.columns if name not in no_prices]

@@ -56,7 +56,7 @@ def efficient_frontier(
         [constraints]  bounds, groups, budget, max_gross, max_assets, min_holding, max_turnover, limits,
             max_annual_tracking_error;
                        see help(Constraints)
-        [estimates]    mean, covariance, history, borrowing_rate, views; see help(EstimateSettings)
+        [estimates]    mean, covariance, history, mean_uncertainty, borrowing_rate, views; see help(EstimateSettings)
         [frontier]     targets (expected returns for one period of the data), risk_aversion; resamples and periods,
                        which fill the frontier's `resampled` and `periods`
         [data]         assets, benchmark, start, end, frequency, market_caps, scores

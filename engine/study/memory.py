@@ -58,4 +58,5 @@ def _stays_in_factors(study: Study, periods: int, assets: int) -> bool:
     factored = covariance in _ALWAYS_FACTORS or (covariance != "gerber" and 0 < periods <= assets)
     convex = study.risk.build().provable and not (limits.max_assets or limits.min_holding)
     plain = study.kind == "frontier" and not study.scenarios.simulate and study.optimizer.name in ("auto", "exact")
-    return assets > MANY_ASSETS and factored and convex and plain
+    cones = limits.max_annual_tracking_error is not None or study.estimates.mean_uncertainty
+    return assets > MANY_ASSETS and factored and convex and plain and not cones

@@ -28,11 +28,12 @@ def draw(loaded: Loaded) -> None:
         controls.number("estimates.decay", "Decay", step=0.01)
     if covariance == "factors":
         controls.count("estimates.factors", "Factors")
-    simulated = state.kind() == "options" or (state.get("scenarios.simulate") and state.kind() != "backtest")
-    unused = fixed or ("Simulated scenarios are drawn from the common dates." if simulated else None)
+    unused = fixed or ("Simulated scenarios are drawn from the common dates." if _simulated() else None)
     controls.choice("estimates.history", "History", _HISTORIES, off=_unless_set("estimates.history", unused))
     for path, label, step in (("frontier.resamples", "Resamples", 50), ("frontier.periods", "Periods", 1)):
         controls.count(path, label, step=step, empty="None", off=_unless_set(path, why_not(path, loaded.no_history)))
+    path = "estimates.mean_uncertainty"
+    controls.number(path, "Mean uncertainty", step=0.5, empty="None", off=_unless_set(path, why_not(path, fixed)))
     _risk_free(loaded)
     most = state.get("constraints.budget")[1]
     unused = "Raise the max invested above 100% to borrow." if isinstance(most, int | float) and most <= 1 else None
@@ -41,8 +42,14 @@ def draw(loaded: Loaded) -> None:
     simulation.draw(loaded)
 
 
+def _simulated() -> bool:
+    return bool(state.kind() == "options" or (state.get("scenarios.simulate") and state.kind() != "backtest"))
+
+
 def why_not(path: str, no_history: str | None) -> str | None:
-    """The reason why the frontier cannot be resampled, or traced period by period, if there is one."""
+    """The reason why the frontier cannot be resampled, robust, or traced period by period, if there is one."""
+    if path == "estimates.mean_uncertainty":
+        return "Simulated scenarios have no standard error of their own." if _simulated() else no_history
     if state.kind() != "frontier":
         return "Only the Frontier page shows this."
     if state.get("scenarios.simulate"):

@@ -47,12 +47,12 @@ def search_start(optimizer: Optimizer, objective: Objective, least: Portfolio) -
     if not isinstance(objective, MaxRatio) or problem.top[0] <= objective.risk_free:
         return least
     first, risk_free, rounding = least, objective.risk_free, 1e-8 * problem.mean_scale
-    if first.mean < risk_free - rounding:
+    if first.counted_mean < risk_free - rounding:
         first = optimizer.minimise_risk(np.array([risk_free]))[0]
     # A solver leaves crumbs of risky assets beside cash, whose ratio is rounding and whose gain is no free lunch.
     crumbs = rounding + 100 * abs(first.risk)
-    if abs(first.risk) <= 1e-7 * problem.risk_scale and abs(first.mean - risk_free) <= crumbs:
-        return replace(first, mean=risk_free, risk=0.0)
+    if abs(first.risk) <= 1e-7 * problem.risk_scale and abs(first.counted_mean - risk_free) <= crumbs:
+        return replace(first, mean=risk_free, risk=0.0, robust_mean=None if first.robust_mean is None else risk_free)
     return first
 
 
@@ -85,7 +85,9 @@ class ConvexOptimizer(Optimizer):
         points = self._solve(targets, progress)
         # Where the target does not bind, several portfolios may share the least risk, and only one is efficient.
         return [
-            self._least if not point.slope and self._least.mean >= point.mean else self.ties.settled(point)
+            self._least
+            if not point.slope and self._least.counted_mean >= point.counted_mean
+            else self.ties.settled(point)
             for point in points
         ]
 
@@ -110,10 +112,10 @@ class ConvexOptimizer(Optimizer):
             Offer.SEMIVARIANCE in risk.offers and cast(Semideviation, risk).hurdle is not None
         )
         counts_interest |= Offer.GRADIENT in risk.offers and abs(first.risk) <= 1e-7 * self.problem.risk_scale
-        nudge = (1e-6 if counts_interest else 1e-3) * min(step, self.problem.top[0] - first.mean)
+        nudge = (1e-6 if counts_interest else 1e-3) * min(step, self.problem.top[0] - first.counted_mean)
         if nudge <= 1e-12 * self.problem.mean_scale:
             return first
-        nudged = self._at(first.mean + nudge)
+        nudged = self._at(first.counted_mean + nudge)
         scale = self.problem.risk_scale
         if (nudged.slope or 0) * step > 1e-7 * scale:
             return first
@@ -144,6 +146,8 @@ class ConvexOptimizer(Optimizer):
     def _sole_top(self) -> Portfolio | None:
         """The top, where a cone leaves it no rival. The frontier is vertical there, so no multiplier can prove it."""
         problem = self.problem
+        if Offer.TRACKING in problem.risk.offers and not problem.estimates.mean_doubt:
+            return None  # The cap only cuts that frontier short.
         if not problem.summit.cones or not _one_risk_at_top(problem):
             return None
         weights = problem.top[1][None]

@@ -12,12 +12,16 @@ from .cone_program import ConeProgram
 from .linear_program import linear_program
 from .newton_program import NewtonProgram
 from .program import Program
+from .robust_variance import RobustVarianceProgram
 from .tracking_program import TrackingProgram
 
 
 def fast_program(problem: Problem) -> Program | None:
     """The fast path for the problem's measure, if it has one. Limits on holdings are ignored."""
     risk = problem.risk
+    stretch = Offer.VARIANCE in risk.offers and problem.estimates.mean_doubt and not problem.limits.tracks
+    if stretch and (plain := fast_program(problem.plain)):
+        return RobustVarianceProgram(problem, plain)
     if problem.cones and risk.offers & (Offer.QUADRATIC | Offer.TRACKING):
         return ConeProgram(problem)
     if problem.cones and Offer.LINEAR in risk.offers:

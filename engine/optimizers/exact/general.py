@@ -34,8 +34,9 @@ class GeneralProgram(Program):
             rules += [values[floors] >= lower[floors]] if floors.any() else []
             rules += [values[caps] <= upper[caps]] if caps.any() else []
         self._target = cp.Parameter()
-        rules += [cp.norm(cone.root() @ legs) <= 1 for cone in problem.cones]
-        self._reaches = self.means @ legs >= self._target
+        rules += [cp.norm(cone.root() @ legs) <= 1 for cone in problem.cones if not cone.aimed]
+        doubt = sum(cp.norm(cone.root() @ legs) for cone in problem.cones if cone.aimed)
+        self._reaches = self.means @ legs - doubt >= self._target
         self._free = cp.Problem(cp.Minimize(risk), rules)
         self._aimed = cp.Problem(cp.Minimize(risk), [*rules, self._reaches])
 

@@ -37,9 +37,12 @@ class NewtonProgram(Program):
             if found := self._newton.minimise(self.polytope, float(self.scaled(targets[i])), self._near(targets[i])):
                 self._require_bounded(found.legs)
                 legs[i], slopes[i], multipliers[i], sound[i] = found.legs, found.pulled, found.multipliers, found.sound
-                self._solved = [*self._solved[-200:], (float(self.means @ found.legs), found)]
+                self._solved = [*self._solved[-200:], (self._scaled_mean(found.legs), found)]
         answers = self.answers(legs, slopes, multipliers, targets)
         return replace(answers, bounds=np.where(sound, answers.bounds, -np.inf))
+
+    def _scaled_mean(self, legs: Floats) -> float:
+        return float(self.means @ legs) - sum(cone.tangent(legs)[0] for cone in self.problem.cones if cone.aimed)
 
     def _near(self, target: float) -> Solution:
         """The answer with the nearest mean; at first, the portfolio of least variance."""

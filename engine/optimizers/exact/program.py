@@ -31,12 +31,8 @@ class Program(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.polytope = polytope = problem.polytope
-        # The legs sum to 1, so means can be centred, which keeps their row well apart from the budget's.
-        means = polytope.for_legs(problem.estimates.mean, problem.estimates)
-        self.spread = problem.mean_spread / 2
-        self.centre = float((means * polytope.sign).max()) - self.spread
-        self.means = (means - self.centre * polytope.sign) / self.spread
+        self.polytope = problem.polytope
+        self.means, self.centre, self.spread = problem.scaled_means
 
     @abstractmethod
     def solve(self, targets: Floats, progress: Progress) -> Answers: ...

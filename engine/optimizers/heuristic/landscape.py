@@ -77,7 +77,7 @@ class Landscape:
         """One evaluation is one portfolio's risk."""
         problem, shape = self.problem, weights.shape[:2]
         flat = weights.reshape(-1, weights.shape[2])
-        means, risks = problem.mean_of(flat).reshape(shape), risks_of(problem, flat).reshape(shape)
+        means, risks = problem.counted_mean_of(flat).reshape(shape), risks_of(problem, flat).reshape(shape)
         shortfall = np.maximum(self.goal.targets[:, None] - means, 0) / problem.mean_scale
         # Reductions over the assets are much faster when each asset's weights lie together.
         violations = problem.limits.violation(np.asfortranarray(flat)).reshape(shape) + shortfall

@@ -82,7 +82,7 @@ class ParetoOptimizer(PopulationOptimizer):
         return replace(Goal.minimise_risk(np.array([-np.inf])), ceiling=float(targets.max()))
 
     def _objective_goal(self, objective: Objective) -> Goal:
-        ceiling = self.problem.mean_of(Repair(self.problem, -np.inf).anchor)
+        ceiling = self.problem.counted_mean_of(Repair(self.problem, -np.inf).anchor)
         return replace(Goal.best(objective), ceiling=float(ceiling))
 
     def _harvest(self, goal: Goal, generation: Generation, repair: Repair) -> tuple[list[Portfolio], int]:

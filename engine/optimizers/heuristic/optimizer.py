@@ -89,7 +89,7 @@ class Heuristic(Optimizer):
             pool = found + _checked(problem, repair(_between(found, targets), targets))
             spent += len(targets)
         pool = [*pool, *_checked(problem, repair.anchor[None])]
-        means, risks = np.array([(point.mean, point.risk) for point in pool]).reshape(-1, 2).T
+        means, risks = np.array([(point.counted_mean, point.risk) for point in pool]).reshape(-1, 2).T
         needed = targets - TOLERANCE / 10 * problem.mean_scale
         if not pool or means.max() < needed.max():
             raise SolverError(f"{self.title} found no portfolio that meets the limits. Raise its evaluations.")
@@ -110,8 +110,8 @@ class Heuristic(Optimizer):
             return self.minimise_risk(targets, progress)
         answers = self._answers(targets, progress)
         points = [point for each in answers for point in [*each.found, *each.points][: len(each.points)]]
-        points.sort(key=lambda point: point.mean)
-        return self._bounded(points, np.array([point.mean for point in points]))
+        points.sort(key=lambda point: point.counted_mean)
+        return self._bounded(points, np.array([point.counted_mean for point in points]))
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
         goal, repair = self._objective_goal(objective), Repair(self.problem, -np.inf)
@@ -120,7 +120,7 @@ class Heuristic(Optimizer):
         found, spent = self._harvest(goal, last, repair)
         self.evaluations += last.evaluations + spent
         points = [*found, *known, *_checked(self.problem, repair.anchor[None])]
-        means, risks = np.array([(point.mean, point.risk) for point in points]).T
+        means, risks = np.array([(point.counted_mean, point.risk) for point in points]).T
         best = points[goal.cost(self.problem, means[None], risks[None]).argmin()]
         self._warn_of_clipping([best])
         return None if _ran_away(self.problem, best) else replace(best, status="feasible", gap=None, slope=None)
@@ -158,7 +158,7 @@ class Heuristic(Optimizer):
         found = []
         for row, pair in enumerate(zip(rows, mended, strict=True)):
             if points := [point for point in pair if point]:
-                means, risks = np.array([(point.mean, point.risk) for point in points]).T
+                means, risks = np.array([(point.counted_mean, point.risk) for point in points]).T
                 found.append(points[goal.rows(slice(row, row + 1)).cost(self.problem, means, risks).argmin()])
         return found, len(goal)
 
@@ -221,10 +221,10 @@ def _last(generations: Iterator[Generation]) -> Generation:
 def _between(found: list[Portfolio], targets: Floats) -> Floats:
     """For each target, the mix of its two neighbours on the found frontier that has that mean."""
     front: list[Portfolio] = []
-    for point in sorted(found, key=lambda point: (point.risk, -point.mean)):
-        if not front or point.mean > front[-1].mean:
+    for point in sorted(found, key=lambda point: (point.risk, -point.counted_mean)):
+        if not front or point.counted_mean > front[-1].counted_mean:
             front.append(point)
-    means = [point.mean for point in front]
+    means = [point.counted_mean for point in front]
     columns = np.array([point.vector for point in front]).T
     return np.column_stack([np.interp(np.maximum(targets, means[0]), means, column) for column in columns])
 

@@ -36,7 +36,7 @@ class Repair:
         self.problem = problem
         self.limits = limits = within(problem.limits, REACH)
         self.anchor = _anchor(problem, highest_target)
-        self._anchor_mean = problem.mean_of(self.anchor)
+        self._anchor_mean = problem.counted_mean_of(self.anchor)
         # Gross exposure is the distance from zero, and turnover that from the weights held.
         self._caps_turnover = limits.max_turnover < np.inf
         self._distances = [(np.zeros(len(limits.lower)), limits.max_gross)]
@@ -57,8 +57,12 @@ class Repair:
         limits = self.limits
         if not limits.convex:
             return weights  # A mix would hold too many assets, so the penalty leads the search to the cap.
-        rise = self._anchor_mean - self.problem.mean_of(self._tracker)
-        share = np.clip((targets - self.problem.mean_of(self._tracker)) / rise, 0, 1) if rise > 0 else 0 * weights[:, 0]
+        rise = self._anchor_mean - self.problem.counted_mean_of(self._tracker)
+        share = (
+            np.clip((targets - self.problem.counted_mean_of(self._tracker)) / rise, 0, 1)
+            if rise > 0
+            else 0 * weights[:, 0]
+        )
         inside = self._tracker + share[:, None] * (self.anchor - self._tracker)
         return np.asarray(inside + limits.tracking_room(inside, weights)[:, None] * (weights - inside))
 
@@ -73,7 +77,7 @@ class Repair:
         if limits.convex and self._only_box:
             if targets.max() == -np.inf:
                 return weights
-            shortfall = targets - self.problem.mean_of(weights)
+            shortfall = targets - self.problem.counted_mean_of(weights)
             return self._blend(weights, shortfall[None], (targets - self._anchor_mean)[None])
         least = np.tile(self._least, (len(weights), 1))
         least[:, -1] = targets / self.problem.mean_spread
@@ -90,7 +94,7 @@ class Repair:
         return np.asarray(weights + share[:, None] * (self.anchor - weights))
 
     def _sums(self, weights: Floats) -> Floats:
-        mean = self.problem.mean_of(weights) / self.problem.mean_spread
+        mean = self.problem.counted_mean_of(weights) / self.problem.mean_spread
         distances = [row_sums(np.abs(weights - origin)) for origin, _ in self._distances]
         return np.column_stack([row_sums(weights), weights @ self.limits.rows.T, *distances, mean])
 
@@ -108,6 +112,10 @@ class Repair:
             slopes[:, place] = np.where(weights < origin, -1, 1)
         cash = estimates.risk_free + estimates.borrowing_spread * (row_sums(weights) > 1)
         slopes[:, -1] = (estimates.mean - cash[:, None]) / self.problem.mean_spread
+        if estimates.mean_doubt:
+            products = weights @ estimates.compact_covariance
+            sd = np.sqrt(np.maximum(row_sums(products * weights), 1e-30))
+            slopes[:, -1] -= estimates.mean_doubt * products / (sd[:, None] * self.problem.mean_spread)
         return slopes
 
     def _meet(self, weights: Floats, lower: Floats, upper: Floats, least: Floats) -> Floats:

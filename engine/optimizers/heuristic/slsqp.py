@@ -85,8 +85,15 @@ class _Descent:
             )
 
     def _cones(self, polytope: Polytope) -> list[NonlinearConstraint]:
-        limits = self.landscape.problem.limits
-        return [_within_cone(Cone.of_tracking(limits, polytope))] if limits.tracks else []
+        problem, target = self.landscape.problem, self.landscape.goal.targets[0]
+        estimates, spread = problem.estimates, problem.mean_spread
+        rules = [_within_cone(Cone.of_tracking(problem.limits, polytope))] if problem.limits.tracks else []
+        if estimates.mean_doubt and target > -np.inf:
+            gram = polytope.covariance(estimates) * (estimates.mean_doubt / spread) ** 2
+            rules.append(
+                _within_cone(Cone(gram, polytope.for_legs(estimates.mean, estimates) / spread), target / spread)
+            )
+        return rules
 
     def _rules(self, polytope: Polytope) -> list[LinearConstraint]:
         problem, target = self.landscape.problem, self.landscape.goal.targets[0]

@@ -31,7 +31,7 @@ def search_objective(
     problem = search.problem
 
     def score(point: Portfolio) -> float:
-        return float(objective.score(point.mean, point.risk))
+        return float(objective.score(point.counted_mean, point.risk))
 
     points = list(known)
 
@@ -48,11 +48,11 @@ def search_objective(
         allowed = check(problem, ideal.vector[None])[0]
         if allowed and not any(point.risk <= 0 and score(point) > score(ideal) for point in known):
             return replace(allowed, status=ideal.status, gap=ideal.gap)
-        points += search.minimise_risk(np.array([ideal.mean]), portion(progress, 0, 0.1))
-    low, high = known[0].mean, problem.top[0]
+        points += search.minimise_risk(np.array([ideal.counted_mean]), portion(progress, 0, 0.1))
+    low, high = known[0].counted_mean, problem.top[0]
     ladder = low + problem.mean_spread * 2.0 ** np.arange(-3, _MOST_DOUBLINGS)
     if high == np.inf:
-        beyond_known = 2 * max(point.mean for point in known) - low
+        beyond_known = 2 * max(point.counted_mean for point in known) - low
         for high in np.unique(np.maximum(ladder[ladder >= low + problem.mean_spread], beyond_known)):
             best = max(map(score, points))
             points += search.minimise_risk(np.array([high]))
@@ -66,7 +66,7 @@ def search_objective(
     if step > problem.mean_spread / 4:
         # Leverage stretches the frontier, and an even grid steps over its start, where the peak mostly is.
         visit(ladder[ladder < low + 2 * step], 0.6, 0.6)
-        step = min(step, max(max(points, key=score).mean - low, problem.mean_spread / 4))
+        step = min(step, max(max(points, key=score).counted_mean - low, problem.mean_spread / 4))
     for done in range(2):
         if relaxed:
             sets = {(point.vector != 0).tobytes(): point for point in sorted(points, key=score)}
@@ -76,7 +76,7 @@ def search_objective(
             )
         if not (relaxed and done):
             step /= 3
-            around = max(points, key=score).mean + step * np.array([-2, -1, 0, 1, 2])
+            around = max(points, key=score).counted_mean + step * np.array([-2, -1, 0, 1, 2])
             visit(around.clip(low), 0.6 + 0.2 * done, 0.8 + 0.2 * done)
     found = max(points, key=score)
     if relaxed and problem.limits.max_assets < len(problem.assets) and (problem.limits.lower < 0).any():
@@ -97,7 +97,7 @@ def _by_whole_sets(search: Optimizer, objective: Objective, best: Portfolio, pro
     for _ in range(_MOST_SWAPS):
         before = best
         for ceiling, at in islice(promising_sets(problem, objective, np.flatnonzero(best.vector)), _SETS[bounded]):
-            record = float(objective.score(best.mean, best.risk))
+            record = float(objective.score(best.counted_mean, best.risk))
             record += 1e-9 * abs(record)
             if bounded and ceiling <= record:
                 break
@@ -106,7 +106,7 @@ def _by_whole_sets(search: Optimizer, objective: Objective, best: Portfolio, pro
             tried.add(at.tobytes())
             progress(1.0, "Trying other sets of holdings")
             found = _on_set(search, objective, at)
-            if found and objective.score(found.mean, found.risk) > record:
+            if found and objective.score(found.counted_mean, found.risk) > record:
                 best = found
         if best is before:
             break

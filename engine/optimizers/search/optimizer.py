@@ -177,7 +177,7 @@ class LocalSearch(Optimizer):
             search.round_off(legs(start.vector))
         if neighbour:
             search.borrow(neighbour)
-        if reaching := [point for point in self._seen if point.mean >= target]:
+        if reaching := [point for point in self._seen if point.counted_mean >= target]:
             search.start_from(legs(min(reaching, key=lambda point: point.risk).vector))
         if not search.leaders:
             search.start_from(legs(self._reaching(target)))
@@ -247,7 +247,7 @@ class LocalSearch(Optimizer):
         """For each rising target, the best seen that meets it. So risk never falls as the target rises."""
         problem = self.problem
         seen = [*self._seen, *filter(None, check(problem, problem.top[1][None]))]
-        means, risks = np.array([(point.mean, point.risk) for point in seen]).T
+        means, risks = np.array([(point.counted_mean, point.risk) for point in seen]).T
         chosen = []
         for target in targets:
             meeting = np.where(means >= target - 5e-9 * problem.mean_scale, risks, np.inf)

@@ -1,7 +1,7 @@
 """The charts and tables of a frontier, whether it comes alone or in a study's result."""
 
 from ..catalogue import Catalogue, Entry
-from . import chart, compared, estimates, estimation_error, limits, portfolio, rules, summary
+from . import chart, compared, estimates, estimation_error, limits, portfolio, robust, rules, summary
 from .view import market_of
 
 CATALOGUE = Catalogue(
@@ -15,6 +15,7 @@ CATALOGUE = Catalogue(
         "resampled": Entry(estimation_error.resampled_frontier, estimation_error.needs_resamples),
         "resampled_weights": Entry(estimation_error.resampled_weights, estimation_error.needs_resamples),
         "periods": Entry(estimation_error.period_frontiers, estimation_error.needs_periods),
+        "robust": Entry(robust.robust_frontier, robust.needs_uncertainty),
         "dendrogram": Entry(rules.tree),
         "correlations": Entry(rules.correlations),
     },

@@ -23,7 +23,10 @@ def points(plotted: Plotted) -> Table:
     frontier, problem = view.frontier, view.frontier.problem
     weights = np.array([rounded(row, problem.limits) for row in frontier.weights])
     held = {f"Weight of {name}": one for name, one in zip(problem.assets, weights.T, strict=True) if one.any()}
-    figures = _in_and_out_of_sample(view, partial(landmarks.scored, weights=frontier.weights)) | held
+    figures = _in_and_out_of_sample(view, partial(landmarks.scored, weights=frontier.weights))
+    if problem.estimates.mean_doubt is not None:
+        figures[f"Robust return ({view.units.mean_span})"] = view.units.mean(problem.counted_mean_of(frontier.weights))
+    figures |= held
     described = {"Point": np.arange(len(weights)) + 1, "Status": [status(point) for point in frontier.points]}
     return Table("Frontier", pd.DataFrame(described | figures), dict.fromkeys(figures, ".2%"))
 

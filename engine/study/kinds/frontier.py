@@ -113,4 +113,5 @@ def expected_seconds(study: Study, source: Source) -> float:
     points *= 1 + (asked.resamples or 0) + (asked.periods or 0)
     points += 5 + (min(asked.points, _EX_POST_POINTS) // 2 if asked.split else 0)
     each = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
+    each *= 4 if study.estimates.mean_uncertainty else 1  # A robust target takes several plain solves.
     return points * each + simulating_seconds(study, source)

@@ -22,6 +22,8 @@ from tests.plain_models import (
 )
 from tests.untidy import INDEX, KINDS, untidy_market
 
+pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+
 
 def strays(estimates, weights):
     lead = estimates.scenarios @ weights - estimates.benchmark
