@@ -118,7 +118,7 @@ def test_a_conflict_names_the_mandate_and_the_change_that_mends_it():
 
 
 def test_turnover_without_a_portfolio_and_beta_without_a_benchmark_are_refused():
-    estimates = estimates_of(random_returns(np.random.default_rng(0), 30, 3))
+    estimates = estimates_of(random_returns(np.random.default_rng(0), 30, 3), benchmark=None)
     for constraints, words in [
         ({"max_turnover": 0.2}, "My portfolio, and there is none"),
         ({"limits": [{"name": "Beta", "values": "beta", "max": 1}]}, "with a benchmark"),
