@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import clarabel  # type: ignore[import-untyped]
+import clarabel
 import cvxpy as cp
 import daqp
 import numpy as np

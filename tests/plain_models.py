@@ -73,18 +73,18 @@ def plain_model(estimates, risk, constraints, portfolio=None):
     below = centred if risk.hurdle is None else r - SCALE * risk.hurdle
     if risk.measure in ("evar", "edar", "ulcer", "gini", "tracking_error"):
         value = _smooth_measure(risk, losses, estimates.benchmark, rules, returns @ w)
-        return w, SCALE * estimates.mean @ w + interest, value, rules
-    value = {
-        "volatility": cp.norm(centred) / np.sqrt(periods - 1),
-        "semideviation": cp.norm(cp.neg(below)) / np.sqrt(periods - 1),
-        "mad": cp.norm1(centred) / periods,
-        "lower_partial_moment": cp.sum(cp.neg(below)) / periods,
-        "average_drawdown": cp.sum(losses) / periods,
-        "cvar": tail,
-        "cdar": tail,
-        "worst_loss": cp.max(losses),
-        "max_drawdown": cp.max(losses),
-    }[risk.measure]
+    else:
+        value = {
+            "volatility": cp.norm(centred) / np.sqrt(periods - 1),
+            "semideviation": cp.norm(cp.neg(below)) / np.sqrt(periods - 1),
+            "mad": cp.norm1(centred) / periods,
+            "lower_partial_moment": cp.sum(cp.neg(below)) / periods,
+            "average_drawdown": cp.sum(losses) / periods,
+            "cvar": tail,
+            "cdar": tail,
+            "worst_loss": cp.max(losses),
+            "max_drawdown": cp.max(losses),
+        }[risk.measure]
     for limit in constraints.limits:
         scores = np.array([limit.values.get(name, 0) for name in names])
         size = np.abs(scores).max()

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.memory import require_memory
+from ..core.phrases import listing
 from ..estimates import EstimateSettings
 from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
@@ -60,13 +61,16 @@ def rules_on(
         for method in RULES.plugged_in:
             briefs.append(RuleInput(problem, RuleSettings(method=method), sample, dates=history.returns.index))
     portfolios, notes = {}, []
+    sharing: dict[str, list[str]] = {}
     for inputs in briefs:
         title = RULES.distinct_title(inputs.rule.method)
         try:
             portfolios[title] = allocate(_with_benchmark(inputs))
         except InputError as error:
             notes.append(f"{title} is not shown. {error}")
-        notes += [f"{title}: {note}" for note in dict.fromkeys(inputs.notes)]
+        for note in dict.fromkeys(inputs.notes):
+            sharing.setdefault(note, []).append(title)
+    notes += [f"{listing(titles, most=len(titles))}: {note}" for note, titles in sharing.items()]
     return RulePoints(portfolios, tuple(notes))
 
 

@@ -64,8 +64,8 @@ class RuleInput:
         """These weights if they obey the problem's limits, and else scaled pro rata to those or to tighter `limits`."""
         if not self.obeys(weights):
             self.notes.append(
-                "The rule's own weights break the constraints, so some assets are held at their limits, and the "
-                "others keep their proportions."
+                "The rule's own weights break the constraints, so the nearest allowed weights are used. They keep "
+                "their proportions as far as the limits let them."
             )
             weights = pro_rata(weights, limits or self.problem.limits, self.problem.assets)
         return self.checked(weights)

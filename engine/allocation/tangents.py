@@ -22,7 +22,7 @@ class Tangents:
     def __init__(self, measure: RiskMeasure, estimates: Estimates, region: Region) -> None:
         scenarios, benchmark = estimates.require_scenarios(), None
         line, hurdle = np.zeros(len(scenarios)), getattr(measure, "hurdle", None)
-        if getattr(measure, "needs_benchmark", False) and estimates.benchmark is not None:
+        if measure.needs_benchmark and estimates.benchmark is not None:
             line, benchmark = np.nan_to_num(estimates.benchmark), 0 * estimates.benchmark
         elif hurdle and measure.offers & (Offer.SEMIVARIANCE | Offer.LINEAR):
             with_hurdle: Any = measure

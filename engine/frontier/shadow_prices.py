@@ -1,8 +1,8 @@
 """Which limits bind a portfolio, and what each costs.
 
-A shadow price is the rate at which the optimum improves as one limit is loosened. It is found by solving again with the
-limit moved a hair, which suits every measure and kind of limit. A solver's multipliers would not be unique where
-limits overlap, and could then promise a gain that loosening only one of them does not bring.
+A limit's shadow price is found by solving again with that limit loosened by one round step, which suits every measure
+and kind of limit. A solver's multipliers hold only up to the next corner, which can be far nearer than the step, and
+are not unique where limits overlap. Either way they would promise a gain that loosening the limit does not bring.
 """
 
 import math
@@ -17,8 +17,6 @@ from ..problem import Constraints, Limits, Portfolio, Problem
 from ..problem.holdings import holding_only
 from ..problem.stated import StatedLimit, stated_limits
 
-_HAIR = 3e-5
-"""Of a limit's size: far above the solvers' rounding, and too little for the frontier's curve to matter."""
 _NEAR = 1e-6
 """A portfolio within this share of a limit's size is at the limit."""
 _MOST_MOVED = 600
@@ -51,9 +49,8 @@ def shadow_prices(problem: Problem, portfolio: Portfolio, progress: Progress = s
     prices = []
     for done, limit in enumerate(stated):
         progress(done / len(stated), "Pricing the limits")
-        levels = np.atleast_1d(limit.levels(portfolio.vector))
-        if len(levels):
-            level, binds = float(levels[np.argmax(limit.loosens * levels)]), bool(_at(limit, portfolio.vector))
+        if not math.isnan(level := limit.nearest(portfolio.vector)):
+            binds = bool(_at(limit, portfolio.vector))
             unknown = math.nan if binds else 0.0
             gains = pricer.gains(limit) if pricer else (unknown, unknown)
             prices.append(ShadowPrice(limit, level, binds, _unit(limit), *gains))
@@ -77,8 +74,8 @@ def _least_risk(optimizer: Optimizer, target: float) -> Portfolio:
 class _Pricer:
     def __init__(self, problem: Problem, portfolio: Portfolio) -> None:
         self._problem, self._portfolio = problem, portfolio
-        exact = self._exact(problem.limits)
-        self._base, self._top = _least_risk(exact, portfolio.counted_mean), exact.problem.top[0]
+        self._base = _least_risk(self._exact(problem.limits), portfolio.counted_mean)
+        self._rounding = 1e-8 * problem.mean_scale
 
     def _exact(self, limits: Limits) -> Optimizer:
         kept = limits if self._problem.limits.convex else holding_only(limits, self._portfolio.vector)
@@ -94,33 +91,24 @@ class _Pricer:
             return max(base.risk - _least_risk(optimizer_for(more), base.counted_mean).risk, 0.0), math.nan
         if count > _MOST_MOVED:
             return math.nan, math.nan
-        step = _HAIR * limit.size / max(count / 10, 1)
-        looser = self._exact(limit.moved(problem.limits, limit.value + limit.loosens * step))
+        looser = self._exact(limit.moved(problem.limits, limit.value + limit.loosens * _unit(limit)))
         eased = _least_risk(looser, base.counted_mean)
         if base.status != "optimal" or eased.status != "optimal":
             return math.nan, math.nan
         saved, gained = base.risk - eased.risk, self._mean_gained(looser, eased)
-        saved = saved if saved > 1e-10 * problem.risk_scale else 0.0
-        gained = 0.0 if gained <= 1e-10 * problem.mean_scale else gained
-        if saved and base.slope is None and problem.cones:
-            saved = math.nan  # At a cone's top the frontier is vertical, and the saving has no finite rate.
-        return saved * _unit(limit) / step, gained * _unit(limit) / step
+        return saved if saved > 1e-10 * problem.risk_scale else 0.0, 0.0 if gained <= self._rounding else gained
 
     def _mean_gained(self, looser: Optimizer, point: Portfolio) -> float:
-        """By Newton's method along the looser frontier, from `point` to the first one's risk.
-
-        At a smooth minimum of risk the frontier is vertical, and the gain has no finite rate.
-        """
+        """Along the looser frontier, from `point` to the first one's risk: by Newton's method, or else by halves."""
         base, problem = self._base, self._problem
-        flat, close = 1e-5 * problem.risk_scale / problem.mean_spread, 1e-10 * problem.risk_scale
-        if (base.slope or 0) <= flat and base.counted_mean < self._top - 1e-9 * problem.mean_scale:
-            return math.nan if base.risk - point.risk > close else 0.0
-        for _ in range(20):
-            spare = base.risk - point.risk
-            if abs(spare) <= close or (
-                spare > 0 and point.counted_mean >= looser.problem.top[0] - 1e-10 * problem.mean_scale
-            ):
-                return point.counted_mean - base.counted_mean
-            target = point.counted_mean + spare / max(point.slope or 0, flat)
-            point = _least_risk(looser, target)
+        flat, close = 1e-5 * problem.risk_scale / problem.mean_spread, 1e-7 * max(abs(base.risk), problem.risk_scale)
+        low, high = point.counted_mean, np.inf
+        for _ in range(50):
+            spare, mean = base.risk - point.risk, point.counted_mean
+            at_top = spare > 0 and mean >= looser.problem.top[0] - self._rounding
+            if abs(spare) <= close or at_top or high - low <= self._rounding:
+                return mean - base.counted_mean
+            low, high = (mean, high) if spare > 0 else (low, mean)
+            target = mean + min(spare / max(point.slope or 0, flat), problem.mean_spread)
+            point = _least_risk(looser, target if low < target < high else (low + high) / 2)
         return math.nan

@@ -64,6 +64,10 @@ def _search(risk: RiskMeasure, constraints: Constraints, periods: int, assets: i
 
 def _convex(risk: RiskMeasure, constraints: Constraints, periods: int, assets: int) -> float:
     # The work grows with the count of weights that are off their bounds.
+    if constraints.max_turnover is not None:
+        # Each holding that may be bought or sold is two weights, and the trades share one row.
+        untraded = _convex(risk, constraints.changed(max_turnover=None), periods, assets)
+        return untraded + 6e-10 * min(assets, 1000) ** 3
     if _long_only(constraints):
         free = min(assets, 4 * assets**0.5)
     else:

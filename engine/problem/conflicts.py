@@ -63,7 +63,9 @@ def explain_conflict(constraints: Constraints, assets: tuple[str, ...], estimate
     mends.sort(key=lambda mend: _distance(*mend))
     changes = ", or ".join(_change(limit, value) for limit, value in mends[:3])
     rest = "" if mends_all else " Other limits conflict too, so more will need to change."
-    return f"The constraints conflict. {_cause(culprits, alone)}: {changes}.{rest}"
+    # A score that is missing counts as zero, and may be the whole cause.
+    missing = constraints.warnings(assets) if any(limit.kind == "score" for limit in culprits) else []
+    return " ".join([f"The constraints conflict. {_cause(culprits, alone)}: {changes}.{rest}", *missing])
 
 
 def _beyond_tracking(stated: list[StatedLimit], whole: Limits, closest: Reach) -> str:

@@ -117,6 +117,7 @@ class TailMeasure(RiskMeasure):
     confidence: float = 0.95
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not 0 < self.confidence < 1:
             raise StudyError(f"A confidence of {self.confidence:g} is not between 0 and 1. For 95%, give 0.95.")
 

@@ -50,6 +50,13 @@ class RiskMeasure(ABC):
     needs_path: ClassVar[bool] = False
     needs_benchmark: ClassVar[bool] = False
 
+    def __post_init__(self) -> None:
+        if any(np.ndim(given) for given in vars(self).values() if not isinstance(given, dict)):
+            raise StudyError(
+                f"{type(self).__name__} takes a measure's settings, and no data. For a frontier, call "
+                "engine.efficient_frontier(prices, measure=...); for each asset's risk, engine.describe(prices)."
+            )
+
     @classmethod
     def keys(cls) -> list[str]:
         """The keys of the [risk] table that it reads."""

@@ -35,6 +35,14 @@ class StatedLimit:
     def lifted(self, limits: Limits) -> Limits:
         return self.moved(limits, self.loosens * np.inf)
 
+    def nearest(self, weights: Floats) -> float:
+        """Of a portfolio's levels, the one nearest to the limit or furthest beyond it. NaN if it has none."""
+        levels = np.atleast_1d(self.levels(weights))
+        return float(levels[np.argmax(self.loosens * levels)]) if len(levels) else np.nan
+
+    def is_broken(self, weights: Floats) -> bool:
+        return self.loosens * (self.nearest(weights) - self.value) > TOLERANCE * self.size
+
     def shown(self, value: float, digits: int = 4) -> str:
         return (
             percent(value, digits) if self.kind == "share" else _figure(value, 12 if self.kind == "count" else digits)

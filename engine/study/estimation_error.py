@@ -43,18 +43,23 @@ def trace_study(study: Study, source: Source, formulation: Formulation, progress
     )
     if not (draws or periods):
         return frontier
-    by_period = tuple(
-        _period(study, source, problem, stretch, portion(progress, first * number, first * (number + 1)))
-        for number, stretch in enumerate(stretches, start=1)
-    )
-    warnings, resampled = [*frontier.warnings, *_period_warnings(by_period, frontier)], None
+    by_period, lacking = [], []
+    for number, stretch in enumerate(stretches, start=1):
+        start, end = stretch.start.date(), stretch.dates[-1].date()
+        try:
+            own = _frontier_of(stretch, study, source, problem, portion(progress, first * number, first * (number + 1)))
+            by_period.append(Period(start, end, own))
+        except InputError as error:
+            # A limit on beta or tracking error can be out of one period's reach, which is itself a finding.
+            lacking.append(f"The period from {start} to {end} has no frontier, and is left out. {error}")
+    warnings, resampled = [*frontier.warnings, *lacking, *_period_warnings(by_period, frontier)], None
     if history is not None:
         try:
             resampled = _resampled(study, source, problem, history, portion(progress, second, 1))
             warnings += resampled.warnings
         except SolverError as error:
             warnings.append(str(error))
-    return replace(frontier, resampled=resampled, periods=by_period, warnings=tuple(warnings))
+    return replace(frontier, resampled=resampled, periods=tuple(by_period), warnings=tuple(warnings))
 
 
 def _history(study: Study, formulation: Formulation, what: str, key: str) -> History:
@@ -99,17 +104,13 @@ def _stretches(history: History, count: int) -> list[History]:
     return [alone.rows(first, last) for first, last in pairwise(edges)]
 
 
-def _period(study: Study, source: Source, problem: Problem, stretch: History, progress: Progress) -> Period:
-    start, end = stretch.start.date(), stretch.dates[-1].date()
-    try:
-        risk_free = mean_risk_free(study.estimates.risk_free, source.market("A frontier by period"), stretch)
-        own = replace(problem, estimates=estimate_history(stretch, study.estimates, risk_free, source.market_caps))
-        return Period(start, end, trace_frontier(own, _ranks(study), optimizer=study.optimizer, progress=progress))
-    except InputError as error:
-        raise StudyError(f"The period from {start} to {end} has no frontier (frontier.periods). {error}") from error
+def _frontier_of(stretch: History, study: Study, source: Source, problem: Problem, progress: Progress) -> Frontier:
+    risk_free = mean_risk_free(study.estimates.risk_free, source.market("A frontier by period"), stretch)
+    own = replace(problem, estimates=estimate_history(stretch, study.estimates, risk_free, source.market_caps))
+    return trace_frontier(own, _ranks(study), optimizer=study.optimizer, progress=progress)
 
 
-def _period_warnings(periods: tuple[Period, ...], whole: Frontier) -> list[str]:
+def _period_warnings(periods: list[Period], whole: Frontier) -> list[str]:
     """Each once, and only those that the whole frontier lacks."""
     having: dict[str, list[Period]] = {}
     for period in periods:

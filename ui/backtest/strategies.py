@@ -89,15 +89,13 @@ def draw(lookbacks: Mapping[Any, str], refits: Mapping[Any, str], rebalances: Ma
     rule = RULES[edit.strategy["method"]]
     unread = None if rule.uses_history else "This method learns nothing from the past."
     no_risk = "This method does not optimise the risk measure."
-    if edit.strategy["method"] == "risk_parity":
-        no_risk = "Choose its risk budgets first: without them it shares out the volatility."
+    parity = edit.strategy["method"] == "risk_parity"
     with st.container(horizontal=True, gap="xsmall"):
         named = edit.bound("name", own_name(edit.strategy) or "", lambda text: text.strip() or None)
         st.text_input("Name", placeholder=shown[names()[position]], width=_WIDTH, **named)
         edit.method()
-        edit.choice(
-            "risk.measure", "Its risk measure", MEASURES, None if rule.uses_risk or edit.get("budgets") else no_risk
-        )
+        unset = "Volatility" if parity and not edit.get("budgets") else _SHARED
+        edit.choice("risk.measure", "Its risk measure", MEASURES, None if rule.uses_risk or parity else no_risk, unset)
         solves = rule.optimises or edit.strategy["method"] == "track_index"
         edit.choice(
             "optimizer.name",
@@ -164,6 +162,8 @@ class _Editor:
         (table, _, key), strategy = path.rpartition("."), _as_typed(listed()[self.position])
         inner = {name: kept for name, kept in (strategy.get(table, {}) if table else strategy).items() if name != key}
         inner |= {} if value is None else {key: value}
+        if path == "risk.measure" and value and strategy["method"] == "risk_parity":
+            strategy = {"budgets": "equal"} | strategy  # Without budgets it would share out the volatility.
         self._replace(strategy | {table: inner} if table else inner)
 
     def _replace(self, strategy: Plain) -> None:
@@ -191,10 +191,9 @@ class _Editor:
 
         current = self.strategy["method"]
         edit = controls.bound("strategy/method", current, store)
-        titles = {name: rule.title for name, rule in RULES.items()}
-        st.selectbox(
-            "Weights by", RULES, format_func=titles.__getitem__, help=RULES[current].description, width=_WIDTH, **edit
-        )
+        titles = {name: rule.title for name, rule in RULES.items()} | {"risk_parity": "Risk parity or budgets"}
+        about = RULES[current].description
+        st.selectbox("Weights by", RULES, format_func=titles.__getitem__, help=about, width=_WIDTH * 3 // 2, **edit)
 
     def budgets(self) -> None:
         def read(kind: str | None) -> Any:

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from engine.core.phrases import percent
+from engine.core.phrases import listing, percent
 from engine.frontier.shadow_prices import ShadowPrice, shadow_prices
 from engine.optimizers import OptimizerSettings
 from engine.optimizers.cost import seconds_per_point
@@ -40,12 +40,15 @@ def draw(view: FrontierView) -> None:
 
 
 def _finding(view: FrontierView, prices: list[ShadowPrice]) -> str:
-    units, binding = view.units, [price for price in limits.costliest_first(prices) if price.binds]
-    text = f"{wording.opening(wording.subject(view.selected[0]))} is at {len(binding)} of its {len(prices)} limits."
+    units, subject = view.units, wording.subject(view.selected[0])
+    # The budget binds nearly every portfolio, so only the table tells of it.
+    binding = [one for one in limits.costliest_first(prices) if one.binds and not one.limit.name.endswith("invested")]
+    if not binding:
+        return f"No limit binds {subject}, apart from the sum that is invested."
+    text = f"{wording.opening(subject)} is at {listing([price.limit.name for price in binding], most=6)}."
     if not (costly := [price for price in binding if price.risk_saved > 0]):
         return text
-    # The budget and the floor bind nearly every portfolio, so they are told of last.
-    price = min(costly, key=lambda one: one.limit.name.endswith(("invested", "the min weight")))
+    price = min(costly, key=lambda one: one.limit.name == "the min weight")
     gain = _points(units.mean(price.mean_gained))
     more = f", or add about {gain} to its expected return ({units.mean_span})" if price.mean_gained > 0 else ""
     return (

@@ -5,12 +5,15 @@ from functools import partial
 import streamlit as st
 
 from engine.core.errors import InputError
+from engine.core.phrases import listing
 from engine.frontier import landmarks
 from engine.frontier.comparison import figures, share_in
 from engine.plots.frontier.summary import portfolios
 from engine.plots.frontier.titles import dates
 from engine.plots.frontier.view import EQUAL, MINE, FrontierView
 from engine.plots.text import number, per_cent
+from engine.problem import Constraints
+from engine.problem.stated import stated_limits
 from engine.study.kinds.frontier import expected_seconds, with_split, without_ex_post
 
 from ..running import work
@@ -82,7 +85,7 @@ def _tested(view: FrontierView) -> str:
         figures(held_out.problem, held_out.history, units, one) for one in (selected.vector, view.marked[EQUAL])
     )
     name, shown = "sharpe_ratio", number
-    if selected is view.notable["min_risk"]:
+    if title == view.titles["min_risk"]:
         name, shown = "risk", partial(per_cent, decimals=1 if units.measure.scales_with_time else 2)
     was, became, rival = (getattr(one, name) for one in (before, after, equal))
     if None in (was, became, rival):
@@ -114,4 +117,8 @@ def _mine(view: FrontierView) -> str:
     if 1 - found.cash < view.frontier.problem.limits.budget[0] - 1e-6:
         cash = f"My portfolio holds {per_cent(found.cash)} in cash, and the frontier may not"
         return f"{told} {cash}: switch on Hold cash to allow it.".strip()
-    return f"{told} My portfolio is outside the limits in the sidebar. The frontier keeps to them.".strip()
+    problem = view.frontier.problem
+    assert isinstance(problem.constraints, Constraints)
+    stated = stated_limits(problem.constraints, problem.assets, problem.estimates)
+    broken = listing([limit.name for limit in stated if limit.is_broken(weights)]) or "the limits in the sidebar"
+    return f"{told} My portfolio breaks {broken}, which the frontier keeps to.".strip()

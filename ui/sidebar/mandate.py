@@ -44,26 +44,27 @@ def tracking_error(loaded: Loaded) -> None:
 
 
 def scores(loaded: Loaded) -> None:
+    read = partial(read_scores, usual_decimal=state.get("data.read").get("decimal"))
+    files.side_table("Table of scores", "data.scores", read)
     given = state.get(_LIMITS)
-    estimated = [] if loaded.benchmark is None else list(ESTIMATED)
+    known = [*([] if loaded.benchmark is None else ESTIMATED), *_columns()]
     named = [limit["values"] for limit in given if isinstance(limit["values"], str)]
+    rows = [*given, *({"name": name, "values": name} for name in known if name not in named)]
     st.caption(
-        "Limits on the sum of each asset's value times its weight, such as yield, ESG or beta. Click the last row to "
-        "add one. Min and max are in the values' own unit, and a file's 3% is 0.03."
+        "Give a min or a max, in the score's own unit: a file's 3% is 0.03. A portfolio's score is the sum of each "
+        "asset's value times its weight. To type values of your own, click the last row."
     )
     frame = pd.DataFrame(
         {
-            "Score": pd.Series([limit["name"] for limit in given], dtype=str),
-            "Values": pd.Series([_origin(limit) for limit in given], dtype=str),
-            **{side.title(): _numbers([limit.get(side) for limit in given]) for side in ("min", "max")},
+            "Score": pd.Series([limit["name"] for limit in rows], dtype=str),
+            "Values": pd.Series([_origin(limit) for limit in rows], dtype=str),
+            **{side.title(): _numbers([limit.get(side) for limit in rows]) for side in ("min", "max")},
         }
     )
-    origins = list(dict.fromkeys([_TYPED, *estimated, *_columns(), *named]))
+    origins = list(dict.fromkeys([_TYPED, *known, *named]))
     config = {"Values": st.column_config.SelectboxColumn(options=origins, default=_TYPED, width=160)}
     controls.grid("limits", frame, _store, num_rows="dynamic", column_config=config, width=560)
     _typed_values(loaded, given)
-    read = partial(read_scores, usual_decimal=state.get("data.read").get("decimal"))
-    files.side_table("Table of scores", "data.scores", read)
 
 
 def _origin(limit: dict[str, Any]) -> str:
@@ -85,7 +86,8 @@ def _columns() -> list[str]:
 
 
 def _store(rows: pd.DataFrame) -> None:
-    """Typed values follow a limit's name, or its row where it was just renamed."""
+    """Typed values follow a limit's name, or its row where it was just renamed. An offered row needs a limit."""
+    rows = rows[(rows["Score"] != rows["Values"]) | rows["Min"].notna() | rows["Max"].notna()]
     before = state.get(_LIMITS)
     typed = {limit["name"]: limit["values"] for limit in before if _origin(limit) == _TYPED}
     limits: list[dict[str, Any]] = []

@@ -191,7 +191,8 @@ def period_sentence(view: FrontierView) -> str:
         f"Over {counted(len(periods), 'period')}, the lowest {units.risk_name} ran from {per_cent(min(lowest))} to "
         f"{per_cent(max(lowest))}."
     )
-    ratios = np.array([(_carried_over(one, one), _carried_over(one, after)) for one, after in pairwise(periods)])
+    adjoining = [(one, after) for one, after in pairwise(periods) if one.end == after.start]
+    ratios = np.array([(_carried_over(one, one), _carried_over(one, after)) for one, after in adjoining])
     if not len(ratios) or not len(ratios := ratios[~np.isnan(ratios).any(axis=1)]):
         return told
     own, later = ratios.mean(axis=0)

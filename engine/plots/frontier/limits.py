@@ -7,7 +7,7 @@ import pandas as pd
 from ...frontier.shadow_prices import ShadowPrice, shadow_prices
 from ...problem import Constraints, Problem
 from ..catalogue import Table
-from .view import Choice, FrontierView, Plotted, view_of
+from .view import MINE, Choice, FrontierView, Plotted, view_of
 
 
 def needs_constraints(plotted: Plotted) -> str | None:
@@ -52,12 +52,13 @@ def table(plotted: Plotted, *, portfolio: Choice = None, _prices: list[ShadowPri
         for price in prices
     ]
     frame = pd.DataFrame(rows, columns=["Limit", "Set at", "Portfolio", "Binds", "Loosened by", gained, saved])
+    if (mine := view.marked.get(MINE)) is not None:
+        frame.insert(3, MINE, [price.limit.shown(round(price.limit.nearest(mine), 12)) for price in prices])
     tips = {
         "Portfolio": "The portfolio's own figure. For a limit on every asset, the weight that comes nearest to it.",
         "Binds": "Whether the portfolio is right at the limit.",
         "Loosened by": "The step that the shadow prices are quoted for. A point is one percentage point.",
-        gained: "The shadow price in expected return, at the same risk. It is a rate, and a long step gains less. At "
-        "the minimum risk there is none.",
-        saved: "The shadow price in risk, at the same expected return.",
+        gained: "The shadow price in expected return: what that step adds, at the same risk.",
+        saved: "The shadow price in risk: what that step saves, at the same expected return.",
     }
     return Table(f"Limits on {title}", frame, dict.fromkeys([gained, saved], ".3%"), tips)

@@ -21,6 +21,7 @@ from .view import EQUAL, MINE, Choice, FrontierView, Plotted, view_of
 
 _SELECTED = "Selected"
 _MOST_WEIGHTS = 25
+_OMEGA = "The average gain above the hurdle, over the average shortfall below it."
 _TIPS = {
     "expected_return": "The arithmetic mean return that the optimizer works with, not compounded.",
     "volatility": "The standard deviation of the returns.",
@@ -64,20 +65,26 @@ def _figures(
 ) -> list[Row]:
     units = view.units
     found = [figures(problem, history, units, weights) for weights in columns.values()]
+    risk_span, ratio_span = units.risk_span, ""
+    if units.measure.needs_benchmark and history is not None and history.benchmark is not None:
+        risk_span, ratio_span = f"{risk_span}, from {history.benchmark.name}", "not the information ratio"
+    elif not (units.measure.scales_with_time or units.measure.needs_path):
+        ratio_span = f"both {units.period}"
     lines = {
         "expected_return": ("Average return" if realised else "Expected return", units.mean_span),
         "volatility": ("Volatility", units.mean_span),
-        "risk": (units.measure.label, units.risk_span),
+        "risk": (units.measure.label, risk_span),
         "sharpe_ratio": ("Sharpe ratio", f"risk-free {per_cent(units.rate(problem.estimates.risk_free))}"),
-        "ratio": (units.ratio_label, ""),
+        "ratio": (units.ratio_label, ratio_span),
         "cagr": ("CAGR", ""),
         "max_drawdown": ("Max drawdown", "compounded" * units.measure.needs_path),
     }
     left_out = ("risk", "ratio") if isinstance(units.measure, Volatility) else ()
     specs = {"sharpe_ratio": ".2f", "ratio": ".3f", "risk": ".2%"}
     cells = {name: [getattr(one, name) for one in found] for name in lines if name not in left_out}
+    tips = _TIPS if units.measure.omega_hurdle is None else _TIPS | {"ratio": _OMEGA}
     return [
-        Row(title, cells[name], specs.get(name, ".1%"), aside, _TIPS.get(name, units.measure.description))
+        Row(title, cells[name], specs.get(name, ".1%"), aside, tips.get(name, units.measure.description))
         for name, (title, aside) in lines.items()
         if any(cell is not None for cell in cells.get(name, ()))
     ]

@@ -140,30 +140,40 @@ def test_beta_leaves_out_the_periods_in_which_the_benchmark_is_unknown():
 
 
 @pytest.mark.parametrize(("seed", "measure"), [(0, "volatility"), (2, "cvar"), (4, "semideviation"), (6, "mad")])
-def test_shadow_prices_are_the_duals_of_a_plain_model(seed, measure):
+def test_shadow_prices_are_what_a_plain_model_gains_from_the_whole_step(seed, measure):
     estimates, constraints, portfolio = mandate(seed, plain=True)
     constraints, risk = constraints.changed(max_turnover=0.7, max_weight=0.3), RiskSettings(measure=measure)
     problem = Problem(estimates, risk.build(), constraints, portfolio=portfolio)
     point = optimizer_for(problem).minimise_risk(np.array([middle(problem)]))[0]
-    _, mean, value, rules = plain_model(estimates, risk, constraints, portfolio)
-    reaches = mean >= SCALE * point.mean
-    solved(cp.Minimize(value), [*rules, reaches])
-    duals = [float(rule.dual_value) / SCALE for rule in rules]
-    expected = {
-        "the max weight": sum(duals[9:17]),
-        "the min Score": duals[-2] / max(constraints.limits[0].values.values()),
-        "the max turnover": duals[-1],
-    }
     prices = {price.limit.name: price for price in shadow_prices(problem, point)}
     assert any(prices[name].risk_saved > 0 for name in ("the min Score", "the max turnover"))
-    for name, dual in expected.items():
-        price = prices[name]
-        assert price.risk_saved == pytest.approx(dual * price.unit, rel=5e-3, abs=1e-9)
-        assert price.mean_gained == pytest.approx(dual * price.unit / reaches.dual_value, rel=5e-3, abs=1e-9)
-        assert price.binds or not price.risk_saved
-    # Where nothing is held, turnover bends right at the floor, so that its dual is not unique.
-    shorted = least_risk(estimates, risk, constraints.changed(min_weight=-2e-5), portfolio, point.mean)
-    assert prices["the min weight"].risk_saved == pytest.approx((point.risk - shorted) / 2e-3, rel=0.01, abs=1e-8)
+    score = constraints.limits[0]
+    loosened = {
+        "the max weight": {"max_weight": 0.31},
+        "the min weight": {"min_weight": -0.01},
+        "the min Score": {"limits": [score.changed(min=score.min - prices["the min Score"].unit)]},
+        "the max turnover": {"max_turnover": 0.71},
+    }
+    for name, change in loosened.items():
+        _, mean, value, rules = plain_model(estimates, risk, constraints.changed(**change), portfolio)
+        least = solved(cp.Minimize(value), [*rules, mean >= SCALE * point.mean])
+        most = solved(cp.Maximize(mean), [*rules, value <= SCALE * point.risk])
+        assert prices[name].risk_saved == pytest.approx(point.risk - least, rel=1e-3, abs=1e-8)
+        assert prices[name].mean_gained == pytest.approx(most - point.mean, rel=1e-3, abs=1e-8)
+
+
+def test_a_limit_on_the_minimum_variance_is_priced_in_return_too():
+    market = engine.from_moments({"A": 0.04, "B": 0.10}, np.diag([0.01, 0.04]))
+    frontier = engine.efficient_frontier(market, bounds={"A": (0.9, 1)}, portfolio={"A": 0.5, "B": 0.5}, max_turnover=2)
+    row = frontier.table("limits", portfolio="min_risk").loc["Min weight of A"]
+    assert (row["Binds"], row["My portfolio"]) == ("Yes", "50%")
+    assert row["Return gained (a year)"] == pytest.approx(0.01 * (0.10 - 0.04))
+
+
+def test_a_conflict_names_the_scores_that_are_missing():
+    market = engine.from_moments({"A": 0.04, "B": 0.10}, np.diag([0.01, 0.04]))
+    with pytest.raises(engine.InputError, match=r'conflict.*"ESG" has no value for A and B'):
+        engine.efficient_frontier(market, limits=[{"name": "ESG", "values": {}, "min": 60}])
 
 
 def test_a_limit_that_only_ends_the_frontier_binds_at_no_cost():

@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 import engine
 from engine import CVaR, EDaR, EVaR, Gini, TrackingError, UlcerIndex
 from engine.problem import Problem
-from engine.problem.tracking_error import LEAST_PERIODS
+from engine.problem.leads import LEAST_PERIODS
 from tests.plain_models import estimates_of, random_returns
 
 # The running sum is -2, 1, -3, -4, 5, so the falls from its peak are 2, 0, 4, 5, 0.
@@ -63,3 +63,9 @@ def test_tracking_error_says_when_it_lacks_a_benchmark():
         TrackingError().of_returns(RETURNS)
     with pytest.raises(engine.InputError, match=f"at least {LEAST_PERIODS} returns"):
         Problem(estimates_of(SERIES.T, benchmark=np.full(300, np.nan)), "tracking_error")
+
+
+@pytest.mark.parametrize("measure", [engine.CVaR, engine.EVaR, engine.Semideviation, engine.LowerPartialMoment])
+def test_a_measure_that_is_handed_prices_says_what_to_call(measure):
+    with pytest.raises(engine.InputError, match="efficient_frontier"):
+        measure(engine.load_dataset("factor-funds").prices)

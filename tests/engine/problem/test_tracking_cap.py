@@ -141,16 +141,17 @@ def test_a_conflict_names_the_least_tracking_error_and_remedies_that_work():
         assert Problem(estimates, constraints=constraints.changed(**{key: value})).top
 
 
-def test_the_shadow_price_is_the_multiplier_of_a_plain_model():
+def test_the_shadow_price_is_what_a_plain_model_saves():
     estimates, constraints = capped(4, plain=True)
     problem = Problem(estimates, constraints=constraints)
     point = engine.trace_frontier(problem, 4).points[2]
     price = next(each for each in shadow_prices(problem, point) if "tracking" in each.limit.name)
-    _, mean, value, rules = plain_model(estimates, RiskSettings(), constraints)
-    solved(cp.Minimize(value), [*rules, mean >= SCALE * point.mean])
+    looser = constraints.changed(max_annual_tracking_error=constraints.max_annual_tracking_error + 0.01)
+    _, mean, value, rules = plain_model(estimates, RiskSettings(), looser)
+    least = solved(cp.Minimize(value), [*rules, mean >= SCALE * point.mean])
+    most = solved(cp.Maximize(mean), [*rules, value <= SCALE * point.risk])
     assert price.binds
-    expected = rules[-1].dual_value / SCALE / constraints.max_annual_tracking_error * 0.01
-    assert price.risk_saved == pytest.approx(expected, rel=0.01)
+    assert (price.risk_saved, price.mean_gained) == pytest.approx((point.risk - least, most - point.mean), rel=1e-3)
 
 
 def test_the_cap_needs_a_benchmark():

@@ -148,3 +148,15 @@ def test_what_cannot_apply_is_refused_with_the_reason(tables, told):
 def test_a_study_that_asks_for_neither_has_neither():
     result = run(frontier={"points": 2})
     assert not {"resampled", "periods"} & {*result.to_json(), *result.plots, *result.tables}
+
+
+def test_a_period_whose_limits_are_out_of_reach_is_left_out_and_named():
+    prices = engine.load_dataset().between("2013").prices[["KO", "PEP"]]
+    index = prices["KO"].pct_change().fillna(0)
+    index.iloc[len(index) // 2 + 1 :] += 0.002 * np.cos(np.arange(len(index) - len(index) // 2 - 1) * np.pi)
+    market = engine.from_prices(prices, benchmark=(1 + index).cumprod().rename("Index"))
+    # KO strays by 3.2% a year in the second half, not at all in the first, and so by 2.2% in all.
+    frontier = engine.efficient_frontier(market, max_annual_tracking_error=0.027, periods=2, points=3)
+    assert [period.start.year for period in frontier.periods] == [2013]
+    assert any("2022-12-28 has no frontier" in text and "least tracking error" in text for text in frontier.warnings)
+    assert len(frontier.table("periods")) and frontier.plot("periods").data

@@ -22,3 +22,8 @@ def test_the_limits_tab_prices_a_mandate_that_the_sidebar_shows():
     assert table.loc["Min Yield", "Binds"] == "No"
     assert "raise the max turnover by 1 point" in sentences(app)
     assert app.number_input("constraints.max_turnover").value == 30
+
+
+def test_my_portfolio_is_told_which_limit_it_breaks():
+    held = {"data.assets": ["KO", "XOM", "MSFT"], "portfolio.weights": {"KO": 0.7, "XOM": 0.3}}
+    assert "My portfolio breaks the max weight," in sentences(open_page(changes=held | {"constraints.max_weight": 0.5}))
