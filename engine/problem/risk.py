@@ -51,7 +51,7 @@ class RiskMeasure(ABC):
     needs_benchmark: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        if any(np.ndim(given) for given in vars(self).values() if not isinstance(given, dict)):
+        if any(np.ndim(getattr(self, key, 0)) == 2 for key in ("confidence", "hurdle")):
             raise StudyError(
                 f"{type(self).__name__} takes a measure's settings, and no data. For a frontier, call "
                 "engine.efficient_frontier(prices, measure=...); for each asset's risk, engine.describe(prices)."

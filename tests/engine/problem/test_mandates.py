@@ -164,8 +164,12 @@ def test_shadow_prices_are_what_a_plain_model_gains_from_the_whole_step(seed, me
 
 def test_a_limit_on_the_minimum_variance_is_priced_in_return_too():
     market = engine.from_moments({"A": 0.04, "B": 0.10}, np.diag([0.01, 0.04]))
-    frontier = engine.efficient_frontier(market, bounds={"A": (0.9, 1)}, portfolio={"A": 0.5, "B": 0.5}, max_turnover=2)
-    row = frontier.table("limits", portfolio="min_risk").loc["Min weight of A"]
+    tables = {"constraints": {"bounds": {"A": (0.9, 1)}}, "portfolio": {"weights": {"A": 0.5, "B": 0.5}}}
+    row = (
+        engine.run({"kind": "frontier", **tables}, market=market)
+        .table("limits", portfolio="min_risk")
+        .loc["Min weight of A"]
+    )
     assert (row["Binds"], row["My portfolio"]) == ("Yes", "50%")
     assert row["Return gained (a year)"] == pytest.approx(0.01 * (0.10 - 0.04))
 

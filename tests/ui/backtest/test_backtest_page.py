@@ -96,9 +96,9 @@ def test_the_page_says_why_the_curves_start_later_than_from():
 def test_risk_budgets_open_the_risk_measure_and_a_single_linkage_is_kept():
     strategies = [{"method": "risk_parity"}, {"method": "herc", "linkage": "single"}]
     app = open_page(PAGE, SMALL | {"backtest.strategies": strategies}, **EDITING)
-    assert app.selectbox(key="strategy/risk.measure").disabled
+    app.selectbox(key="strategy/risk.measure").set_value("cvar")
+    assert rerun(app).session_state["changes"]["backtest.strategies"][0]["budgets"] == "equal"
     app.selectbox(key="strategy/budgets").set_value("typed")
-    rerun(app).selectbox(key="strategy/risk.measure").set_value("cvar")
     assert tables(rerun(app))["Performance"]["Strategy"][0] == "Risk budgets (CVaR 95%)"
     budgeted = {"budgets": dict.fromkeys(SMALL["data.assets"], 0.25), "risk": {"measure": "cvar"}}
     assert app.session_state["changes"]["backtest.strategies"] == [strategies[0] | budgeted, strategies[1]]
