@@ -240,6 +240,7 @@ class Fitter:
             _about(self.plan.terms.estimates, names) if len(at) < len(self._names) else self.plan.terms.estimates,
             timeline.market_caps,
             earlier=self._earlier(first + int(closes[0]), sight, at, yearly),
+            deflator=float(1 + _compounded(timeline.deflators[rows] - 1, closes).mean()),
         )
 
     def _earlier(self, common: int, sight: int, at: Ints, yearly: float) -> Floats | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import DataError
 from ..core.phrases import counted, listing
-from ..estimates import risk_free_returns
+from ..estimates.rates import deflated, risk_free_returns
 from ..market.calendars import (
     HOLIDAY_DAYS,
     Calendar,
@@ -85,7 +86,9 @@ class Timeline:
         first = np.where(alive.any(axis=0), alive.argmax(axis=0), len(dates))
         last = ((days <= ended) & (levels != 0)).sum(axis=0) - 1
         row = np.arange(len(dates))[:, None]
-        stale = ~current | np.take_along_axis(frozen(prices), closes.rows[kept], axis=0)
+        stale = ~current | np.take_along_axis(
+            frozen(_prices(market.nominal) if market.real else prices), closes.rows[kept], axis=0
+        )
         halted = stale & (first <= row) & (row <= last)
         halted[:, -1] &= leading[-1]
         index = np.append(np.nan, returns_over_gaps(np.where(current[:, -1], levels[:, -1], np.nan)))
@@ -116,7 +119,13 @@ class Timeline:
         """What cash earns up to each row from the one before; NaN up to `start`."""
         earned = self.years(start)
         earned[start + 1 :] = risk_free_returns(rate, self.market, self.dates[start:-1], 1 / earned[start + 1 :])
-        return earned
+        return deflated(earned, self.deflators)
+
+    @cached_property
+    def deflators(self) -> Floats:
+        """What nominal growth up to each row was multiplied by: 1, unless the returns are real."""
+        levels = self.market.price_levels(self.dates) if self.market.real else np.ones(len(self.dates))
+        return np.append(1.0, levels[:-1] / levels[1:])
 
     def benchmark_from(self, start: int) -> Floats | None:
         """Its returns after `start`; None where, but for a holiday, it lacks a price there or on the last date."""

@@ -53,7 +53,9 @@ def blend(sample: Sample, covariance: Covariance) -> Blend:
     prior = posterior = sample.risk_free + aversion * (covariance @ weights)
     if views:
         picks = np.array([view.pick(sample.assets) for view in views])
-        surprise = np.array([view.annual_return for view in views]) / sample.periods_per_year - picks @ prior
+        stated = np.array([view.annual_return for view in views]) / sample.periods_per_year
+        # Inflation comes off a view of a return, and cancels in a view of a lead.
+        surprise = stated * sample.deflator + picks.sum(axis=1) * (sample.deflator - 1) - picks @ prior
         spread = picks @ covariance @ picks.T
         spread += np.diag(np.diag(spread) * [(1 - view.confidence) / view.confidence for view in views])
         pull = np.linalg.lstsq(spread, surprise, rcond=1e-12)[0]

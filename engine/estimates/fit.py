@@ -21,7 +21,7 @@ from .covariances import COVARIANCES
 from .degeneracies import degeneracies
 from .estimates import Estimates
 from .means import MEANS
-from .rates import mean_risk_free, per_period
+from .rates import deflated, mean_risk_free, per_period
 from .sample import Sample
 from .settings import EstimatorSettings
 from .stambaugh import samples_to_fit
@@ -63,6 +63,7 @@ def estimate(source: Any, settings: Any = None, *, market_caps: Any = None, peri
         estimates, warnings = _assumed(data, settings, _periods(data, periods_per_year)), data.warnings
     else:
         history, warnings = data.history(), screened(data).warnings
+        settings = settings.with_usual_rate(data.usual.risk_free)
         caps = None if market_caps is None else _capitalisations(market_caps)
         estimates = estimate_history(history, settings, mean_risk_free(settings.risk_free, data, history), caps)
     return replace(estimates, warnings=(*warnings, *estimates.warnings))
@@ -111,7 +112,7 @@ def estimate_sample(sample: Sample) -> Estimates:
         sample.returns if mean is sample.mean else sample.deviations + mean,
         sample.periods_per_year,
         sample.risk_free,
-        _borrowing_spread(sample.settings, sample.risk_free, sample.periods_per_year),
+        _borrowing_spread(sample.settings, sample.risk_free, sample.periods_per_year, sample.deflator),
         warnings=(*sample.warnings, *degeneracies(sample.assets, covariance)),
         benchmark=None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan),
         mean_doubt=None if uncertainty is None else uncertainty / len(sample.returns) ** 0.5,
@@ -143,10 +144,12 @@ def _assumed(given: Assumptions, settings: EstimateSettings, periods_per_year: i
     return Estimates(given.assets, mean, given.covariance, None, periods_per_year, risk_free, spread, warnings=warnings)
 
 
-def _borrowing_spread(settings: EstimatorSettings, risk_free: float, periods_per_year: float) -> float:
+def _borrowing_spread(
+    settings: EstimatorSettings, risk_free: float, periods_per_year: float, deflator: float = 1.0
+) -> float:
     if settings.borrowing_rate is None:
         return 0.0
-    spread = per_period(settings.borrowing_rate, periods_per_year) - risk_free
+    spread = float(deflated(per_period(settings.borrowing_rate, periods_per_year), deflator)) - risk_free
     if spread < -1e-15:
         raise StudyError("The borrowing rate is below the risk-free rate, which would be free money. Raise it.")
     return max(spread, 0.0)

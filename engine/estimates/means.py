@@ -10,6 +10,7 @@ from ..core.phrases import listing, percent, suggestion
 from ..core.settings import Choice
 from .black_litterman import blend
 from .factor_covariance import Covariance, FactorCovariance, among
+from .rates import deflated
 from .sample import Sample
 
 
@@ -78,9 +79,10 @@ def typed(sample: Sample, covariance: Covariance) -> Floats:
         sample.warnings.append(f"No expected return is typed for {listing(missing)}, so the past average stands in.")
     yearly, year = np.array([given.get(name, np.nan) for name in sample.assets]), sample.periods_per_year
     # The risk-free rate is compounded down and a typed return is divided. On cash the gap would pass for a premium.
-    premium = yearly - np.expm1(np.log1p(sample.risk_free) * year)
-    means = np.where(sample.near_cash, sample.risk_free + premium / year, yearly / year)
-    return np.where(np.isnan(yearly), sample.mean, means)
+    nominal_rate = deflated(sample.risk_free, 1 / sample.deflator)
+    premium = yearly - np.expm1(np.log1p(nominal_rate) * year)
+    means = np.where(sample.near_cash, nominal_rate + premium / year, yearly / year)
+    return np.where(np.isnan(yearly), sample.mean, deflated(means, sample.deflator))
 
 
 MEANS: dict[str, Choice[Callable[[Sample, Covariance], Floats]]] = {

@@ -22,7 +22,7 @@ def risk_free_returns(
     """
     if not isinstance(rate, str):
         return np.asarray(np.expm1(np.full(len(dates), np.log1p(rate)) / periods_per_year))
-    quoted = market.column(rate).dropna()
+    quoted = market.series(rate).dropna()
     if quoted.empty or (quoted.index[0] - dates[0]).days > 45 or (dates[-1] - quoted.index[-1]).days > 400:
         covered = "no dates here" if quoted.empty else f"{quoted.index[0]:%Y-%m-%d} to {quoted.index[-1]:%Y-%m-%d}"
         raise DataError(
@@ -37,9 +37,19 @@ def risk_free_returns(
     return np.asarray(np.expm1(np.log1p(quoted.to_numpy()[latest] / 100) / periods_per_year))
 
 
+def deflated(returns: Floats | float, deflators: Floats | float) -> Floats:
+    """(1 + r)·deflator − 1, written so that a deflator of 1 changes no digit."""
+    return np.asarray(returns * deflators + (deflators - 1))
+
+
+def cash_returns(rate: float | str, market: Market, history: History) -> Floats:
+    """What cash earned in each period of a history, net of inflation where its returns are."""
+    starts = history.dates[:-1].insert(0, history.start)
+    return deflated(risk_free_returns(rate, market, starts, history.periods_per_year), history.deflators)
+
+
 def mean_risk_free(rate: float | str, market: Market, history: History) -> float:
     """The mean return of cash over the periods of a history."""
-    if not isinstance(rate, str):
+    if not isinstance(rate, str) and history.inflation is None:
         return per_period(rate, history.periods_per_year)
-    starts = history.dates[:-1].insert(0, history.start)
-    return float(risk_free_returns(rate, market, starts, history.periods_per_year).mean())
+    return float(cash_returns(rate, market, history).mean())

@@ -36,6 +36,8 @@ class Sample:
     warnings: list[str] = field(default_factory=list)
     earlier: Floats | None = None
     """Only where the whole history counts: the returns before these, with NaN before an asset's listing."""
+    deflator: float = 1.0
+    """Where the returns are real: the average of 1/(1 + inflation), which converts the rates that were typed."""
 
     @classmethod
     def of(
@@ -53,8 +55,8 @@ class Sample:
                 "listing is inferred by regression on the older assets. Risk measures other than volatility, and past "
                 f"growth, see only the common dates, from {history.start:%Y-%m-%d}."
             )
-        yearly = history.periods_per_year
-        return cls(assets, returns, benchmark, yearly, risk_free, settings, market_caps, warnings, earlier)
+        yearly, deflator = history.periods_per_year, float(history.deflators.mean())
+        return cls(assets, returns, benchmark, yearly, risk_free, settings, market_caps, warnings, earlier, deflator)
 
     def redrawn(self, rows: Ints, random: np.random.Generator) -> "Sample":
         """A bootstrap sample of these rows. Earlier returns are drawn too, each from between the same two listings."""

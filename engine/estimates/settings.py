@@ -21,7 +21,9 @@ class EstimatorSettings(Settings):
         description="Where an asset lists late: whether only the dates that all assets share count, or each asset's "
         "whole history, by Stambaugh's regressions of later listings on earlier ones.",
     )
-    risk_free: YearlyRate | str = Field(0.0, description="What cash earns in a year.")
+    risk_free: YearlyRate | str = Field(
+        0.0, description="What cash earns in a year. Data that come with a bill rate use that unless this is set."
+    )
     borrowing_rate: YearlyRate | None = Field(
         None, description="What borrowed cash costs in a year; unset, it is the risk-free rate."
     )
@@ -35,6 +37,10 @@ class EstimatorSettings(Settings):
     factors: Count = Field(3, ge=1, description="How many principal components the assets share.")
     annual_means: dict[str, Number] = Field({}, description="Your own yearly expected return for each asset.")
     views: tuple[View, ...] = Field((), max_length=200, description="What you expect, for Black-Litterman.")
+
+    def with_usual_rate(self, column: str | None) -> Self:
+        """With the data's own column of rates, unless a rate was stated."""
+        return self if column is None or "risk_free" in self.model_fields_set else self.changed(risk_free=column)
 
     @field_validator("risk_free", "borrowing_rate", mode="before")
     @classmethod

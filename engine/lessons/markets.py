@@ -16,8 +16,9 @@ from ..market.files import DataFile
 from ..problem import Problem
 from ..study import Study
 from ..study.formulation import formulate
+from ..study.origins import fetch
 from ..study.runner import load_market
-from ..study.source import fetch, narrow
+from ..study.source import narrow
 from .controls import Menu, Slider
 from .glossary import tooltip
 

@@ -1,19 +1,18 @@
 """The data sets that come with Frontier Lab and need no network."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from pathlib import Path
 
 import pandas as pd
 
 from ..core.errors import DataError
 from ..core.phrases import suggestion
 from .directory import securities
-from .market import Market
+from .long_run import BILL_RATE, FOLDER, INFLATION, THREE_FACTORS, asset_classes, industries
+from .market import Market, UsualSeries
 from .synthetic import synthetic_market
 
-_FOLDER = Path(__file__).resolve().parents[2] / "assets" / "data"
 _EXAMPLES = "Examples for teaching, not current prices, and not for investment or commercial use."
 _PRICE_INDICES = ("SP500", "NASDAQ")
 # The columns that the directory has under another symbol, or under a name from after these dates.
@@ -33,6 +32,7 @@ class Dataset:
     title: str
     description: str
     build: Callable[[], Market]
+    usual: UsualSeries = field(default_factory=UsualSeries)
 
 
 def _from_file(
@@ -42,9 +42,9 @@ def _from_file(
 
 
 def _read(file: str, title: str, credit: str, no_assets: tuple[str, ...], notes: tuple[str, ...]) -> Market:
-    table = pd.read_csv(_FOLDER / file, index_col="Date", parse_dates=True, date_format="%Y-%m-%d")
+    table = pd.read_csv(FOLDER / file, index_col="Date", parse_dates=True, date_format="%Y-%m-%d")
     assets = tuple(name for name in table.columns if name not in no_assets)
-    listed = pd.read_csv(_FOLDER / "sectors.csv").itertuples(index=False)
+    listed = pd.read_csv(FOLDER / "sectors.csv").itertuples(index=False)
     sectors = {asset: sector for asset, sector in listed if asset in assets}
     indices = tuple(name for name in _PRICE_INDICES if name in table.columns)
     names = {name: _OWN_NAMES.get(name) or securities()[name].name for name in table.columns}
@@ -81,6 +81,18 @@ DATASETS: dict[str, Dataset] = {
         no_assets=("VIX",),
         notes=(_VIX_NOTE,),
     ),
+    "asset-classes": Dataset(
+        "Stocks, bonds and bills",
+        "Yearly returns of US stocks, Treasuries, corporate bonds, bills and homes, with inflation, from 1928 to 2025.",
+        asset_classes,
+        UsualSeries(BILL_RATE, INFLATION),
+    ),
+    "industries": Dataset(
+        "12 US industries",
+        "Monthly returns of twelve industries, with the market, size, value and momentum factors, from 1949 to 2017.",
+        industries,
+        UsualSeries(BILL_RATE, factors=THREE_FACTORS),
+    ),
     "synthetic": Dataset(
         "Synthetic market",
         "Ten years of 100 invented, fat-tailed stocks with sectors, an index, and known true means and covariances.",
@@ -92,7 +104,8 @@ DATASETS: dict[str, Dataset] = {
 def load_dataset(name: str = "us-stocks") -> Market:
     """A bundled market, which needs no network. Every caller in the process gets the same object.
 
-    name: "us-stocks" (20 stocks, 1990 to 2022), "factor-funds" (5 funds, 2014 to 2022), "indices" or "synthetic".
+    name: "us-stocks" (20 stocks, 1990 to 2022), "factor-funds" (5 funds, 2014 to 2022), "indices", "synthetic",
+        "asset-classes" (stocks, bonds and bills, yearly, 1928 to 2025) or "industries" (monthly, 1949 to 2017).
 
     >>> engine.load_dataset("us-stocks").between("2013", "2017").select(["KO", "PEP"]).assets
     ('KO', 'PEP')
@@ -106,4 +119,4 @@ def load_dataset(name: str = "us-stocks") -> Market:
 
 @cache
 def _built(name: str) -> Market:
-    return replace(DATASETS[name].build(), bundled=True)
+    return replace(DATASETS[name].build(), bundled=True, usual=DATASETS[name].usual)

@@ -88,9 +88,10 @@ def from_returns(
 
 def as_market(given: object, rates: Sequence[str] = (), options: ReadOptions | None = None) -> Market | Assumptions:
     """What a public function was handed as data. A frame holds prices, unless the options say returns."""
-    if isinstance(given, Market | Assumptions):
-        return given
-    options = options or ReadOptions()
+    return given if isinstance(given, Market | Assumptions) else from_frame(given, rates, options or ReadOptions())
+
+
+def from_frame(given: object, rates: Sequence[str], options: ReadOptions) -> Market:
     kind = options.values or ("returns" if options.unit else "prices")
     return _market(kind, given, None, None, rates, options)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Ints
+from ..core.arrays import Floats, Ints
 from ..core.errors import DataError
 from ..core.phrases import counted, listing
 from .calendars import (
@@ -45,6 +45,13 @@ class History:
     warnings: tuple[str, ...] = ()
     earlier: pd.DataFrame | None = None
     """The returns up to `start`, where some assets list before others. NaN before an asset's listing."""
+    inflation: Floats | None = None
+    """Only where the returns are real: the inflation that was taken out of each."""
+
+    @property
+    def deflators(self) -> Floats:
+        """What each period's nominal growth was multiplied by: 1, unless the returns are real."""
+        return np.ones(len(self.days)) if self.inflation is None else 1 / (1 + self.inflation)
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
@@ -63,6 +70,7 @@ class History:
             periods_per_year=periods_per_year(gapless, self.frequency, self.periods_per_year),
             days=days,
             earlier=None if first else self.earlier,
+            inflation=None if self.inflation is None else self.inflation[first:last],
         )
 
     def cagr(self, growth: float) -> float:

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Floats
 from ..core.errors import DataError
 from ..core.phrases import counted, listing, suggestion
 from ..core.presentable import Overview
@@ -17,6 +18,15 @@ from ..core.printing import Printable, Printout
 from .assumptions import Assumptions
 from .frequency import Frequency
 from .history import History, align
+
+
+@dataclass(frozen=True)
+class UsualSeries:
+    """The columns that a data set offers for each part, where a study names none."""
+
+    risk_free: str | None = None
+    inflation: str | None = None
+    factors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +69,19 @@ class Market(Printable):
     """True for the project's own data, whose large moves are known to be real."""
     screening: tuple[str, ...] = ()
     """Those of `warnings` that name jumps and frozen prices. They are found anew for other assets or dates."""
+    traded: bool = False
+    """True where every column is known to be an exchange's quotes."""
+    beside: tuple["Market", ...] = ()
+    """Other tables, on their own dates, in which to look for inflation, factors, rates and a benchmark."""
+    usual: UsualSeries = field(default_factory=UsualSeries)
+    factors: "Market | None" = None
+    """The study's factors, as the assets of a market on their own dates. They are never net of inflation."""
+    long_only_factors: tuple[str, ...] = ()
+    """Those that are total returns. The rest are long-short, and so excess returns already."""
+    price_level: "pd.Series[float] | None" = None
+    """Consumer prices on the table's dates, where the study has inflation. NaN where they are not known."""
+    nominal_table: pd.DataFrame | None = None
+    """Only where `table` is net of inflation: the prices as they were quoted."""
 
     def _printout(self) -> Printout:
         dates, compared = self.table.index, f"; benchmark {self.benchmark}" if self.benchmark else ""
@@ -93,6 +116,11 @@ class Market(Printable):
         digest.update(self.table.to_numpy(dtype=np.float64).tobytes())
         if self.unknown_moves is not None:
             digest.update(self.unknown_moves.to_numpy().tobytes())
+        for other in (*self.beside, *([self.factors] if self.factors else [])):
+            digest.update(other.digest.encode())
+        if self.price_level is not None:
+            digest.update(repr(self.price_level.name).encode() + self.price_level.to_numpy().tobytes())
+        digest.update(repr([self.usual, self.long_only_factors, self.real]).encode())
         if self.truth is not None:
             digest.update(self.truth.digest.encode())
         return digest.hexdigest()
@@ -106,6 +134,61 @@ class Market(Printable):
         if name not in self.table.columns:
             raise DataError(f'{self.name}: there is no column "{name}". {suggestion(name, self.table.columns)}')
         return self.table[name]
+
+    @property
+    def series_beside(self) -> list[str]:
+        """The columns of the tables beside it that its own lacks."""
+        names = dict.fromkeys(name for other in self.beside for name in other.table.columns)
+        return [name for name in names if name not in self.table.columns]
+
+    def home_of(self, name: str) -> "Market":
+        """Itself, or else the first table beside it that has this column."""
+        if home := next((one for one in (self, *self.beside) if name in one.table.columns), None):
+            return home
+        hint = suggestion(name, [*self.series_beside, *self.table.columns])
+        raise DataError(f'{self.name}: there is no column "{name}". {hint}')
+
+    def series(self, name: str) -> "pd.Series[float]":
+        """Any column of the table, or of one beside it."""
+        return self.home_of(name).table[name]
+
+    @property
+    def real(self) -> bool:
+        """Whether its prices are net of inflation."""
+        return self.nominal_table is not None
+
+    @property
+    def nominal(self) -> "Market":
+        """The same market, with its prices as they were quoted."""
+        if self.nominal_table is None:
+            return self
+        table = self.nominal_table.reindex(self.table.index)
+        return replace(self, table=table.join(self.table.drop(columns=table.columns)), nominal_table=None)
+
+    def price_levels(self, dates: pd.DatetimeIndex) -> Floats:
+        """Consumer prices on these dates of its table. Raises where they are not known."""
+        if self.price_level is None:
+            raise DataError(
+                "Real figures need inflation, and these data have none. Give a yearly rate, or a column of price "
+                "levels (data.inflation)."
+            )
+        levels = self.price_level.reindex(dates).to_numpy()
+        if len(lacking := dates[np.isnan(levels)]):
+            known = self.price_level.dropna().index
+            cover = f"It covers {known[0]:%Y-%m-%d} to {known[-1]:%Y-%m-%d}." if len(known) else "It covers none."
+            inside = len(known) and known[0] < lacking[0] < known[-1]
+            raise DataError(
+                f'The inflation "{self.price_level.name}" misses {len(lacking):,} of the assets\' dates, from '
+                f"{lacking[0]:%Y-%m-%d} to {lacking[-1]:%Y-%m-%d}. {'Fill the gap.' if inside else cover} "
+                "Choose other dates, or give a yearly rate (data.inflation)."
+            )
+        return np.asarray(levels)
+
+    def inflation_in(self, history: History) -> Floats:
+        """The rise of consumer prices in each period of a history of this market."""
+        starts = pd.DatetimeIndex(history.dates - pd.to_timedelta(history.days, unit="D"))
+        start, end = np.split(self.price_levels(pd.DatetimeIndex(starts.append(history.dates))), 2)
+        return np.asarray(end / start - 1)
 
     def select(self, assets: Sequence[str]) -> "Market":
         """The same market with these columns as its assets, as in market.select(["KO", "PEP"])."""
@@ -150,7 +233,8 @@ class Market(Printable):
     @cached_property
     def _history(self) -> History:
         benchmark = None if self.benchmark is None else self.column(self.benchmark)
-        return align(self.prices, benchmark, self.frequency, self.unknown_moves)
+        history = align(self.prices, benchmark, self.frequency, self.unknown_moves)
+        return replace(history, inflation=self.inflation_in(history)) if self.real else history
 
 
 def _period(when: str | date) -> pd.Period:

@@ -143,7 +143,7 @@ def screened(market: Market) -> Market:
     """With warnings of the jumps and frozen prices in its present assets and dates."""
     if market.bundled or market in _screened:
         return market
-    found = (*jump_warnings(market), *frozen_warnings(market))
+    found = (*jump_warnings(market.nominal), *frozen_warnings(market.nominal))
     kept = [text for text in market.warnings if text not in market.screening]
     _screened.add(checked := replace(market, warnings=(*kept, *found), screening=found))
     return checked
@@ -184,13 +184,13 @@ def frozen_warnings(market: Market) -> list[str]:
 def rate_warnings(market: Market, names: Iterable[str]) -> list[str]:
     """For columns that must be in per cent a year, and are so small that they may be in another unit."""
     # A table of returns often has the bill's return for each period, which for a month stays below 2%.
-    small = 0.2 if market.unknown_moves is None else 2.0
-    sizes = {name: market.table[name].abs().max() for name in names if name in market.table.columns}
+    homes = {name: market.home_of(name) for name in names if name in (*market.table.columns, *market.series_beside)}
+    sizes = {name: home.table[name].abs().max() for name, home in homes.items()}
     return [
         f'"{name}" is read as per cent a year, so it never passes {size:.3g}% a year. If it holds fractions, or the '
         "return over each period, convert it."
         for name, size in sizes.items()
-        if 0 < size < small
+        if 0 < size < (0.2 if homes[name].unknown_moves is None else 2.0)
     ]
 
 

@@ -13,7 +13,7 @@ from ..core.errors import StudyError
 from ..core.phrases import listing, suggestion
 from ..market.market import Market
 from . import names
-from .style import Figure, colour_by
+from .style import Figure, colour_by, marked_real
 
 R = TypeVar("R")
 Kind = Literal["plot", "table"]
@@ -60,6 +60,8 @@ class Catalogue(Generic[R]):
         import plotly.graph_objects as go
 
         figure = self._made("plot", result, name, options).figure
+        if isinstance(market := self.market(result), Market) and market.real:
+            figure = marked_real(figure)
         return go.Figure(figure | {"layout": {"template": "none"} | figure["layout"]})
 
     def data_frame(self, result: R, name: str | None, options: Mapping[str, Any]) -> pd.DataFrame:

@@ -37,6 +37,13 @@ _TEXT = "#31333F"
 _CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(134,142,153,0.2)"
 
 
+def marked_real(figure: Figure) -> Figure:
+    """With a corner that says so, which a downloaded chart keeps."""
+    mark = {"text": "Net of inflation", "font": {"size": 11, "color": GREY}, "showarrow": False}
+    mark |= {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom"}
+    return figure | {"layout": figure["layout"] | {"annotations": [*figure["layout"].get("annotations", ()), mark]}}
+
+
 def figure(
     traces: Iterable[Trace],
     x: dict[str, Any] | None = None,

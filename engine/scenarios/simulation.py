@@ -10,7 +10,7 @@ from ..core.errors import StudyError
 from ..core.phrases import counted, percent
 from ..core.progress import Progress, silent
 from ..estimates import Estimates, EstimateSettings, per_period
-from ..estimates.rates import risk_free_returns
+from ..estimates.rates import deflated, risk_free_returns
 from ..market.frequency import period_name
 from ..market.market import Market
 from .invariants import Invariants
@@ -66,6 +66,7 @@ class Simulation:
         borrowing = risk_free if estimators.borrowing_rate is None else per_period(estimators.borrowing_rate, yearly)
         if borrowing < risk_free - 1e-15:
             raise StudyError("The borrowing rate is below the risk-free rate on the last date. Raise it.")
+        risk_free, borrowing = deflated(np.array([risk_free, borrowing]), history.deflators.mean()).tolist()
         target, estimating = target_moments(invariants, estimators, risk_free, market_caps)
         model = METHODS[settings.method](invariants.names, invariants.rows, target)
         warnings = (*estimating, *model.warnings, *_cautions(invariants, settings))

@@ -1,18 +1,21 @@
 """The study's [data] table."""
 
+import re
 from datetime import date
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ..core.errors import DataError
+from ..core.errors import DataError, StudyError
 from ..core.phrases import listing
 from ..core.settings import Count, Number, Settings, one_of
 from ..market.assumptions import Assumptions
 from ..market.bundled import DATASETS
 from ..market.files import ReadOptions
 from ..market.frequency import Frequency
+from ..market.market import UsualSeries
+from ..market.published import DOWNLOADS
 
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 Origin = Literal["dataset", "tickers", "files", "assumptions"]
@@ -61,6 +64,24 @@ class DataSettings(Settings):
     scores: str | None = Field(
         None, description="A table with a row for each asset and a column for each score, such as ESG or duration."
     )
+    series: tuple[str, ...] = Field(
+        (),
+        max_length=20,
+        description="Where else to look for the columns of inflation, factors, risk-free rates and the benchmark: "
+        "files, bundled data sets or downloads.",
+    )
+    inflation: Annotated[Number, Field(gt=-0.5, le=1)] | str | None = Field(
+        None, description="A column of price levels, such as the CPI, or a yearly rate; unset, the data set's own."
+    )
+    real: Annotated[bool, Field(strict=True)] = Field(
+        False, description="Real returns: every return and rate is net of inflation, and all money is today's."
+    )
+    factors: Annotated[tuple[str, ...], Field(max_length=50)] | None = Field(
+        None, description="The columns that are factors, such as market, size and value; unset, the data set's own."
+    )
+    long_only_factors: tuple[str, ...] = Field(
+        (), description="Those of a file's factors that are total returns, and so are taken net of the risk-free rate."
+    )
     synthetic: SyntheticSettings = SyntheticSettings()
     read: ReadOptions = ReadOptions()
 
@@ -69,9 +90,15 @@ class DataSettings(Settings):
         return next((name for name in ORIGINS if getattr(self, name) is not None), "dataset")
 
     @property
+    def usual(self) -> UsualSeries:
+        """The series that come with a bundled data set."""
+        return DATASETS[self.dataset].usual if self.dataset else UsualSeries()
+
+    @property
     def file_names(self) -> tuple[str, ...]:
         """Every file that these settings name."""
         side = [self.assumptions, None if self.market_caps in ("yahoo", "equal") else self.market_caps, self.sectors]
+        side += [name for name in self.series if name not in DATASETS and name not in DOWNLOADS]
         return (*(self.files or ()), *(name for name in (*side, self.scores) if isinstance(name, str)))
 
     @field_validator("start", "end", mode="before")
@@ -82,15 +109,37 @@ class DataSettings(Settings):
             raise ValueError(f'{given} is no date. Write it as in "2012-01-31".')
         return given
 
+    @field_validator("inflation", mode="before")
+    @classmethod
+    def _a_fraction(cls, rate: object) -> object:
+        quoted = isinstance(rate, str) and re.fullmatch(r"-?[\d.,]+ ?%?", rate)
+        if quoted or (isinstance(rate, int | float) and rate > 1):
+            raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
+        return rate
+
+    def require_no_history(self, what: str) -> None:
+        """Raises for the keys that need dates."""
+        dated = [key for key in ("start", "end", "benchmark", "factors", "series") if getattr(self, key)]
+        dated += ["a column of inflation"] * isinstance(self.inflation, str)
+        if dated := [key for key in dated if (key, self.benchmark) != ("benchmark", "none")]:
+            raise StudyError(f"{what} have no history, so {listing(dated)} cannot apply.")
+        if self.real:
+            raise StudyError(
+                f"{what} state their own returns, so real cannot apply. Give them, and the risk-free rate, net of "
+                "inflation."
+            )
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(given := [name for name in ORIGINS if getattr(self, name) is not None]) > 1:
             raise ValueError(f"{listing(given)} are each a source of data. Keep one.")
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"the start, {self.start}, is after the end, {self.end}.")
-        dated = [name for name in ("start", "end", "benchmark") if getattr(self, name) is not None]
-        if self.assumptions is not None and dated:
-            raise ValueError(f"assumptions have no history, so {listing(dated)} cannot apply.")
+        if self.assumptions is not None:
+            try:
+                self.require_no_history("assumptions")
+            except StudyError as error:
+                raise ValueError(str(error)) from error
         if self.synthetic != SyntheticSettings() and self.dataset != "synthetic":
             raise ValueError('the synthetic table counts only with dataset = "synthetic".')
         if self.currency is not None and self.tickers is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Integral
 from os import PathLike
 from typing import Any
 
@@ -12,7 +13,9 @@ from ..core.errors import StudyError
 from ..core.phrases import listing, suggestion
 from ..core.progress import Progress, silent
 from ..core.settings import Settings
+from ..estimates import EstimateSettings
 from ..frontier import Frontier
+from ..market.market import Market
 from ..problem import RiskMeasure
 from .estimation_error import trace_study
 from .formulation import formulate
@@ -22,7 +25,10 @@ from .runner import load_given
 from .study import Study
 
 _TABLES = ("risk", "constraints", "estimates", "frontier")
-_DATA_KEYS = ("assets", "benchmark", "start", "end", "frequency", "market_caps", "scores")
+_DATA_KEYS = (
+    *("assets", "benchmark", "start", "end", "frequency", "market_caps", "scores"),
+    *("series", "inflation", "real", "long_only_factors"),
+)
 _ONLY_IN_A_STUDY = ("split", "scenarios", "backtest", "race", "tracking", "kind", "data")
 
 
@@ -32,7 +38,7 @@ def efficient_frontier(
     *,
     min_weight: float | None = 0.0,
     max_weight: float | None = 1.0,
-    risk_free: float | str = 0.0,
+    risk_free: float | str | None = None,
     points: int = 50,
     optimizer: Any = "auto",
     portfolio: Any = None,
@@ -45,7 +51,8 @@ def efficient_frontier(
     measure: "volatility", "semideviation", "mad", "cvar", "var", "cdar", "max_drawdown" or another name of
         risk.measure; or a measure such as CVaR(0.99).
     min_weight, max_weight: every asset's limits, as fractions. Below zero allows short sales, and None lifts a limit.
-    risk_free: what cash earns in a year, as a fraction; or the name of a column of rates.
+    risk_free: what cash earns in a year, as a fraction; or the name of a column of rates. Unset, the bill rate of
+        a market that comes with one, and otherwise 0.
     points: how many portfolios are solved, from minimum risk to the greatest expected return.
     optimizer: a name, a dict of the keys of [optimizer], or OptimizerSettings.
     portfolio: the weights held now, from which max_turnover is measured: a dict or a Series by asset, the path of a
@@ -59,7 +66,8 @@ def efficient_frontier(
         [estimates]    mean, covariance, history, mean_uncertainty, borrowing_rate, views; see help(EstimateSettings)
         [frontier]     targets (expected returns for one period of the data), risk_aversion; resamples and periods,
                        which fill the frontier's `resampled` and `periods`
-        [data]         assets, benchmark, start, end, frequency, market_caps, scores
+        [data]         assets, benchmark, start, end, frequency, market_caps, scores, inflation, real, series;
+                       factors, as a list of columns
         or a whole table, as in constraints=Constraints(...). For an out-of-sample split, call `run`.
 
     >>> market = engine.load_dataset("factor-funds")
@@ -76,10 +84,12 @@ def efficient_frontier(
     common: dict[str, Any] = {
         "min_weight": min_weight,
         "max_weight": max_weight,
-        "risk_free": risk_free,
+        "risk_free": 0.0 if risk_free is None else risk_free,
         "points": points,
     }
     common = {"measure": "volatility" if own_measure else measure, **common}
+    if risk_free is None and isinstance(market, Market) and market.usual.risk_free:
+        keys["estimates"] = EstimateSettings.parse(keys.get("estimates", {})).with_usual_rate(market.usual.risk_free)
     study = _study(common, keys, optimizer)
     if portfolio is not None:
         if not study.caps_turnover:
@@ -119,6 +129,10 @@ def _study(common: dict[str, Any], keys: dict[str, Any], optimizer: object) -> S
             raise _needs_run(key)
         if key in type(blank.optimizer).model_fields and key not in homes:
             raise StudyError(f'"{key}" is a key of the optimizer. Give it as optimizer={{"name": ..., "{key}": ...}}.')
+        if key == "factors" and not isinstance(value, Integral):
+            # A count is of principal components, and a list names columns.
+            tables["data"][key] = value
+            continue
         if key not in homes:
             raise StudyError(f'efficient_frontier has no keyword "{key}". {suggestion(key, [*homes, "optimizer"])}')
         default = getattr(defaults[homes[key]], key) if key in common else None

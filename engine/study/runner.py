@@ -18,7 +18,7 @@ from ..core.progress import Progress, silent
 from ..frontier import Frontier
 from ..market.assumptions import Assumptions
 from ..market.files import DataFile
-from ..market.frames import as_market
+from ..market.frames import from_frame
 from ..market.market import Market
 from ..market.quality import screened
 from ..optimizers.registry import import_solver
@@ -28,8 +28,9 @@ from ..parallel.workers import Workers
 from .data import ORIGINS
 from .file import read_study
 from .memory import require_room
+from .origins import Files, fetch, other_sources, read_with_series, with_sources
 from .result import Result
-from .source import Files, Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads
+from .source import Source, narrow, up_to_date, with_portfolio, without_idle_downloads
 from .study import Study
 
 
@@ -86,10 +87,11 @@ def load_market(study: Study | Mapping[str, Any] | str | Path, *, folder: str | 
 
 def load_given(study: Study, given: object, folder: str | Path | None = None) -> tuple[Study, Source]:
     """The study without its own origin of data, and the part of the given data that it chooses."""
-    whole, data = as_market(given, study.other_columns, study.data.read), study.data
-    if isinstance(whole, Assumptions):
-        if dated := [key for key in ("start", "end", "benchmark") if getattr(data, key) not in (None, "none")]:
-            raise StudyError(f"Moments have no history, so {listing(dated)} cannot apply.")
+    whole, data = _given_data(study, given, _files(folder)), study.data
+    if isinstance(whole, Market):
+        study = study.changed(estimates=study.estimates.with_usual_rate(whole.usual.risk_free))
+    else:
+        data.require_no_history("Moments")
         if whole.frequency and data.frequency not in (None, whole.frequency):
             raise StudyError(
                 f"These moments are {whole.frequency}, but the frequency asked for is {data.frequency}. State their "
@@ -101,6 +103,14 @@ def load_given(study: Study, given: object, folder: str | Path | None = None) ->
     unset = dict.fromkeys((*ORIGINS, "currency"))
     study = study.changed(data=data.changed(**unset, synthetic={}, frequency=data.frequency or whole.frequency))
     return study, _narrowed(study, whole, _files(folder), lambda: whole)
+
+
+def _given_data(study: Study, given: object, files: Files) -> Market | Assumptions:
+    if isinstance(given, Assumptions):
+        return given
+    if isinstance(given, Market):
+        return with_sources(given, other_sources(study.data, files, study.other_columns))
+    return read_with_series(partial(from_frame, given, options=study.data.read), study.data, files, study.other_columns)
 
 
 def _study_and_folder(given: object, folder: str | Path | None) -> tuple[Study, str | Path | None]:

@@ -4,40 +4,28 @@ import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TypeVar
 
 from ..core.errors import DataError, StudyError
 from ..core.phrases import listing
-from ..core.progress import Progress, silent
 from ..estimates import Estimates, EstimateSettings, estimate
 from ..market import yahoo
 from ..market.assumptions import Assumptions
-from ..market.bundled import load_dataset
 from ..market.files import (
-    AmbiguousFile,
-    DataFile,
-    ReadOptions,
     read_amounts,
-    read_assumptions,
     read_groups,
-    read_prices,
     read_scores,
 )
 from ..market.files.options import DecimalMark
 from ..market.frequency import PERIODS_PER_YEAR
 from ..market.market import Market
 from ..market.quality import rate_warnings, screened
-from ..market.synthetic import synthetic_market
 from ..problem import Constraints
 from ..problem.scores import ESTIMATED, Scores
-from .data import DataSettings, SyntheticSettings
+from .data import DataSettings
+from .origins import Files, with_own_options
 from .portfolio import Holdings, PortfolioSettings, holdings_of, own_names, selling_absent
+from .series import with_benchmark, with_factors, with_inflation
 from .study import Study
-
-T = TypeVar("T")
-
-Files = Callable[[str], DataFile]
-"""Finds a file by the name that a study gives it: on disk for the command line, among uploads for a page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,33 +64,6 @@ class Source:
         return estimate(self.data, settings, market_caps=self.market_caps, periods_per_year=self.assumed_periods)
 
 
-def fetch(
-    settings: DataSettings, files: Files, other_columns: tuple[str, ...] = (), progress: Progress = silent
-) -> Market | Assumptions:
-    """Everything that the origin holds, before assets, dates and frequency are chosen."""
-    if isinstance(settings.assumptions, str):
-        return read_assumptions(files(settings.assumptions), settings.read)
-    if settings.assumptions is not None:
-        return settings.assumptions.build()
-    if settings.files:
-        return read_prices(
-            [files(name) for name in dict.fromkeys(settings.files)], settings.read, other_columns=other_columns
-        ).market()
-    if settings.tickers:
-        return yahoo.fetch_prices(
-            settings.tickers,
-            settings.start,
-            settings.end,
-            benchmark=None if settings.benchmark == "none" else settings.benchmark,
-            currency=settings.currency,
-            other_columns=other_columns,
-            progress=progress,
-        )
-    if settings.synthetic != SyntheticSettings():
-        return replace(synthetic_market(**dict(settings.synthetic)), bundled=True)
-    return load_dataset(settings.dataset or "us-stocks")
-
-
 def without_idle_downloads(study: Study) -> DataSettings:
     """The study's data, less Yahoo's capitalisations if nothing would use them."""
     idle = study.data.market_caps == "yahoo" and not study.uses_market_caps
@@ -118,31 +79,38 @@ def narrow(
         periods = PERIODS_PER_YEAR[settings.frequency] if settings.frequency else 1
         caps, doubts = _market_caps(settings, chosen.assets, files)
         return _with_scores(Source(chosen, caps, (*chosen.warnings, *doubts), periods), settings, files)
-    market = replace(whole, frequency=settings.frequency)
-    if settings.benchmark == "none":
-        market = replace(market, benchmark=None)
-    elif settings.benchmark and not settings.tickers:
-        market.column(settings.benchmark)
-        market = replace(market, benchmark=settings.benchmark)
-    if clash := [name for name in settings.assets or () if name in other_columns]:
-        raise StudyError(f"{listing(clash)} holds rates or volatilities in this study, so it cannot be an asset too.")
-    no_assets = (*other_columns, settings.benchmark)
-    market = market.select(settings.assets or [name for name in market.assets if name not in no_assets])
-    market = market.between(settings.start, settings.end)
+    market = _chosen(whole, settings, other_columns)
     sector_doubts: tuple[str, ...] = ()
     if settings.sectors:
-        sectors = _side_table(partial(read_groups, files(settings.sectors)), settings.read)
+        sectors = with_own_options(partial(read_groups, files(settings.sectors)), settings.read)
         market, sector_doubts = replace(market, sectors=sectors.by_asset), sectors.warnings
     warnings = (*screened(market).warnings, *rate_warnings(whole, other_columns))
     caps, doubts = _market_caps(settings, market.assets, files)
     return _with_scores(Source(market, caps, (*warnings, *doubts, *sector_doubts)), settings, files)
 
 
+def _chosen(whole: Market, settings: DataSettings, other_columns: tuple[str, ...]) -> Market:
+    levels = (settings.inflation,) if isinstance(settings.inflation, str) else ()
+    if clash := [name for name in settings.assets or () if name in (*other_columns, *levels)]:
+        held = "inflation" if clash[0] in levels else "rates or volatilities"
+        raise StudyError(f"{listing(clash)} holds {held} in this study, so it cannot be an asset too.")
+    factors = [name for name in settings.factors or () if name not in (settings.tickers or ())]
+    no_assets = (*other_columns, *levels, *factors, settings.benchmark)
+    market = replace(whole, frequency=settings.frequency)
+    market = market.select(settings.assets or [name for name in market.assets if name not in no_assets])
+    market = market.between(settings.start, settings.end)
+    if settings.benchmark == "none":
+        market = replace(market, benchmark=None)
+    elif settings.benchmark and (not settings.tickers or settings.benchmark in market.series_beside):
+        market = with_benchmark(market, settings.benchmark)
+    return with_inflation(with_factors(market, settings), settings, other_columns)
+
+
 def _with_scores(source: Source, settings: DataSettings, files: Files) -> Source:
     if settings.scores is None:
         return source
     read = partial(read_scores, files(settings.scores), usual_decimal=settings.read.decimal)
-    table = _side_table(read, settings.read)
+    table = with_own_options(read, settings.read)
     spelt = own_names(table.by_asset, source.assets)
     scores: dict[str, dict[str, float]] = {}
     for name, row in table.by_asset.items():
@@ -175,19 +143,6 @@ def up_to_date(settings: DataSettings) -> DataSettings:
     return settings.changed(end=None)
 
 
-def _side_table(read: Callable[[ReadOptions], T], given: ReadOptions) -> T:
-    """The reading options describe the prices, so a side table takes only those that answer a question of its own."""
-    options = ReadOptions()
-    while True:
-        try:
-            return read(options)
-        except AmbiguousFile as question:
-            answer = getattr(given, question.option)
-            if answer not in question.choices or getattr(options, question.option) is not None:
-                raise
-            options = options.changed(**{question.option: answer})
-
-
 def _market_caps(
     settings: DataSettings, assets: tuple[str, ...], files: Files
 ) -> tuple[dict[str, float] | None, tuple[str, ...]]:
@@ -200,7 +155,7 @@ def _market_caps(
     if given == "yahoo":
         return yahoo.fetch_market_caps(assets, currency=settings.currency), ()
     read = partial(read_amounts, files(given), "capitalisation", usual_decimal=settings.read.decimal)
-    caps = _side_table(read, settings.read)
+    caps = with_own_options(read, settings.read)
     if bad := [name for name, cap in caps.by_asset.items() if cap <= 0]:
         raise DataError(f"{given}: the capitalisation of {listing(bad)} is not above zero.")
     return caps.by_asset, caps.warnings

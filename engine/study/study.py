@@ -3,7 +3,7 @@
 from textwrap import shorten
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from ..backtest.plan import Terms
 from ..backtest.settings import BacktestSettings
@@ -35,7 +35,7 @@ class Study(Settings):
     version: Count = Field(VERSION, ge=1, description="The format of the study.")
     kind: Annotated[str, one_of(KINDS)] = Field(description=f"What to run: {', '.join(KINDS)}.")
     data: DataSettings = DataSettings()
-    estimates: EstimateSettings = EstimateSettings()
+    estimates: EstimateSettings = Field(EstimateSettings(), validate_default=True)
     risk: RiskSettings = RiskSettings()
     constraints: Constraints = Constraints()
     optimizer: OptimizerSettings = OptimizerSettings()
@@ -99,6 +99,8 @@ class Study(Settings):
             *(["portfolio"] if self.has_portfolio else []),
         }
         unused = [name for name in self.plain() if name not in used]
+        if "estimates" in unused and self.estimates.plain() == {"risk_free": self.data.usual.risk_free}:
+            unused.remove("estimates")
         if "scenarios" in used and self.kind != "options" and self.scenarios.contracts:
             unused.append("scenarios.contracts")
         if "frontier" in used and self.kind != "frontier":
@@ -114,7 +116,16 @@ class Study(Settings):
 
     def plain(self) -> dict[str, Any]:
         """The format's version and the settings that differ from their defaults, as `parse` reads them back."""
-        return {"version": self.version, **super().plain()}
+        plain = {"version": self.version, **super().plain()}
+        if self.data.usual.risk_free:
+            # Left out, a rate of zero would come back as the bill rate.
+            plain["estimates"] = {**plain.get("estimates", {}), "risk_free": self.estimates.risk_free}
+        return plain
+
+    @field_validator("estimates")
+    @classmethod
+    def _with_the_bill_rate(cls, estimates: EstimateSettings, info: ValidationInfo) -> EstimateSettings:
+        return estimates.with_usual_rate(info.data["data"].usual.risk_free) if "data" in info.data else estimates
 
     @field_validator("version")
     @classmethod

@@ -94,6 +94,9 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
             show.warnings(state.study_and_remarks()[1])
             link.publish(state.shared_study(), scripts)
         show.warnings(link.other_files())
+        show.report().real = state.get("data.real")
+        if show.report().real and PAGES[title].question:
+            show.note("Real returns: every figure is net of inflation.")
         if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
             views.offer_equal()
     return share

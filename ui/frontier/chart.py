@@ -48,7 +48,7 @@ def _also_show() -> None:
         state.set_view("also shown", tuple(other for other in about if (on if other == name else other in shown)))
 
     about = {
-        _BENCHMARK: "The index or fund that is chosen under Frequency and benchmark, if there is one.",
+        _BENCHMARK: "The index or fund that is chosen as the benchmark in the sidebar, if there is one.",
         _CLOUD: "Long-only, fully invested portfolios drawn by chance. They ignore the other constraints.",
         _RULES: "Risk parity, inverse volatility and the other allocation rules.",
     }

@@ -50,7 +50,7 @@ def _subject() -> list[str]:
         stocks = isinstance(data, Market) and data.benchmark not in data.assets
         told.append(counted(len(data.assets), _NOUNS.get(origin.current(), "asset") if stocks else "asset"))
         if isinstance(data, Market):
-            told.append(dates(data.history()))
+            told += [dates(data.history()), *(["real returns"] if data.real else [])]
         else:
             told.append("assumptions")
     return told

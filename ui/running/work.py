@@ -14,12 +14,14 @@ from engine.core.phrases import listing
 from engine.market import yahoo
 from engine.market.assumptions import Assumptions
 from engine.market.market import Market
+from engine.market.published import DOWNLOADS
 from engine.plots.text import duration
 from engine.plugins.registry import fingerprint
 from engine.study import Result, Study
-from engine.study.data import DataSettings
+from engine.study.data import ORIGINS, DataSettings
+from engine.study.origins import fetch
 from engine.study.runner import expected_seconds, run_on
-from engine.study.source import Source, fetch, narrow, up_to_date, with_portfolio, without_idle_downloads
+from engine.study.source import Source, narrow, up_to_date, with_portfolio, without_idle_downloads
 
 from ..frame import state, uploads
 from ..widgets.markdown import literal
@@ -72,12 +74,13 @@ def whole_data(settings: DataSettings, other_columns: tuple[str, ...] = ()) -> M
     """Everything that the chosen origin holds."""
     if loading_held():
         raise Waiting
-    used = {"dataset", "tickers", "files", "assumptions", "synthetic", "read"}
-    if not settings.tickers:
+    used = {*ORIGINS, "synthetic", "read", "series", "inflation"}
+    if not (settings.tickers or set(settings.series) & set(DOWNLOADS)):
         key = ("data", settings.model_dump_json(include=used), _digests(settings.file_names), other_columns)
         return SHARED.compute(key, lambda: fetch(settings, uploads.find, other_columns))
-    used |= {"start", "end", "benchmark", "currency"}
-    asked = ("yahoo", settings.model_dump_json(include=used), other_columns, time.time() // _YAHOO_LIFE)
+    used |= {"start", "end", "benchmark", "currency", "factors"}
+    chosen = settings.model_dump_json(include=used), _digests(settings.file_names)
+    asked = ("yahoo", chosen, other_columns, time.time() // _YAHOO_LIFE)
     # A download that failed, wholly or in part, is this visitor's alone. It is not tried again until they ask.
     failed: dict[Hashable, Any] = state.kept(_FAILED, {})
     if (outcome := failed.get(asked)) is None:

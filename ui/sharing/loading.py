@@ -35,7 +35,7 @@ def _symbols(study: Study) -> int:
     """Columns of rates are downloaded beside the tickers, and capitalisations for the assets of any origin."""
     data = study.data
     if data.tickers:
-        return len({*data.tickers, *study.other_columns})
+        return len({*data.tickers, *study.other_columns, *(data.factors or ())})
     if data.market_caps != "yahoo":
         return 0
     invented = min(max(data.synthetic.stocks, 0), MOST_STOCKS) if data.dataset == "synthetic" else 0

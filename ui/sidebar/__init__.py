@@ -16,7 +16,7 @@ def draw() -> None:
         testing.switch(loaded)
     constraints.more(loaded)
     sections = [
-        ("Frequency and benchmark", "assets", data.more),
+        ("Frequency, benchmark, inflation", "assets", data.more),
         ("Estimates", "estimates", estimates.draw),
         ("Optimizer settings", "optimizer", optimizer.draw),
     ]

@@ -2,14 +2,16 @@
 
 import streamlit as st
 
+from engine.market.long_run import BILL_RATE
+
 from ..frame import state
 from ..widgets import controls
 from . import origin
 
 _RATE = "estimates.risk_free"
 _ABOUT_RATE = (
-    "What cash earns in a year, and what the Sharpe ratio starts from. With live prices in dollars, an empty box "
-    "follows the 13-week Treasury bill."
+    "What cash earns in a year, and what the Sharpe ratio starts from. With live prices in dollars, and with the "
+    "long-run examples, an empty box follows the Treasury bill."
 )
 _ABOUT_CASH = (
     "Lets part of the portfolio earn the risk-free rate. The best portfolios then lie on the capital allocation line, "
@@ -24,7 +26,7 @@ def allowed() -> bool:
 
 def draw() -> None:
     rate = state.get(_RATE)
-    empty = "T-bills" if rate == origin.BILLS else f"From {rate}"
+    empty = "T-bills" if rate in (origin.BILLS, BILL_RATE) else f"From {rate}"
     left, right = st.columns(2, gap="xsmall", vertical_alignment="bottom")
     with left:
         controls.amount(

@@ -10,14 +10,15 @@ from engine.market.bundled import DATASETS
 from engine.market.files import read_groups
 from engine.market.frequency import detect_frequency
 from engine.market.market import Market
+from engine.market.published import DOWNLOADS
 from engine.plots import names
 from engine.plots.style import colour_by
 
-from ..frame import state
+from ..frame import state, uploads
 from ..running import work
 from ..widgets import controls
 from ..widgets.markdown import literal
-from . import assumptions, examples, files, origin, picker
+from . import assumptions, examples, files, origin, picker, series
 from .loaded import Loaded
 
 _FREQUENCIES = {name: name.capitalize() for name in ("daily", "weekly", "monthly", "quarterly", "yearly")}
@@ -41,7 +42,8 @@ def draw() -> Loaded:
                 with box:
                     part()
     st.caption(literal(_source()))
-    if origin.current() == "tickers" and (loaded.market is None or loaded.market.partial):
+    downloads = origin.current() == "tickers" or set(state.get("data.series")) & set(DOWNLOADS)
+    if downloads and (loaded.market is None or loaded.market.partial):
         controls.button("Download again", work.download_again, icon=":material/refresh:")
     if not loaded.no_history:
         _dates(loaded.market)
@@ -53,6 +55,8 @@ def _source() -> str:
         "tickers": "Live prices from Yahoo Finance.",
         "files": f"From {listing(state.get('data.files') or (), 3)}.",
         "assumptions": "Assumptions. Edit them under Type.",
+        "asset-classes": "From Aswath Damodaran, NYU Stern.",
+        "industries": "From Kenneth French's data library.",
         "synthetic": "Invented prices: no such stocks exist.",
     }
     return own.get(origin.current(), "Example data, not current prices.")
@@ -73,6 +77,9 @@ def benchmark(loaded: Loaded, place: str = "") -> None:
         return
     own = {None: market.title_of(market.benchmark), "none": "None"} if market and market.benchmark else {None: "None"}
     others = {name: market.title_of(name) for name in loaded.columns if name != market.benchmark} if market else {}
+    for source in market.beside if market else ():
+        if source.bundled or source.name in uploads.every():
+            others |= {name: source.title_of(name) for name in source.table.columns if name not in loaded.columns}
     controls.choice("data.benchmark", "Benchmark", own | others, off=loaded.no_history, place=place)
 
 
@@ -84,6 +91,7 @@ def more(loaded: Loaded) -> None:
     benchmark(loaded)
     if origin.current() == "tickers":
         controls.words("data.currency", "Currency")
+    series.draw(loaded)
     if origin.current() == "synthetic":
         _synthetic()
     if loaded.market and origin.current() not in DATASETS:

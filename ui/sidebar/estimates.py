@@ -6,8 +6,9 @@ import streamlit as st
 
 from engine.estimates.covariances import COVARIANCES
 from engine.estimates.means import MEANS
+from engine.market.long_run import BILL_RATE
 
-from ..frame import state
+from ..frame import state, uploads
 from ..widgets import controls
 from . import simulation, views
 from .loaded import Loaded
@@ -78,8 +79,12 @@ def _swap_inputs(old: str, new: str) -> None:
 def _risk_free(loaded: Loaded) -> None:
     rate = state.get("estimates.risk_free")
     column = rate if isinstance(rate, str) else None
-    if loaded.market and (column or state.get("data.files") or state.get("data.tickers")):
-        names = ["^IRX"] if state.get("data.tickers") else list(loaded.market.table.columns)
+    market = loaded.market
+    if market and (column or market.beside or state.get("data.files") or state.get("data.tickers")):
+        names = ["^IRX"] if state.get("data.tickers") else [] if market.bundled else list(market.table.columns)
+        names += [
+            name for name in market.series_beside if name == BILL_RATE or market.home_of(name).name in uploads.every()
+        ]
         st.selectbox(
             "Risk-free rates from a column",
             list(dict.fromkeys([*names, *filter(None, [column])])),

@@ -16,9 +16,10 @@ from ..widgets import controls
 from ..widgets.markdown import literal
 from ..widgets.messages import for_page
 from . import origin, reading
+from .loaded import load
 
 _SIDE_TABLES = ("data.assumptions", "data.market_caps", "data.sectors", "data.scores", "portfolio.weights")
-_PASTED = "Pasted table"
+_PASTED, _INFLATION = "Pasted table", "data.inflation"
 
 
 def draw() -> None:
@@ -29,7 +30,7 @@ def draw() -> None:
 
     with st.container(width=540, gap="xsmall"):
         about = "Dated prices or returns: CSV, text, Excel or Parquet; one table, or a file for each asset."
-        _uploader("Add price files", "price files", lambda files: _offer(files, _options_in_use()), True, help=about)
+        uploader("Add price files", "price files", lambda files: _offer(files, _options_in_use()), True, help=about)
         st.text_area("Or paste a table", key="pasted prices", on_change=pasted, height=68)
         if refused := st.session_state.get("refused"):
             _refusal(*refused)
@@ -38,7 +39,7 @@ def draw() -> None:
             _reading([uploads.find(name) for name in in_use], state.get("data.read"), False)
 
 
-def _uploader(label: str, key: str, store: Callable[[list[DataFile]], None], several: bool, **more: Any) -> None:
+def uploader(label: str, key: str, store: Callable[[list[DataFile]], None], several: bool, **more: Any) -> None:
     """A box that hands on each upload and is empty again, so that the list is the one place where files show."""
     rounds: dict[str, int] = state.kept("upload rounds", {})
     widget = f"{key}/{rounds[key]}" if key in rounds else key
@@ -51,25 +52,38 @@ def _uploader(label: str, key: str, store: Callable[[list[DataFile]], None], sev
     st.file_uploader(label, accept_multiple_files=several, key=widget, on_change=uploaded, **more)
 
 
+def _in_use() -> list[Any]:
+    return [*(state.get("data.files") or ()), *state.get("data.series"), *(state.get(path) for path in _SIDE_TABLES)]
+
+
 def _options_in_use() -> dict[str, Any]:
     return dict(state.get("data.read")) if state.get("data.files") else {}
 
 
 def _offer(files: Sequence[DataFile], options: dict[str, Any], alone: bool = False) -> None:
     """Reads these together with the price files before them, unless they are to be used `alone`."""
-    named = [*(state.get("data.files") or ()), *(state.get(path) for path in _SIDE_TABLES)]
+    named = _in_use()
     if any(file.name in named and file.name not in uploads.every() for file in files):
         uploads.keep(files)  # The rest of the study, as from a link, waits for these.
         return
     earlier = () if alone else state.get("data.files") or uploads.prices()
     together = {name: uploads.find(name) for name in earlier if name in uploads.every()}
     together |= {file.name: file for file in files}
-    rate = state.get("estimates.risk_free") if state.get("data.files") and not alone else None
+    carried = state.get("data.files") and not alone
+    market = load().market if carried else None
+    beside = market.series_beside if market else []
+    rate, levels = (
+        name if carried and name not in beside else None for name in map(state.get, ("estimates.risk_free", _INFLATION))
+    )
     rates = st.session_state.get("rates in the file", "").strip() or (rate if isinstance(rate, str) else "")
     try:
         options = reading.for_files(options, list(together.values()))
         read = DataSettings.parse({"read": options}).read
-        found = read_prices(list(together.values()), read, other_columns=[rates] if rates else [])
+        found = read_prices(
+            list(together.values()),
+            read,
+            other_columns=[name for name in (rates, levels) if name and isinstance(name, str)],
+        )
     except InputError as error:
         st.session_state["refused"] = (files, options, error, alone, len(together) > len(files))
         return
@@ -84,9 +98,9 @@ def _offer(files: Sequence[DataFile], options: dict[str, Any], alone: bool = Fal
         state.clear("data.start", "data.end", "data.frequency")
     if rates:
         state.put("estimates.risk_free", rates)
-    elif isinstance(state.get("estimates.risk_free"), str):
+    elif isinstance(kept := state.get("estimates.risk_free"), str) and kept not in beside:
         state.forget("estimates.risk_free")
-    if state.get("data.benchmark") not in (*found.assets, "none"):
+    if state.get("data.benchmark") not in (*found.assets, *beside, "none"):
         state.clear("data.benchmark")
 
 
@@ -126,7 +140,7 @@ def _listed() -> None:
     if not uploads.every():
         return
     st.caption("Your files. They stay until you close the browser, and no link or other visitor can reach them.")
-    in_use = [*(state.get("data.files") or ()), *(state.get(path) for path in _SIDE_TABLES)]
+    in_use = _in_use()
     for name in list(uploads.every()):
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             st.markdown(literal(name) + " :green-badge[in use]" * (name in in_use), width="stretch")
@@ -150,6 +164,8 @@ def remove(name: str) -> None:
         kept = [uploads.find(other) for other in left if other in uploads.every()]
         state.put("data.read", reading.for_files(state.get("data.read"), kept))
     state.clear(*(path for path in _SIDE_TABLES if state.get(path) == name))
+    if name in state.get("data.series"):
+        state.put("data.series", [other for other in state.get("data.series") if other != name])
     for other, settings in list(parked.items()):
         if name in (*(settings.get("data.files") or ()), *(settings.get(path) for path in _SIDE_TABLES)):
             del parked[other]
@@ -177,7 +193,7 @@ def side_table(
             state.clear(*outdates)
         state.put(path, files[0].name)
 
-    _uploader(label, key, uploaded, False, **controls.described(path))
+    uploader(label, key, uploaded, False, **controls.described(path))
     if error := st.session_state.get(f"{key}/error"):
         st.error(for_page(error))
     if isinstance(name := state.get(path), str) and name in uploads.every():

@@ -29,11 +29,12 @@ class Loaded:
     def columns(self) -> list[str]:
         """Those that can be assets."""
         names = self.market.table.columns if self.market else self.whole.assets if self.whole else ()
-        return [name for name in names if name not in self.others]
+        return [name for name in names if name not in (*self.others, state.get("data.inflation"))]
 
     @property
     def usual_assets(self) -> list[str]:
-        left_out = (*self.others, state.get("data.benchmark"))
+        factors = [name for name in state.get("data.factors") or () if name not in (state.get("data.tickers") or ())]
+        left_out = (*self.others, *factors, state.get("data.inflation"), state.get("data.benchmark"))
         return [name for name in self.whole.assets if name not in left_out] if self.whole else []
 
     @property

@@ -19,11 +19,14 @@ BILLS = "^IRX"
 _ON_ALL_STOCKS = ("Optimizers", "Tracking", "Options")
 _ON_YAHOO = {"SP500": "^GSPC", "NASDAQ": "^IXIC"}
 _RATE, _BEFORE = "estimates.risk_free", "before the download"
+_SERIES = ("data.series", "data.inflation", "data.real", "data.factors", "data.long_only_factors")
+_WITHOUT_SYMBOLS = ("synthetic", "asset-classes", "industries")
 # These name assets, columns or dates, so they belong to one origin.
 _OF_THE_DATA = (
     *(f"data.{key}" for key in (*ORIGINS, "assets", "benchmark", "start", "end", "frequency", "currency")),
     *("data.synthetic", "data.read", "data.market_caps", "data.sectors", "constraints.bounds", "constraints.groups"),
     *("data.scores", "constraints.limits", "constraints.max_turnover", "constraints.max_annual_tracking_error"),
+    *_SERIES,
     *("estimates.mean", "estimates.annual_means", "estimates.views", "frontier.targets"),
 )
 
@@ -40,7 +43,8 @@ def switch(origin: str) -> None:
         return
     parked: dict[str, dict[str, Any]] = state.kept("parked", {})
     # A column of rates goes with its data, and an assumed rate with its assumptions.
-    own_rate = [_RATE] if isinstance(state.get(_RATE), str) or before == "assumptions" else []
+    has_own = origin in DATASETS and DATASETS[origin].usual.risk_free
+    own_rate = [_RATE] if isinstance(state.get(_RATE), str) or before == "assumptions" or has_own else []
     parked[before] = {path: state.get(path) for path in (*_OF_THE_DATA, *own_rate) if state.is_own(path)}
     state.forget(*own_rate)
     st.session_state["no assets picked"] = False
@@ -61,7 +65,7 @@ def switch(origin: str) -> None:
 
 
 def has_real_symbols() -> bool:
-    return current() == "tickers" or (current() in DATASETS and current() != "synthetic")
+    return current() == "tickers" or (current() in DATASETS and current() not in _WITHOUT_SYMBOLS)
 
 
 def go_live(tickers: Sequence[str]) -> None:
@@ -77,6 +81,7 @@ def go_live(tickers: Sequence[str]) -> None:
             "constraints.bounds",
             "constraints.groups",
             "data.scores",
+            *_SERIES,
             "constraints.limits",
             "constraints.max_turnover",
             "constraints.max_annual_tracking_error",
@@ -124,4 +129,6 @@ def _suited() -> Loaded:
         state.suit({"data.assets": HOUSEHOLD})
         if state.get("data.assets") == HOUSEHOLD:
             state.forget("data.assets")
+    if current() in DATASETS and (rate := DATASETS[current()].usual.risk_free):
+        state.suit({_RATE: rate})
     return load()

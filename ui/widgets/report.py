@@ -29,3 +29,5 @@ class Report:
     """The study, as a file's text."""
     credit: str = ""
     """Where the data come from."""
+    real: bool = False
+    """Whether its figures are net of inflation."""

@@ -14,7 +14,7 @@ from engine.core.errors import InputError
 from engine.plots import names
 from engine.plots.catalogue import Chart, Table
 from engine.plots.plain_table import PlainTable
-from engine.plots.style import Figure, enlarged
+from engine.plots.style import Figure, enlarged, marked_real
 
 from ..frame import state
 from ..running.work import Waiting
@@ -57,6 +57,7 @@ def chart(figure: Figure, title: str, *, on_click: Callable[[dict[str, Any]], No
 
     `on_click` gets the clicked point: its `curve_number`, `point_index`, `x`, `y` and any `customdata`.
     """
+    figure = marked_real(figure) if report().real else figure
     report().parts.append(Chart(title, figure))
     key = f"chart/{title}"
     shown = enlarged(figure) if st.session_state.get("projector") else figure

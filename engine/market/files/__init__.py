@@ -3,7 +3,7 @@
 from .guesses import AmbiguousFile, Guess
 from .options import ReadOptions
 from .previews import Preview, preview
-from .prices import read_prices
+from .prices import read_prices, read_series
 from .reading import Reading
 from .side_tables.amounts_and_groups import read_amounts, read_groups, read_scores
 from .side_tables.assumptions import read_assumptions
@@ -24,4 +24,5 @@ __all__ = [
     "read_holdings",
     "read_prices",
     "read_scores",
+    "read_series",
 ]

@@ -7,6 +7,7 @@ import pandas as pd
 from ...core.errors import DataError
 from ...core.phrases import counted, listing, suggestion
 from ..frequency import LONGEST_STEP, detect_frequency, period_ends, steps_in_days
+from ..market import Market
 from .cells.vocabulary import fold
 from .formats.frame import FrameFile
 from .guesses import Log, quoted
@@ -76,6 +77,17 @@ def read_prices(
         tuple(dict.fromkeys(warning for log in logs for warning in log.warnings)),
         tuple(returns) if priced else (),
     )
+
+
+def read_series(file: DataFile, options: ReadOptions, as_written: Sequence[str] = ()) -> Market:
+    """A file that need have no asset, nor all of the columns that are to be kept as they are written."""
+    log = Log(file.name, options)
+    found = read_file(file, tuple(as_written), log)
+    if found.prices or found.returns:
+        kept = [name for name in as_written if name in found.values.columns]
+        return read_prices([file], options, other_columns=kept).market()
+    notes = (*(guess.sentence for guess in log.guesses), *log.notes)
+    return Market(found.values, (), name=file.name, notes=notes, warnings=tuple(log.warnings))
 
 
 def _require_listed(logs: list[Log], whole: Log) -> None:

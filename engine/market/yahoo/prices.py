@@ -199,6 +199,7 @@ class _Download:
             benchmark=benchmark if benchmark in self.columns else None,
             name="Yahoo Finance",
             credit=_CREDIT,
+            traded=True,
             notes=tuple(dict.fromkeys([*self.notes, *self.feed.notes])),
             warnings=(*left_out, *outdated, *doubts, *self.warnings),
             partial=bool(outdated) or any(failure.cause.passing for failure in self.failures.values()),

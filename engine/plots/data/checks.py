@@ -15,7 +15,11 @@ MOST_BARS = 40
 
 def timeline(market: Market, *, _covered: Table | None = None) -> Chart:
     """A bar for each stretch with prices, and a cross on each suspicious jump. Of many columns, the most doubtful."""
-    covered, spans, jumps = (_covered or coverage(market)).frame, quality.spans(market), quality.jumps(market)
+    covered, spans, jumps = (
+        (_covered or coverage(market)).frame,
+        quality.spans(market.nominal),
+        quality.jumps(market.nominal),
+    )
     names = covered["Asset"].tolist()
     if len(names) > MOST_BARS:
         worst = covered.sort_values("Prices", kind="stable")["Asset"]
@@ -41,13 +45,13 @@ def coverage(market: Market) -> Table:
         "count": "Prices",
         "missing": "Dates missing",
     }
-    frame = quality.coverage(market).rename(columns=titles)
+    frame = quality.coverage(market.nominal).rename(columns=titles)
     return Table("Coverage by asset", frame, {"Prices": ",d", "Dates missing": ",d"})
 
 
 def jumps(market: Market) -> Table:
     """The moves that look like a bad split or a misprint, largest first."""
-    return Table("Suspicious jumps", quality.jumps(market).rename(columns=str.capitalize), {"Move": "+.1%"})
+    return Table("Suspicious jumps", quality.jumps(market.nominal).rename(columns=str.capitalize), {"Move": "+.1%"})
 
 
 def notes(market: Market, *, _notes: list[str] | None = None) -> Table:
@@ -58,10 +62,10 @@ def notes(market: Market, *, _notes: list[str] | None = None) -> Table:
 def gaps(market: Market) -> Table:
     """The stretches in which a column has no price."""
     titles = {"before": "Price before", "after": "Price after", "days": "Days", "missing": "Dates missing"}
-    return Table("Gaps", quality.gaps(market).rename(columns={"asset": "Asset"} | titles))
+    return Table("Gaps", quality.gaps(market.nominal).rename(columns={"asset": "Asset"} | titles))
 
 
 def stale_runs(market: Market) -> Table:
     """The stretches in which a price does not move."""
     titles = {"asset": "Asset", "first": "From", "last": "To", "count": "Equal prices", "price": "Price"}
-    return Table("Stale runs", quality.stale_runs(market).rename(columns=titles))
+    return Table("Stale runs", quality.stale_runs(market.nominal).rename(columns=titles))

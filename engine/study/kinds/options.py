@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import ConstraintError
+from ...core.errors import ConstraintError, StudyError
 from ...core.phrases import counted, percent
 from ...core.progress import Progress, portion
 from ...frontier import Frontier, landmarks, trace_frontier
@@ -77,6 +77,8 @@ class OptionsResult(Result):
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> OptionsResult:
     settings, market = study.scenarios, source.market("A simulation")
+    if market.real:
+        raise StudyError("Options have their strikes and prices in nominal money. Switch real returns off (data.real).")
     scenario_set = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
     constraints = source.constraints(study)
     estimates = replace(scenario_set.estimates, benchmark=benchmark_of(scenario_set))
