@@ -82,16 +82,16 @@ def against_published() -> Iterator[list[str]]:
 
 def against_stand_ins() -> Iterator[list[str]]:
     problem = Problem(engine.estimate(engine.load_dataset("us-stocks").between("2013", "2017")), VaR())
-    seconds, frontier = timed(lambda: trace_frontier(problem, 20))
+    frontier = trace_frontier(problem, 20)
     for risk in (CVaR(), Volatility()):
         stand_in = trace_frontier(replace(problem, risk=risk), targets=frontier.means.tolist())
         saved = 1 - frontier.risks / problem.risk_of(stand_in.weights)
-        yield [risk.label, f"{saved.min():.1%}", f"{saved.mean():.1%}", f"{saved.max():.1%}", f"{seconds / 20:.2f} s"]
+        yield [risk.label, f"{saved.min():.1%}", f"{saved.mean():.1%}", f"{saved.max():.1%}"]
 
 
 def main() -> None:
     print_table(["Expected return", "Published variance", "Ours", "Difference"], against_published())
-    print_table(["VaR saved on", "Least", "Average", "Most", "VaR search, a point"], against_stand_ins())
+    print_table(["VaR saved on", "Least", "Average", "Most"], against_stand_ins())
     heading = ["Data", "auto, a point", "SCIP, a point", "Faster", "Risk over SCIP's: most", "least", "Proven"]
     print_table(heading, against_scip())
 
