@@ -86,7 +86,7 @@ def against_stand_ins() -> Iterator[list[str]]:
     for risk in (CVaR(), Volatility()):
         stand_in = trace_frontier(replace(problem, risk=risk), targets=frontier.means.tolist())
         saved = 1 - frontier.risks / problem.risk_of(stand_in.weights)
-        yield [risk.label, f"{saved.min():.1%}", f"{saved.mean():.1%}", f"{saved.max():.1%}"]
+        yield [risk.label, f"{saved.min():z.1%}", f"{saved.mean():.1%}", f"{saved.max():.1%}"]
 
 
 def main() -> None:
