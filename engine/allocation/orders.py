@@ -78,7 +78,7 @@ def last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[floa
     """Unknown for what is no column of prices, or has had no price for a week. Compounded returns are no prices."""
     if market is None or market.unknown_moves is not None:
         return pd.Series(np.nan, index=list(assets))
-    recent = market.table.loc[market.table.index[-1] - pd.Timedelta(days=7) :]
+    recent = market.nominal.table.loc[market.table.index[-1] - pd.Timedelta(days=7) :]
     prices = recent.ffill().iloc[-1].reindex(list(assets))
     # Six decimals drop a vendor's floating-point noise, but would change the price of a coin worth a millionth.
     return prices.map(lambda price: round(price, 6) if price >= 1 else float(f"{price:.7g}"))

@@ -11,6 +11,8 @@ import pytest
 import engine
 from engine.market.long_run import FOLDER
 from engine.study.file import study_toml
+from tests.untidy import untidy_market
+from tests.yahoo_stand_in import install, random_walk
 
 YEARLY = pd.read_csv(io.BytesIO(gzip.decompress((FOLDER / "asset-classes.csv.gz").read_bytes())), index_col=0) / 100
 MONTHS = pd.date_range("2009-12-31", periods=61, freq="ME", name="Date")
@@ -188,3 +190,34 @@ def test_a_factor_in_the_file_is_no_asset_and_is_long_short(run):
 def test_a_frame_takes_inflation_by_keyword():
     frontier = engine.efficient_frontier(PRICES.join(LEVELS), inflation="CPI", real=True, points=3)
     np.testing.assert_allclose(frontier.problem.estimates.scenarios, REAL, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("inflation", [0.03, "Inflation"])
+def test_on_an_untidy_market_real_growth_is_nominal_growth_over_the_rise_in_prices(seed, inflation):
+    market, data = untidy_market(seed), {"series": ["asset-classes"], "inflation": inflation}
+    nominal, real = (
+        engine.run({"kind": "frontier", "data": data | {"real": real}, "frontier": {"points": 3}}, market=market)
+        for real in (False, True)
+    )
+    before, after = (result.source.data.history() for result in (nominal, real))
+    assert after.dates.equals(before.dates)
+    days = pd.date_range(before.start, before.dates[-1])[1:]
+    yearly = np.full(len(days), 0.03) if inflation == 0.03 else YEARLY["Inflation"].to_numpy()[days.year - 1928]
+    rise = np.prod((1 + yearly) ** (1 / (365 + days.is_leap_year)))
+    np.testing.assert_allclose((1 + after.returns).prod() * rise, (1 + before.returns).prod(), rtol=2e-3)
+
+
+def test_tickers_take_factors_from_yahoo_and_from_other_sources(monkeypatch, tmp_path):
+    yahoo = install(monkeypatch, tmp_path)
+    for seed, symbol in enumerate(["AAA", "BBB", "SPY"]):
+        yahoo.add(symbol, random_walk("2014-01-02", "2016-12-30", seed))
+    data = {"tickers": ["AAA", "BBB"], "series": ["industries"], "factors": ["SPY", "HML"], "benchmark": "Market"}
+    market = engine.load_market({"kind": "frontier", "data": data | {"frequency": "monthly"}})
+    assert (market.assets, market.factors.assets, market.long_only_factors) == (
+        ("AAA", "BBB"),
+        ("SPY", "HML"),
+        ("SPY",),
+    )
+    index = engine.load_dataset("industries").table["Market"].pct_change()["2014-03":"2016-12"]
+    np.testing.assert_allclose(market.history().benchmark["2014-03":], index)
