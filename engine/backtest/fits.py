@@ -79,9 +79,13 @@ class Fitter:
         return (*self.timeline.assets, *[str(self.timeline.market.benchmark)] * self._holds_benchmark)
 
     @cached_property
+    def _on_loadings(self) -> bool:
+        return self.plan.terms.constraints.on_loadings(self.timeline.factors)
+
+    @cached_property
     def _limits(self) -> Limits:
         """Those that are the same in every window."""
-        return self.plan.terms.constraints.without_estimated().on(self._names)
+        return self.plan.terms.constraints.without_estimated(self.timeline.factors).on(self._names)
 
     @cached_property
     def _interest(self) -> Floats:
@@ -118,7 +122,9 @@ class Fitter:
             raise StudyError("A limit on beta needs a benchmark. Choose one, or type the betas.")
         if terms.constraints.max_annual_tracking_error is not None and self.timeline.benchmark is None:
             raise StudyError(NO_BENCHMARK)
-        lasting = terms.constraints.without_estimated()
+        if self._on_loadings or "factor_model" in (terms.estimates.mean, terms.estimates.covariance):
+            self.timeline.require_factors()
+        lasting = terms.constraints.without_estimated(self.timeline.factors)
         Problem(_unknown(names), constraints=lasting).top  # noqa: B018 - raises where constraints conflict
         self._interest  # noqa: B018 - raises where a column of rates is too short
 
@@ -150,6 +156,8 @@ class Fitter:
         weights[at], estimates = portfolio.vector, inputs.problem.estimates
         if self.plan.uses_history:
             notes += estimates.warnings
+        if self._on_loadings and estimates.factor_model is not None:
+            notes += estimates.factor_model.paired.warnings
         fit = Fit(row, portfolio.status, weights, notes=tuple(dict.fromkeys(notes)))
         if sample is None:
             return fit
@@ -219,7 +227,7 @@ class Fitter:
         timeline, rows = self.timeline, slice(first + 1, sight + 1)
         closes = self._closes(first, sight, at)
         if len(closes) <= LEAST_RETURNS:
-            if not self.plan.uses_history:
+            if not (self.plan.uses_history or self._on_loadings):
                 return None
             raise SolverError(
                 f"There is too little to learn from: {counted(max(len(closes) - 1, 0), 'return')}. "
@@ -231,16 +239,18 @@ class Fitter:
             index = timeline.benchmark[rows]
             benchmark = np.where(np.isnan(index[closes[1:] - 1]), np.nan, _compounded(np.nan_to_num(index), closes))
         yearly = periods_per_year(timeline.dates[first + closes], timeline.frequency, timeline.periods_per_year)
+        cash, deflators = _compounded(self._interest[rows], closes), _compounded(timeline.deflators[rows] - 1, closes)
         return Sample(
             names,
             _compounded(timeline.returns[rows][:, at], closes),
             benchmark,
             yearly,
-            float(_compounded(self._interest[rows], closes).mean()),
+            float(cash.mean()),
             _about(self.plan.terms.estimates, names) if len(at) < len(self._names) else self.plan.terms.estimates,
             timeline.market_caps,
             earlier=self._earlier(first + int(closes[0]), sight, at, yearly),
-            deflator=float(1 + _compounded(timeline.deflators[rows] - 1, closes).mean()),
+            deflator=float(1 + deflators.mean()),
+            factors=timeline.factor_window(first + closes, yearly, cash, 1 + deflators),
         )
 
     def _earlier(self, common: int, sight: int, at: Ints, yearly: float) -> Floats | None:
@@ -258,7 +268,7 @@ class Fitter:
     def _problem(self, sample: Sample | None, at: Ints) -> Problem:
         constraints, whole = self.plan.terms.constraints, len(at) == len(self._names)
         estimates = None if sample is None else estimate_sample(sample)
-        estimated = constraints.estimated
+        estimated = constraints.estimated or self._on_loadings
         limits = constraints.on(self._names, estimates) if estimated else self._limits
         limits = limits if whole else limits.subset(at)
         if estimates is None:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.errors import DataError
+from ..core.errors import DataError, StudyError
 from ..core.phrases import counted, listing
+from ..estimates.factor_window import NO_FACTORS, FactorWindow
 from ..estimates.rates import deflated, risk_free_returns
 from ..market.calendars import (
     HOLIDAY_DAYS,
@@ -28,6 +29,7 @@ from ..market.frequency import LONGEST_STEP, Frequency, day_numbers, periods_per
 from ..market.frozen import frozen
 from ..market.history import LEAST_RETURNS
 from ..market.market import Market
+from ..market.pairing import Periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +128,25 @@ class Timeline:
         """What nominal growth up to each row was multiplied by: 1, unless the returns are real."""
         levels = self.market.price_levels(self.dates) if self.market.real else np.ones(len(self.dates))
         return np.append(1.0, levels[:-1] / levels[1:])
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        return () if self.market.factors is None else self.market.factors.assets
+
+    def factor_window(self, closes: Ints, yearly: float, cash: Floats, deflators: Floats) -> FactorWindow | None:
+        """For the returns between these rows, and no later ones. None without factors."""
+        if (series := self.market.factor_series) is None:
+            return None
+        periods = Periods.between(self.dates[closes], self.frequency, yearly)
+        return FactorWindow(series, periods, cash, deflators if self.market.real else None)
+
+    def require_factors(self) -> None:
+        """Raises where not even all the dates together could be regressed on the factors."""
+        rows = np.arange(len(self.dates))
+        whole = self.factor_window(rows, self.periods_per_year, np.zeros(len(rows) - 1), self.deflators[1:])
+        if whole is None:
+            raise StudyError(f"The factor model {NO_FACTORS}")
+        whole.paired  # noqa: B018 - raises where they cannot be paired
 
     def benchmark_from(self, start: int) -> Floats | None:
         """Its returns after `start`; None where, but for a holiday, it lacks a price there or on the last date."""

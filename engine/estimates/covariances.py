@@ -9,6 +9,7 @@ from ..core.phrases import counted, listing, percent
 from ..core.settings import Choice
 from .components import components_above, leading_components
 from .factor_covariance import MANY_ASSETS, Covariance, as_matrix, from_factors
+from .factor_model import fitted
 from .sample import Sample
 from .shrinkage import constant_correlation_share, ledoit_wolf_share, oas_share
 
@@ -140,6 +141,16 @@ def single_index(sample: Sample) -> Covariance:
     return from_factors(model.beta[:, None] * np.sqrt(model.market_variance), model.residual_variance)
 
 
+def factor_model(sample: Sample) -> Covariance:
+    model = fitted(sample)
+    if model.paired.inflators is not None and np.ptp(model.paired.inflators) > 1e-3:
+        sample.warnings.append(
+            "The factor model's covariance is that of excess returns, so it leaves out the risk of inflation itself. "
+            "That understates the real risk of bills and bonds."
+        )
+    return model.covariance()
+
+
 def statistical_factors(sample: Sample) -> Covariance:
     """The leading principal components, and each asset's variance that they leave."""
     loadings = leading_components(sample.deviations, sample.settings.factors) / np.sqrt(len(sample.returns) - 1)
@@ -166,5 +177,8 @@ COVARIANCES: dict[str, Choice[Callable[[Sample], Covariance]]] = {
         "Gerber", "Counts how often assets move together, ignoring small moves and the size of large ones.", gerber
     ),
     "single_index": Choice("Single index", "Assets move together only through the benchmark.", single_index),
+    "factor_model": Choice(
+        "Factor model", "Assets move together only through the factors that you name.", factor_model
+    ),
     "factors": Choice("Statistical factors", "Assets share only a few principal components.", statistical_factors),
 }

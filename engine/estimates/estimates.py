@@ -11,6 +11,7 @@ from ..core.errors import StudyError
 from ..core.phrases import counted
 from ..core.printing import Printable, Printout, first_rows, in_percent
 from .factor_covariance import Covariance, among, as_matrix
+from .factor_model import FactorModel
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -39,6 +40,8 @@ class Estimates(Printable):
     """The benchmark's return in each scenario. NaN where it has none for that period alone."""
     mean_doubt: float | None
     """κ/√T, for a robust frontier: the share of a portfolio's volatility that is taken off its expected return."""
+    factor_model: FactorModel | None
+    """Where the data have factors: the assets' loadings on them, for limits."""
 
     def __init__(
         self,
@@ -55,6 +58,7 @@ class Estimates(Printable):
         *,
         mean_doubt: float | None = None,
         compact_covariance: Covariance | None = None,
+        factor_model: FactorModel | None = None,
     ) -> None:
         # `replace` reads every field, so `covariance` is none: that would build the matrix. Given, it comes first.
         compact_covariance = compact_covariance if covariance is None else covariance

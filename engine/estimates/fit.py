@@ -20,6 +20,7 @@ from .black_litterman import Blend, blend
 from .covariances import COVARIANCES
 from .degeneracies import degeneracies
 from .estimates import Estimates
+from .factor_model import FactorModel
 from .means import MEANS
 from .rates import deflated, mean_risk_free, per_period
 from .sample import Sample
@@ -31,9 +32,10 @@ from .twins import without_rounding
 class EstimateSettings(EstimatorSettings):
     """How expected returns and the covariance are estimated: a study's [estimates] table. Rates are yearly fractions.
 
-    Means are "historical", "exponential", "bayes_stein", "capm", "black_litterman" or "typed". Covariances are "auto",
-    "sample", "exponential", "ledoit_wolf", "oas", "constant_correlation", "denoised", "gerber", "single_index" or
-    "factors". A view is a dict, such as {"assets": "KO", "versus": "PEP", "annual_return": 0.02, "confidence": 0.5}.
+    Means are "historical", "exponential", "bayes_stein", "capm", "factor_model", "black_litterman" or "typed".
+    Covariances are "auto", "sample", "exponential", "ledoit_wolf", "oas", "constant_correlation", "denoised", "gerber",
+    "single_index", "factor_model" (on the data's named factors) or "factors" (on principal components).
+    A view is a dict, such as {"assets": "KO", "versus": "PEP", "annual_return": 0.02, "confidence": 0.5}.
 
     >>> settings = engine.EstimateSettings(mean="bayes_stein", covariance="ledoit_wolf", risk_free=0.03)
     """
@@ -116,6 +118,7 @@ def estimate_sample(sample: Sample) -> Estimates:
         warnings=(*sample.warnings, *degeneracies(sample.assets, covariance)),
         benchmark=None if sample.benchmark is None else np.where(sample.benchmark_known, sample.benchmark, np.nan),
         mean_doubt=None if uncertainty is None else uncertainty / len(sample.returns) ** 0.5,
+        factor_model=None if sample.factors is None else FactorModel(sample),
     )
 
 

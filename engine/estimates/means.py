@@ -10,6 +10,7 @@ from ..core.phrases import listing, percent, suggestion
 from ..core.settings import Choice
 from .black_litterman import blend
 from .factor_covariance import Covariance, FactorCovariance, among
+from .factor_model import fitted
 from .rates import deflated
 from .sample import Sample
 
@@ -55,6 +56,11 @@ def capm(sample: Sample, covariance: Covariance) -> Floats:
     return sample.risk_free + model.beta * model.market_premium
 
 
+def factor_model(sample: Sample, covariance: Covariance) -> Floats:
+    _note_cash_at_the_rate(sample, "The factor model")
+    return fitted(sample).mean()
+
+
 def black_litterman(sample: Sample, covariance: Covariance) -> Floats:
     _note_cash_at_the_rate(sample, "Black-Litterman")
     return blend(sample, covariance).posterior
@@ -90,6 +96,9 @@ MEANS: dict[str, Choice[Callable[[Sample, Covariance], Floats]]] = {
     "exponential": Choice("Exponentially weighted", "Recent periods count more.", exponential),
     "bayes_stein": Choice("Bayes-Stein", "Past averages pulled toward a common one, to damp luck.", bayes_stein),
     "capm": Choice("CAPM", "The risk-free rate, plus beta times the benchmark's premium.", capm),
+    "factor_model": Choice(
+        "Factor model", "The risk-free rate, plus each loading times its factor's average return.", factor_model
+    ),
     "black_litterman": Choice(
         "Black-Litterman", "The returns that the market's weights imply, moved toward your views.", black_litterman
     ),

@@ -1,5 +1,8 @@
 """Yearly rates, compounded down to the period of the data."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -20,9 +23,18 @@ def risk_free_returns(
 
     Where the periods differ in length, `periods_per_year` says of each how many such would make a year.
     """
+    return _interest(rate, market.series, dates, periods_per_year)
+
+
+def _interest(
+    rate: float | str,
+    series: "Callable[[str], pd.Series[float]]",
+    dates: pd.DatetimeIndex,
+    periods_per_year: float | Floats,
+) -> Floats:
     if not isinstance(rate, str):
         return np.asarray(np.expm1(np.full(len(dates), np.log1p(rate)) / periods_per_year))
-    quoted = market.series(rate).dropna()
+    quoted = series(rate).dropna()
     if quoted.empty or (quoted.index[0] - dates[0]).days > 45 or (dates[-1] - quoted.index[-1]).days > 400:
         covered = "no dates here" if quoted.empty else f"{quoted.index[0]:%Y-%m-%d} to {quoted.index[-1]:%Y-%m-%d}"
         raise DataError(
@@ -44,8 +56,14 @@ def deflated(returns: Floats | float, deflators: Floats | float) -> Floats:
 
 def cash_returns(rate: float | str, market: Market, history: History) -> Floats:
     """What cash earned in each period of a history, net of inflation where its returns are."""
+    return history_cash(rate, replace(history, series=market.series))
+
+
+def history_cash(rate: float | str, history: History) -> Floats:
+    """The same, for a history that knows its market's series."""
+    assert history.series is not None
     starts = history.dates[:-1].insert(0, history.start)
-    return deflated(risk_free_returns(rate, market, starts, history.periods_per_year), history.deflators)
+    return deflated(_interest(rate, history.series, starts, history.periods_per_year), history.deflators)
 
 
 def mean_risk_free(rate: float | str, market: Market, history: History) -> float:

@@ -11,6 +11,7 @@ from ..core.errors import StudyError
 from ..core.phrases import listing
 from ..market.earlier import stretches
 from ..market.history import TO_KEEP_EARLIER, History
+from .factor_window import FactorWindow
 from .settings import EstimatorSettings
 
 
@@ -38,6 +39,9 @@ class Sample:
     """Only where the whole history counts: the returns before these, with NaN before an asset's listing."""
     deflator: float = 1.0
     """Where the returns are real: the average of 1/(1 + inflation), which converts the rates that were typed."""
+    factors: FactorWindow | None = None
+    drawn_from: tuple[Floats, Ints] | None = None
+    """Only for a bootstrap sample with factors: the returns that those are paired with, and the rows drawn."""
 
     @classmethod
     def of(
@@ -56,14 +60,21 @@ class Sample:
                 f"growth, see only the common dates, from {history.start:%Y-%m-%d}."
             )
         yearly, deflator = history.periods_per_year, float(history.deflators.mean())
-        return cls(assets, returns, benchmark, yearly, risk_free, settings, market_caps, warnings, earlier, deflator)
+        factors = FactorWindow.of(history, settings.risk_free)
+        return cls(
+            assets, returns, benchmark, yearly, risk_free, settings, market_caps, warnings, earlier, deflator, factors
+        )
 
     def redrawn(self, rows: Ints, random: np.random.Generator) -> "Sample":
         """A bootstrap sample of these rows. Earlier returns are drawn too, each from between the same two listings."""
         benchmark = None if self.benchmark is None else np.where(self.benchmark_known, self.benchmark, np.nan)[rows]
         if (earlier := self.earlier) is not None:
             earlier = np.vstack([random.choice(earlier[part], part.stop - part.start) for part in stretches(earlier)])
-        return replace(self, returns=self.returns[rows], benchmark=benchmark, warnings=[], earlier=earlier)
+        whole, before = self.drawn_from or (self.returns, np.arange(len(self.returns)))
+        drawn_from = None if self.factors is None else (whole, before[rows])
+        return replace(
+            self, returns=self.returns[rows], benchmark=benchmark, warnings=[], earlier=earlier, drawn_from=drawn_from
+        )
 
     @cached_property
     def mean(self) -> Floats:

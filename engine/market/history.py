@@ -1,5 +1,6 @@
 """Aligned returns: prices are put on common dates first, so that no move is lost and none is invented."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -21,7 +22,8 @@ from .calendars import (
     usual_waits,
 )
 from .earlier import earlier_returns
-from .frequency import LONGEST_STEP, Frequency, cagr, periods_per_year, steps_in_days
+from .frequency import LONGEST_STEP, Frequency, cagr, day_numbers, periods_per_year, steps_in_days
+from .pairing import FactorSeries, Periods
 
 LEAST_RETURNS = 2
 TO_KEEP_EARLIER = 'Or let the estimates use the whole history of each asset (estimates.history = "all").'
@@ -47,6 +49,15 @@ class History:
     """The returns up to `start`, where some assets list before others. NaN before an asset's listing."""
     inflation: Floats | None = None
     """Only where the returns are real: the inflation that was taken out of each."""
+    factors: FactorSeries | None = None
+    """The market's, on all their own dates. Only those paired with these periods may be learnt from."""
+    series: "Callable[[str], pd.Series[float]] | None" = None
+    """Only with factors: finds a column of the market, such as the rates that excess returns are taken over."""
+
+    @property
+    def periods(self) -> Periods:
+        ends = day_numbers(self.dates)
+        return Periods(ends - self.days, ends, self.frequency, self.periods_per_year)
 
     @property
     def deflators(self) -> Floats:

@@ -16,8 +16,9 @@ from ..core.phrases import counted, listing, suggestion
 from ..core.presentable import Overview
 from ..core.printing import Printable, Printout
 from .assumptions import Assumptions
-from .frequency import Frequency
+from .frequency import Frequency, day_numbers
 from .history import History, align
+from .pairing import FactorSeries
 
 
 @dataclass(frozen=True)
@@ -234,7 +235,23 @@ class Market(Printable):
     def _history(self) -> History:
         benchmark = None if self.benchmark is None else self.column(self.benchmark)
         history = align(self.prices, benchmark, self.frequency, self.unknown_moves)
+        if self.factors is not None:
+            history = replace(history, factors=self.factor_series, series=self.series)
         return replace(history, inflation=self.inflation_in(history)) if self.real else history
+
+    @cached_property
+    def factor_series(self) -> FactorSeries | None:
+        """The factors' returns. A fault in them is kept for whatever needs them, and stops nothing else."""
+        if self.factors is None:
+            return None
+        names = self.factors.assets
+        long_only = np.array([name in self.long_only_factors for name in names])
+        traded = day_numbers(pd.DatetimeIndex(self.prices.dropna(how="all").index))
+        try:
+            own = self.factors.history()
+        except DataError as error:
+            return FactorSeries(names, long_only, np.empty((0, len(names))), str(error), traded)
+        return FactorSeries(names, long_only, own.returns.to_numpy(), own.periods, traded)
 
 
 def _period(when: str | date) -> pd.Period:

@@ -1,6 +1,6 @@
 """Constraints as a user states them, and the same as arrays over a list of assets."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Self
@@ -75,8 +75,8 @@ class Constraints(Settings):
     limits: tuple[ScoreLimit, ...] = Field(
         (),
         max_length=200,
-        description="Limits on a score, such as yield, ESG, duration or beta: the sum of each asset's value times its "
-        "weight. An asset without a value counts as zero.",
+        description="Limits on a score, such as yield, ESG, duration, beta or a factor loading: the sum of each "
+        "asset's value times its weight. An asset without a value counts as zero.",
     )
     _portfolio: Mapping[str, float] | None = PrivateAttr(None)
     _scores: Scores = PrivateAttr({})
@@ -96,10 +96,16 @@ class Constraints(Settings):
         """Whether some limit, such as one on beta or on tracking error, is known only once there are returns."""
         return self.max_annual_tracking_error is not None or any(limit.estimated for limit in self.limits)
 
-    def without_estimated(self) -> Self:
+    def on_loadings(self, factors: Collection[str]) -> bool:
+        """Whether some limit is on the loadings on one of these factors, which are estimated too."""
+        return any(limit.on_factor(self._scores, factors) for limit in self.limits)
+
+    def without_estimated(self, factors: Collection[str] = ()) -> Self:
         """Without the limits that are known only once there are returns."""
-        kept = [limit for limit in self.limits if not limit.estimated]
-        return self.changed(limits=kept, max_annual_tracking_error=None) if self.estimated else self
+        if not (self.estimated or self.on_loadings(factors)):
+            return self
+        kept = [limit for limit in self.limits if not (limit.estimated or limit.on_factor(self._scores, factors))]
+        return self.changed(limits=kept, max_annual_tracking_error=None)
 
     def held(self, assets: tuple[str, ...]) -> tuple[Floats, float]:
         """My portfolio's weights in these assets, and the turnover that it takes to close its other positions."""

@@ -1,6 +1,6 @@
 """Linear limits on a score: any number that each asset has, and that a portfolio has in proportion to its weights."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Annotated
 
 import numpy as np
@@ -41,7 +41,8 @@ class ScoreLimit(Settings):
 
     name: str = Field(description="What messages call the score.")
     values: str | dict[str, Annotated[Number, Field(gt=-1e18, lt=1e18)]] = Field(
-        description='A value for each asset; or "beta", against the benchmark; or a column of the table of scores.'
+        description='A value for each asset; or "beta", against the benchmark; or a column of the table of scores; or '
+        "a factor, for the loadings on it."
     )
     min: Bound = Field(None, description="The least score that the portfolio may have.")
     max: Bound = Field(None, description="The greatest score that the portfolio may have.")
@@ -51,6 +52,11 @@ class ScoreLimit(Settings):
         """Whether its values change with the returns that they are measured on."""
         return isinstance(self.values, str) and self.values in ESTIMATED
 
+    def on_factor(self, scores: Scores, factors: Collection[str]) -> bool:
+        """Whether its values are loadings. A column of the table comes before a factor of the same name."""
+        named = isinstance(self.values, str) and not self.estimated
+        return named and self.values in factors and self.values not in scores
+
     def by_asset(self, scores: Scores, estimates: Estimates | None) -> Mapping[str, float]:
         if not isinstance(self.values, str):
             return self.values
@@ -58,9 +64,13 @@ class ScoreLimit(Settings):
             if estimates is None:
                 raise StudyError(f'The limit "{self.name}" needs a history of returns to measure {self.values} on.')
             return dict(zip(estimates.assets, ESTIMATED[self.values](estimates).tolist(), strict=True))
+        model = None if estimates is None else estimates.factor_model
+        if model is not None and self.on_factor(scores, model.names):
+            return model.loadings_on(self.values)
         if self.values not in scores:
             lacking = "" if scores else " To take values from a file, give it as the table of scores (data.scores)."
-            hint = suggestion(self.values, [*ESTIMATED, *scores])
+            hint = suggestion(self.values, [*ESTIMATED, *scores, *(model.names if model else ())])
+            lacking += " Loadings need the factor in data.factors, and apply to neither trackers nor options."
             raise StudyError(
                 f'The limit "{self.name}" takes the values "{self.values}", which are not known. {hint}{lacking}'
             )
@@ -68,7 +78,8 @@ class ScoreLimit(Settings):
 
     def warnings(self, scores: Scores, assets: tuple[str, ...]) -> list[str]:
         """A missing value passes for the best score under a max, and for the worst under a min."""
-        if self.estimated or (self.min is None and self.max is None):
+        measured = isinstance(self.values, str) and self.values not in scores
+        if measured or self.estimated or (self.min is None and self.max is None):
             return []
         values, known = self.by_asset(scores, None), set(assets)
         if not (missing := [name for name in assets if name not in values]):
