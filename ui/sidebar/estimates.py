@@ -10,7 +10,7 @@ from engine.market.long_run import BILL_RATE
 
 from ..frame import state, uploads
 from ..widgets import controls
-from . import simulation, views
+from . import factors, series, simulation, views
 from .loaded import Loaded
 
 _HISTORIES = {"common": "Common dates", "all": "Whole history (Stambaugh)"}
@@ -27,6 +27,10 @@ def draw(loaded: Loaded) -> None:
     covariance = controls.choice("estimates.covariance", "Covariance", COVARIANCES, off=fixed)
     if "exponential" in (mean, covariance):
         controls.number("estimates.decay", "Decay", step=0.01)
+    if "factor_model" in (mean, covariance) and not fixed:
+        series.factors(loaded, place="estimates/")
+        if not factors.names(loaded):
+            series.offer_factors(loaded, place="estimates/")
     if covariance == "factors":
         controls.count("estimates.factors", "Factors")
     unused = fixed or ("Simulated scenarios are drawn from the common dates." if _simulated() else None)

@@ -16,7 +16,7 @@ from engine.study.portfolio import FORMS
 from ..frame import state
 from ..running import work
 from ..widgets import controls
-from . import files
+from . import factors, files
 from .loaded import Loaded
 
 _LIMITS, _TYPED = "constraints.limits", "Typed below"
@@ -47,12 +47,13 @@ def scores(loaded: Loaded) -> None:
     read = partial(read_scores, usual_decimal=state.get("data.read").get("decimal"))
     files.side_table("Table of scores", "data.scores", read)
     given = state.get(_LIMITS)
-    known = [*([] if loaded.benchmark is None else ESTIMATED), *_columns()]
+    known = [*([] if loaded.benchmark is None else ESTIMATED), *_columns(), *factors.names(loaded)]
     named = [limit["values"] for limit in given if isinstance(limit["values"], str)]
-    rows = [*given, *({"name": name, "values": name} for name in known if name not in named)]
+    rows = [*given, *({"name": name, "values": name} for name in dict.fromkeys(known) if name not in named)]
     st.caption(
         "Give a min or a max, in the score's own unit: a file's 3% is 0.03. A portfolio's score is the sum of each "
-        "asset's value times its weight. To type values of your own, click the last row."
+        "asset's value times its weight, and a factor's values are the loadings on it. To type values of your own, "
+        "click the last row."
     )
     frame = pd.DataFrame(
         {
