@@ -3,7 +3,7 @@
 from functools import partial
 
 from ui.frame import shell, state
-from ui.frontier import chart, compared, current, details, estimation_error, heading, limits, summary
+from ui.frontier import chart, compared, current, details, estimation_error, factors, heading, limits, summary
 from ui.widgets import show
 
 TABS = {
@@ -11,6 +11,7 @@ TABS = {
     "Risk": details.risk,
     "Limits": limits.draw,
     "Growth": details.growth,
+    "Factors": factors.draw,
     "All points": details.all_points,
     "Estimates": details.each_asset,
     "Estimation error": estimation_error.draw,

@@ -3,7 +3,7 @@
 from functools import partial
 
 from engine.study.kinds.backtest import BacktestResult
-from ui.backtest import analyses, overview, scores, settings, strategies
+from ui.backtest import analyses, factors, overview, scores, settings, strategies
 from ui.frame import shell
 from ui.running import work
 from ui.widgets import show
@@ -14,6 +14,7 @@ TABS = {
     "Significance": scores.significance,
     "Risk": overview.risk,
     "Years": overview.years,
+    "Factors": factors.draw,
     "Weights and costs": overview.trading,
     "Expected vs realised": overview.expected_vs_realised,
     "Sensitivity": analyses.sensitivity,

@@ -20,8 +20,9 @@ class OutOfSample:
     """The same measure and constraints, on the plain sample statistics of these periods."""
 
     @classmethod
-    def of(cls, promised: Problem, history: History, risk_free: float) -> "OutOfSample":
-        seen: Estimates = estimate_history(history, EstimateSettings(covariance="sample"), risk_free)
+    def of(cls, promised: Problem, history: History, risk_free: float, rate: float | str = 0.0) -> "OutOfSample":
+        """`risk_free` is the mean return of cash at the study's `rate`."""
+        seen: Estimates = estimate_history(history, EstimateSettings(covariance="sample", risk_free=rate), risk_free)
         seen = replace(seen, borrowing_spread=promised.estimates.borrowing_spread, warnings=())
         return cls(history, replace(promised, estimates=seen))
 

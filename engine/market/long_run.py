@@ -49,12 +49,14 @@ def industries() -> Market:
     returns = _returns("industries.csv.gz")
     held = returns.drop(columns=[*FACTOR_TITLES, "RF"])
     whole = held.assign(Market=returns["Mkt-RF"] + returns["RF"])
+    series = with_bill_rate(returns[list(FACTOR_TITLES)], returns["RF"], FACTOR_TITLES)
     return replace(
         compounded(whole, "12 US industries", {"Market": "All US stocks, with dividends"}),
         assets=tuple(held.columns),
         benchmark="Market",
         credit="Monthly returns, with dividends, from Kenneth R. French's library, in the linearmodels package's copy.",
-        beside=(with_bill_rate(returns[list(FACTOR_TITLES)], returns["RF"], FACTOR_TITLES),),
+        beside=(series,),
+        factors=series.select(THREE_FACTORS),
     )
 
 

@@ -66,8 +66,8 @@ def _per_period(study: Study, source: Source) -> Formulation:
     rate = study.estimates.risk_free
     estimates = estimate_history(history, study.estimates, mean_risk_free(rate, market, history), source.market_caps)
     problem = Problem(estimates, risk, source.constraints(study))
-    out_of_sample = None if later is None else OutOfSample.of(problem, later, mean_risk_free(rate, market, later))
-    return Formulation(problem, history, out_of_sample)
+    held_out = None if later is None else OutOfSample.of(problem, later, mean_risk_free(rate, market, later), rate)
+    return Formulation(problem, history, held_out)
 
 
 def _assumed(study: Study, source: Source) -> Estimates:
@@ -89,9 +89,9 @@ def _simulated(study: Study, source: Source, per_period: Formulation, progress: 
     settings, share = study.scenarios.changed(contracts=()), 1.0 if later is None else 0.5
     known = market if later is None else market.between(None, later.history.start.date())
     scenario_set = simulate(known, settings, study.estimates, source.market_caps, portion(progress, 0, share))
-    problem = replace(
-        per_period.problem, estimates=replace(scenario_set.estimates, benchmark=benchmark_of(scenario_set))
-    )
+    model = per_period.problem.estimates.factor_model
+    estimates = replace(scenario_set.estimates, benchmark=benchmark_of(scenario_set), factor_model=model)
+    problem = replace(per_period.problem, estimates=estimates)
     formulation = Formulation(
         problem, per_period.history, None, scenario_set.simulation.span, benchmark_of(scenario_set)
     )
@@ -103,6 +103,7 @@ def _simulated(study: Study, source: Source, per_period: Formulation, progress: 
     seen = simulate(_from(market, later.history), resampled, plain, progress=portion(progress, share, 1))
     spread = scenario_set.estimates.borrowing_spread
     estimates = replace(seen.estimates, borrowing_spread=spread, warnings=(), benchmark=benchmark_of(seen))
+    estimates = replace(estimates, factor_model=later.problem.estimates.factor_model)
     out_of_sample = ResampledOutOfSample(
         later.history, replace(problem, estimates=estimates), later, benchmark_of(seen)
     )

@@ -15,7 +15,7 @@ _WEIGHT = 80
 _CANDIDATE = 120
 _POSITION = 24
 
-_ALWAYS_FACTORS = ("single_index", "factors", "denoised")
+_ALWAYS_FACTORS = ("single_index", "factor_model", "factors", "denoised")
 
 
 def require_room(study: Study, source: Source, workers: int = 1) -> None:

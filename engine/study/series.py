@@ -52,7 +52,8 @@ def with_factors(market: Market, settings: DataSettings) -> Market:
         return market if settings.factors is None else replace(market, factors=None, long_only_factors=())
     if stray := [name for name in settings.long_only_factors if name not in names]:
         raise StudyError(f"data.long_only_factors: {listing(stray)} is no factor. {suggestion(stray[0], names)}")
-    homes = {name: market.home_of(name) for name in names}
+    nominal = market.nominal
+    homes = {name: nominal.home_of(name) for name in names}
     table = pd.concat({name: home.table[name].dropna() for name, home in homes.items()}, axis=1, sort=True)
     gaps = {name: home.unknown_moves[name] for name, home in homes.items() if home.unknown_moves is not None}
     unknown = pd.DataFrame({name: gap.reindex(table.index, fill_value=False) for name, gap in gaps.items()})

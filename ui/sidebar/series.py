@@ -96,12 +96,13 @@ def factors(loaded: Loaded, place: str = "") -> None:
         st.multiselect("Long-only factors", options, placeholder="None", **edit, **controls.described(path))
 
 
-def offer_factors(loaded: Loaded) -> None:
+def offer_factors(loaded: Loaded, place: str = "") -> None:
     """For a page that needs factors, and has none yet."""
     with st.container(horizontal=True, gap="xsmall"):
         fetch = partial(_fetch, loaded, with_inflation=False)
-        controls.button("Fetch Kenneth French's factors", fetch, icon=":material/cloud_download:", type="secondary")
-        controls.button("Use the bundled factors (monthly, to March 2017)", _bundled_factors)
+        look = {"icon": ":material/cloud_download:", "type": "secondary"}
+        controls.button("Fetch Kenneth French's factors", fetch, key=f"{place}fetch factors", **look)
+        controls.button("Use the bundled factors (monthly, to March 2017)", _bundled_factors, key=f"{place}bundled")
     _failure()
 
 

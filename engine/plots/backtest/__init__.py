@@ -1,7 +1,7 @@
 """The charts and tables of a backtest."""
 
 from ..catalogue import Catalogue, Entry
-from . import charts, latest, overfitting, sensitivity, tables
+from . import charts, factors, latest, overfitting, sensitivity, tables
 
 CATALOGUE = Catalogue(
     plots={
@@ -18,6 +18,7 @@ CATALOGUE = Catalogue(
         "expected_vs_realised": Entry(charts.expected_vs_realised, tables.lacks_estimates),
         "sensitivity": Entry(sensitivity.heat_map),
         "prior_and_posterior": Entry(latest.prior_and_posterior, latest.lacks_views),
+        **factors.PLOTS,
     },
     tables={
         "performance": Entry(tables.performance),
@@ -29,6 +30,7 @@ CATALOGUE = Catalogue(
         "expected_vs_realised": Entry(tables.expected_vs_realised, tables.lacks_estimates),
         "latest_weights": Entry(latest.weights),
         "trades": Entry(latest.trades),
+        **factors.TABLES,
     },
     market=lambda result: result.source.data,
 )

@@ -1,7 +1,7 @@
 """The charts and tables of a frontier, whether it comes alone or in a study's result."""
 
 from ..catalogue import Catalogue, Entry
-from . import chart, compared, estimates, estimation_error, limits, portfolio, robust, rules, summary
+from . import chart, compared, estimates, estimation_error, factors, limits, portfolio, robust, rules, summary
 from .view import market_of
 
 CATALOGUE = Catalogue(
@@ -18,6 +18,7 @@ CATALOGUE = Catalogue(
         "robust": Entry(robust.robust_frontier, robust.needs_uncertainty),
         "dendrogram": Entry(rules.tree),
         "correlations": Entry(rules.correlations),
+        **factors.PLOTS,
     },
     tables={
         "portfolios": Entry(summary.portfolios),
@@ -30,6 +31,7 @@ CATALOGUE = Catalogue(
         "compared_frontiers": Entry(compared.table, compared.needs_no_split),
         "resampled": Entry(estimation_error.resampled_points, estimation_error.needs_resamples),
         "periods": Entry(estimation_error.period_table, estimation_error.needs_periods),
+        **factors.TABLES,
     },
     market=market_of,
 )

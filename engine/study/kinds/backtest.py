@@ -89,7 +89,8 @@ def run(study: Study, source: Source, progress: Progress, workers: Workers) -> B
             "The max turnover keeps every target near My portfolio's weights of today, which were not known then. It "
             "does not cap the trading on each date: the turnover cap (backtest.max_turnover) does that."
         )
-    if any(not limit.estimated for plan in terms.plans() for limit in plan.terms.constraints.limits):
+    values = [limit.values for plan in terms.plans() for limit in plan.terms.constraints.limits]
+    if any(isinstance(given, dict) or given in source.scores for given in values):
         cautions.append("Scores that are typed or read from a table apply on every date, which may be look-ahead bias.")
     return BacktestResult(
         study=study,

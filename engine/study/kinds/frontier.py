@@ -7,12 +7,14 @@ from typing import Any
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.progress import Progress, portion
+from ...factors import Exposure
 from ...frontier import Frontier, trace_frontier
 from ...frontier.resampling import Resampled
 from ...frontier.trace import Period
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
 from ..estimation_error import trace_study
+from ..factors import AssetRegressions
 from ..formulation import Formulation, formulate, simulating_seconds, size
 from ..result import Result
 from ..source import Source
@@ -31,6 +33,12 @@ class FrontierResult(Result):
     """The frontier of the periods after the split, which nobody could have known."""
     own_weights: Floats | None = None
     """Of the user's portfolio, which the constraints do not bind."""
+    regressions: AssetRegressions | None = None
+
+    @property
+    def exposures(self) -> tuple[Exposure, ...] | None:
+        """Each asset's regression on `data.factors`, in sample. None without factors, or where a warning says why."""
+        return self.regressions.exposures if self.regressions else None
 
     @property
     def resampled(self) -> Resampled | None:
@@ -44,6 +52,8 @@ class FrontierResult(Result):
 
     def details(self) -> dict[str, Any]:
         details = self.frontier.to_json() | {"span": self.formulation.span}
+        if self.regressions:
+            details["exposures"] = self.exposures and [dict(vars(one)) for one in self.exposures]
         if (own := self.own_weights) is not None:
             problem = self.formulation.problem
             details["portfolio"] = {"mean": problem.mean_of(own), "risk": problem.risk_of(own), "weights": own}
@@ -74,15 +84,17 @@ def without_ex_post(study: Study, source: Source, progress: Progress) -> Frontie
     """All that it takes to score the frontier's portfolios, in sample and out of it."""
     formulation = formulate(study, source, portion(progress, 0, 0.01))
     frontier = trace_study(study, source, formulation, progress)
+    regressions = AssetRegressions.of(formulation.history, study.estimates)
     return FrontierResult(
         study=study,
         source=source,
         assets=formulation.problem.assets,
         periods_per_year=formulation.problem.estimates.periods_per_year,
-        warnings=frontier.warnings,
+        warnings=(*frontier.warnings, *(regressions.warnings if regressions else ())),
         formulation=formulation,
         frontier=frontier,
         ex_post=None,
+        regressions=regressions,
         own_weights=source.holdings.on(formulation.problem.assets) if source.holdings else None,
     )
 

@@ -131,7 +131,7 @@ def test_twins_and_near_twins_are_named_among_factors():
     )
 
 
-@pytest.mark.parametrize("covariance", sorted(set(COVARIANCES) - {"gerber"}))
+@pytest.mark.parametrize("covariance", sorted(set(COVARIANCES) - {"gerber", "factor_model"}))
 def test_copies_of_estimates_build_no_matrix(covariance):
     found = fitted(returns_of(30, 230), covariance=covariance)
     copy = pickle.loads(pickle.dumps(replace(found, risk_free=0.1).subset(np.arange(220))))

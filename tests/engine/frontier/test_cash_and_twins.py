@@ -1,5 +1,6 @@
 """Cash, bill funds and twin funds among the assets, and the rules that pick one of several equally good portfolios."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -33,6 +34,7 @@ def bills(prices):
 
 def estimated(prices, **settings):
     market = Market(prices.assign(INDEX=prices["A0"] + prices["A1"]), tuple(prices), benchmark="INDEX")
+    market = replace(market, factors=market.select(["INDEX"]))
     return estimate(market, EstimateSettings(**settings), market_caps=dict.fromkeys(prices, 1.0))
 
 

@@ -116,7 +116,8 @@ def test_a_frontier_is_no_riskier_than_its_safest_asset_and_tells_a_stocks_own_c
     ids=str,
 )
 def test_under_every_estimator_cash_earns_nothing_and_risks_nothing(run, estimates):
-    result = run("frontier", untidy_market(40, ["cash", "bills", "coins"]), estimates=estimates, frontier={"points": 2})
+    prices = untidy_market(40, ["cash", "bills", "coins"])
+    result = run("frontier", prices, {"factors": [INDEX]}, estimates=estimates, frontier={"points": 2})
     found, at = result.formulation.problem.estimates, result.assets.index("Cash")
     assert (found.mean[at], found.sd[at]) == pytest.approx((0, 0), abs=1e-9)
     if "covariance" in estimates:
