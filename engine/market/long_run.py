@@ -34,7 +34,7 @@ def asset_classes() -> Market:
         compounded(returns[list(_ASSET_CLASSES)], "Stocks, bonds and bills", _ASSET_CLASSES),
         assets=tuple(name for name in _ASSET_CLASSES if name != "Homes"),
         benchmark="Stocks",
-        credit="Yearly returns from Aswath Damodaran (NYU Stern), in the owlplanner package's copy.",
+        credit="Yearly returns from Aswath Damodaran (NYU Stern), in the owlplanner package's copy, for teaching.",
         notes=(
             "These are the returns of one country, the century's most successful, before fees and taxes.",
             "Homes are prices without rent or upkeep, and are smoothed, which understates their risk. They are left "
@@ -54,7 +54,7 @@ def industries() -> Market:
         compounded(whole, "12 US industries", {"Market": "All US stocks, with dividends"}),
         assets=tuple(held.columns),
         benchmark="Market",
-        credit="Monthly returns, with dividends, from Kenneth R. French's library, in the linearmodels package's copy.",
+        credit="Monthly returns from Kenneth R. French's library, in the linearmodels package's copy, for teaching.",
         beside=(series,),
         factors=series.select(THREE_FACTORS),
     )

@@ -12,7 +12,7 @@ def open_tab(script, changes=None, **session):
 def test_one_click_gives_data_without_factors_a_regression(script):
     app = open_tab(script, {"data.start": "2010-01-01"})
     assert "Factor loadings" not in charts(app)
-    button(app, "Use the bundled factors (monthly, to March 2017)").click()
+    button(app, "Use the bundled factors").click()
     assert not errors(rerun(app))
     assert {"Factor loadings", "Rolling loadings", "Return and risk by factor"} <= set(charts(app))
     assert "monthly excess returns" in sentences(app) and "to 2017-03-31" in sentences(app)
@@ -34,5 +34,5 @@ def test_factors_that_miss_the_dates_leave_the_frontier_drawn():
 def test_the_factor_model_offers_factors_where_there_are_none():
     app = open_page(changes={"estimates.mean": "factor_model"}, every_tab=False, sections={"estimates": True})
     assert "needs factors" in errors(app)[0]
-    button(app, "Use the bundled factors (monthly, to March 2017)").click()
+    button(app, "Use the bundled factors").click()
     assert not errors(rerun(app))

@@ -102,12 +102,14 @@ def offer_factors(loaded: Loaded, place: str = "") -> None:
         fetch = partial(_fetch, loaded, with_inflation=False)
         look = {"icon": ":material/cloud_download:", "type": "secondary"}
         controls.button("Fetch Kenneth French's factors", fetch, key=f"{place}fetch factors", **look)
-        controls.button("Use the bundled factors (monthly, to March 2017)", _bundled_factors, key=f"{place}bundled")
+        about = "They are monthly, and end in March 2017."
+        controls.button("Use the bundled factors", _bundled_factors, help=about, key=f"{place}bundled")
     _failure()
 
 
 def _sources(loaded: Loaded) -> None:
-    titles = {name: one.title for name, one in (*DATASETS.items(), *DOWNLOADS.items()) if name != "synthetic"}
+    titles = controls.titles_of(DATASETS) | controls.titles_of(DOWNLOADS)
+    del titles["synthetic"]
     chosen = list(state.get(_SERIES))
     own = (origin.current(), *(state.get("data.files") or ()))
     st.multiselect(

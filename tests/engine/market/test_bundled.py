@@ -10,7 +10,8 @@ def test_each_data_set_aligns_cleanly_and_is_marked_as_an_example(name):
     history = market.history()
     assert market.table.index.is_monotonic_increasing
     assert market.table.index.is_unique
-    assert (history.frequency, history.periods_per_year, history.warnings) == ("daily", 252, ())
+    pace = {"asset-classes": ("yearly", 1), "industries": ("monthly", 12)}.get(name, ("daily", 252))
+    assert (history.frequency, history.periods_per_year, history.warnings) == (*pace, ())
     assert history.benchmark.notna().all()
     assert "for teaching" in market.credit
     assert "VIX" not in market.assets
