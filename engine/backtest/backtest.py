@@ -1,7 +1,7 @@
 """Several strategies on the same dates, at the same costs, measured in the same way."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,8 @@ from ..estimates import per_period
 from ..market.frequency import Frequency, steps_in_days
 from ..market.market import Market
 from ..parallel.workers import Workers
+from .account import Account
+from .flows import check_flows, flows_due, on_dates
 from .outcome import Outcome
 from .overfitting import Overfitting, overfitting_of
 from .own_calendar import Transferred, own_calendar
@@ -98,7 +100,8 @@ def run_backtest(
     plans = terms.plans()
     timeline = Timeline.of(market, market_caps, held_by(plans))
     start = first_trade(timeline, plans)
-    index, warnings = _benchmark(timeline, terms, start), list(timeline.warnings)
+    warnings = [*timeline.warnings, *check_flows(terms.backtest.flows, timeline, start)]
+    index = _benchmark(timeline, terms, start)
     baseline = choose_baseline(terms.backtest, index)
     strategies = outcomes(timeline, terms, plans, start, portion(progress, 0, 0.9), workers or Workers())
     progress(0.9, "Testing significance")
@@ -109,7 +112,8 @@ def run_backtest(
         warnings.append(f"There is no close on {terms.backtest.start}, so the first trade is on {timeline.day(start)}.")
     warnings += _benchmark_gaps(timeline, start)
     warnings += [*timeline.comings_and_goings(start), *_hindsight(plans, market_caps)]
-    warnings += _unread(terms, plans) + _troubles(strategies)
+    everyone = [*strategies, *([index] if index and index.account else [])]
+    warnings += _ran_out(everyone) + _unread(terms, plans) + _troubles(everyone)
     dates, yearly = timeline.dates[start:], timeline.yearly_from(start)
     columns = (*timeline.assets, free_name(market.benchmark or "Benchmark", timeline.assets))
     reason = reason_for_start(timeline, plans, start)
@@ -124,22 +128,29 @@ def outcomes(
     """A fixed portfolio is run on the calendar of what it holds, where that differs, so that nothing else alters it."""
     own = [own_calendar(timeline, plan, start) for plan in plans]
     together = [plan for plan, calendar in zip(plans, own, strict=True) if calendar is None]
-    shared = iter(_on_one_calendar(timeline, terms, together, start, progress, workers) if together else [])
+    flows = flows_due(terms.backtest.flows, timeline, start)
+    shared = iter(_on_one_calendar(timeline, terms, together, start, flows, progress, workers) if together else [])
     found: list[Outcome] = []
     for plan, calendar in zip(plans, own, strict=True):
         if calendar is None:
             found.append(next(shared))
             continue
-        (alone,) = _on_one_calendar(calendar[0], terms, [plan], calendar[1], portion(progress, 1, 1), Workers())
+        (alone,) = _on_one_calendar(calendar[0], terms, [plan], calendar[1], flows, portion(progress, 1, 1), Workers())
         same_period = calendar[0].frequency == timeline.frequency
         found.append(Transferred.of(alone, timeline, start, _yardstick(timeline, terms, start), same_period))
     return found
 
 
 def _on_one_calendar(
-    timeline: Timeline, terms: Terms, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers
+    timeline: Timeline,
+    terms: Terms,
+    plans: Sequence[Plan],
+    start: int,
+    flows: "pd.Series[float] | None",
+    progress: Progress,
+    workers: Workers,
 ) -> list[Outcome]:
-    basis, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, progress, workers)
+    basis, paths = _yardstick(timeline, terms, start), walk(timeline, plans, start, flows, progress, workers)
     return [
         Outcome(plan.name, timeline.dates[start:], start, path, basis, plan.risk, plan.name)
         for plan, path in zip(plans, paths, strict=True)
@@ -166,6 +177,11 @@ def _benchmark(timeline: Timeline, terms: Terms, start: int) -> Outcome | None:
     wealth = np.append(1.0, np.cumprod(1 + np.nan_to_num(basis.benchmark)))
     only = np.arange(timeline.returns.shape[1]) == len(timeline.assets)
     path = Path(wealth, np.broadcast_to(only * 1.0, (len(wealth), len(only))), 0 * wealth, 0 * wealth)
+    if (flows := flows_due(terms.backtest.flows, timeline, start)) is not None:
+        dates = timeline.dates[start:]
+        path = replace(
+            path, account=Account.without_costs(dates, terms.backtest.capital, on_dates(flows, dates), wealth)
+        )
     column = str(timeline.market.benchmark)
     name, title = (free_name(text, terms.backtest.names) for text in (column, timeline.market.title_of(column)))
     return Outcome(name, timeline.dates[start:], start, path, basis, terms.risk.build(), title)
@@ -214,6 +230,12 @@ def _unread(terms: Terms, plans: Sequence[Plan]) -> list[str]:
             f"of {listing(idle)}."
         ] * bool(idle)
     return texts
+
+
+def _ran_out(everyone: Sequence[Outcome]) -> list[str]:
+    days = sorted((day, one.name) for one in everyone if one.account and (day := one.account.ran_out_on))
+    told = listing((f"{name} on {day:%Y-%m-%d}" for day, name in days), most=MOST_STRATEGIES + 2)
+    return [f"The money ran out, so not every withdrawal was paid: for {told}."] if days else []
 
 
 def _troubles(strategies: Sequence[Outcome]) -> list[str]:

@@ -13,6 +13,7 @@ from ..core.phrases import counted
 from ..estimates.sample import single_periods
 from ..problem import RiskMeasure
 from ..problem.leads import LEAST_PERIODS
+from .account import Account
 from .fits import Fit
 from .performance import PerformanceBasis, drawdowns, returns_of
 from .simulator import Path
@@ -48,6 +49,11 @@ class Outcome:
     @cached_property
     def returns(self) -> Floats:
         return returns_of(self.path.wealth)
+
+    @property
+    def account(self) -> Account | None:
+        """Its money, where there are contributions or withdrawals."""
+        return self.path.account
 
     @property
     def ruined(self) -> bool:
@@ -119,6 +125,7 @@ class Outcome:
         path, texts = self.path, []
         if path.ruined_at is not None:
             texts.append(f"It lost everything on {self.dates[path.ruined_at]:%Y-%m-%d}, and its wealth stops at zero.")
+        texts += self.account.warnings() if self.account else []
         if failures := self.failures:
             kept = "it stayed in cash" if len(failures) == len(path.fits) else "the holdings were kept"
             texts.append(
@@ -149,11 +156,18 @@ class Outcome:
             "turnover": self.path.turnover,
             "costs": self.path.costs,
             "ruined_on": None if ruin is None else f"{self.dates[ruin]:%Y-%m-%d}",
+            "account": self._account_json(),
             "failed_fits": len(self.failures),
             "promised": promised and vars(promised),
             "realised": realised and vars(realised),
             "fits": [self._fit_json(fit) for fit in self.path.fits],
         }
+
+    def _account_json(self) -> dict[str, Any] | None:
+        if self.account is None or self.path.account is None:
+            return None
+        dated = {"balance": self.path.account.balance, "flows": self.path.account.flows}
+        return self.account.to_json() | {"time_weighted_return": self.measures["annual_return"]} | dated
 
     def _fit_json(self, fit: Fit) -> dict[str, Any]:
         return {

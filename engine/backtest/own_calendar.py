@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..market.frequency import LONGEST_STEP
+from .account import Account
 from .outcome import Outcome, ReturnAndRisk
 from .performance import TAILS, PerformanceBasis
 from .plan import Plan
@@ -50,8 +51,13 @@ class Transferred(Outcome):
         fits = [replace(fit, row=start + int(shown_on[fit.row - own.start])) for fit in path.fits]
         if not same_period:
             fits = [replace(fit, mean=np.nan, volatility=np.nan, risk=np.nan) for fit in fits]
-        moved = Path(path.wealth[latest], path.weights[latest], turnover, costs, tuple(fits), path.capped)
+        account = path.account and path.account.shown_on(dates)
+        moved = Path(path.wealth[latest], path.weights[latest], turnover, costs, tuple(fits), path.capped, account)
         return cls(own.name, dates, start, moved, basis, own.risk, own.title, own, same_period)
+
+    @property
+    def account(self) -> Account | None:
+        return self.own.account
 
     @cached_property
     def measures(self) -> dict[str, float]:

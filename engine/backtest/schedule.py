@@ -68,15 +68,22 @@ def first_full(lookback: int | str, dates: pd.DatetimeIndex) -> int:
     return int(dates.searchsorted(_months_later(dates.to_numpy()[0], _months(lookback))))
 
 
+def suited_timing(frequency: Frequency, years: float) -> tuple[str, str]:
+    """A lookback and a refit for so many years of such data: enough returns to learn from, and most left to test on."""
+    wanted = {"monthly": 5, "quarterly": 10, "yearly": 20}.get(frequency, 3)
+    lookback = max((each for each in (5, 10, 20) if each <= min(wanted, years / 3)), default=3)
+    return f"{lookback}y", "yearly" if frequency == "yearly" or lookback > 3 else "quarterly"
+
+
 def lookback_title(lookback: int | str) -> str:
     if isinstance(lookback, int):
         return counted(lookback, "period")
     return "All history" if lookback == "all" else counted(int(lookback[:-1]), "year" if "y" in lookback else "month")
 
 
-def schedule_title(schedule: int | str) -> str:
+def schedule_title(schedule: int | str, period: str = "period") -> str:
     if isinstance(schedule, int):
-        return f"Every {counted(schedule, 'period')}"
+        return f"Every {counted(schedule, period)}"
     return {"refit": "At each refit", "band": "On a band"}.get(schedule, schedule.replace("_", " ").capitalize())
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..allocation import RULES, RuleSettings
+from ..core.flows import MOST_FLOWS, Flow
 from ..core.phrases import suggestion
 from ..core.settings import Count, Number, Settings, one_of
 from ..estimates import EstimateSettings
@@ -81,6 +82,16 @@ class SensitivitySettings(Settings):
     )
 
 
+def usual_sensitivity(frequency: Frequency) -> SensitivitySettings:
+    """The map to draw where a study asks for none. Coarse data need longer lookbacks."""
+    grids: dict[Frequency, dict[str, Any]] = {
+        "monthly": {"lookbacks": ("1y", "2y", "3y", "5y"), "schedules": ("never", "yearly", "quarterly")},
+        "quarterly": {"lookbacks": ("3y", "5y", "10y"), "schedules": ("never", "yearly", "quarterly")},
+        "yearly": {"lookbacks": ("5y", "10y", "20y"), "schedules": ("never", 10, 5, "yearly")},
+    }
+    return SensitivitySettings.parse(grids.get(frequency, {}))
+
+
 STARTERS = (
     Strategy(name="1/N", method="equal_weight"),
     Strategy(method="risk_parity"),
@@ -108,9 +119,12 @@ class BacktestSettings(Settings):
     cost: Number = Field(0.0, ge=0, le=0.5, description="What trading costs, as a share of the value traded.")
     fixed_cost: Number = Field(0.0, ge=0, le=1e12, description="The money paid each time that one asset is traded.")
     capital: Number = Field(10_000, gt=0, le=1e15, description="The money at the start, which fixed costs come out of.")
+    flows: tuple[Flow, ...] = Field(
+        (), max_length=MOST_FLOWS, description="Contributions and withdrawals, by the years from the first trade."
+    )
     annual_short_fee: Number = Field(0.0, ge=0, le=10, description="The yearly fee on the value of what is sold short.")
     max_turnover: Cap | None = Field(
-        None, description="The most that one day's purchases and sales may add up to, as a share of the wealth."
+        None, description="The most that the purchases and sales of one date may add up to, as a share of the wealth."
     )
     cost_aware: Flag = Field(
         False, description="Optimisers trade only where the gain until the next refit pays for it."

@@ -9,6 +9,7 @@ from ..allocation.costs import DUST, Costs, Friction
 from ..core.arrays import Bools, Floats
 from ..estimates.sample import single_periods
 from ..market.frequency import PERIODS_PER_YEAR
+from .account import Account
 from .fits import Fit
 from .plan import Plan
 from .schedule import CALENDAR, due
@@ -24,15 +25,17 @@ class Path:
     """A row for each date from the first trade, after that day's trades. Money is in units of the starting sum."""
 
     wealth: Floats
-    """The first is 1, so the cost of the first purchase falls in the first period."""
+    """Time-weighted: of one unit. The first is 1, so the cost of the first purchase falls in the first period."""
     weights: Floats
     """Of the assets and then the benchmark; the rest is cash."""
     turnover: Floats
-    """Purchases plus sales, over the wealth before them. The first purchase does not count."""
+    """Purchases plus sales, over the wealth before them. The first purchase does not count, nor do flows."""
     costs: Floats
     fits: tuple[Fit, ...] = ()
     capped: int = 0
     """How many trades the turnover cap stopped short of their target."""
+    account: Account | None = None
+    """Only with contributions or withdrawals."""
 
     @property
     def ruined_at(self) -> int | None:
@@ -44,14 +47,18 @@ def refit_rows(timeline: Timeline, plan: Plan, start: int) -> list[int]:
 
 
 def simulate(timeline: Timeline, plan: Plan, start: int, fitting: Fitting) -> Path:
-    return _Walk(timeline, plan, start, fitting).run()
+    return Walk(timeline, plan, start, fitting).run()
 
 
-class _Walk:
+class Walk:
+    """Positions, cash and wealth are those of one unit. Only flows change how many units there are."""
+
     def __init__(self, timeline: Timeline, plan: Plan, start: int, fitting: Fitting) -> None:
         self.timeline, self.plan, self.start, self.fitting = timeline, plan, start, fitting
         self.yearly = timeline.yearly_from(start)
-        self.given, self.costs = plan.terms.backtest, plan.costs(self.yearly)
+        self.given, self.quoted = plan.terms.backtest, plan.costs(self.yearly)
+        # Fees are quoted in the money of their day. This is its worth in that of the first trade.
+        self.purchasing_power = np.cumprod(timeline.deflators) / np.prod(timeline.deflators[: start + 1])
         self.lengths = timeline.years(start) * self.yearly  # Of each period, in average ones.
         count, columns = len(timeline.dates) - start, timeline.returns.shape[1]
         self.path = Path(np.zeros(count), np.zeros((count, columns)), np.zeros(count), np.zeros(count))
@@ -60,6 +67,8 @@ class _Walk:
         self.traded_at: int | None = None
         self.fits: list[Fit] = []
         self.capped = 0
+        self.units = 1.0
+        self.payment_rows: set[int] = set()
 
     def run(self) -> Path:
         timeline, start, end = self.timeline, self.start, len(self.timeline.dates) - 1
@@ -70,8 +79,8 @@ class _Walk:
         lent, borrowed = self._rates()
         delistings = set((timeline.last + 1).tolist())
         # A band is watched on every date, and a fee on short positions may turn cash into a loan on any.
-        watchful = self.given.rebalance == "band" or self.costs.short_fee
-        eventful = {*refits, *delistings, *np.flatnonzero(scheduled).tolist(), end}
+        watchful = self.given.rebalance == "band" or self.quoted.short_fee
+        eventful = {*refits, *delistings, *np.flatnonzero(scheduled).tolist(), *self.payment_rows, end}
         before = start
         for row in (row for row in range(start, end + 1) if watchful or row in eventful):
             interest = lent if self.cash >= 0 else borrowed
@@ -82,14 +91,24 @@ class _Walk:
             before = row
             if row in delistings and self.wealth > 0:
                 self._sell(row, timeline.last < row)
-            if row < end and self.wealth > 0 and self._decides_to_trade(row, row in refits, scheduled[row]):
-                self._trade(row)
+            if row < end and self.wealth > 0:
+                self._act(row, self._decides_to_trade(row, row in refits, scheduled[row]))
             if self.wealth <= 0:
                 break
             self.path.wealth[row - start] = self.wealth
             self.path.weights[row - start] = self.positions / self.wealth
         self.path.wealth[0] = 1.0
         return replace(self.path, fits=tuple(self.fits), capped=self.capped)
+
+    def _act(self, row: int, rebalances: bool) -> None:
+        if rebalances:
+            self._trade(row)
+
+    def _costs(self, row: int) -> Costs:
+        """For one unit. While the account is empty, they are as if there had been no flows."""
+        if not self.quoted.fixed:
+            return self.quoted
+        return replace(self.quoted, fixed=self.quoted.fixed * self.purchasing_power[row] / (self.units or 1.0))
 
     def _rates(self) -> tuple[Floats, Floats]:
         estimates = self.plan.terms.estimates
@@ -110,8 +129,9 @@ class _Walk:
         self.wealth = float(wealth[-1]) if len(alive) == len(wealth) else 0.0
 
     def _grow(self, row: int, interest: float) -> None:
-        if fee := self.costs.of_holding(self.positions) * self.lengths[row]:
-            self.path.costs[row - self.start] += fee
+        if fee := self.quoted.of_holding(self.positions) * self.lengths[row]:
+            fee *= self.timeline.deflators[row]
+            self.path.costs[row - self.start] += fee * self.units
         self.cash += self.cash * interest - fee
         self.positions += self.positions * self.timeline.returns[row]
         wealth = self.cash + float(self.positions.sum())
@@ -121,7 +141,7 @@ class _Walk:
     def _sell(self, row: int, delisted: Bools) -> None:
         """At their last price. That it was the last shows only on the next date, so the sale is booked then."""
         sold = self.positions[delisted]
-        paid = float(self.costs.of_trades(sold, self.wealth).sum())
+        paid = float(self._costs(row).of_trades(sold, self.wealth).sum())
         self._book(row, float(np.abs(sold).sum()), paid)
         self.cash += float(sold.sum()) - paid
         self.wealth -= paid
@@ -151,7 +171,8 @@ class _Walk:
         held = self._seen(row) if self.plan.sequential else None
         if held is None or not held.any():
             return None
-        costs = replace(self.costs, fixed=self.costs.fixed / self.wealth) if self.plan.counts_costs else Costs()
+        costs = self._costs(row) if self.plan.counts_costs else Costs()
+        costs = replace(costs, fixed=costs.fixed / self.wealth)
         cap = self.given.max_turnover if self.plan.solves_within_cap else None
         return Friction(held, costs, self._horizon(), cap or np.inf)
 
@@ -187,9 +208,11 @@ class _Walk:
         room, wanted = max(1 - held[halted].sum(), 0.0), 1 - target[halted].sum()
         return np.where(halted, held, target * (room / wanted if room < wanted else 1.0))
 
-    def _trade(self, row: int) -> None:
-        held = self.positions / self.wealth
-        target, locked = self._tradable_target(row, held), np.where(self.timeline.halted[row], self.positions, 0.0)
+    def _trade(self, row: int, rebalances: bool = True, owned: Floats | None = None) -> None:
+        """After a flow, the positions are those that it calls for, and the costs are of the trades from `owned`."""
+        held, costs = self.positions / self.wealth, self._costs(row)
+        target = self._tradable_target(row, held) if rebalances else held
+        locked = np.where(self.timeline.halted[row], self.positions, 0.0)
         # Only the wealth outside the halted assets is traded, and pays the costs.
         positions, free = self.positions - locked, self.wealth - float(locked.sum())
         if free <= DUST * self.wealth:
@@ -201,17 +224,20 @@ class _Walk:
         # Costs shrink the wealth, and so the trades, a little: the share that meets the cap takes a few passes.
         for _ in range(8):
             weights = target if share == 1 else held + share * (target - held)
-            after = self.costs.wealth_after(positions, free, weights)
+            after = costs.wealth_after(positions, free, weights)
             traded = float(np.abs(weights * after - positions).sum())
-            if after <= 0 or traded <= cap * self.wealth * (1 + 1e-10):
+            if after <= 0 or not rebalances or traded <= cap * self.wealth * (1 + 1e-10):
                 break
             share *= cap * self.wealth / traded
         self.capped += share < 0.99
-        self._book(row, traded, free - after)
-        self.positions, self.wealth, self.traded_at = weights * after + locked, after + float(locked.sum()), row
+        if owned is not None:
+            after = costs.wealth_after(owned - locked, free, weights)
+        self._book(row, traded * rebalances, free - after)
+        self.positions, self.wealth = weights * after + locked, after + float(locked.sum())
+        self.traded_at = row if rebalances else self.traded_at
         self.cash = self.wealth - float(self.positions.sum())
 
     def _book(self, row: int, traded: float, paid: float) -> None:
-        self.path.costs[row - self.start] += paid
+        self.path.costs[row - self.start] += paid * self.units
         if self.traded_at is not None:
             self.path.turnover[row - self.start] += traded / self.wealth

@@ -12,6 +12,7 @@ from ..core.progress import Progress, portion, silent
 from ..market.history import LEAST_RETURNS
 from ..parallel.workers import Workers
 from .fits import Fit, Fitter
+from .flow_simulator import WalkWithFlows
 from .plan import Plan
 from .schedule import first_full, lookback_title
 from .simulator import Path, refit_rows, simulate
@@ -61,7 +62,15 @@ def _first_windows(timeline: Timeline, plans: Sequence[Plan]) -> dict[int | str,
     }
 
 
-def walk(timeline: Timeline, plans: Sequence[Plan], start: int, progress: Progress, workers: Workers) -> list[Path]:
+def walk(
+    timeline: Timeline,
+    plans: Sequence[Plan],
+    start: int,
+    flows: "pd.Series[float] | None",
+    progress: Progress,
+    workers: Workers,
+) -> list[Path]:
+    """`flows` are the sums of money that fall due, by date."""
     fitters = [Fitter(timeline, plan, start) for plan in plans]
     for fitter in fitters:
         try:
@@ -84,7 +93,8 @@ def walk(timeline: Timeline, plans: Sequence[Plan], start: int, progress: Progre
     for fitter, effort in zip(fitters, efforts, strict=True):
         pulse = _Pulse(portion(progress, done / total, (done := done + effort) / total))
         pulse(0, "Simulating the trades")
-        paths.append(simulate(timeline, fitter.plan, start, partial(_answer, fitter, ready, pulse)))
+        course = timeline, fitter.plan, start, partial(_answer, fitter, ready, pulse)
+        paths.append(simulate(*course) if flows is None else WalkWithFlows(*course, flows).run())
         _require_some_fit(fitter.plan, paths[-1])
     return paths
 

@@ -1,10 +1,11 @@
 """The charts and tables of a backtest."""
 
 from ..catalogue import Catalogue, Entry
-from . import charts, factors, latest, overfitting, sensitivity, tables
+from . import charts, factors, flows, latest, overfitting, periods, sensitivity, tables
 
 CATALOGUE = Catalogue(
     plots={
+        "balance": Entry(flows.balance_chart, flows.lacks_flows),
         "growth": Entry(charts.growth),
         "sharpe_differences": Entry(charts.sharpe_differences, tables.lacks_tests),
         "overfitting": Entry(overfitting.logits, lambda result: result.backtest.overfitting.lacking),
@@ -12,6 +13,8 @@ CATALOGUE = Catalogue(
         "rolling_volatility": Entry(charts.rolling_volatility),
         "rolling_sharpe": Entry(charts.rolling_sharpe),
         "yearly_returns": Entry(charts.yearly_returns),
+        "rolling_returns": Entry(periods.rolling_chart, periods.lacks_a_year),
+        "monthly_returns": Entry(periods.monthly_map, periods.lacks_months),
         "weights": Entry(charts.weights),
         "turnover": Entry(charts.turnover),
         "costs": Entry(charts.costs),
@@ -23,9 +26,14 @@ CATALOGUE = Catalogue(
     tables={
         "performance": Entry(tables.performance),
         "wealth": Entry(tables.wealth),
+        "flows": Entry(flows.summary, flows.lacks_flows),
+        "balance": Entry(flows.balance_table, flows.lacks_flows),
         "ranking": Entry(tables.ranking, tables.lacks_measures),
         "significance": Entry(tables.significance),
         "yearly_returns": Entry(tables.yearly_returns),
+        "rolling_returns": Entry(periods.rolling_table, periods.lacks_a_year),
+        "monthly_returns": Entry(periods.monthly_table, periods.lacks_months),
+        "drawdowns": Entry(periods.drawdown_table),
         "weights": Entry(tables.weights),
         "expected_vs_realised": Entry(tables.expected_vs_realised, tables.lacks_estimates),
         "latest_weights": Entry(latest.weights),

@@ -38,7 +38,7 @@ from .tables import sharpe_tests, year_labels
 
 _COLOURS = tuple(dict.fromkeys([EQUAL_WEIGHT, *SERIES]))
 """Presets start with equal weight, which then has the colour that it has on the other pages."""
-_MAIN_HEIGHT = 410
+MAIN_HEIGHT = 410
 _MOST_ROWS = 600
 """Of the weights through time. More would slow the browser, and show nothing more."""
 
@@ -50,7 +50,7 @@ def _coloured(backtest: Backtest) -> list[tuple[Outcome, str]]:
     ]
 
 
-def _lines(backtest: Backtest, values: Mapping[Outcome, Floats], hover: str, width: float = 1.8) -> list[Trace]:
+def lines(backtest: Backtest, values: Mapping[Outcome, Floats], hover: str, width: float = 1.8) -> list[Trace]:
     """Each outcome's values, which start on the first date."""
     x = days(backtest.dates)
     return [
@@ -66,16 +66,20 @@ def _lines(backtest: Backtest, values: Mapping[Outcome, Floats], hover: str, wid
     ]
 
 
-def _through_time(traces: Sequence[Trace], y: dict[str, Any], title: str | None, **layout: Any) -> Figure:
+def through_time(traces: Sequence[Trace], y: dict[str, Any], title: str | None, **layout: Any) -> Figure:
     return figure(traces, axis(type="date", hoverformat="%Y-%m-%d"), y, title=title, hovermode="x unified", **layout)
+
+
+def money_format(typical: float) -> str:
+    return ",.0f" if typical >= 1000 else ",.2f"
 
 
 def growth(result: BacktestResult, *, log: bool = True) -> Chart:
     """What the initial amount grew to. Fits without a solution are crosses, and ruin rules out a log scale."""
     backtest, capital = result.backtest, result.study.backtest.capital
     log = bool(log) and not any(outcome.ruined for outcome in backtest.strategies)
-    money = ",.0f" if capital >= 1000 else ",.2f"
-    traces = _lines(backtest, {outcome: capital * outcome.path.wealth for outcome in backtest.outcomes}, money, 2)
+    money = money_format(capital)
+    traces = lines(backtest, {outcome: capital * outcome.path.wealth for outcome in backtest.outcomes}, money, 2)
     failed = [(outcome, fit.row - outcome.start) for outcome in backtest.strategies for fit in outcome.failures]
     if failed:
         x, y = days(backtest.dates)[[row for _, row in failed]], [capital * one.path.wealth[row] for one, row in failed]
@@ -83,15 +87,18 @@ def growth(result: BacktestResult, *, log: bool = True) -> Chart:
         traces.append(dots(x, y, "No solution: holdings kept", None, hoverinfo="name", marker=cross))
     wealth = np.concatenate([outcome.path.wealth for outcome in backtest.outcomes])
     scale = log_scale(wealth.max() / wealth[wealth > 0].min()) if log else {}
-    title = f"What {capital:,.15g} grew to" + " (log scale)" * log
-    return Chart("Growth", _through_time(traces, axis(title, ",.6~r", **scale), None, height=_MAIN_HEIGHT))
+    flows = bool(result.study.backtest.flows)
+    title = (
+        f"Time-weighted growth of {capital:,.15g}" if flows else f"What {capital:,.15g} grew to"
+    ) + " (log scale)" * log
+    return Chart("Growth", through_time(traces, axis(title, ",.6~r", **scale), None, height=MAIN_HEIGHT))
 
 
 def drawdowns(result: BacktestResult) -> Chart:
     """The fall from the highest wealth so far."""
-    traces = _lines(result.backtest, {outcome: -outcome.drawdowns for outcome in result.backtest.outcomes}, ".1%", 1.3)
+    traces = lines(result.backtest, {outcome: -outcome.drawdowns for outcome in result.backtest.outcomes}, ".1%", 1.3)
     title = "Drawdown: the fall from the highest wealth so far"
-    return Chart("Drawdowns", _through_time(traces, axis(None, "%"), title))
+    return Chart("Drawdowns", through_time(traces, axis(None, "%"), title))
 
 
 def _rolling(backtest: Backtest, column: str, title: str, hover: str, y: dict[str, Any]) -> Figure:
@@ -100,7 +107,7 @@ def _rolling(backtest: Backtest, column: str, title: str, hover: str, y: dict[st
     periods = max(min(max(year, 12), (len(backtest.dates) - 1) // 3), 2)
     span = "year" if periods == year else counted(periods, period_name(backtest.periods_per_year))
     values = {outcome: np.append(np.nan, outcome.rolling(periods)[column]) for outcome in backtest.outcomes}
-    return _through_time(_lines(backtest, values, hover, 1.3), y, f"{title} over the last {span}")
+    return through_time(lines(backtest, values, hover, 1.3), y, f"{title} over the last {span}")
 
 
 def rolling_volatility(result: BacktestResult) -> Chart:
@@ -122,7 +129,8 @@ def _yearly_bars(backtest: Backtest, column: str, title: str) -> Figure:
             values = outcome.by_year()[column]
             bars = {"type": "bar", "x": year_labels(backtest, values.index), "y": values.to_numpy()}
             traces.append(bars | {"name": chart_text(outcome.title), "marker": {"color": colour}})
-    return figure(traces, axis(type="category"), axis(None, "%"), title=title, hovermode="x unified")
+    x = axis(type="category") | ({"dtick": 5} if len(backtest.yearly_returns) > 25 else {})
+    return figure(traces, x, axis(None, "%"), title=title, hovermode="x unified")
 
 
 def yearly_returns(result: BacktestResult) -> Chart:
@@ -139,8 +147,8 @@ def costs(result: BacktestResult) -> Chart:
     """The money paid for trading up to each date."""
     backtest, capital = result.backtest, result.study.backtest.capital
     paid = {outcome: capital * outcome.path.costs.cumsum() for outcome in backtest.outcomes}
-    traces = _lines(backtest, paid, ",.2f")[: len(backtest.strategies)]
-    return Chart("Costs", _through_time(traces, axis(None, ",.6~r", rangemode="nonnegative"), "Costs paid so far"))
+    traces = lines(backtest, paid, ",.2f")[: len(backtest.strategies)]
+    return Chart("Costs", through_time(traces, axis(None, ",.6~r", rangemode="nonnegative"), "Costs paid so far"))
 
 
 def weights(result: BacktestResult, *, strategy: str | None = None) -> Chart:

@@ -5,9 +5,9 @@ import numpy as np
 from ...backtest.performance import MEASURES
 from ...backtest.schedule import lookback_title, schedule_title
 from ...backtest.sensitivity import Sensitivity
-from ...backtest.settings import SensitivitySettings
+from ...backtest.settings import usual_sensitivity
 from ...core.progress import silent
-from ...market.frequency import PERIODS_PER_YEAR
+from ...market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR
 from ...study.kinds.backtest import BacktestResult, run_map
 from ..catalogue import Chart, known
 from ..style import axis, figure
@@ -35,9 +35,10 @@ def heat_map(
     cells = [cell for cell in mapped.cells if (cell.frequency or own) == frequency]
     lookbacks, schedules = (list(dict.fromkeys(getattr(c, key) for c in cells)) for key in ("lookback", "schedule"))
     values = np.array([cell.measures[measure] for cell in cells]).reshape(len(lookbacks), len(schedules))
+    period = "period" if frequency == "daily" else {str(key): name for key, name in PERIOD_NAMES.items()}[frequency]
     heat = {
         "type": "heatmap",
-        "x": [schedule_title(schedule) for schedule in schedules],
+        "x": [schedule_title(schedule, period) for schedule in schedules],
         "y": [lookback_title(lookback) for lookback in lookbacks],
         "z": values,
         "text": [[measure_text(measure, value) for value in row] for row in values.tolist()],
@@ -59,7 +60,7 @@ def heat_map(
 
 def _mapped(result: BacktestResult, strategy: str | None, frequency: str | None) -> Sensitivity:
     given = result.study.backtest
-    asked = given.sensitivity or SensitivitySettings()
+    asked = given.sensitivity or usual_sensitivity(result.backtest.frequency)
     if strategy is not None:
         asked = asked.changed(strategy=name_of(result, strategy, list(given.names), "strategy to vary"))
     if frequency is not None and frequency not in asked.frequencies:

@@ -20,3 +20,10 @@ def outcome_of(result: BacktestResult, strategy: str | None) -> Outcome:
     """Unset, the last."""
     named = {outcome.name: outcome for outcome in result.backtest.strategies}
     return result.backtest.strategies[-1] if strategy is None else named[name_of(result, strategy, list(named))]
+
+
+def outcome_or_benchmark(result: BacktestResult, strategy: str | None) -> Outcome:
+    index, names = result.backtest.benchmark, [outcome.name for outcome in result.backtest.strategies]
+    if index and strategy not in names and strategy in ("benchmark", index.name, index.title):
+        return index
+    return outcome_of(result, strategy)

@@ -42,7 +42,7 @@ def performance(result: BacktestResult) -> Table:
 
 
 def wealth(result: BacktestResult) -> Table:
-    """What 1 had grown to on each date."""
+    """What 1 had grown to on each date, time-weighted."""
     paths = {outcome.title: outcome.path.wealth for outcome in result.backtest.outcomes}
     return Table("Wealth", pd.DataFrame(paths, result.backtest.dates).reset_index(names="Date", allow_duplicates=True))
 

@@ -148,4 +148,6 @@ def _seconds(study: Study, source: Source, plans: Sequence[Plan]) -> float:
         fit *= max(plan.rule.resamples * rule.uses_history, 1)
         trading = 5e-5 if terms.backtest.rebalance in ("every_period", "band") else 1.2e-5
         seconds += fit * len(refit_rows(timeline, plan, start)) + trading * (end - start)
+        if terms.backtest.flows:
+            seconds += 1.7e-4 * (end - start) * min(12 / timeline.periods_per_year, 1)
     return seconds
