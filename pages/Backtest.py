@@ -21,7 +21,7 @@ TABS = {
     "Trades": analyses.orders,
 }
 
-with shell.page("Backtest", {"backtest.cost": 0.001}):
+with shell.page("Backtest", {"backtest.cost": 0.001}, settings.suited):
     settings.draw()
     result = work.run(analyses.backtest_study(), BacktestResult)
     overview.draw(result)

@@ -11,8 +11,8 @@ from engine.backtest.latest import latest_weights
 from engine.backtest.performance import MEASURES
 from engine.backtest.schedule import lookback_title, schedule_title
 from engine.backtest.sensitivity import Sensitivity, varied
-from engine.backtest.settings import SensitivitySettings
-from engine.market.frequency import PERIODS_PER_YEAR
+from engine.backtest.settings import SensitivitySettings, usual_sensitivity
+from engine.market.frequency import PERIOD_NAMES, PERIODS_PER_YEAR
 from engine.plots.backtest import latest
 from engine.plots.backtest.sensitivity import heat_map, measure_text
 from engine.study import Study
@@ -23,7 +23,7 @@ from ..running import work
 from ..widgets import controls, show, trading
 from . import strategies
 from .overview import pick
-from .settings import LOOKBACKS, REFIT_TITLES
+from .settings import REFIT_TITLES, lookbacks, schedules
 
 
 def backtest_study() -> Study:
@@ -35,7 +35,7 @@ def backtest_study() -> Study:
 
 def sensitivity(result: BacktestResult) -> None:
     measure, study = _choices(result.backtest), strategies.titled_study()
-    asked = study.backtest.sensitivity or SensitivitySettings()
+    asked = study.backtest.sensitivity or usual_sensitivity(result.backtest.frequency)
     job = partial(run_map, study, result.source, asked, result.backtest.dates[0].date())
     key = ("sensitivity", work.key_of(result.study), repr(asked))
     mapped = work.compute(key, job, map_seconds(study, result.source, asked), "Draw the map")
@@ -48,31 +48,34 @@ def sensitivity(result: BacktestResult) -> None:
 def _choices(backtest: Backtest) -> str:
     """Draws the map's controls, and gives the measure to show."""
     study, titles = state.study(), strategies.titles()
-    asked = study.backtest.sensitivity or SensitivitySettings()
-    coarser = [name for name, count in PERIODS_PER_YEAR.items() if 12 <= count <= PERIODS_PER_YEAR[backtest.frequency]]
+    usual, own = usual_sensitivity(backtest.frequency), PERIODS_PER_YEAR[backtest.frequency]
+    asked = study.backtest.sensitivity or usual
+    coarser = [name for name, count in PERIODS_PER_YEAR.items() if min(own, 12) <= count <= own]
+    period = "period" if backtest.frequency == "daily" else PERIOD_NAMES[backtest.frequency]
     measures = list(dict.fromkeys(["sharpe", *MEASURES]))
     first, second, third = st.columns([1, 1, 2])
-    edit = _bound(asked, "strategy", varied(terms_of(study), asked).name)
+    edit = _bound(asked, usual, "strategy", varied(terms_of(study), asked).name)
     first.selectbox("Strategy to vary", list(titles), format_func=titles.__getitem__, **edit)
     measure = second.selectbox(
         "Measure", measures, 0, lambda name: MEASURES[name].title, key="backtest/mapped", persist_state="session"
     )
     lists: list[tuple[str, Iterable[Any], Callable[[Any], str]]] = [
         ("frequencies", coarser, str.capitalize),
-        ("lookbacks", LOOKBACKS, lookback_title),
-        ("schedules", REFIT_TITLES, schedule_title),
+        ("lookbacks", lookbacks(backtest.frequency), lookback_title),
+        ("schedules", schedules(REFIT_TITLES, backtest.frequency), partial(schedule_title, period=period)),
     ]
-    for column, (key, usual, title) in zip([third, *st.columns(2)], lists, strict=True):
+    for column, (key, offered, title) in zip([third, *st.columns(2)], lists, strict=True):
         chosen = list(getattr(asked, key))
-        options, edit = list(dict.fromkeys([*usual, *chosen])), _bound(asked, key, chosen)
+        options, edit = list(dict.fromkeys([*offered, *chosen])), _bound(asked, usual, key, chosen)
         column.multiselect(key.capitalize(), options, format_func=title, placeholder="As in the backtest", **edit)
     return measure
 
 
-def _bound(asked: SensitivitySettings, key: str, shown: Any) -> dict[str, Any]:
+def _bound(asked: SensitivitySettings, usual: SensitivitySettings, key: str, shown: Any) -> dict[str, Any]:
     def store(value: Any) -> None:
         others = {name: kept for name, kept in asked.plain().items() if name != key}
-        state.put("backtest.sensitivity", others | ({key: value} if value else {}))
+        emptied = {name: kept for name, kept in usual.plain().items() if name == key}
+        state.put("backtest.sensitivity", others | ({key: value} if value else emptied))
 
     return controls.bound(f"sensitivity/{key}", shown, store) | {
         "help": SensitivitySettings.model_fields[key].description

@@ -6,14 +6,23 @@ from engine.backtest.outcome import Outcome
 from engine.core.phrases import counted
 from engine.market.frequency import LONGEST_STEP
 from engine.plots.backtest import charts, tables
+from engine.plots.backtest.periods import lacks_months
 from engine.plots.text import number, per_cent
 from engine.study.kinds.backtest import BacktestResult, first_priced
 
 from ..frame import state
 from ..widgets import controls, price_only, show
+from . import flows, periods
 
 
 def draw(result: BacktestResult) -> None:
+    if result.study.backtest.flows:
+        flows.draw(result)
+    else:
+        growth(result)
+
+
+def growth(result: BacktestResult) -> None:
     backtest, capital = result.backtest, result.study.backtest.capital
     show.part(charts.growth(result, log=state.view("log scale", True)))
     best = max(backtest.strategies, key=lambda outcome: outcome.path.wealth[-1])
@@ -21,8 +30,9 @@ def draw(result: BacktestResult) -> None:
     final = number(capital * best.path.wealth[-1], 0 if capital >= 1000 else 2)
     index = backtest.benchmark
     against = f", against {per_cent(index.measures['annual_return'])} for {index.title}" if index else ""
+    flowing = "Time-weighted, from" if result.study.backtest.flows else "From"
     show.sentence(
-        f"From {backtest.dates[0]:%Y-%m-%d} to {backtest.dates[-1]:%Y-%m-%d}, {best.name} {grew} {final}: "
+        f"{flowing} {backtest.dates[0]:%Y-%m-%d} to {backtest.dates[-1]:%Y-%m-%d}, {best.name} {grew} {final}: "
         f"a CAGR of {per_cent(best.measures['annual_return'])} {'after' if best.path.costs.any() else 'without'} "
         f"costs{against}. {backtest.significance.comparison}"
     )
@@ -55,10 +65,11 @@ def caveats(result: BacktestResult) -> None:
         show.note(" ".join([*market.notes[:1], market.credit]))
 
 
-def pick(result: BacktestResult, key: str) -> Outcome:
-    """A menu of the strategies. The choice is shared by the tabs."""
-    named = {outcome.name: outcome for outcome in result.backtest.strategies}
-    edit = controls.viewed("strategy", list(named)[-1], named, key)
+def pick(result: BacktestResult, key: str, *, benchmark: bool = False) -> Outcome:
+    """A menu of the strategies, and perhaps the benchmark. The choice is shared by the tabs."""
+    backtest = result.backtest
+    named = {outcome.name: outcome for outcome in (backtest.outcomes if benchmark else backtest.strategies)}
+    edit = controls.viewed("strategy", backtest.strategies[-1].name, named, key)
     return named[st.selectbox("Strategy", list(named), width=260, **edit)]
 
 
@@ -67,6 +78,7 @@ def risk(result: BacktestResult) -> None:
     falls = sorted(result.backtest.strategies, key=lambda outcome: outcome.measures["max_drawdown"])
     told = [f"{per_cent(one.measures['max_drawdown'])} for {one.name}" for one in dict.fromkeys([falls[0], falls[-1]])]
     show.sentence(f"The max drawdown {'was' if len(told) == 1 else 'ranged from'} {' to '.join(told)}.")
+    periods.drawdowns(result, pick(result, "drawdowns", benchmark=True))
     show.side_by_side(charts.rolling_volatility(result), charts.rolling_sharpe(result))
 
 
@@ -75,6 +87,11 @@ def years(result: BacktestResult) -> None:
     leader, wins = result.backtest.yearly_leader
     show.sentence(f"{leader} led in {wins} of {counted(len(result.backtest.yearly_returns), 'year')}.")
     show.part(tables.yearly_returns(result))
+    periods.rolling(result)
+    if lacking := lacks_months(result):
+        show.note(f"The map of monthly returns needs {lacking}.")
+    else:
+        periods.months(result, pick(result, "months", benchmark=True))
 
 
 def trading(result: BacktestResult) -> None:

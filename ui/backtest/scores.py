@@ -5,17 +5,19 @@ import streamlit as st
 from engine.backtest.performance import MEASURES
 from engine.backtest.ranking import USUAL_MEASURES
 from engine.core.phrases import listing
-from engine.plots.backtest import charts, overfitting, tables
+from engine.plots.backtest import charts, flows, overfitting, tables
 from engine.study.kinds.backtest import BacktestResult
 
 from ..frame import state
 from ..widgets import controls, show
-from . import strategies
+from . import overview, strategies
 
 
 def performance(result: BacktestResult) -> None:
     show.part(tables.performance(result))
-    wealth = tables.wealth(result)
+    if result.study.backtest.flows:
+        overview.growth(result)
+    wealth = flows.balance_table(result) if result.study.backtest.flows else tables.wealth(result)
     show.download(wealth.frame, wealth.title, "Wealth on every date")
 
 

@@ -1,42 +1,88 @@
 """The controls above the Backtest page's chart."""
 
+from collections.abc import Mapping
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from engine.backtest.presets import PRESETS
-from engine.backtest.schedule import REBALANCES, REFITS, lookback_title, schedule_title
+from engine.backtest.schedule import CALENDAR, REBALANCES, REFITS, lookback_title, schedule_title, suited_timing
+from engine.market.frequency import DAYS_A_YEAR, PERIODS_PER_YEAR, Frequency, detect_frequency
 
 from ..frame import state
 from ..sidebar import views
-from ..widgets import controls
+from ..sidebar.loaded import chosen_market
+from ..widgets import controls, flows
 from . import strategies
 
-LOOKBACKS = {each: lookback_title(each) for each in ("3m", "6m", "1y", "18m", "2y", "3y", "5y", "10y", "all")}
+_LOOKBACKS = ("3m", "6m", "1y", "18m", "2y", "3y", "5y", "10y", "20y", "30y", "all")
 REFIT_TITLES = {each: schedule_title(each) for each in REFITS} | {"never": "Never (one split)"}
 REBALANCE_TITLES = {each: schedule_title(each) for each in REBALANCES}
 
 
+def suited() -> dict[str, str]:
+    """The lookback and the refit that the page opens with, on the data that are loaded."""
+    frequency, years = _pace()
+    return dict(zip(("backtest.lookback", "backtest.refit"), suited_timing(frequency, years), strict=True))
+
+
+def _pace() -> tuple[Frequency, float]:
+    """The data's frequency, and how many years they span."""
+    market = chosen_market()
+    if market is None or len(dates := pd.DatetimeIndex(market.prices.dropna(how="all").index)) < 2:
+        return "daily", 0.0
+    return market.frequency or detect_frequency(dates), (dates[-1] - dates[0]).days / DAYS_A_YEAR
+
+
+def lookbacks(frequency: Frequency, chosen: object = None) -> dict[str, str]:
+    """Those with at least three returns, and the chosen one."""
+    shortest = _LOOKBACKS.index({"quarterly": "1y", "yearly": "3y"}.get(frequency, "3m"))
+    return {each: lookback_title(each) for at, each in enumerate(_LOOKBACKS) if at >= shortest or each == chosen}
+
+
+def schedules(titles: Mapping[str, str], frequency: Frequency, chosen: object = None) -> dict[str, str]:
+    """Those that are no finer than the data, and the chosen one."""
+    finer = [name for name, each in CALENDAR.items() if PERIODS_PER_YEAR[each] > PERIODS_PER_YEAR[frequency]]
+    return {name: title for name, title in titles.items() if name not in finer or name == chosen}
+
+
 def draw() -> None:
+    frequency = _pace()[0]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         with st.container(width=235):
             _presets()
         with st.container(width=125):
-            controls.choice("backtest.lookback", "Lookback", LOOKBACKS)
+            controls.choice("backtest.lookback", "Lookback", lookbacks(frequency, state.get("backtest.lookback")))
         with st.container(width=135):
-            controls.choice("backtest.refit", "Refit", REFIT_TITLES)
+            controls.choice("backtest.refit", "Refit", schedules(REFIT_TITLES, frequency, state.get("backtest.refit")))
         with st.container(width=145):
             controls.per_cent("backtest.cost", "Trading cost", step=0.05)
         st.toggle("Edit strategies", key="backtest/editing", persist_state="session")
+        money = controls.popover("Cash flows", "flows")
+        if money.open:
+            with money:
+                _flows()
         box = controls.popover("More", "backtest")
         if box.open:
             with box:
-                _more()
+                _more(frequency)
     if st.session_state["backtest/editing"]:
         with st.container(border=True):
-            strategies.draw(LOOKBACKS, REFIT_TITLES, REBALANCE_TITLES)
+            strategies.draw({each: lookback_title(each) for each in _LOOKBACKS}, REFIT_TITLES, REBALANCE_TITLES)
     if strategies.use_black_litterman():
         views.offer_equal()
+
+
+def _flows() -> None:
+    with st.container(width=180):
+        controls.number("backtest.capital", "Initial amount", step=1000)
+    flows.editor("backtest.flows")
+    st.caption(
+        "Add a row for each contribution or withdrawal. Year 1 begins at the first trade. A year's amount is paid in "
+        "equal parts at the start of each month, or of each period on coarser data.",
+        width=680,
+    )
 
 
 def _presets() -> None:
@@ -53,21 +99,22 @@ def _presets() -> None:
     )
 
 
-def _more() -> None:
+def _more(frequency: Frequency) -> None:
     timing, costs = st.columns(2)
     with timing:
         path = "backtest.start"
         controls.day(path, "First trade", state.get(path), partial(state.put, path), **controls.described(path))
-        banded = controls.choice("backtest.rebalance", "Rebalance", REBALANCE_TITLES) == "band"
+        offered = schedules(REBALANCE_TITLES, frequency, state.get("backtest.rebalance"))
+        banded = controls.choice("backtest.rebalance", "Rebalance", offered) == "band"
         own = any(strategy.get("rebalance") == "band" for strategy in strategies.listed())
         off = None if banded or own else "Nothing is rebalanced on a band."
         controls.per_cent("backtest.band", "Band", off=off)
         controls.per_cent("backtest.tracking_limit", "Tracking error limit", empty="No limit", off=off)
         controls.count("backtest.lag", "Lag (periods)")
-        controls.choice("backtest.min_history", "A new listing needs", {None: "The whole lookback", **LOOKBACKS})
+        offered = lookbacks(frequency, state.get("backtest.min_history"))
+        controls.choice("backtest.min_history", "A new listing needs", {None: "The whole lookback", **offered})
         st.toggle("Log scale", help="Equal growth then looks equal.", **controls.viewed("log scale", True))
     with costs:
-        controls.number("backtest.capital", "Initial amount", step=1000)
         controls.number("backtest.fixed_cost", "Fixed cost of a trade", step=1)
         controls.per_cent("backtest.annual_short_fee", "Yearly fee on shorts", step=0.25)
         controls.per_cent("backtest.max_turnover", "Turnover cap", step=5, empty="No cap")

@@ -1,7 +1,11 @@
+import re
+
 import pytest
 
 from engine.allocation import RULES
-from tests.ui.pages import charts, errors, open_page, rerun, sentences, tables
+from engine.study import Study
+from tests.ui.pages import charts, errors, example, open_page, rerun, sentences, tables
+from ui.sharing.packing import from_link, to_link
 
 PAGE = "pages/Backtest.py"
 SMALL = {
@@ -102,3 +106,40 @@ def test_risk_budgets_open_the_risk_measure_and_a_single_linkage_is_kept():
     assert tables(rerun(app))["Performance"]["Strategy"][0] == "Risk budgets (CVaR 95%)"
     budgeted = {"budgets": dict.fromkeys(SMALL["data.assets"], 0.25), "risk": {"measure": "cvar"}}
     assert app.session_state["changes"]["backtest.strategies"] == [strategies[0] | budgeted, strategies[1]]
+
+
+def timing(app):
+    return app.selectbox(key="backtest.lookback").value, app.selectbox(key="backtest.refit").value
+
+
+def test_the_lookback_suits_the_data_and_goes_into_the_link():
+    app = open_page(PAGE, {"backtest.strategies": [{"method": "equal_weight"}]}, every_tab=False)
+    app = open_page(PAGE, every_tab=False, query=dict(app.query_params))
+    assert timing(app) == ("3y", "quarterly")
+    assert timing(example(app, "Stocks, bonds and bills")) == ("20y", "yearly")
+    assert "Monthly" not in app.selectbox(key="backtest.refit").options
+    linked = app.query_params["study"]
+    assert from_link(linked if isinstance(linked, str) else linked[0]).backtest.lookback == "20y"
+    app.selectbox(key="backtest.lookback").set_value("10y")
+    assert timing(example(rerun(app), "12 US industries")) == ("10y", "yearly")
+
+
+def test_a_link_keeps_its_own_lookback_on_yearly_data():
+    study = {"kind": "backtest", "data": {"dataset": "asset-classes"}}
+    study |= {"backtest": {"strategies": [{"method": "equal_weight"}]}}
+    app = open_page(PAGE, every_tab=False, query={"study": to_link(Study.parse(study))})
+    assert timing(app) == ("3y", "quarterly")
+
+
+@pytest.mark.parametrize("dataset", ["asset-classes", "industries"])
+def test_every_tab_draws_on_the_long_data_with_real_flows(dataset):
+    changes = {"data.dataset": dataset, "data.start": "1966-01-01", "data.real": True}
+    changes |= {"data.inflation": 0.03} if dataset == "industries" else {}
+    changes |= {"backtest.flows": [{"annual_amount": -1500}], "backtest.strategies": [{"method": "inverse_volatility"}]}
+    app = open_page(PAGE, changes)
+    assert not errors(app)
+    assert {"Wealth after flows", "Growth", "Rolling returns"} <= set(charts(app))
+    assert {"Contributions and withdrawals", "Worst drawdowns"} <= set(tables(app))
+    assert ("Monthly returns" in charts(app)) != ("and these are yearly" in sentences(app))
+    assert "ran out of money on" in sentences(app) and "money-weighted return (IRR) was" in sentences(app)
+    assert not re.search(r"\b(nan|days?|daily)\b", sentences(app) + str([list(one) for one in tables(app).values()]))
