@@ -1,7 +1,7 @@
 """What every page has around it: the menu, the sidebar, and the link in the address bar."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -58,10 +58,15 @@ def open_study(title: str, study: Study) -> None:
 
 
 @contextmanager
-def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """Wraps a page's script. `opening` gives, by path, the settings that it has until the visitor changes them."""
+def page(
+    title: str, opening: Mapping[str, Any] | None = None, suited: Callable[[], Mapping[str, Any]] = dict
+) -> Iterator[None]:
+    """Wraps a page's script. `opening` gives, by path, the settings that it has until the visitor changes them.
+
+    `suited` gives more of them, once the data are loaded and before the link is made.
+    """
     with REDRAWS.take():
-        share = _frame(title, opening or {})
+        share = _frame(title, opening or {}, suited)
         with show.errors():
             yield
         if share.open:
@@ -69,7 +74,7 @@ def page(title: str, opening: Mapping[str, Any] | None = None) -> Iterator[None]
                 menu.draw(PAGES[title].has_study)
 
 
-def _frame(title: str, opening: Mapping[str, Any]) -> Any:
+def _frame(title: str, opening: Mapping[str, Any], suited: Callable[[], Mapping[str, Any]]) -> Any:
     """Draws all that comes before the page's own part, and gives the Share menu's place."""
     st.set_page_config(f"{title} · Frontier Lab", str(ROOT / "assets" / "icon.svg"), "wide")
     state.begin(title, PAGES[title].kind, {**_OPENING, **opening})
@@ -89,6 +94,9 @@ def _frame(title: str, opening: Mapping[str, Any]) -> Any:
         work.offer_loading()
         with st.sidebar, show.errors():
             sidebar.draw()
+            state.suit(fitting := suited())
+            if arriving is not None:  # What a link merely opened with must go on following the data.
+                state.forget(*(path for path, value in fitting.items() if state.get(path) == value))
         # While the settings make no study, the page shows why, and the address keeps the last one that they made.
         with suppress(InputError):
             show.warnings(state.study_and_remarks()[1])

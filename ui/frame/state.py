@@ -17,6 +17,7 @@ from engine.study.asset_subset import on_asset_subset
 T = TypeVar("T")
 _SUITED = ("data.assets", "estimates.risk_free")
 """What a page opens with for these depends on the data, so a study that arrives keeps its own whatever they are."""
+_SUITED_BY_KIND = {"backtest": ("backtest.lookback", "backtest.refit")}
 _OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download")
 
 
@@ -113,7 +114,8 @@ def adopt(study: Study) -> None:
     opening = _opening()
     for name in (*_OF_THE_LAST_STUDY, "parked"):
         st.session_state.pop(name, None)
-    own = {path: value for path, value in flat(study).items() if value != opening[path] or path in _SUITED}
+    suited = (*_SUITED, *_SUITED_BY_KIND.get(study.kind, ()))
+    own = {path: value for path, value in flat(study).items() if value != opening[path] or path in suited}
     mine = {path: value for path, value in _changes().items() if path.startswith("portfolio.")}
     st.session_state["changes"] = own if study.portfolio.given else own | mine
 
