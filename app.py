@@ -20,7 +20,7 @@ TABS = {
 
 with shell.page("Frontier", {"frontier.risk_aversion": 4.0}):
     heading.draw()
-    view = current.of(state.study())
+    view = current.of(state.study(), chart.shows_cagr())
     others = compared.frontiers(view)
     chart.draw(view, others)
     compared.table(view, others)

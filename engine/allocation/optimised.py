@@ -8,10 +8,11 @@ import numpy as np
 from ..core.errors import ConstraintError, SolverError, StudyError
 from ..core.phrases import percent
 from ..estimates.fit import estimate_sample
-from ..frontier import notable
-from ..optimizers import Optimizer, optimizer_for
+from ..frontier import kelly, notable
+from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
 from ..optimizers.ties import Ties
 from ..problem import MaxRatio, MaxUtility, Portfolio, Problem, check
+from ..problem.growth import growth_of
 from ..problem.holdings import holding_only
 from ..problem.quadratic import Volatility
 from .costs import Costs, Friction
@@ -52,6 +53,22 @@ def max_utility(inputs: RuleInput) -> Portfolio:
         lambda point, drag: float(objective.score(point.counted_mean - drag, point.risk)),
     )
     return _optimise(inputs, aim)
+
+
+def max_growth(inputs: RuleInput) -> Portfolio:
+    """Kelly's portfolio, in which neither the risk measure nor the choice of optimizer has a say."""
+    estimates = inputs.problem.estimates
+
+    def solve(solver: Optimizer) -> Portfolio:
+        found = kelly.max_growth(solver.problem, progress=inputs.progress)
+        if found.portfolio is None:
+            raise SolverError(str(found.warning))
+        return found.portfolio
+
+    aim = _Aim(solve, lambda point, drag: float(growth_of(point.vector, estimates)) - drag)
+    problem = replace(inputs.problem, risk=Volatility())
+    best = _optimise(replace(inputs, problem=problem, optimizer=OptimizerSettings()), aim)
+    return inputs.checked(best.vector)
 
 
 def target_return(inputs: RuleInput) -> Portfolio:

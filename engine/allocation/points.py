@@ -13,6 +13,7 @@ from ..estimates.fit import estimate_sample
 from ..estimates.sample import Sample
 from ..market.history import History
 from ..problem import Constraints, Portfolio, Problem
+from ..problem.portfolio import with_basis
 from .registry import RULES, allocate
 from .rule_input import RuleInput
 from .settings import RuleSettings
@@ -26,6 +27,7 @@ _ON_ESTIMATES = (
     "hrp",
     "herc",
     "nco",
+    "max_growth",
 )
 
 
@@ -65,7 +67,8 @@ def rules_on(
     for inputs in briefs:
         title = RULES.distinct_title(inputs.rule.method)
         try:
-            portfolios[title] = allocate(_with_benchmark(inputs))
+            whole = _with_benchmark(inputs)
+            portfolios[title] = with_basis(whole.problem, [allocate(whole)])[0]
         except InputError as error:
             notes.append(f"{title} is not shown. {error}")
         for note in dict.fromkeys(inputs.notes):

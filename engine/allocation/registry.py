@@ -88,6 +88,14 @@ _BUILT_IN: dict[str, Rule] = {
         "The highest expected return less a charge for risk, which the risk aversion A sets.",
         optimised.max_utility,
     ),
+    "max_growth": Rule(
+        "Maximum growth (Kelly)",
+        "The growth-optimal portfolio, which has the highest compound return on the window's returns. It is bold, "
+        "and its drawdowns are deep.",
+        optimised.max_growth,
+        optimises=True,
+        counts_costs=True,
+    ),
     "target_return": _on_the_frontier(
         "Target return",
         "The minimum risk with at least a given expected return.",

@@ -10,13 +10,14 @@ from ..market.history import History
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.constraints import TOLERANCE
+from ..problem.growth import compound, growth_of, growth_of_assets
 from ..problem.quadratic import Volatility
-from .trace import Frontier, FrontierSettings, solve_points, trace_frontier
+from .trace import TRACED, Frontier, FrontierSettings, solve_points, trace_frontier
 
 
 def notable(frontier: Frontier) -> dict[str, Portfolio]:
     """Those that it has, by their names in a result."""
-    named = {name: getattr(frontier, name) for name in ("max_ratio", "min_risk", "max_utility")}
+    named = {name: getattr(frontier, name) for name in TRACED}
     return {name: portfolio for name, portfolio in named.items() if portfolio is not None}
 
 
@@ -33,34 +34,45 @@ def risky_only(
     return trace_frontier(invested, points, optimizer=optimizer, progress=progress)
 
 
-def scored(problem: Problem, weights: Floats) -> tuple[Floats, Floats]:
-    """Means and risks, a few hundred portfolios at a time to spare memory."""
+def scored(problem: Problem, weights: Floats, compounds: bool = False) -> tuple[Floats, Floats]:
+    """Means, or else growth, and risks, a few hundred portfolios at a time to spare memory."""
     batches = np.array_split(weights, len(weights) // 500 + 1)
-    return problem.mean_of(weights), np.concatenate([problem.risk_of(batch) for batch in batches])
+    heights = growth_of(weights, problem.estimates) if compounds else problem.mean_of(weights)
+    return heights, np.concatenate([problem.risk_of(batch) for batch in batches])
 
 
-def each_asset(problem: Problem) -> tuple[Floats, Floats]:
-    """The mean and the risk of each asset alone."""
+def spot_of(problem: Problem, weights: Floats, compounds: bool = False) -> tuple[float, float]:
+    """The same for one portfolio."""
+    height = growth_of(weights, problem.estimates) if compounds else problem.mean_of(weights)
+    return float(height), float(problem.risk_of(weights))
+
+
+def each_asset(problem: Problem, compounds: bool = False) -> tuple[Floats, Floats]:
+    """The mean, or else the growth, and the risk of each asset alone."""
     estimates, count = problem.estimates, len(problem.assets)
+    heights = growth_of_assets(estimates) if compounds else estimates.mean
     if isinstance(problem.risk, Volatility):
-        return estimates.mean, estimates.sd
+        return heights, estimates.sd
     batches = np.array_split(np.arange(count), count // 200 + 1)
-    return estimates.mean, np.concatenate([problem.risk.value(np.eye(len(at)), estimates.subset(at)) for at in batches])
+    return heights, np.concatenate([problem.risk.value(np.eye(len(at)), estimates.subset(at)) for at in batches])
 
 
 def equal_weights(problem: Problem) -> Floats:
     return np.full(len(problem.assets), 1 / len(problem.assets))
 
 
-def benchmark_spot(problem: Problem, history: History, simulated: Floats | None) -> tuple[float, float] | None:
-    """The benchmark's mean and risk: on its simulated returns, or else on its history, if that is nearly whole."""
+def benchmark_spot(
+    problem: Problem, history: History, simulated: Floats | None, compounds: bool = False
+) -> tuple[float, float] | None:
+    """The benchmark's mean, or growth, and risk: on its simulated returns, or on its history if nearly whole."""
     returns = simulated
     if problem.estimates.sequential and history.benchmark is not None:
         known = np.asarray(history.benchmark.dropna(), dtype=np.float64)
         returns = known if len(known) >= max(0.9 * len(history.benchmark), 2) else None
     if returns is None:
         return None
-    return float(returns.mean()), float(problem.risk.against(returns).of_returns(returns))
+    height = compound(returns) if compounds else returns.mean()
+    return float(height), float(problem.risk.against(returns).of_returns(returns))
 
 
 def random_portfolios(problem: Problem, count: int = 1500, seed: int = 0) -> Floats:
@@ -110,9 +122,15 @@ def distance(frontier: Frontier, weights: Floats) -> Distance:
     return Distance(mean, risk, allowed, float(1 - weights.sum()), least, better)
 
 
-def allocation_line(problem: Problem, tangency: Portfolio) -> tuple[Floats, Floats]:
-    """The means and risks of its ends. It passes the tangency only where borrowing costs the risk-free rate."""
+def allocation_line(problem: Problem, tangency: Portfolio, compounds: bool = False) -> tuple[Floats, Floats]:
+    """The means and risks of its ends. It passes the tangency only where borrowing costs the risk-free rate.
+
+    In growth it is a curve, and has more points.
+    """
     risk_free, reach = problem.estimates.risk_free, np.array([0, 1 if problem.estimates.borrowing_spread else 1.4])
+    if compounds:
+        shares = np.linspace(0, reach[1], 30)
+        return growth_of(np.outer(shares, tangency.vector), problem.estimates), shares * tangency.risk
     return risk_free + reach * (tangency.mean - risk_free), reach * tangency.risk
 
 

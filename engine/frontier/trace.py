@@ -21,10 +21,13 @@ from ..estimates.factor_covariance import is_singular
 from ..optimizers import Optimizer, OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 from ..problem.portfolio import units_of, with_basis
+from .kelly import Kelly, max_growth
 from .notable import max_ratio, max_utility
 from .resampling import Resampled
 
 MOST_POINTS = 10_000
+TRACED = ("max_ratio", "min_risk", "max_utility")
+"""The notable portfolios that are solved with the points."""
 
 
 class FrontierSettings(Settings):
@@ -81,7 +84,8 @@ class Frontier(Presentable):
 
     `points` are its portfolios. `min_risk`, `max_sharpe` (or `max_ratio`) and, with a risk aversion, `max_utility` are
     solved for, and not picked from the points. `to_frame()` has a row for each point, and `summary()` a column for each
-    of those three. `means`, `risks` and `weights` are arrays, per period. Read `warnings` before using any of it.
+    of those three. `max_growth`, the Kelly portfolio, is solved when first asked for. `means`, `risks` and `weights`
+    are arrays, per period. Read `warnings` before using any of it.
     """
 
     _listed_in = "frontier"
@@ -113,6 +117,19 @@ class Frontier(Presentable):
     def weights(self) -> Floats:
         """Points by assets."""
         return np.array([point.vector for point in self.points])
+
+    @cached_property
+    def kelly(self) -> Kelly:
+        """`max_growth` as its `portfolio`, with a `warning` that says why where there is none."""
+        return max_growth(self.problem, self.points)
+
+    @property
+    def max_growth(self) -> Portfolio | None:
+        """The growth-optimal (Kelly) portfolio: the greatest mean of ln(1 + r) within the constraints.
+
+        The risk measure has no say in it, so it need not lie on this frontier. Where it is None, see `kelly.warning`.
+        """
+        return self.kelly.portfolio
 
     @property
     def max_sharpe(self) -> Portfolio:
@@ -153,7 +170,8 @@ class Frontier(Presentable):
         return replace(self, warnings=tuple(dict.fromkeys([*first, *self.warnings])))
 
     def _notable(self) -> dict[str, Portfolio]:
-        return {title: point for name, title in units_of(self.problem).titles.items() if (point := getattr(self, name))}
+        titles = units_of(self.problem).titles
+        return {titles[name]: point for name in TRACED if (point := getattr(self, name))}
 
     def _printout(self) -> Printout:
         proven = sum(point.status == "optimal" for point in self.points)
@@ -167,10 +185,11 @@ class Frontier(Presentable):
 
     def to_json(self) -> dict[str, Any]:
         """The fields that the command line prints, per period."""
-        notable = {"min_risk": self.min_risk, "max_ratio": self.max_ratio, "max_utility": self.max_utility}
+        notable = {name: getattr(self, name) for name in ("min_risk", "max_ratio", "max_utility", "max_growth")}
         return {
             "points": [point.to_json() for point in self.points],
             **{name: point and point.to_json() for name, point in notable.items()},
+            **({"max_growth_warning": self.kelly.warning} if self.kelly.warning else {}),
             "method": self.method,
             **({"resampled": self.resampled.to_json()} if self.resampled else {}),
             **({"periods": [period.to_json() for period in self.periods]} if self.periods else {}),

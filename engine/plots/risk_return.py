@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Bools, Floats
 from ..frontier import Frontier
 from ..frontier.holes import joined
+from ..problem.growth import growth_of
 from ..problem.units import Units
 from .labels import placed
 from .names import full
@@ -41,6 +42,9 @@ def risk_return_chart(
     if traces:
         across, up = _range(traces, beyond, "x", 0.22, from_zero), _range(traces, beyond, "y", 0.07, from_zero)
         across[0] = min(across[0], 0) if from_zero else across[0]
+        if units.compounds:
+            across[1] = _range([_until_ruin(trace) for trace in traces], beyond, "x", 0.22, from_zero)[1]
+            traces, up = [_as_growth(trace, units) for trace in traces], _above_ruin(traces, beyond, up)
         traces = placed(traces, across, up)
         if beyond:
             x["range"], y["range"] = across, up
@@ -54,6 +58,32 @@ def _range(traces: Sequence[Trace], beyond: Collection[str], key: str, room_belo
     least, most = float(np.nanmin(np.concatenate(values))), float(np.nanmax(np.concatenate(values)))
     span = most - least or abs(most) or 0.01
     return [least - (0.005 if abs(least) < 1e-9 else room_below) * span, most + 0.1 * span]
+
+
+def _as_growth(trace: Trace, units: Units) -> Trace:
+    hover = trace.get("hovertemplate")
+    return trace | {"hovertemplate": hover.replace("Return %{y", f"{units.mean_name} %{{y")} if hover else trace
+
+
+def _until_ruin(trace: Trace) -> Trace:
+    """A curve without the points that follow its plunge to −100%."""
+    ruined = np.asarray(trace["y"], dtype=float) <= -1
+    hidden = ruined & np.append(False, ruined[:-1]) & ("lines" in trace["mode"])
+    return trace | {"x": np.where(hidden, np.nan, trace["x"])}
+
+
+def _above_ruin(traces: Sequence[Trace], beyond: Collection[str], whole: list[float]) -> list[float]:
+    """Growth plunges to −100% at ruin. The range follows it only a little below the dots and the curves' starts."""
+    heights = [(np.asarray(trace["y"], dtype=float), trace["mode"]) for trace in traces if trace["name"] not in beyond]
+    every = np.concatenate([y for y, _ in heights])
+    kept = np.concatenate([y[:1] if "lines" in mode else y for y, mode in heights])
+    if not (kept > -1).any():
+        return whole
+    least, most = float(kept[kept > -1].min()), float(np.nanmax(every))
+    plunging = np.nanmin(every) < least - 0.4 * (most - least)
+    if not plunging or most <= least:
+        return whole
+    return [least - 0.45 * (most - least), most + 0.14 * (most - least)]
 
 
 def remembered(solve: Callable[[K], V]) -> Callable[[K], V]:
@@ -87,7 +117,8 @@ def path(
 
 def frontier_curve(frontier: Frontier, units: Units, name: str, colour: str = BLUE, **style: Any) -> Trace:
     """With each point's top holdings in its hover, and no line across a hole."""
-    trace = path(frontier.means, frontier.risks, units, name, colour, links=links(frontier), **({"width": 3} | style))
+    heights = growth_of(frontier.weights, frontier.problem.estimates) if units.compounds else frontier.means
+    trace = path(heights, frontier.risks, units, name, colour, links=links(frontier), **({"width": 3} | style))
     holdings = [top_holdings(frontier.problem.assets, row) for row in frontier.weights]
     return trace | {
         "text": [holdings[i] for i in trace["customdata"]],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from ..core.arrays import Floats
 from ..core.errors import StudyError
 from ..core.phrases import listing
 from ..core.printing import Printout, first_rows, in_percent
+from ..estimates import Estimates
 from .constraints import TOLERANCE
+from .growth import growth_of
 from .problem import Problem
 from .quadratic import Volatility
 from .units import Units
@@ -24,7 +27,7 @@ class Basis(NamedTuple):
     """What a portfolio's yearly figures need beside its mean and risk. The numbers are for one period."""
 
     units: Units
-    risk_free: float
+    estimates: Estimates
     sd: float
 
 
@@ -32,9 +35,9 @@ class Basis(NamedTuple):
 class Portfolio:
     """Weights that meet every constraint, and their figures.
 
-    `weights` is a Series. `mean` and `risk` are fractions for one period of the data. `expected_return`, `volatility`
-    and `sharpe_ratio` are for a year; on simulated scenarios, for their horizon. `summary()` lists them all. `status`
-    is "optimal" where that is proven, and otherwise "feasible".
+    `weights` is a Series. `mean`, `risk` and `growth` are fractions for one period of the data. `expected_return`,
+    `volatility` and `sharpe_ratio` are for a year; on simulated scenarios, for their horizon. `summary()` lists those.
+    `status` is "optimal" where that is proven, and otherwise "feasible".
     """
 
     assets: tuple[str, ...]
@@ -72,6 +75,14 @@ class Portfolio:
         """The sum of the weights, ignoring signs."""
         return float(np.abs(self.vector).sum())
 
+    @cached_property
+    def growth(self) -> float:
+        """The compound return for one period: exp(mean of ln(1 + r)) − 1, over the scenarios and with the cash.
+
+        It is −1 if some period loses everything. Assumptions have no scenarios, and give mean − variance/2.
+        """
+        return float(growth_of(self.vector, self._basis.estimates))
+
     @property
     def expected_return(self) -> float:
         """For a year: the arithmetic `mean` times the periods in a year."""
@@ -85,8 +96,8 @@ class Portfolio:
     @property
     def sharpe_ratio(self) -> float:
         """(mean − risk-free return) / √(w′Σw), times the root of the periods in a year. NaN without volatility."""
-        units, risk_free, sd = self._basis
-        return units.mean(self.mean - risk_free) / self.volatility if sd > 1e-9 else np.nan
+        units, estimates, sd = self._basis
+        return units.mean(self.mean - estimates.risk_free) / self.volatility if sd > 1e-9 else np.nan
 
     def summary(self) -> "pd.Series[float]":
         """The expected return, volatility, Sharpe ratio and any other risk measure, each labelled with its span."""
@@ -97,7 +108,7 @@ class Portfolio:
         figures[units.risk_label] = units.risk(self.risk)
         figures["Sharpe ratio"] = self.sharpe_ratio
         if not isinstance(units.measure, Volatility):
-            ratio = units.ratio(self.mean, self._basis.risk_free, self.risk)
+            ratio = units.ratio(self.mean, self._basis.estimates.risk_free, self.risk)
             figures[units.ratio_label] = np.nan if ratio is None else ratio
         return pd.Series(figures, name="summary")
 
@@ -141,6 +152,7 @@ class Portfolio:
         """The fields that the command line prints, per period."""
         weights = self.vector.tolist()
         means = {"mean": self.mean} | ({} if self.robust_mean is None else {"robust_mean": self.robust_mean})
+        means |= {} if self.basis is None else {"growth": self.growth}
         return {**means, "risk": self.risk, "weights": weights, "status": self.status, "gap": self.gap}
 
 
@@ -153,7 +165,7 @@ def with_basis(problem: Problem, portfolios: Sequence[Portfolio]) -> list[Portfo
     """The same portfolios, able to give their yearly figures."""
     estimates, units = problem.estimates, units_of(problem)
     sds = Volatility().value(np.array([one.vector for one in portfolios]), estimates).tolist()
-    bases = [Basis(units, estimates.risk_free, sd) for sd in sds]
+    bases = [Basis(units, estimates, sd) for sd in sds]
     # `replace` would take a twentieth of a quick frontier's time.
     return [
         Portfolio(one.assets, one.vector, one.mean, one.risk, one.status, one.gap, one.slope, basis, one.robust_mean)

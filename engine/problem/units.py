@@ -1,7 +1,7 @@
 """The one place where fractions per period become the figures that people read."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from ..core.arrays import Floats
 from ..market.frequency import period_name
@@ -19,6 +19,7 @@ class Units:
     measure: RiskMeasure
     span: str | None = None
     """Words such as "over 52 weeks". If given, nothing is annualised and every figure is labelled with them."""
+    compounds: ClassVar[bool] = False
 
     @property
     def _factor(self) -> float:
@@ -75,7 +76,13 @@ class Units:
             "max_ratio": "Maximum Sharpe" if plain else f"Maximum {ratio}",
             "min_risk": "Minimum variance" if plain else f"Minimum {self.risk_name}",
             "max_utility": "Maximum utility",
+            "max_growth": "Maximum growth",
         }
+
+    @property
+    def mean_name(self) -> str:
+        """In a chart's hover."""
+        return "Return"
 
     @property
     def mean_span(self) -> str:
@@ -94,3 +101,24 @@ class Units:
     @property
     def risk_label(self) -> str:
         return f"{self.measure.label} ({self.risk_span})"
+
+
+@dataclass(frozen=True)
+class CompoundUnits(Units):
+    """For a chart whose heights are growth in place of means, shown as CAGR."""
+
+    compounds = True
+
+    compounded: float = 1.0
+    """The periods in a calendar year."""
+
+    def mean(self, per_period: Value) -> Value:
+        return per_period if self.span else (1 + per_period) ** self.compounded - 1
+
+    @property
+    def mean_name(self) -> str:
+        return "Compound return" if self.span else "CAGR"
+
+    @property
+    def mean_label(self) -> str:
+        return f"{self.mean_name} ({self.span})" if self.span else self.mean_name

@@ -1,6 +1,7 @@
 """The frontier, its weights, and the row of controls beneath them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -9,14 +10,18 @@ from engine.plots.frontier.compared import Compared
 from engine.plots.frontier.view import FrontierView
 
 from ..frame import state
-from ..sidebar import testing
+from ..sidebar import loaded, series, testing
 from ..widgets import controls, show
 from ..widgets.markdown import literal
 from ..widgets.report import Sentence
-from . import choosing, compared, current, wording
+from . import choosing, compared, current, kelly, wording
 
 _BENCHMARK, _CLOUD, _RULES = "Benchmark", "Random portfolios", "Other rules"
 _EXTRAS = {_BENCHMARK: "benchmark", _CLOUD: "random_portfolios", _RULES: "other_rules"}
+_CAGR = (
+    "Draws the chart against the compound annual growth rate, in place of expected return, and marks the "
+    "growth-optimal (Kelly) portfolio. Volatility drags growth below the average return."
+)
 
 
 def draw(view: FrontierView, others: Sequence[Compared]) -> None:
@@ -39,8 +44,15 @@ def draw(view: FrontierView, others: Sequence[Compared]) -> None:
         if not view.formulation.out_of_sample:
             compared.button(view.result.study)
         _also_show()
+        st.toggle("CAGR", help=_CAGR, **controls.bound("cagr", view.cagr, partial(state.set_view, "cagr")))
+        series.real_switch(loaded.load(), place="frontier/")
         _badge(view, view.result.seconds)
+    kelly.draw(view)
     show.warnings(view.result.warnings)
+
+
+def shows_cagr() -> bool:
+    return state.view("cagr", False)
 
 
 def _also_show() -> None:

@@ -26,6 +26,10 @@ def _wanted() -> int | str:
     return _FIRST[state.kind()] if choice is None else choice
 
 
+def wants_kelly() -> bool:
+    return _wanted() == "max_growth"
+
+
 def chosen(frontier: Frontier, named: Mapping[str, Portfolio] | None = None) -> tuple[int | str, Portfolio]:
     """A point's position or a notable portfolio's name, and the portfolio."""
     choice, named = _wanted(), named or notable(frontier)
@@ -38,7 +42,7 @@ def chosen(frontier: Frontier, named: Mapping[str, Portfolio] | None = None) -> 
 
 def is_a_maximum_of(frontier: Frontier) -> bool:
     """Whether the selected portfolio is this frontier's own, even where the risky assets' is drawn beside it."""
-    return _wanted() in notable(frontier).keys() - {"min_risk"}
+    return wants_kelly() or _wanted() in notable(frontier).keys() - {"min_risk"}
 
 
 def _choose(choice: int | str | None) -> None:
@@ -57,7 +61,7 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
     choice, portfolio = chosen(frontier, named)
     utility, point = _wanted() == "max_utility", isinstance(choice, int)
     nearest = choice if isinstance(choice, int) else nearest_point(frontier, portfolio)
-    labels = {name: literal(short(units.titles[name])) for name in (*named, "max_utility")}
+    labels = {name: literal(short(title)) for name, title in units.titles.items() if name in (*named, "max_utility")}
     shown = "max_utility" if utility else _POINT if point else choice
     st.segmented_control(
         "Selected portfolio",

@@ -3,16 +3,17 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from engine.allocation import RULES, RulePoints
 from engine.core.progress import Progress
 from engine.frontier import Frontier, landmarks
+from engine.frontier.kelly import Kelly, max_growth
 from engine.plots.frontier import rules
 from engine.plots.frontier.view import FrontierView, view_of
 from engine.plugins.registry import fingerprint
 from engine.study import Study
-from engine.study.kinds.frontier import FrontierResult, expected_seconds
+from engine.study.kinds.frontier import FrontierResult, expected_seconds, kelly_seconds
 
 from ..frame import state
 from ..running import work
@@ -23,15 +24,28 @@ _MOST_ASSETS_AT_ONCE = 1_000
 """The other rules need a matrix of all pairs. For more assets than this they wait for a button."""
 
 
-def of(study: Study) -> FrontierView:
+def of(study: Study, cagr: bool = False) -> FrontierView:
     result = work.run(study, FrontierResult)
-    return selecting(FrontierView(result.frontier, result, partial(risky_only, result, work.compute)))
+    risky, kelly = partial(risky_only, result, work.compute), cache(partial(_kelly, result))
+    return selecting(FrontierView(result.frontier, result, risky, cagr=cagr, find_kelly=kelly))
 
 
 def selecting(view: FrontierView) -> FrontierView:
+    if choosing.wants_kelly():
+        view = replace(view, portfolio="max_growth")
     risky = view.risky_only
     choice = choosing.chosen(view.frontier, view.notable)[0]
     return replace(view, find_risky_only=lambda: risky, portfolio=choice)
+
+
+def _kelly(result: FrontierResult) -> Kelly | None:
+    """None while a long search waits for its button. The rest of the page does without it."""
+    find = partial(max_growth, result.frontier.problem, result.frontier.points)
+    seconds = kelly_seconds(result.study, result.source)
+    try:
+        return work.compute(("kelly", work.key_of(result.study)), find, seconds, "Find the Kelly portfolio")
+    except work.Waiting:
+        return None
 
 
 def risky_only(result: FrontierResult, compute: Callable[..., Frontier | None]) -> Frontier | None:

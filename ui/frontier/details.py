@@ -38,6 +38,9 @@ def risk(view: FrontierView) -> None:
     proven = f"It is {status(selected).lower()}."
     if selected is view.frontier.max_ratio and selected.status != "optimal":
         proven = "That no allowed portfolio has a higher ratio is not proven."
+    if selected is view.notable.get("max_growth"):
+        known = "proven" if selected.status == "optimal" else "not proven"
+        proven = f"That no allowed portfolio has more growth is {known}."
     show.sentence(
         f"{wording.opening(wording.subject(title))} holds {len(held.frame)} of the assets, "
         f"{per_cent(selected.net)} net and {per_cent(selected.gross)} gross. {proven} A risk contribution is an "

@@ -35,6 +35,8 @@ def draw(view: FrontierView) -> None:
         )
     elif selected.status != "optimal":
         show.note("The prices are those of the exact optimum at this portfolio's expected return.")
+    if problem.risk.provable and selected is view.notable.get("max_growth"):
+        show.note("Kelly's portfolio need not be efficient. The prices are the frontier's, at its expected return.")
     if problem.risk.provable and any(math.isnan(price.risk_saved) for price in prices):
         show.note("A limit has no price where it binds too many assets to solve again, or where that gave no proof.")
 

@@ -73,7 +73,9 @@ def _test(view: FrontierView) -> str:
             return _UNTESTED
     except InputError as error:
         return f"{_UNTESTED} They cannot be tested out of sample. {error}"
-    return _tested(current.selecting(FrontierView(result.frontier, result, lambda: risky)))
+    earlier = current.selecting(FrontierView(result.frontier, result, lambda: risky))
+    lacks_kelly = view.portfolio == "max_growth" and earlier.portfolio != "max_growth"
+    return _UNTESTED if lacks_kelly else _tested(earlier)
 
 
 def _tested(view: FrontierView) -> str:

@@ -20,13 +20,15 @@ class View(Settings):
     selected: Annotated[Count, Field(ge=0)] | Word | None = None
     tab: Word | None = None
     also: tuple[Word, ...] = Field((), max_length=10)
+    cagr: bool = False
     compared: tuple[Study, ...] = Field((), max_length=MOST_COMPARED)
 
 
 def _names() -> dict[str, str]:
     """Each field's name among `state.view`'s choices, where this page has it."""
     shared = {"selected": f"{state.kind()} portfolio", "tab": f"tabs/{state.title()}"}
-    return shared | ({"also": "also shown", "compared": "compared"} if state.title() == "Frontier" else {})
+    own = {"also": "also shown", "cagr": "cagr", "compared": "compared"}
+    return shared | (own if state.title() == "Frontier" else {})
 
 
 def to_text() -> str:

@@ -75,8 +75,13 @@ class Newton:
         least = float(within.least(found.pulled - reward * self.rows[-1], found.multipliers[:-1], found.legs))
         return least + reward * target if reward else least
 
-    def minimise(self, within: Polytope, target: float, near: Solution, cutoff: float = np.inf) -> Solution | None:
-        """None where no portfolio is allowed. It ends early once the risk is proven to be above the cutoff."""
+    def minimise(
+        self, within: Polytope, target: float, near: Solution, cutoff: float = np.inf, runaway: float = np.inf
+    ) -> Solution | None:
+        """None where no portfolio is allowed.
+
+        It ends early once the risk is proven to be above the cutoff, or a leg is larger than `runaway`.
+        """
         steps = Steps(within, self.rows, target, self.reach, self.hessian, self._cones)
         if not (step := steps.first(near)):
             self.failures += not steps.infeasible
@@ -118,6 +123,8 @@ class Newton:
             cuts = steps.kept(step, cut)
             if risk < least + 1e-6 * close and (gained > 0.15 or promised < close):
                 legs, least = step.legs, risk
+                if runaway < np.inf and np.abs(legs).max() > runaway:
+                    break
                 if gained > 0.75 and promised > close:
                     stiffness /= 2
                 if promised > 0.01 * abs(least):

@@ -40,9 +40,10 @@ class Compared:
             if its != now:
                 raise StudyError(f"Its {what} is measured {its}, and the present one's {now}.")
         measured = replace(own, problem=replace(own.problem, risk=measure))
-        means, risks = landmarks.scored(measured.problem, own.weights)
+        means, risks = landmarks.scored(measured.problem, own.weights, present.cagr)
+        drawn = replace(view.compound_units(view.formulation.history), measure=measure) if present.cagr else units
         name, colour = label if len(label) <= 34 else f"{label[:33]}…", _COLOURS[position % len(_COLOURS)]
-        curve = path(means, risks, units, name, colour, links=links(own), dash="dash", customdata=None)
+        curve = path(means, risks, drawn, name, colour, links=links(own), dash="dash", customdata=None)
         return cls(label, measured, units, curve)
 
 

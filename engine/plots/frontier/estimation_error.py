@@ -40,9 +40,9 @@ def _resampled(view: FrontierView) -> Resampled:
     return view.frontier.resampled
 
 
-def resampled_curve(view: FrontierView) -> Trace:
+def resampled_curve(view: FrontierView, units: Units) -> Trace:
     problem, weights = view.frontier.problem, _resampled(view).weights
-    trace = path(*landmarks.scored(problem, weights), view.units, "Resampled", RED, customdata=None)
+    trace = path(*landmarks.scored(problem, weights, units.compounds), units, "Resampled", RED, customdata=None)
     holdings = [top_holdings(problem.assets, row) for row in weights]
     return trace | {"text": holdings, "hovertemplate": f"<b>{trace['hovertemplate']}</b><br>%{{text}}"}
 
@@ -57,7 +57,7 @@ def resampled_frontier(plotted: Plotted) -> Chart:
     traces = [
         line(*outline, f"{COVERAGE:.0%} of bootstrap frontiers", BLUE, 0, **shading),
         frontier_curve(view.frontier, units, "Efficient frontier") | {"customdata": None},
-        resampled_curve(view),
+        resampled_curve(view, units),
     ]
     if held_out := view.formulation.out_of_sample:
         for name, weights, colour in (

@@ -41,7 +41,9 @@ def points_of(view: FrontierView, fetched: MarketCaps | None = None) -> RulePoin
 
 
 def spots(found: RulePoints, units: Units) -> Trace:
-    means, risks = np.array([(point.mean, point.risk) for point in found.portfolios.values()]).T
+    means, risks = np.array(
+        [(point.growth if units.compounds else point.mean, point.risk) for point in found.portfolios.values()]
+    ).T
     named = named_spots(list(found.portfolios), means, risks, units, "Other rules (hover for names)", PURPLE)
     # The rules lie too close together for labels.
     return named | {"mode": "markers", "marker": {"symbol": "hexagon", "size": 13, "color": PURPLE, "opacity": 0.85}}

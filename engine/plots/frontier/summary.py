@@ -38,7 +38,7 @@ def portfolios(plotted: Plotted, *, portfolio: Choice = None) -> Table:
     problem, history, (title, selected) = view.frontier.problem, view.formulation.history, view.selected
     notable = {name: weights for name, weights in view.marked.items() if name not in (EQUAL, MINE)}
     columns = notable | {_SELECTED: selected.vector} | view.marked
-    small_print = {_SELECTED: short(title), "Maximum Sharpe": "Tangency portfolio"}
+    small_print = {_SELECTED: short(title), "Maximum Sharpe": "Tangency portfolio", "Maximum growth": "Kelly portfolio"}
     if view.risky_only:
         small_print[view.titles["min_risk"]] = "Risky assets only"
     in_sample = _figures(view, problem, history, columns)

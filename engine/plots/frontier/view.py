@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from ...core.arrays import Floats
-from ...core.errors import ConstraintError
+from ...core.errors import ConstraintError, StudyError
 from ...frontier import Frontier, landmarks
+from ...frontier.kelly import Kelly
+from ...market.frequency import DAYS_A_YEAR
 from ...market.history import History
 from ...problem import Portfolio
-from ...problem.units import Units
+from ...problem.units import CompoundUnits, Units
 from ...study.formulation import Formulation
 from ...study.kinds.frontier import FrontierResult
 from ...study.portfolio import NAME
@@ -28,6 +30,10 @@ class FrontierView:
     find_risky_only: Callable[[], Frontier | None]
     """Called only once that frontier is needed, since it takes as long as the first."""
     portfolio: Choice = None
+    cagr: bool = False
+    """Whether the chart's heights are growth, in place of expected returns."""
+    find_kelly: Callable[[], Kelly | None] | None = None
+    """In place of the frontier's own. None from it means that the answer is not yet known."""
 
     @cached_property
     def formulation(self) -> Formulation:
@@ -41,6 +47,28 @@ class FrontierView:
     @cached_property
     def units(self) -> Units:
         return self.formulation.units()
+
+    def compound_units(self, history: History | None) -> CompoundUnits:
+        """Years are counted by the dates of a history, as the table's CAGR counts them."""
+        units = self.units
+        yearly = units.periods_per_year if history is None else len(history.days) * DAYS_A_YEAR / history.days.sum()
+        return CompoundUnits(units.periods_per_year, units.measure, units.span, float(yearly))
+
+    @cached_property
+    def chart_units(self) -> Units:
+        return self.compound_units(self.formulation.history) if self.cagr else self.units
+
+    @cached_property
+    def out_of_sample_units(self) -> Units:
+        held_out = self.formulation.out_of_sample
+        return self.compound_units(held_out.history) if self.cagr and held_out else self.units
+
+    @cached_property
+    def kelly(self) -> Kelly | None:
+        """Solved only where it is shown: on a chart of CAGR, or once it is selected."""
+        if not self.cagr and self.portfolio != "max_growth":
+            return None
+        return self.find_kelly() if self.find_kelly else self.frontier.kelly
 
     @property
     def fitted_history(self) -> History | None:
@@ -60,6 +88,8 @@ class FrontierView:
     def notable(self) -> dict[str, Portfolio]:
         """By their names in a result. Beside cash, minimum risk is that of the risky assets: all cash says nothing."""
         own = landmarks.notable(self.frontier)
+        if self.kelly and self.kelly.portfolio:
+            own["max_growth"] = self.kelly.portfolio
         if self.risky_only is None:
             return own
         # Interest gives cash a negative tail loss, and then only the risky assets have a maximum ratio.
@@ -75,12 +105,14 @@ class FrontierView:
         """With its title."""
         first = "max_ratio" if "max_ratio" in self.notable else "min_risk"
         choice = first if self.portfolio is None else self.portfolio
-        return select(choice, self.frontier.points, self.notable, self.titles)
+        if choice == "max_growth" and self.kelly and self.kelly.warning:
+            raise StudyError(self.kelly.warning)
+        return select(choice, self.frontier.points, self.notable, self.titles, others=["max_growth"])
 
     @cached_property
     def marked(self) -> dict[str, Floats]:
         """The weights of the portfolios that are always shown, by title."""
-        always = [name for name in ("max_ratio", "min_risk") if name in self.notable]
+        always = [name for name in ("max_ratio", "min_risk", "max_growth") if name in self.notable]
         marked = {self.titles[name]: self.notable[name].vector for name in always}
         marked[EQUAL] = landmarks.equal_weights(self.frontier.problem)
         own = None if self.result is None else self.result.own_weights

@@ -11,8 +11,10 @@ from ...factors import Exposure
 from ...frontier import Frontier, trace_frontier
 from ...frontier.resampling import Resampled
 from ...frontier.trace import Period
+from ...optimizers import OptimizerSettings
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
+from ...problem.growth import LogLoss, growth_of
 from ..estimation_error import trace_study
 from ..factors import AssetRegressions
 from ..formulation import Formulation, formulate, simulating_seconds, size
@@ -54,15 +56,19 @@ class FrontierResult(Result):
         details = self.frontier.to_json() | {"span": self.formulation.span}
         if self.regressions:
             details["exposures"] = self.exposures and [dict(vars(one)) for one in self.exposures]
+        if warning := self.frontier.kelly.warning:
+            details["warnings"] = (*self.warnings, warning)
         if (own := self.own_weights) is not None:
             problem = self.formulation.problem
-            details["portfolio"] = {"mean": problem.mean_of(own), "risk": problem.risk_of(own), "weights": own}
+            figures = {"mean": problem.mean_of(own), "growth": growth_of(own, problem.estimates)}
+            details["portfolio"] = figures | {"risk": problem.risk_of(own), "weights": own}
         if (held_out := self.formulation.out_of_sample) is None:
             return details
 
         def landed(weights: Floats) -> list[dict[str, float]]:
-            pairs = zip(held_out.problem.mean_of(weights), held_out.problem.risk_of(weights), strict=True)
-            return [{"mean": mean, "risk": risk} for mean, risk in pairs]
+            later = held_out.problem
+            each = zip(later.mean_of(weights), growth_of(weights, later.estimates), later.risk_of(weights), strict=True)
+            return [{"mean": mean, "growth": growth, "risk": risk} for mean, growth, risk in each]
 
         out_of_sample = {
             "split": f"{held_out.history.start:%Y-%m-%d}",
@@ -127,3 +133,8 @@ def expected_seconds(study: Study, source: Source) -> float:
     each = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
     each *= 4 if study.estimates.mean_uncertainty else 1  # A robust target takes several plain solves.
     return points * each + simulating_seconds(study, source)
+
+
+def kelly_seconds(study: Study, source: Source) -> float:
+    """A forecast for `max_growth`, which is one solve of a smooth measure."""
+    return seconds_per_point(LogLoss(), study.constraints, OptimizerSettings(), *size(source, study))

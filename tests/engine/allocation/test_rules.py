@@ -151,7 +151,7 @@ def test_limited_holdings_stay_limited_under_a_cap_on_turnover():
 def test_the_rules_become_points_of_the_problem_or_say_why_not():
     problem = Problem(KNOWN, CVaR(), Constraints(max_weight=0.2))
     points = rules_on(problem, MARKET.history(), None, CAPS)
-    assert len(points.portfolios) == 10
+    assert len(points.portfolios) == 11
     assert points.portfolios["Equal weight"].risk == pytest.approx(CVaR().of_returns(KNOWN.scenarios.mean(axis=1)))
     assert points.portfolios["Treynor-Black"].assets[-1] == "M"
     assert any("keep their proportions" in note for note in points.notes)

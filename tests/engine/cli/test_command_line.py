@@ -35,7 +35,7 @@ def test_the_kind_alone_is_a_study(run):
     result, _ = run('kind = "frontier"')
     assert (len(result["assets"]), len(result["points"]), result["periods_per_year"]) == (20, 50, 252)
     assert np.diff([point["mean"] for point in result["points"]], 2) == pytest.approx(0, abs=1e-12)
-    assert set(result["max_ratio"]) == {"mean", "risk", "weights", "status", "gap"}
+    assert set(result["max_ratio"]) == {"mean", "growth", "risk", "weights", "status", "gap"}
     assert "out_of_sample" not in result
 
 
@@ -50,7 +50,8 @@ def test_a_split_estimates_on_the_earlier_dates_and_scores_on_the_later(run):
     result, _ = run('kind = "frontier"\n[data]\nfiles = ["prices.csv"]\nassets = ["A"]\n[frontier]\nsplit = 2020-03-31')
     assert result["min_risk"]["mean"] == pytest.approx(0)
     later = [9 / 99, 12 / 108]
-    assert result["out_of_sample"]["points"] == [pytest.approx({"mean": np.mean(later), "risk": np.std(later, ddof=1)})]
+    figures = {"mean": np.mean(later), "growth": (120 / 99) ** 0.5 - 1, "risk": np.std(later, ddof=1)}
+    assert result["out_of_sample"]["points"] == [pytest.approx(figures)]
 
 
 def test_tickers_come_from_yahoo_and_an_unknown_one_is_a_warning(run, monkeypatch, tmp_path):

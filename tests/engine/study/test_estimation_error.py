@@ -97,7 +97,8 @@ def test_returns_after_a_split_score_the_averages_and_change_nothing_else():
     first, second = (run(engine.from_returns(each), frontier=asked).to_json() for each in (RETURNS, changed))
     assert (first["resampled"], first["periods"]) == (second["resampled"], second["periods"])
     earned = RETURNS[later] @ first["resampled"]["points"][1]["weights"]
-    assert first["out_of_sample"]["resampled"][1] == pytest.approx({"mean": earned.mean(), "risk": earned.std()})
+    figures = {"mean": earned.mean(), "growth": (1 + earned).prod() ** (1 / len(earned)) - 1, "risk": earned.std()}
+    assert first["out_of_sample"]["resampled"][1] == pytest.approx(figures)
 
 
 def test_samples_without_a_frontier_are_left_out_and_said_to_be(monkeypatch):
