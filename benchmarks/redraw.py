@@ -9,18 +9,21 @@ from .dashboard import Visitor, browser, serve
 
 _CAP = "Max weight (%)"
 _CAPS = (_CAP, range(30, 44, 2))
+WITHDRAW = "Withdraw a year"
+_WITHDRAWALS = (WITHDRAW, range(31_000, 38_000, 1000))
 _NOTHING = ("", ())
 _CHANGES: dict[str, tuple[str, Sequence[int]]] = {
     "": _CAPS,
     "Data": _NOTHING,
     "Optimizers": _CAPS,
     "Backtest": _CAPS,
+    "Plan": _WITHDRAWALS,
     # No such cap binds on a tracker's weights, so none would change its charts.
     "Tracking": ("Max holdings", (3, 4, 5, 7, 9, 10, 11)),
     "Options": _CAPS,
     "Learn": _NOTHING,
 }
-_WATCH = """() => {
+WATCH = """() => {
   document.addEventListener("keydown", () => { window.pressed = performance.now(); }, true);
   new MutationObserver(changes => {
     if (changes.some(change => change.target.closest?.(".js-plotly-plot"))) window.drawn = performance.now();
@@ -48,7 +51,7 @@ def every_page() -> Iterator[list[str]]:
             with serve() as server:
                 visitor = Visitor(chromium, server.address + path)
                 cold = time.perf_counter() - started
-                visitor.page.evaluate(_WATCH)
+                visitor.page.evaluate(WATCH)
                 times = [redraw(visitor, value, label) for value in values]
                 visitor.page.context.close()
             yield [path or "Frontier", f"{cold:.1f}", f"{statistics.median(times):.0f}" if times else ""]
@@ -64,7 +67,7 @@ def main() -> None:
     ):
         visitors = [Visitor(chromium, server.address) for server in (ours, tuned, plain)]
         for visitor in visitors:
-            visitor.page.evaluate(_WATCH)
+            visitor.page.evaluate(WATCH)
         # Each cap is new, so no result comes from the cache. The first two rounds warm the servers up.
         rounds = [[redraw(visitor, cap) for visitor in visitors] for cap in range(14, 49)][2:]
     frontier, *floors = (statistics.median(times) for times in zip(*rounds, strict=True))

@@ -2,8 +2,10 @@
 
 from ..core.memory import PRICE_BYTES, require_memory
 from ..estimates.factor_covariance import MANY_ASSETS
+from ..market.frequency import DAYS_A_YEAR
 from ..market.market import Market
 from ..optimizers.heuristic import HEURISTICS
+from ..planning.paths import BATCH
 from .formulation import size
 from .source import Source
 from .study import Study
@@ -14,6 +16,7 @@ _SCENARIO = 40
 _WEIGHT = 80
 _CANDIDATE = 120
 _POSITION = 24
+_OUTCOME = 28
 
 _ALWAYS_FACTORS = ("single_index", "factor_model", "factors", "denoised")
 
@@ -47,9 +50,26 @@ def expected_bytes(study: Study, source: Source, workers: int = 1) -> dict[str, 
     elif study.kind != "tracking":
         needs["ask for fewer points"] = _WEIGHT * points * (assets + periods)
         needs["draw fewer resamples"] = _POSITION * (study.frontier.resamples or 0) * points * assets
-    if workers > 1 and (study.kind != "frontier" or study.frontier.resamples):
+    if study.kind == "plan":
+        paths, steps = plan_size(study, source)
+        in_a_batch = min(paths, BATCH) * 3 * (points + steps + assets)
+        needs["draw fewer paths, or ask for fewer points"] = _OUTCOME * (
+            paths * (points + study.plan.years) + in_a_batch
+        )
+    elif workers > 1 and (study.kind != "frontier" or study.frontier.resamples):
         needs["use fewer workers"] = workers * sum(needs.values()) / 2
     return needs
+
+
+def plan_size(study: Study, source: Source) -> tuple[int, int]:
+    """About how many paths a plan has, and how many steps each has."""
+    periods, years = source.assumed_periods, 1.0
+    if isinstance(source.data, Market):
+        dates = source.data.table.index
+        periods, years = size(source)[0], max((dates[-1] - dates[0]).days, 1) / DAYS_A_YEAR
+    a_year = min(max(round(periods / years), 1), 12)
+    runs = max(round((years - study.plan.years) * a_year), 0) + 1
+    return runs if study.plan.method == "history" else study.plan.paths, study.plan.years * a_year
 
 
 def _stays_in_factors(study: Study, periods: int, assets: int) -> bool:

@@ -44,7 +44,7 @@ def run(
     checkpoint: str | Path | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """The result of a study of any kind: "frontier", "backtest", "optimizers", "tracking" or "options".
+    """The result of a study of any kind: "frontier", "backtest", "plan", "optimizers", "tracking" or "options".
 
     study: a Study, a dict with a study file's keys, or the path of such a file.
     market: a market, moments or a DataFrame of prices, in place of the data that the study names. The study's assets,

@@ -11,6 +11,7 @@ from ..core.settings import Count, Settings, one_of
 from ..estimates import EstimateSettings
 from ..frontier import FrontierSettings
 from ..optimizers import OptimizerSettings
+from ..planning.settings import PlanSettings
 from ..problem import Constraints, RiskSettings
 from ..race.settings import RaceSettings
 from ..scenarios.settings import ScenarioSettings
@@ -19,7 +20,7 @@ from .data import DataSettings
 from .portfolio import PortfolioSettings
 
 VERSION = 1
-KINDS = ("frontier", "optimizers", "backtest", "tracking", "options")
+KINDS = ("frontier", "optimizers", "backtest", "tracking", "options", "plan")
 """Each is a module of the `kinds` package."""
 
 
@@ -44,6 +45,7 @@ class Study(Settings):
     backtest: BacktestSettings = BacktestSettings()
     tracking: TrackingSettings = TrackingSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
+    plan: PlanSettings = PlanSettings()
     portfolio: PortfolioSettings = PortfolioSettings()
 
     @property
@@ -54,8 +56,8 @@ class Study(Settings):
 
     @property
     def has_portfolio(self) -> bool:
-        """Whether there is one, and this kind of study compares it or measures turnover from it."""
-        return self.portfolio.given and (self.kind in ("frontier", "backtest") or self.caps_turnover)
+        """Whether there is one, and this kind of study compares it, plans with it or measures turnover from it."""
+        return self.portfolio.given and (self.kind in ("frontier", "backtest", "plan") or self.caps_turnover)
 
     @property
     def caps_turnover(self) -> bool:
@@ -90,6 +92,7 @@ class Study(Settings):
             "options": frontier | {"scenarios"},
             "backtest": {"estimates", "risk", "backtest", "tracking", "portfolio"},
             "tracking": {"tracking"},
+            "plan": frontier | {"plan", "portfolio"},
         }[self.kind] | {
             "version",
             "kind",

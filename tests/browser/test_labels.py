@@ -58,7 +58,7 @@ def flaws(page, size):
     return page.locator(".js-plotly-plot:visible").evaluate_all(_FLAWS)
 
 
-@pytest.mark.parametrize("path", ["", "Data", "Optimizers", "Backtest", "Tracking", "Options", "Learn"])
+@pytest.mark.parametrize("path", ["", "Data", "Optimizers", "Backtest", "Plan", "Tracking", "Options", "Learn"])
 def test_no_label_is_covered_or_cut_off_and_no_chart_is_white_in_the_dark(visit, path):
     visitor = visit(path, theme="dark")
     page = visitor.page

@@ -69,7 +69,8 @@ def linked(content):
 
 @cache
 def _studies():
-    studies = map(read_study, sorted((ROOT / "tests" / "fixtures" / "format-1" / "studies").glob("*.toml")))
+    released = sorted((ROOT / "tests" / "fixtures" / "format-1" / "studies").glob("*.toml"))
+    studies = map(read_study, [*released, ROOT / "assets" / "studies" / "plan.toml"])
     return [(study.plain(), study.model_dump(mode="json")) for study in studies]
 
 

@@ -9,6 +9,7 @@ from tests.ui.pages import open_page
 from ui.running import work
 
 PAGES = ["app.py", "pages/Optimizers.py", "pages/Backtest.py", "pages/Tracking.py", "pages/Options.py"]
+PAGES += ["pages/Plan.py"]
 
 
 SEVERAL = {

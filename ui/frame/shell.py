@@ -15,6 +15,7 @@ from engine.core.errors import InputError
 from engine.study import Study
 
 from .. import sidebar
+from ..plan import holding
 from ..running import work
 from ..running.redraw_queue import REDRAWS
 from ..sharing import link, menu
@@ -45,6 +46,7 @@ PAGES = {
     "Data": Page("pages/Data.py", "frontier", "What was loaded, and what do these returns look like?"),
     "Optimizers": Page("pages/Optimizers.py", "optimizers", "Which optimizer gets closest to the true optimum?"),
     "Backtest": Page("pages/Backtest.py", "backtest", "Which strategy did best out of sample, and was it luck?"),
+    "Plan": Page("pages/Plan.py", "plan", "Will the money last?"),
     "Tracking": Page("pages/Tracking.py", "tracking", "Which few stocks follow this index?"),
     "Options": Page("pages/Options.py", "options", "What do puts and calls do to the frontier?"),
     "Learn": Page("pages/Learn.py", "frontier", "Why does all this work, and when does it not?", has_study=False),
@@ -80,11 +82,15 @@ def _frame(title: str, opening: Mapping[str, Any], suited: Callable[[], Mapping[
     state.begin(title, PAGES[title].kind, {**_OPENING, **opening})
     st.session_state["report"] = Report(title)
     uploads.begin()
+    if "arriving study" in st.session_state:
+        state.set_view(holding.VIEW, None)
     complaint = link.follow()
     if (arriving := st.session_state.get("arriving study")) is not None:
         if arriving.kind != PAGES[title].kind or not PAGES[title].has_study:
             st.switch_page(next(page.script for page in PAGES.values() if page.kind == arriving.kind))
         state.adopt(st.session_state.pop("arriving study"))
+        if title == "Plan":
+            holding.arrive(arriving)
     scripts = st.container(key="script")
     scripts.html(f"<script>({_script()})({json.dumps(uploads.cookie())})</script>", unsafe_allow_javascript=True)
     share = _menu(title)
@@ -100,12 +106,14 @@ def _frame(title: str, opening: Mapping[str, Any], suited: Callable[[], Mapping[
         # While the settings make no study, the page shows why, and the address keeps the last one that they made.
         with suppress(InputError):
             show.warnings(state.study_and_remarks()[1])
+            if title == "Plan" and not work.loading_held():
+                holding.settle()
             link.publish(state.shared_study(), scripts)
         show.warnings(link.other_files())
         show.report().real = state.get("data.real")
         if show.report().real and PAGES[title].question:
             show.note("Real returns: every figure is net of inflation.")
-        if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Options"):
+        if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Plan", "Options"):
             views.offer_equal()
     return share
 

@@ -17,8 +17,8 @@ from engine.study.asset_subset import on_asset_subset
 T = TypeVar("T")
 _SUITED = ("data.assets", "estimates.risk_free")
 """What a page opens with for these depends on the data, so a study that arrives keeps its own whatever they are."""
-_SUITED_BY_KIND = {"backtest": ("backtest.lookback", "backtest.refit")}
-_OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download")
+_SUITED_BY_KIND = {"backtest": ("backtest.lookback", "backtest.refit"), "plan": ("data.dataset",)}
+_OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download", "lent")
 
 
 def kept(name: str, first: T) -> T:
@@ -53,12 +53,17 @@ def _defaults() -> dict[str, Any]:
 
 
 def begin(page_title: str, page_kind: str, opening: Mapping[str, Any]) -> None:
-    st.session_state.update({"title": page_title, "kind": page_kind, "opening": dict(opening)})
+    st.session_state.update({"title": page_title, "kind": page_kind, "opening": dict(opening), "stand-in": None})
 
 
 def suit(opening: Mapping[str, Any]) -> None:
     """Changes what the page opens with, for settings that depend on the data."""
     st.session_state["opening"].update(opening)
+
+
+def stand_in(portfolio: Mapping[str, Any]) -> None:
+    """For the rest of this redraw, the study has this [portfolio] table in place of the visitor's own."""
+    st.session_state["stand-in"] = portfolio
 
 
 def title() -> str:
@@ -100,6 +105,11 @@ def forget(*paths: str) -> None:
 def is_own(path: str) -> bool:
     """Whether the visitor has set this."""
     return path in _changes()
+
+
+def differs(path: str) -> bool:
+    """Whether the visitor has set this to other than a study file's default."""
+    return is_own(path) and _changes()[path] != _defaults()[path]
 
 
 def reset() -> None:
@@ -153,7 +163,9 @@ def shared_study() -> Study:
 def study_and_remarks() -> tuple[Study, list[str]]:
     """Settings for assets that are not in use stay with the visitor, but out of the study. The remarks say which."""
     tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}
-    if st.session_state.get("portfolio aside"):
+    if (portfolio := st.session_state.get("stand-in")) is not None:
+        tables["portfolio"] = portfolio
+    elif st.session_state.get("portfolio aside"):
         del tables["portfolio"]
     # A redraw asks several times.
     if st.session_state.get("parsed", ("",))[0] != (text := repr([kind(), tables])):

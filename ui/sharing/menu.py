@@ -38,6 +38,8 @@ def draw(has_study: bool) -> None:
         st.markdown("Mend the settings first. The address still holds the last ones that made a study.")
     elif query := link.query(linked := state.shared_study()):
         _copy_buttons(linked)
+        if any(map(state.is_own, ("plan.capital", "plan.flows", "plan.goal"))):
+            st.caption("The link holds the amounts on your Plan page, for anyone who has it.")
         if (length := len(urlencode(query))) > link.LONGEST_FOR_PROXIES:
             st.caption(
                 f"This link has over {length:,} characters. Many web servers refuse more than "

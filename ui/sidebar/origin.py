@@ -8,6 +8,7 @@ import streamlit as st
 from engine.core.phrases import listing
 from engine.market.bundled import DATASETS
 from engine.study.data import ORIGINS
+from engine.study.portfolio import FORMS
 
 from ..frame import state
 from ..running import work
@@ -16,6 +17,9 @@ from .loaded import Loaded, load
 HOUSEHOLD = ["AAPL", "HD", "JNJ", "JPM", "KO", "MSFT", "PFE", "PG", "WMT", "XOM"]
 """The example stocks that the pages open with."""
 BILLS = "^IRX"
+CENTURY = "asset-classes"
+_LENT = {"data.dataset": CENTURY, "data.start": None}
+"""What the Plan page opens with, since a plan needs a lifetime of returns."""
 _ON_ALL_STOCKS = ("Optimizers", "Tracking", "Options")
 _ON_YAHOO = {"SP500": "^GSPC", "NASDAQ": "^IXIC"}
 _RATE, _BEFORE = "estimates.risk_free", "before the download"
@@ -41,6 +45,7 @@ def switch(origin: str) -> None:
     """Changes the origin, if it is another. The settings that belonged to the last one wait for a return to it."""
     if (before := current()) == origin:
         return
+    st.session_state.pop("lent", None)
     parked: dict[str, dict[str, Any]] = state.kept("parked", {})
     # A column of rates goes with its data, and an assumed rate with its assumptions.
     has_own = origin in DATASETS and DATASETS[origin].usual.risk_free
@@ -50,6 +55,8 @@ def switch(origin: str) -> None:
     st.session_state["no assets picked"] = False
     if origin == "us-stocks":
         state.forget(*_OF_THE_DATA)
+        if state.kind() == "plan":
+            state.clear("data.dataset")
     else:
         state.clear(*_OF_THE_DATA)
         state.put("data.dataset", origin if origin in DATASETS else None)
@@ -124,7 +131,28 @@ def settle() -> tuple[Loaded, list[str], str | None]:
     return loaded, refused, complaint
 
 
+def is_lent() -> bool:
+    """Whether the data are this page's alone."""
+    return bool(st.session_state.get("lent"))
+
+
+def _lend_century() -> None:
+    """To the Plan page, until the visitor chooses data or a portfolio. A choice that is made there, such as an asset or
+    a weight, is about the century, which then becomes their own on every page."""
+    was_lent = st.session_state.pop("lent", False)
+    if state.kind() != "plan":
+        return
+    tied = [path for path in _OF_THE_DATA if path != "estimates.mean"] + [f"portfolio.{form}" for form in FORMS]
+    if not (any(map(state.is_own, (*_LENT, "data.assets"))) or any(map(state.differs, tied))):
+        state.suit(_LENT)
+        st.session_state["lent"] = True
+    elif was_lent:
+        for path in (path for path in _LENT if not state.is_own(path)):
+            state.put(path, _LENT[path])
+
+
 def _suited() -> Loaded:
+    _lend_century()
     if current() == "us-stocks" and state.title() not in _ON_ALL_STOCKS:
         state.suit({"data.assets": HOUSEHOLD})
         if state.get("data.assets") == HOUSEHOLD:

@@ -12,6 +12,8 @@ def short(title: str) -> str:
 
 
 def dates(history: History) -> str:
+    if history.frequency == "yearly" and (history.start.month, history.dates[-1].month) == (12, 12):
+        return f"{history.start.year + 1} to {history.dates[-1].year}"
     return span(history.start, history.dates[-1])
 
 

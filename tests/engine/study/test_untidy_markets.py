@@ -156,3 +156,20 @@ def test_a_put_on_offer_never_raises_the_least_risk(run, prices):
     result = run("options", prices.drop(columns="Failed", errors="ignore"), {"frequency": "monthly"}, **asked)
     assert result.frontier.min_risk.risk <= result.without_options.min_risk.risk + 1e-7
     assert result.frontier.min_risk.net == pytest.approx(1)
+
+
+def test_a_plan_in_one_stock_ends_with_what_its_prices_did_whatever_else_is_on_offer(run, prices):
+    asked = {"portfolio": {"weights": {"Alpha": 1.0}}, "frontier": {"points": 3}}
+    result = run("plan", prices, {"inflation": 0.0}, plan={"capital": 1, "years": 1}, **asked).to_json()
+    assert result["paths"] == len(result["starts"]) > 5
+    for start in result["starts"][: -1 if "Failed" in prices else None]:
+        first = pd.Timestamp(start["start"]) - pd.Timedelta(days=1)
+        # Another calendar moves a month's last common date by a day or two.
+        assert start["wealth"] == pytest.approx(
+            grown(prices, first, first + pd.offsets.MonthEnd(12))["Alpha"], rel=0.07
+        )
+    for method in ("bootstrap", "normal"):
+        plan = {"method": method, "paths": 50, "years": 5, "flows": [{"annual_amount": -2e5}]}
+        drawn = run("plan", prices, {"inflation": 0.02}, plan=plan, **asked).to_json()
+        assert min(drawn["percentiles"]["5"]) >= 0
+        assert (drawn["success"] >= 0.95) == (drawn["safe_withdrawal_rate"] >= 0.2)

@@ -1,0 +1,1 @@
+"""Whether savings last: a plan of flows, run on paths of returns and inflation."""
