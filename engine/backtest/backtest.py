@@ -68,9 +68,10 @@ class Backtest:
     def overfitting(self) -> Overfitting:
         return overfitting_of(self.strategies)
 
-    def league(self, measures: Sequence[str]) -> list[Standing]:
-        ruined = [outcome.name for outcome in self.strategies if outcome.ruined]
-        return rank_strategies({outcome.name: outcome.measures for outcome in self.strategies}, measures, ruined)
+    def league(self, measures: Sequence[str], with_benchmark: bool = False) -> list[Standing]:
+        ranked = self.outcomes if with_benchmark else self.strategies
+        ruined = [outcome.title for outcome in ranked if outcome.ruined]
+        return rank_strategies({outcome.title: outcome.measures for outcome in ranked}, measures, ruined)
 
     def significance_for(self, settings: BacktestSettings) -> Significance:
         """The tests of luck again, with another baseline or count of trials."""

@@ -84,6 +84,11 @@ def weight_area(
     )
 
 
+def stacked_bars(x: Any, weights: Floats, assets: Sequence[str]) -> list[Trace]:
+    """A bar for each row of weights, for a figure whose `barmode` is "relative"."""
+    return [{"x": x} | band for band in _bands(weights, assets, True, "linear")]
+
+
 def _bands(weights: Floats, assets: Sequence[str], lone: bool, shape: str) -> Iterator[Trace]:
     named, rest = largest(weights)
     named = np.sort(named)

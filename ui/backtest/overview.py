@@ -5,7 +5,7 @@ import streamlit as st
 from engine.backtest.outcome import Outcome
 from engine.core.phrases import counted
 from engine.market.frequency import LONGEST_STEP
-from engine.plots.backtest import charts, tables
+from engine.plots.backtest import charts, comparisons, tables
 from engine.plots.backtest.periods import lacks_months
 from engine.plots.text import number, per_cent
 from engine.study.kinds.backtest import BacktestResult, first_priced
@@ -104,8 +104,16 @@ def trading(result: BacktestResult) -> None:
         f"and paid {number(paid)} in all. On average it was "
         f"{per_cent(net, 0)} net and {per_cent(gross, 0)} gross invested."
     )
+    show.part(comparisons.fit_weights(result, strategy=outcome.name))
     fits = tables.weights(result, strategy=outcome.name)
     show.download(fits.frame, fits.title, "Every fit's weights")
+    edit = controls.viewed("fit", "average", comparisons.FITS)
+    fit = st.radio(
+        "All strategies", list(comparisons.FITS), format_func=comparisons.FITS.__getitem__, horizontal=True, **edit
+    )
+    show.part(comparisons.all_weights(result, fit=fit))
+    every = comparisons.all_weights_table(result, fit=fit)
+    show.download(every.frame, every.title, "These weights")
     show.side_by_side(charts.turnover(result), charts.costs(result))
 
 

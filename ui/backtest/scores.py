@@ -5,7 +5,7 @@ import streamlit as st
 from engine.backtest.performance import MEASURES
 from engine.backtest.ranking import USUAL_MEASURES
 from engine.core.phrases import listing
-from engine.plots.backtest import charts, flows, overfitting, tables
+from engine.plots.backtest import charts, comparisons, flows, overfitting, tables
 from engine.study.kinds.backtest import BacktestResult
 
 from ..frame import state
@@ -32,7 +32,7 @@ def ranking(result: BacktestResult) -> None:
         **controls.bound("backtest.league", list(state.get("backtest.league")), store),
         **controls.described("backtest.league"),
     )
-    standings = result.backtest.league(state.get("backtest.league"))
+    standings = result.backtest.league(state.get("backtest.league"), with_benchmark=True)
     if not standings[0].places:
         show.note("None of these measures is known here. Choose others, or a benchmark.")
         return
@@ -42,6 +42,14 @@ def ranking(result: BacktestResult) -> None:
         f"{len(standings) * len(standings[0].places)} points. Many measures overlap, and a lead may not be significant."
     )
     show.part(tables.ranking(result, measures=state.get("backtest.league")))
+    if result.backtest.benchmark:
+        show.note(
+            "The benchmark is ranked too. Against itself, it has a beta of 1, and no alpha or residual volatility."
+        )
+    offered = comparisons.known_measures(result)
+    edit = controls.viewed("sorted measure", "total_return", offered)
+    measure = st.selectbox("Sorted by", offered, format_func=lambda name: MEASURES[name].title, width=300, **edit)
+    show.part(comparisons.measure_bars(result, measure=measure))
 
 
 def significance(result: BacktestResult) -> None:

@@ -7,20 +7,24 @@ from engine.plots.options import overview
 from engine.plots.text import per_cent
 from engine.study.kinds.options import OptionsResult
 
+from ..frame import state
 from ..frontier import choosing, wording
-from ..widgets import show
+from ..widgets import controls, show
 
 
 def draw(result: OptionsResult) -> None:
     frontier, choice = result.frontier, choosing.chosen(result.frontier)[0]
     left, right = st.columns([3, 2])
     with left:
-        show.part(overview.frontiers(result, portfolio=choice), on_click=choosing.on_click)
+        dotted = state.view("contract dots", False)
+        show.part(overview.frontiers(result, portfolio=choice, contracts=dotted), on_click=choosing.on_click)
     with right:
         show.part(overview.weights(result, portfolio=choice))
     show.sentence(_sentence(result))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         choosing.picker(frontier, result.units)
+        about = "Each contract held alone. A bought option can lose everything, so these lie far from the rest."
+        st.toggle("Show the contracts", help=about, **controls.viewed("contract dots", False))
     show.warnings(result.warnings)
     show.note(wording.proof(frontier, result.seconds))
 

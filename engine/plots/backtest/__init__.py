@@ -1,7 +1,7 @@
 """The charts and tables of a backtest."""
 
 from ..catalogue import Catalogue, Entry
-from . import charts, factors, flows, latest, overfitting, periods, sensitivity, tables
+from . import charts, comparisons, factors, flows, latest, overfitting, periods, sensitivity, tables
 
 CATALOGUE = Catalogue(
     plots={
@@ -16,6 +16,9 @@ CATALOGUE = Catalogue(
         "rolling_returns": Entry(periods.rolling_chart, periods.lacks_a_year),
         "monthly_returns": Entry(periods.monthly_map, periods.lacks_months),
         "weights": Entry(charts.weights),
+        "fit_weights": Entry(comparisons.fit_weights),
+        "all_weights": Entry(comparisons.all_weights),
+        "performance": Entry(comparisons.measure_bars),
         "turnover": Entry(charts.turnover),
         "costs": Entry(charts.costs),
         "expected_vs_realised": Entry(charts.expected_vs_realised, tables.lacks_estimates),
@@ -35,6 +38,7 @@ CATALOGUE = Catalogue(
         "monthly_returns": Entry(periods.monthly_table, periods.lacks_months),
         "drawdowns": Entry(periods.drawdown_table),
         "weights": Entry(tables.weights),
+        "all_weights": Entry(comparisons.all_weights_table),
         "expected_vs_realised": Entry(tables.expected_vs_realised, tables.lacks_estimates),
         "latest_weights": Entry(latest.weights),
         "trades": Entry(latest.trades),

@@ -43,7 +43,7 @@ _MOST_ROWS = 600
 """Of the weights through time. More would slow the browser, and show nothing more."""
 
 
-def _coloured(backtest: Backtest) -> list[tuple[Outcome, str]]:
+def coloured(backtest: Backtest) -> list[tuple[Outcome, str]]:
     return [
         (outcome, BENCHMARK if outcome is backtest.benchmark else MINE_COLOUR if outcome.name == NAME else colour)
         for outcome, colour in zip(backtest.outcomes, cycle(_COLOURS))
@@ -62,7 +62,7 @@ def lines(backtest: Backtest, values: Mapping[Outcome, Floats], hover: str, widt
             width,
             hovertemplate=f"%{{y:{hover}}}",
         )
-        for outcome, colour in _coloured(backtest)
+        for outcome, colour in coloured(backtest)
     ]
 
 
@@ -124,7 +124,7 @@ def rolling_sharpe(result: BacktestResult) -> Chart:
 def _yearly_bars(backtest: Backtest, column: str, title: str) -> Figure:
     """A column of `Outcome.by_year`."""
     traces = []
-    for outcome, colour in _coloured(backtest):
+    for outcome, colour in coloured(backtest):
         if column == "returns" or outcome is not backtest.benchmark:
             values = outcome.by_year()[column]
             bars = {"type": "bar", "x": year_labels(backtest, values.index), "y": values.to_numpy()}
@@ -167,7 +167,7 @@ def weights(result: BacktestResult, *, strategy: str | None = None) -> Chart:
 def expected_vs_realised(result: BacktestResult) -> Chart:
     """From what each strategy's fits expected, a ring, to what was realised, a dot."""
     traces = []
-    for outcome, colour in _coloured(result.backtest):
+    for outcome, colour in coloured(result.backtest):
         if ends := outcome.expected_and_realised:
             x, y = [end.annual_volatility for end in ends], [end.annual_mean for end in ends]
             marker = {"color": colour, "size": 13, "symbol": ["circle-open", "circle"], "line": {"width": 2}}

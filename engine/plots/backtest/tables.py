@@ -51,9 +51,10 @@ def lacks_measures(result: BacktestResult) -> str | None:
     return None if result.backtest.league(result.league)[0].places else "a known measure in backtest.league"
 
 
-def ranking(result: BacktestResult, *, measures: Sequence[str] | None = None) -> Table:
-    """Each strategy's place on each of `measures`, and overall."""
-    standings = result.backtest.league(known_all("measure", result.league if measures is None else measures, MEASURES))
+def ranking(result: BacktestResult, *, measures: Sequence[str] | None = None, benchmark: bool = True) -> Table:
+    """The place of each strategy, and of the `benchmark`, on each of `measures` and overall."""
+    chosen = known_all("measure", result.league if measures is None else measures, MEASURES)
+    standings = result.backtest.league(chosen, benchmark)
     if not standings[0].places:
         raise StudyError("None of these measures is known here. Choose others, or a benchmark.")
     rows = [

@@ -2,19 +2,37 @@
 
 import pandas as pd
 
+from ...frontier import landmarks
 from ...study.kinds.options import OptionsResult
 from ..catalogue import Chart, Table
-from ..risk_return import frontier_curve, frontier_weights, links, path, risk_return_chart, spot
-from ..style import BLUE, GREEN, HEIGHT, ORANGE, RED
+from ..risk_return import (
+    asset_spots,
+    frontier_curve,
+    frontier_weights,
+    links,
+    named_spots,
+    path,
+    risk_return_chart,
+    spot,
+)
+from ..style import BLUE, GREEN, HEIGHT, ORANGE, PURPLE, RED
 from .portfolio import WITH, WITHOUT, selected
 
 
-def frontiers(result: OptionsResult, *, portfolio: int | str = "min_risk") -> Chart:
-    """The frontier with and without options, and a ring around one portfolio."""
+def frontiers(result: OptionsResult, *, portfolio: int | str = "min_risk", contracts: bool = False) -> Chart:
+    """The frontier with and without options, the assets, and a ring around one portfolio.
+
+    `contracts` adds a dot for each. A bought option can lose everything, so those lie far from the rest.
+    """
     plain, units, ringed = result.without_options, result.units, selected(result, portfolio)[1]
     traces = [frontier_curve(result.frontier, units, WITH, BLUE)] if result.scenario_set.options else []
     if plain is not None and plain.points:
         traces.append(frontier_curve(plain, units, WITHOUT, ORANGE) | ({"customdata": None} if traces else {}))
+    problem = result.frontier.problem
+    (means, risks), count = landmarks.each_asset(problem), len(problem.assets) - len(result.scenario_set.options)
+    traces.append(asset_spots(problem.assets[:count], means[:count], risks[:count], units))
+    if contracts and result.scenario_set.options:
+        traces.append(named_spots(problem.assets[count:], means[count:], risks[count:], units, "Contracts", PURPLE))
     traces.append(spot(ringed.mean, ringed.risk, units, "Selected", RED, "circle-open", 20, hoverinfo="skip"))
     return Chart("The frontier with and without options", risk_return_chart(traces, units))
 
