@@ -82,7 +82,7 @@ DATASETS: dict[str, Dataset] = {
         notes=(_VIX_NOTE,),
     ),
     "asset-classes": Dataset(
-        "Stocks, bonds and bills",
+        "Stocks, bonds and bills since 1928",
         "Yearly returns of US stocks, Treasuries, corporate bonds, bills and homes, with inflation, from 1928 to 2025.",
         asset_classes,
         UsualSeries(BILL_RATE, INFLATION),

@@ -36,13 +36,13 @@ class Outcomes:
     """The wealth at the end that `confidence` of the paths reach."""
     median_ending: Floats
 
-    def best(self, among: slice, spends: bool) -> int:
+    def best(self, among: slice, by_rate: bool) -> int:
         """The greatest success. Many may share it, and the least risky of those only just succeeds.
 
-        So a tie goes to the widest margin: the greatest safe withdrawal rate if the plan `spends`, and otherwise the
+        So a tie goes to the widest margin: the greatest safe withdrawal rate `by_rate`, and otherwise the
         most wealth on a bad path. After that it goes to the first.
         """
-        margin = self.safe_rate.round(10) if spends else self.safe_ending.round(4)
+        margin = self.safe_rate.round(10) if by_rate else self.safe_ending.round(4)
         return int(np.lexsort([-margin[among], -self.success[among]])[0])
 
 

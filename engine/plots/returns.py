@@ -8,8 +8,11 @@ import pandas as pd
 from ..core.arrays import Floats
 from ..core.phrases import percent
 from ..scenarios.outcomes import Outcomes
-from .style import BLUE, ORANGE, RED, Figure, Trace, axis, figure, line, rule
+from .style import BLUE, ORANGE, RED, Figure, Trace, axis, figure, line, log_scale, rule
 from .text import chart_text, per_cent
+
+_LINEAR_SPREAD = 50
+"""Over more growth than this, a linear axis would flatten all but the last years."""
 
 
 def days(index: pd.Index) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
@@ -31,6 +34,9 @@ def growth_chart(series: Mapping[str, tuple["pd.Series[float]", str]], title: st
         for name, (wealth, colour) in series.items()
     ]
     y = axis("Growth of 1", ",~g", nticks=8)
+    least, most = min(one.min() for one, _ in series.values()), max(one.max() for one, _ in series.values())
+    if least > 0 and most > _LINEAR_SPREAD * least:
+        y = axis("Growth of 1 (log scale)", ",~g") | log_scale(most / least)
     return figure(traces, axis(type="date"), y, title=title, hovermode="x unified", legend_rows=1)
 
 

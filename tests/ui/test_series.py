@@ -51,7 +51,7 @@ def test_an_uploaded_file_offers_its_column_as_inflation():
     assert "net of inflation" in sentences(app)
 
 
-@pytest.mark.parametrize("title", ["Stocks, bonds and bills", "12 US industries"])
+@pytest.mark.parametrize("title", ["Stocks, bonds and bills since 1928", "12 US industries"])
 @pytest.mark.parametrize("page", ["app.py", "pages/Data.py", "pages/Backtest.py", "pages/Optimizers.py"])
 def test_the_long_run_examples_work_on_each_page(title, page):
     app = example(open_page(page, every_tab=False), title)

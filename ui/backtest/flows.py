@@ -26,7 +26,9 @@ def draw(result: BacktestResult) -> None:
         f"{_fate(account, several, decimals)}. {_returns(account, best.measures['annual_return'])}"
     )
     show.part(flows.summary(result))
-    notes = ["The tabs below are time-weighted: they judge the strategy, whatever money was in it."]
+    notes = [
+        "The tabs below are time-weighted: they judge the strategy, whatever money was in it. Only their costs are the money that you paid."
+    ]
     if any(one.ran_out_on is not None for one in accounts.values()):
         notes.append("To run out is no loss of 100%, so they go on past that date.")
     if result.source.market("A backtest").real:

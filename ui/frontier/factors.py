@@ -17,7 +17,12 @@ def draw(view: FrontierView) -> None:
     portfolios = {_SELECTED: None} | {name: name for name in (MINE, EQUAL) if name in view.marked}
     assets = {f"{name} (asset)" if name in portfolios else name: name for name in view.frontier.problem.assets}
     options = [*portfolios, *assets]
-    chosen = st.selectbox("Regress", options, width=260, **controls.viewed("regressed", _SELECTED, options))
+    chosen = st.selectbox(
+        "Regress",
+        options,
+        width=260,
+        **controls.viewed("regressed", MINE if MINE in portfolios else _SELECTED, options),
+    )
     profile = plots.profile_of(view, portfolio=portfolios.get(chosen), asset=assets.get(chosen))
     caveat = "These are the dates before the split. " * bool(view.formulation.out_of_sample)
     caveat += "The portfolio was chosen with hindsight on these dates, which can flatter its alpha." * (

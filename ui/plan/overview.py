@@ -55,7 +55,7 @@ def _remedies(label: str, method: str) -> None:
 def draw(result: PlanResult) -> None:
     aside = [f"This plan does not hold My portfolio, but {wording.portfolio(result)}. The sidebar says why."]
     show.warnings([*aside * bool(st.session_state.get("portfolio aside")), *result.warnings])
-    too_short = result.history is not None and result.history.years < result.study.plan.years
+    too_short = result.outruns_history
     if too_short or not result.has_inflation:
         with st.container(horizontal=True, gap="xsmall"):
             if not result.has_inflation:
@@ -77,23 +77,25 @@ def _figures(result: PlanResult) -> None:
     sure = f"{100 * plan.confidence:g}% of the paths"
     figures = [
         (
-            "Chance of success",
+            "Chance of success" + " (too little history to tell)" * result.outruns_history,
             wording.chance(result.success),
             "The share of the paths that paid every withdrawal in full, and ended at the goal or above.",
         )
     ]
-    if wealth.is_plain(result):
+    if result.is_plain:
         about = f"The greatest share of today's savings that {sure} pay each year, rising with inflation."
         figures.append(("Safe withdrawal rate", wording.safe_rate(result), about))
     if not np.isnan(multiple := result.safe_multiple):
         about = f"The most with which {sure} succeed, with your other flows and your goal as they are."
-        about += " It is all your spending, with the part that a pension pays." * (not wealth.is_plain(result))
         if amount:
-            figures.append(("Safe withdrawal a year", wording.rounded_down(amount * multiple), about))
+            label = "Safe spending a year, any pension included" if result.nets_flows else "Safe withdrawal a year"
+            figures.append((label, wording.rounded_down(amount * multiple), about))
         else:
             figures.append(("Safe withdrawals", f"{math.floor(100 * multiple):,}% of yours", about))
     median = wording.rounded_down(result.percentiles[50][-1])
-    figures.append(("Median left at the end", median, f"Half of the paths end with less. In {wealth.money(result)}."))
+    figures.append(
+        ("Median left at the end", median, f"Half of the paths end with less. In {wealth.money(result)}, rounded down.")
+    )
     with st.container(key="plan-figures", horizontal=True, gap="medium"):
         for label, value, about in figures:
             st.metric(label, value, help=about, width="content")

@@ -23,7 +23,7 @@ _ABOUT_WITHDRAWAL = (
     "flows says otherwise. With a pension in that table, this is all your spending, of which the pension pays a part."
 )
 _ABOUT_FLOWS = (
-    "Add a row for savings until you retire, and one for a pension: both are contributions. Year 1 starts today, and "
+    "Add a row for savings until you retire, and one for a pension: both are paid in. Year 1 starts today, and "
     "an empty last year means to the end. Give amounts at today's prices if they rise with inflation, and otherwise as "
     "they will be paid."
 )

@@ -1,4 +1,4 @@
-"""The Plan page's sentences. Chances and safe amounts are rounded down, so that none promises too much."""
+"""The Plan page's sentences. Safe amounts are rounded down, so that none promises too much."""
 
 import math
 from itertools import groupby
@@ -15,7 +15,8 @@ _MOST_STRETCHES = 6
 
 
 def chance(share: float) -> str:
-    return "under 1%" if 0 < share < 0.01 else f"{math.floor(100 * share + 1e-9)}%"
+    """As the tables have it, but never 100% if a path failed."""
+    return "under 0.1%" if 0 < share < 0.001 else f"{min(round(100 * share, 1), 100 if share == 1 else 99.9):g}%"
 
 
 def safe_rate(result: PlanResult) -> str:
@@ -44,7 +45,11 @@ def portfolio(result: PlanResult) -> str:
 def outcome(result: PlanResult) -> str:
     plan, each = result.study.plan, result.each_path
     succeeded, ran_out = int(each.succeeded.sum()), each.ran_out[each.ran_out > 0]
-    aim = f"lasted {counted(plan.years, 'year')}" + (f" and left at least {number(plan.goal, 0)}" if plan.goal else "")
+    spending = int(schedule(plan).taken_out.any(axis=0).sum())
+    aim = f"lasted {counted(plan.years, 'year')}" + f", {spending} of them with withdrawals," * (
+        0 < spending < plan.years
+    )
+    aim += f" and left at least {number(plan.goal, 0)}" if plan.goal else ""
     paths = f"{result.paths:,} simulated paths"
     if result.starts:
         paths = f"{counted(result.paths, 'start')} from {result.starts[0]} to {result.starts[-1]}"
@@ -74,7 +79,7 @@ def plan(result: PlanResult) -> str:
         stretches += [f"{' and '.join(moves)} {years}"] * bool(moves)
         first = last + 1
     told = "; ".join(stretches) if len(stretches) <= _MOST_STRETCHES else "follow the flows under Year by year"
-    netted = " That is net of contributions." * bool((flows.paid_in.sum(axis=0) * flows.taken_out.sum(axis=0)).any())
+    netted = " That is net of contributions." * result.nets_flows
     text = f"The plan: invest {number(asked.capital, 0)}{told and f', then {told}'}.{netted}"
     basis = "inflation is already taken out" if result.has_inflation else "no inflation is taken out"
     return f"{text} Wealth is in {money(result)}: {basis}."

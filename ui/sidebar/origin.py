@@ -147,7 +147,10 @@ def _lend_century() -> None:
         state.suit(_LENT)
         st.session_state["lent"] = True
     elif was_lent:
-        for path in (path for path in _LENT if not state.is_own(path)):
+        # Other pages open with assets and dates that the century lacks.
+        untouched = [path for path in _OF_THE_DATA if not state.is_own(path)]
+        state.clear(*untouched)
+        for path in set(untouched) & set(_LENT):
             state.put(path, _LENT[path])
 
 

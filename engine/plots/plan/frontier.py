@@ -12,7 +12,7 @@ from ..plain_table import PlainTable, Row
 from ..style import BLUE, GREEN, MINE_COLOUR, Figure, axis, dots, figure, line
 from ..text import chart_text
 from ..weights import largest, top_holdings, weight_area
-from .wealth import is_plain, money
+from .wealth import money
 
 OWN, BEST = "This plan", "Best in hindsight"
 _SUCCESS, _RATE = "Chance of success", "Safe withdrawal rate"
@@ -69,7 +69,7 @@ def summary(result: PlanResult) -> PlainTable:
     rate = f"The share of the capital that {sure} pay in every year."
     rows = [
         Row(_SUCCESS, outcomes.success[at].tolist(), ".1%"),
-        *[Row(_RATE, outcomes.safe_rate[at].tolist(), ".2%", tip=rate)] * is_plain(result),
+        *[Row(_RATE, outcomes.safe_rate[at].tolist(), ".2%", tip=rate)] * result.is_plain,
         Row("Median wealth at the end", outcomes.median_ending[at].tolist(), ",.0f", f"in {money(result)}"),
         Row("Wealth at the end of a bad path", outcomes.safe_ending[at].tolist(), ",.0f", f"{sure} have at least this"),
         Row(result.units.risk_label, _risks(result)[at].tolist(), ".1%"),

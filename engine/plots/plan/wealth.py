@@ -13,19 +13,12 @@ from ..plain_table import PlainTable
 from ..style import BLUE, GREEN, RED, Trace, axis, figure, line, rule, translucent
 
 _WORST_SHOWN = 10
-_MONEY = {"tickformat": ".3~s", "hoverformat": ",.0f", "rangemode": "tozero"}
+_MONEY = {"exponentformat": "B", "hoverformat": ",.0f", "rangemode": "tozero"}
 _NAMES = {5: "5th percentile", 25: "25th percentile", 50: "Median", 75: "75th percentile", 95: "95th percentile"}
 
 
 def money(result: PlanResult) -> str:
     return "today's money" if result.has_inflation else "nominal money"
-
-
-def is_plain(result: PlanResult) -> bool:
-    """Whether the safe withdrawal rate describes this plan: the same indexed withdrawal every year, or no flow."""
-    plan, flows = result.study.plan, schedule(result.study.plan)
-    level = not flows.taken_out[1].any() and np.ptp(flows.taken_out[0]) == 0
-    return bool(level and not flows.paid_in.any() and not plan.goal)
 
 
 def sole_withdrawal(result: PlanResult) -> float | None:
@@ -120,7 +113,7 @@ def worst_starts(result: PlanResult) -> Table:
     if affordable := _affordable(result):
         title, values, _, spec = affordable
         figures[title] = values, spec
-    if is_plain(result):
+    if result.is_plain:
         figures["Greatest withdrawal rate"] = each.rate, ".2%"
     columns |= {name: values[worst] for name, (values, _) in figures.items()}
     formats = {name: spec for name, (_, spec) in figures.items()}

@@ -18,7 +18,7 @@ from ...market.market import Market
 from ...parallel.workers import Workers
 from ...planning.paths import Bootstrap, Lognormal, Paths, Runs, periods_in_a_step
 from ...planning.steps import Steps, in_steps
-from ...planning.wealth import PERCENTILES, EachPath, Outcomes, follow, reached
+from ...planning.wealth import PERCENTILES, EachPath, Outcomes, follow, reached, schedule
 from ...problem.units import Units
 from ..formulation import formulate
 from ..memory import plan_size
@@ -85,9 +85,27 @@ class PlanResult(Result):
         return any(flow.annual_amount < 0 for flow in self.study.plan.flows)
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the safe withdrawal rate describes this plan: the same indexed withdrawal every year, or no flow."""
+        flows = schedule(self.study.plan)
+        level = not flows.taken_out[1].any() and np.ptp(flows.taken_out[0]) == 0
+        return bool(level and not flows.paid_in.any() and not self.study.plan.goal)
+
+    @property
+    def nets_flows(self) -> bool:
+        """Whether in some year a contribution, such as a pension, pays a part of a withdrawal."""
+        flows = schedule(self.study.plan)
+        return bool((flows.paid_in.sum(axis=0) * flows.taken_out.sum(axis=0)).any())
+
+    @property
+    def outruns_history(self) -> bool:
+        """Whether the plan is longer than all the history behind its paths."""
+        return self.history is not None and self.history.years < self.study.plan.years
+
+    @property
     def best(self) -> int:
         """The position of the frontier's point with the greatest success."""
-        return self.outcomes.best(POINTS, self.spends)
+        return self.outcomes.best(POINTS, self.spends and self.is_plain)
 
     @cached_property
     def starts(self) -> list[str]:

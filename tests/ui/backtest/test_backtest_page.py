@@ -116,7 +116,7 @@ def test_the_lookback_suits_the_data_and_goes_into_the_link():
     app = open_page(PAGE, {"backtest.strategies": [{"method": "equal_weight"}]}, every_tab=False)
     app = open_page(PAGE, every_tab=False, query=dict(app.query_params))
     assert timing(app) == ("3y", "quarterly")
-    assert timing(example(app, "Stocks, bonds and bills")) == ("20y", "yearly")
+    assert timing(example(app, "Stocks, bonds and bills since 1928")) == ("20y", "yearly")
     assert "Monthly" not in app.selectbox(key="backtest.refit").options
     linked = app.query_params["study"]
     assert from_link(linked if isinstance(linked, str) else linked[0]).backtest.lookback == "20y"

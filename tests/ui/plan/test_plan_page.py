@@ -32,7 +32,7 @@ def query(app):
 def test_it_opens_on_the_four_per_cent_rule_and_leaves_other_pages_alone():
     app = open_page(PAGE)
     assert "65 of 69 starts" in sentences(app) and "only 3 independent runs" in sentences(app)
-    assert (figures(app)["Chance of success"], figures(app)["Safe withdrawal rate"]) == ("94%", "3.90%")
+    assert (figures(app)["Chance of success"], figures(app)["Safe withdrawal rate"]) == ("94.2%", "3.90%")
     assert not app.warning
     app.number_input("plan/out").set_value(37_000)
     assert figures(rerun(app))["Chance of success"] == "100%" and "no guarantee" in sentences(app)
@@ -47,6 +47,7 @@ def test_adopting_the_best_point_keeps_its_success_and_takes_its_data_to_other_p
     assert own(rerun(app)).to_dict() == pytest.approx(best.drop("Bonds").to_dict())
     assert button(app, "Make the best point My portfolio").disabled
     assert "Stocks" in symbols(rerun(app.switch_page("app.py"))) and not app.sidebar.warning
+    assert not errors(rerun(app.switch_page("pages/Options.py")))
 
 
 def test_a_change_of_dates_keeps_the_century_and_sixty_forty():
@@ -113,7 +114,7 @@ def test_a_saver_sees_a_safe_amount_for_their_own_flows_and_no_rate():
     app = open_page(PAGE, {"plan.flows": flows, "plan.years": 35}, every_tab=False)
     assert "take out 50,000 a year in years 6 to 10; take out 35,000 a year in years 11 to 35" in sentences(app)
     assert "Safe withdrawal rate" not in figures(app)
-    app.number_input("plan/out").set_value(float(figures(app)["Safe withdrawal a year"].replace(",", "")))
+    app.number_input("plan/out").set_value(float(figures(app)["Safe spending a year, any pension included"].replace(",", "")))
     assert figures(rerun(app))["Chance of success"] in ("95%", "96%")  # The amount is rounded down.
 
 
