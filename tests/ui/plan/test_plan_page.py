@@ -114,8 +114,10 @@ def test_a_saver_sees_a_safe_amount_for_their_own_flows_and_no_rate():
     app = open_page(PAGE, {"plan.flows": flows, "plan.years": 35}, every_tab=False)
     assert "take out 50,000 a year in years 6 to 10; take out 35,000 a year in years 11 to 35" in sentences(app)
     assert "Safe withdrawal rate" not in figures(app)
-    app.number_input("plan/out").set_value(float(figures(app)["Safe spending a year, any pension included"].replace(",", "")))
-    assert figures(rerun(app))["Chance of success"] in ("95%", "96%")  # The amount is rounded down.
+    app.number_input("plan/out").set_value(
+        float(figures(app)["Safe spending a year, any pension included"].replace(",", ""))
+    )
+    assert 95 <= float(figures(rerun(app))["Chance of success"].rstrip("%")) < 97  # The amount is rounded down.
 
 
 def test_a_flow_past_the_end_stops_this_page_alone():
