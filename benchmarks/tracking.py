@@ -23,7 +23,6 @@ from engine.tracking.rolling import Plan, roll
 from engine.tracking.settings import SEARCHES, TrackingSettings
 
 STOCKS = 32
-PUBLISHED = {"hill_climbing": "0.0763 with 32", "beam": "0.0616 with 37", "widened": "0.0124 with 60"}
 
 
 def _plan(market: Market, index: str, **settings: int) -> Plan:
@@ -46,14 +45,6 @@ def sp500_errors(plan: Plan) -> Iterator[list[str]]:
             rolled = roll(plan.changed(max_assets=stocks, rebalancing=kind))
             errors = (f"{1e4 * scores.mse:.4f}" for scores in (rolled.in_sample, rolled.out_of_sample))
             yield [f"Auto, {kind} rebalancing", str(stocks), *errors, f"{rolled.turnover:.0%}"]
-
-
-def published_settings(plan: Plan) -> Iterator[list[str]]:
-    """Free short sales, 440 returns to fit and 60 to validate, a width of 5, and no limit on the count of stocks."""
-    plan = replace(plan, constraints=Constraints(min_weight=None, max_weight=None))
-    for search, published in PUBLISHED.items():
-        rolled = roll(plan.changed(search=search, validation=60))
-        yield [SEARCHES[search].title, f"{1e4 * rolled.out_of_sample.mse:.4f} with {rolled.stocks:.0f}", published]
 
 
 def or_library(folder: Path) -> Iterator[list[str]]:
@@ -129,7 +120,6 @@ def main() -> None:
     plan = _plan(_read(folder / "sp500" / "adjclose_2013_2018.csv.gz").between("2015-01-01", "2018-01-31"), "GSPC")
     print(f"S&P 500: {len(plan.panel.assets)} stocks, {len(plan.starts)} windows. Errors are MSE × 10⁴.\n")
     print_table(["Search", "Stocks", "In sample", "Out of sample", "Turnover a refit"], sp500_errors(plan))
-    print_table(["Under the published settings", "Out of sample, and stocks", "Published"], published_settings(plan))
     print_table(["10 stocks", "Out of", "Hill climbing", "Auto", "Ratio"], or_library(folder / "or_library"))
     print_table([f"One window, {STOCKS} stocks", "Seconds", "Ratio"], speed(plan))
 

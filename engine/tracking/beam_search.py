@@ -10,7 +10,7 @@ from .diversity import Extensions, most_unlike
 from .hill_climbing import free_steps
 from .loss import Loss
 from .screen import Screen
-from .sets import Fit, Fitter, beats
+from .sets import RIDGE, Fit, Fitter, beats
 from .start import singles
 
 _SPARE_SOLVES = 12
@@ -53,9 +53,11 @@ class Growth:
     error_weight: float = 1.0
     trading: Loss | None = None
     """In rebalancing, the cost that is added to `error_weight` times the validation part's error."""
+    grow_on: bool = False
+    """Whether each step keeps its best new sets even where the score worsens, so that the largest set wins."""
 
     def run(self, start: Fit, progress: Progress = silent) -> list[Node]:
-        """Every set that was ever kept, the best first. A kept set stays until it is beaten."""
+        """Every set that was ever kept, the winner first. Unless it grows on, a set stays until it is beaten."""
         most = self.fitter.limits.max_assets
         fresh = kept = self._best_of(self._first(start), [])
         trail = list(kept)
@@ -66,16 +68,22 @@ class Growth:
         seen = {node.fit.key for node in trail}
         while fresh:
             progress(len(fresh[0].fit.members) / most, "Adding stocks")
+            if self.grow_on and beats(0.0, kept[0].score):
+                kept = []
             offers: dict[frozenset[int], Node] = {}
             for parent in fresh:
-                if len(parent.fit.members) < most:
+                # Past a perfect fit, only the ridge would choose the stocks, and growing on would never end.
+                if len(parent.fit.members) < most and not (self.grow_on and parent.fit.loss < RIDGE):
                     for node in self._extensions(parent, kept, seen):
                         offers.setdefault(node.fit.key, node)
             before, kept = kept, self._best_of(list(offers.values()), kept)
             fresh = [node for node in kept if node not in before]
             trail += fresh
             seen |= {node.fit.key for node in fresh}
-        return sorted(trail, key=lambda node: node.score)
+        trail.sort(key=lambda node: node.score)
+        if self.grow_on and self.validation is not None and beats(0.0, trail[0].score):
+            trail.sort(key=lambda node: -len(node.fit.members))
+        return trail
 
     def _best_of(self, offers: list[Node], kept: list[Node]) -> list[Node]:
         bar = self._bar(kept)
@@ -101,7 +109,12 @@ class Growth:
         screen, members = Screen(self.fitter, parent.fit), parent.fit.members
         newcomers, foreseen = screen.candidates, screen.losses
         if len(newcomers) and (self.widening or self.validation is not None):
-            newcomers, foreseen = self._ranked(Extensions(members, newcomers, *screen.weights), foreseen)
+            extensions = Extensions(members, newcomers, *screen.weights)
+            if self.widening:
+                # Diversity alone picks them. The best of hundreds of stocks on a short validation part is noise.
+                picks = sorted(self.widening.pick(extensions, self.width, self.fitter.limits.lower))
+                extensions, foreseen = extensions.only(picks), foreseen[picks]
+            newcomers, foreseen = self._ranked(extensions, foreseen)
         found: list[Node] = []
         for newcomer, score in zip(newcomers[: self.width + _SPARE_SOLVES], foreseen, strict=False):
             if not beats(score, self._bar(self._best_of(found, kept))):
@@ -112,14 +125,10 @@ class Growth:
         return found
 
     def _ranked(self, extensions: Extensions, losses: Floats) -> tuple[Ints, Floats]:
-        """The newcomers that a set offers, the best first, and their foreseen scores."""
-        members, newcomers = extensions.members, extensions.newcomers
+        """The newcomers, the best first, and their foreseen scores."""
         scores = losses if self.validation is None else self._validated(self.validation, extensions)
         order = np.argsort(scores, kind="stable")
-        if self.widening:
-            ranked = Extensions(members, newcomers[order], extensions.shared[:, order], extensions.own[order])
-            order = order[sorted(self.widening.pick(ranked, self.width, self.fitter.limits.lower))]
-        return newcomers[order], scores[order]
+        return extensions.newcomers[order], scores[order]
 
     def _validated(self, validation: Floats, extensions: Extensions) -> Floats:
         errors = validation[:, extensions.members] @ extensions.shared

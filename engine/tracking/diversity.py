@@ -23,6 +23,9 @@ class Extensions:
     own: Floats
     """Each newcomer's weight."""
 
+    def only(self, picks: list[int]) -> "Extensions":
+        return Extensions(self.members, self.newcomers[picks], self.shared[:, picks], self.own[picks])
+
     def correlation(self, covariance: Floats) -> Distances:
         inside = covariance[self.members[:, None], self.members] @ self.shared
         between = covariance[self.members[:, None], self.newcomers]
@@ -53,7 +56,7 @@ class Extensions:
 
 
 def most_unlike(distances: Distances, count: int, diversity: str) -> list[int]:
-    """Starts from extension 0, the best, and adds whichever makes the picks most diverse; the earlier on a tie.
+    """Starts from extension 0, the best in training, and adds whichever makes the picks most diverse; the earlier on a tie.
 
     "sum" adds up the distances of all pairs, and "min_sum" each pick's distance to its nearest.
     """

@@ -27,7 +27,7 @@ class Tracker:
     """"optimal" only where no allowed portfolio is proven to have a lower loss; else "feasible"."""
     gap: float | None
     trail: tuple[Node, ...] = ()
-    """The sets that a growing search kept on its way, the best first."""
+    """The sets that a growing search kept on its way, the winner first."""
     sortino: tuple[float, float] | None = None
     """For the Sortino match: the portfolio's ratio and the index's, for one period."""
     warnings: tuple[str, ...] = ()
@@ -114,8 +114,8 @@ def _tracker(task: Task, portfolio: Portfolio, trail: tuple[Node, ...] = ()) -> 
 
 def _growth(task: Task, fitter: Fitter, validation: Floats | None) -> Growth:
     settings, widening = task.settings, None
-    if settings.search == "widened":
+    if settings.search == "widened" and settings.width > 1:
         covariance = model_loss("gmv", task.returns, task.benchmark).quadratic
         widening = Widening(settings.diversity, settings.distance, covariance)
     width = 1 if settings.search == "hill_climbing" else settings.width
-    return Growth(fitter, width, widening, validation, settings.error_weight, task.trading)
+    return Growth(fitter, width, widening, validation, settings.error_weight, task.trading, settings.grow_on)

@@ -49,7 +49,7 @@ def search_paths(plan: Plan, first: int, progress: Progress = silent) -> dict[st
 
 
 def lay_out(trail: Sequence[Node], names: Sequence[str]) -> Path:
-    """`trail` has the best set first."""
+    """`trail` has the winner first."""
     nodes = sorted(trail, key=lambda node: node.step)
     offsets: dict[Node, float] = {}
     apart = []

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from ..core.errors import StudyError
 from ..core.settings import Choice, Count, Number, Settings, one_of
@@ -19,7 +19,7 @@ SEARCHES = _menu(
     auto=("Auto", "Filters the noise out of the past, then adds and swaps stocks until nothing helps."),
     hill_climbing=("Hill climbing", "Adds the one stock that helps most, again and again."),
     beam=("Beam", "Like hill climbing, but keeps several of the best sets at each step."),
-    widened=("Widening", "Like beam search, but prefers sets that are unlike each other."),
+    widened=("Widening", "Like beam search, but validates only a few unlike extensions, so it overfits less."),
     exact=("Exact", "A mixed-integer solver finds the best set in sample, and proves it if time allows."),
     none=("All the stocks", "No search: the model may use every stock."),
 )
@@ -70,6 +70,9 @@ class TrackingSettings(Settings):
     )
     distance: Annotated[str, one_of(DISTANCES)] = Field(
         "correlation", description="What makes two sets unlike each other, for widening."
+    )
+    grow_on: StrictBool = Field(
+        False, description="Whether a search adds stocks up to the max holdings, even where its score gets worse."
     )
     shrinkage: Annotated[Number, Field(ge=0, le=1)] | None = Field(
         None, description="How far Auto trusts a factor model over the raw past; unset, by the stocks for each return."

@@ -97,15 +97,15 @@ def methods(result: TrackingResult) -> None:
 
 
 def _large_market(study: Study) -> Study:
-    """The study's way of searching, on a market with room to spread out in."""
-    tuning = {key: getattr(study.tracking, key) for key in ("width", "diversity", "distance")}
+    """The study's way of searching, on a market with many stocks to choose from."""
+    tuning = {key: getattr(study.tracking, key) for key in ("width", "diversity", "distance", "grow_on")}
     data, limit = {"dataset": "synthetic", "synthetic": LARGE_MARKET}, {"max_assets": LARGE_MARKET_STOCKS}
     return Study.parse({"kind": "tracking", "data": data, "constraints": limit, "tracking": tuning})
 
 
 def paths(result: TrackingResult) -> None:
     study, plan, first = result.study, result.rolled.plan, result.rolled.by_day[chosen_day(result)].first
-    about = "A few stocks leave a search little room to spread out. Turn this off to see the paths among your own."
+    about = "Among a few stocks, the searches find much the same sets. Turn this off to see the paths among your own."
     if len(plan.panel.assets) < _ROOMY and st.toggle("Among 500 synthetic stocks", True, help=about):
         study = _large_market(study)
         plan = plan_of(study, work.source(study))
@@ -115,10 +115,11 @@ def paths(result: TrackingResult) -> None:
     found: dict[str, Path] = work.compute(key, partial(search_paths, plan, first), seconds, "Draw the paths")
     show.side_by_side(*(charts.search_path(result, search=search, _paths=found) for search in found))
     beam, widened = found["beam"].apart, found["widened"].apart
-    contrast = ": the beam crowds together, while widening spreads out" if widened > 1.25 * beam else ""
     show.sentence(
         f"Among {counted(len(plan.panel.assets), 'stock')}, the beam's sets at one step differ by {number(beam, 1)} "
-        f"stocks on average, and widening's by {number(widened, 1)}{contrast}."
+        f"stocks on average, and widening's by {number(widened, 1)}. Widening guards against overfitting more than it "
+        f"explores: the validation part judges only {plan.settings.width} extensions of a set, where a beam lets it "
+        "pick the luckiest of them all."
     )
     show.note(
         "Each dot is a set of stocks that the search kept, joined to the set that it grew from. The bold line leads to "

@@ -114,6 +114,8 @@ def _tuning() -> None:
         controls.count("tracking.width", "Width")
         controls.choice("tracking.diversity", "Diversity", DIVERSITIES)
         controls.choice("tracking.distance", "Distance", DISTANCES)
+        growing = _unless(search in GROWING, "Only hill climbing, beam and widening stop by themselves.")
+        controls.switch("tracking.grow_on", "Grow on to max holdings", off=growing)
         auto = _unless(search == "auto", "Only Auto shrinks.")
         controls.per_cent("tracking.shrinkage", "Shrinkage", step=10, empty="Automatic", off=auto)
     with right:

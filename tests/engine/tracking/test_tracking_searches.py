@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from engine.core.errors import ConstraintError, DataError, StudyError
+from engine.market.files import DataFile, read_prices
 from engine.optimizers import OptimizerSettings
 from engine.problem import Constraints
 from engine.tracking.denoise import infer_index
 from engine.tracking.diversity import Extensions, most_unlike
 from engine.tracking.fit import fit_tracker, track
-from engine.tracking.paths import lay_out
-from engine.tracking.settings import DISTANCES, DIVERSITIES, MODELS, TrackingSettings
+from engine.tracking.settings import DISTANCES, DIVERSITIES, GROWING, MODELS, TrackingSettings
 from tests.plain_models import random_constraints, random_returns
 
 CONVEX = [name for name in MODELS if name != "sortino_match"]
@@ -134,13 +134,67 @@ def test_a_validation_part_scores_the_sets_but_does_not_fit_the_weights():
 
 
 @pytest.mark.parametrize("diversity", DIVERSITIES)
-@pytest.mark.parametrize("distance", ["correlation", "concentration"])
-def test_widening_spreads_out_where_a_beam_crowds(diversity, distance):
-    def apart(search, seed):
-        settings = {"search": search, "diversity": diversity, "distance": distance, "validation": 40}
-        return lay_out(fit(*market(seed, 200, 250), {"max_assets": 15}, **settings).trail, names(250)).apart
+def test_widening_overfits_its_validation_part_less_than_a_beam(diversity):
+    def errors(search, seed):
+        returns, index = market(seed, 700, 250)
+        settings = {"search": search, "diversity": diversity, "validation": 30}
+        weights = fit(returns[:300], index[:300], {"min_weight": None, "max_assets": 20}, **settings).weights
+        return [loss("mse", returns[part], index[part], weights) for part in (slice(270, 300), slice(300, None))]
 
-    assert sum(apart("widened", seed) for seed in range(3)) > 1.3 * sum(apart("beam", seed) for seed in range(3))
+    beam, widened = (np.mean([errors(search, seed) for seed in range(3)], axis=0) for search in ("beam", "widened"))
+    assert beam[0] < widened[0]
+    assert widened[1] < 0.8 * beam[1]
+
+
+def test_on_the_sp500_widening_has_under_half_the_error_of_a_beam(reference):
+    market = read_prices([DataFile.open(reference / "sp500" / "adjclose_2013_2018.csv.gz")]).market()
+    returns = market.table.loc["2015-01-26":"2018-01-31"].dropna(axis=1).pct_change().iloc[1:]
+    index, stocks = returns.pop("GSPC").to_numpy(), returns.to_numpy()
+
+    def error(search, end):
+        train, test = slice(end - 500, end), slice(end, end + 60)
+        found = fit(stocks[train], index[train], {"min_weight": None, "max_weight": None}, search=search, validation=60)
+        return loss("mse", stocks[test], index[test], found.weights)
+
+    beam, widened = (sum(error(search, end) for end in (500, 600, 700)) for search in ("beam", "widened"))
+    assert widened < beam / 2
+
+
+@pytest.mark.parametrize("distance", DISTANCES)
+def test_the_validation_part_has_no_say_in_which_extensions_widening_offers(distance):
+    returns, index = market(8, stocks=60)
+    limits = {"min_weight": None, "max_weight": None, "max_assets": 2}
+    settings = {"search": "widened", "distance": distance, "validation": 30, "width": 2}
+    returns[90:, 0] = index[90:] + 1e-4
+    returns[90:, 1] = index[90:] - 1e-4
+    alone = {node.fit.key for node in fit(returns, index, limits, **settings).trail if node.step == 1}
+    assert alone == {frozenset([0]), frozenset([1])}
+
+    offered = set()
+    for seed in range(12):
+        returns[90:, 2:] = np.random.default_rng(seed).permutation(returns[90:, 2:], axis=1)
+        offered |= {node.fit.key for node in fit(returns, index, limits, grow_on=True, **settings).trail}
+    assert 2 <= len(offered - alone) <= 4
+
+
+@pytest.mark.parametrize("search", GROWING)
+@pytest.mark.parametrize("lower", [0.0, None])
+def test_growing_on_passes_the_best_score_and_ends_at_max_assets(search, lower):
+    returns, index = market(7, stocks=60)
+    given = returns, index, {"max_assets": 25, "min_weight": lower}
+    stopped, grown = (fit(*given, search=search, validation=10, grow_on=on) for on in (False, True))
+    assert np.count_nonzero(stopped.weights) < np.count_nonzero(grown.weights) == 25
+    full = [node.fit.spread(60) for node in grown.trail if len(node.fit.members) == 25]
+    assert grown.weights == pytest.approx(min(full, key=lambda w: loss("mse", returns[110:], index[110:], w)))
+
+
+@pytest.mark.parametrize("search", GROWING)
+@pytest.mark.parametrize("lower", [0.0, None])
+def test_growing_on_ends_where_no_stock_improves_the_fit(search, lower):
+    returns, index = market(3, periods=30, stocks=80)
+    found = fit(returns, index, {"min_weight": lower}, search=search, validation=10, grow_on=True)
+    assert loss("mse", returns[:20], index[:20], found.weights) < 1e-6 * np.var(index)
+    assert np.count_nonzero(found.weights) <= 22
 
 
 @pytest.mark.parametrize("diversity", DIVERSITIES)
