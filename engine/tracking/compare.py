@@ -15,7 +15,8 @@ from .settings import GROWING
 
 Key = TypeVar("Key")
 
-WIDTHS = (1, 2, 3, 5, 8)
+WIDTHS = (1, 2, 3, 5, 10, 15)
+WITH_A_WIDTH = ("beam", "widened")
 USUAL_SEARCHES, USUAL_MODELS = ("auto", *GROWING, "none"), ("mse", "tev", "gmv")
 USUAL_WINDOWS = 6
 
@@ -53,10 +54,10 @@ def by_size(plan: Plan) -> dict[int, Plan]:
     return {size: plan.changed(max_assets=size, search=search) for size in sorted({*sizes, own})}
 
 
-def by_width(plan: Plan) -> dict[tuple[str, int], Plan]:
-    """Beam search and widening at several widths."""
-    widths = sorted({*WIDTHS, plan.settings.width})
-    return {(name, width): plan.changed(search=name, width=width) for name in ("beam", "widened") for width in widths}
+def by_width(plan: Plan, searches: Sequence[str], models: Sequence[str]) -> dict[tuple[str, str, int], Plan]:
+    """Each search with each weight model, at several widths."""
+    widths, methods = sorted({*WIDTHS, plan.settings.width}), by_method(plan, searches, models)
+    return {(*method, width): one.changed(width=width) for method, one in methods.items() for width in widths}
 
 
 def by_method(plan: Plan, searches: Sequence[str], models: Sequence[str]) -> dict[tuple[str, str], Plan]:

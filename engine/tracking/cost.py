@@ -22,4 +22,6 @@ def seconds_per_window(
         "none": 1e-9 * stocks**3,
     }[settings.search]
     refitting = settings.restarts * optimizer.evaluations * 1e-5 * (optimizer.name in HEURISTICS)
+    if settings.model == "sortino_match" and not settings.tie_break:
+        refitting += settings.restarts * 10 * (step if settings.search != "none" else 1e-3 + searching)
     return float(1e-3 + 5e-11 * settings.train * stocks**2 + searching + refitting)

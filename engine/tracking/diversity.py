@@ -56,7 +56,7 @@ class Extensions:
 
 
 def most_unlike(distances: Distances, count: int, diversity: str) -> list[int]:
-    """Starts from extension 0, the best in training, and adds whichever makes the picks most diverse; the earlier on a tie.
+    """Starts from extension 0, the best in training; adds whichever makes the picks most diverse, earliest first.
 
     "sum" adds up the distances of all pairs, and "min_sum" each pick's distance to its nearest.
     """

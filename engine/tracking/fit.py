@@ -17,7 +17,7 @@ from .models import model_loss, trading_cost
 from .sets import Fitter
 from .settings import GROWING, LEAST_FITTED, TrackingSettings
 from .solvers import by_heuristic, checked, exact, refit
-from .task import Task
+from .task import Restart, Task
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class Tracker:
     sortino: tuple[float, float] | None = None
     """For the Sortino match: the portfolio's ratio and the index's, for one period."""
     warnings: tuple[str, ...] = ()
+    restarts: tuple[Restart, ...] = ()
 
 
 def track(
@@ -59,6 +60,20 @@ def fit_tracker(
     progress: Progress = silent,
 ) -> Tracker:
     """As `track`, with what is known of how the weights were found. The search "none" lifts `max_assets`."""
+    return _solve(*task_of(returns, benchmark, limits, settings, optimizer, periods_per_year, held, progress))
+
+
+def task_of(
+    returns: Floats,
+    benchmark: Floats,
+    limits: Limits,
+    settings: TrackingSettings,
+    optimizer: OptimizerSettings,
+    periods_per_year: float,
+    held: Floats | None = None,
+    progress: Progress = silent,
+) -> tuple[Task, Floats | None]:
+    """The task on the returns that weights are fitted on, and the validation part's returns over the index's."""
     fitted = len(returns) - (settings.validation if settings.search in GROWING else 0)
     if fitted < LEAST_FITTED:
         raise DataError(
@@ -79,7 +94,7 @@ def fit_tracker(
         trading = trading_cost(returns[:fitted], benchmark[:fitted], held, settings)
     validation = returns[fitted:] - benchmark[fitted:, None] if fitted < len(returns) else None
     held, data = held if trading else None, (returns[:fitted], benchmark[:fitted])
-    return _solve(Task(*data, limits, settings, optimizer, periods_per_year, trading, held, progress), validation)
+    return Task(*data, limits, settings, optimizer, periods_per_year, trading, held, progress), validation
 
 
 def _solve(task: Task, validation: Floats | None) -> Tracker:
@@ -87,8 +102,8 @@ def _solve(task: Task, validation: Floats | None) -> Tracker:
     loss = task.traded(model_loss(task.settings.model, task.returns, task.benchmark))
     trail: tuple[Node, ...] = ()
     if search == "none" and not task.match:
-        problem = loss.problem(task.means, task.limits)
-        return _tracker(task, by_heuristic(task, problem) if heuristic else exact(task, loss, task.limits))
+        problem, every = loss.problem(task.means, task.limits), np.arange(len(task.means))
+        return _tracker(task, by_heuristic(task, problem, every) if heuristic else exact(task, loss, task.limits))
     if search == "exact" and not task.match:
         return _tracker(task, exact(task, loss, task.limits))
     fitter, start = task.begin(loss)
@@ -105,11 +120,11 @@ def _solve(task: Task, validation: Floats | None) -> Tracker:
 
 
 def _tracker(task: Task, portfolio: Portfolio, trail: tuple[Node, ...] = ()) -> Tracker:
-    weights = portfolio.vector
+    weights, told = portfolio.vector, (tuple(task.warnings), tuple(task.restarts))
     if not task.match:
-        return Tracker(weights, portfolio.status, portfolio.gap, trail, None, tuple(task.warnings))
+        return Tracker(weights, portfolio.status, portfolio.gap, trail, None, *told)
     ratios = float(task.match.ratio(weights)), task.match.target
-    return Tracker(weights, "feasible", None, trail, ratios, tuple(task.warnings))
+    return Tracker(weights, "feasible", None, trail, ratios, *told)
 
 
 def _growth(task: Task, fitter: Fitter, validation: Floats | None) -> Growth:

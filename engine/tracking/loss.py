@@ -24,6 +24,12 @@ class Loss:
     held: Floats | None = None
     charge: float = 0.0
 
+    @classmethod
+    def distance_from(cls, weights: Floats) -> "Loss":
+        """|w − weights|², where w − weights = (I − weights·1′)w since w sums to 1."""
+        apart = np.eye(len(weights)) - weights[:, None]
+        return cls(apart.T @ apart)
+
     def value(self, weights: Floats) -> Floats:
         """For one portfolio, or for each in a batch."""
         total = ((weights @ self.quadratic) * weights).sum(axis=-1)

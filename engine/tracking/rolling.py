@@ -16,10 +16,11 @@ from ..estimates import Estimates
 from ..optimizers import OptimizerSettings
 from ..parallel.workers import Workers
 from ..problem import Constraints, Limits, Problem
-from .fit import Tracker, fit_tracker
+from .fit import Tracker, fit_tracker, task_of
 from .panel import MOST_MISSING, Panel
 from .scores import Scores
 from .settings import GROWING, TrackingSettings, require_no_turnover_cap
+from .task import Task
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,12 @@ class Window:
     @property
     def stocks(self) -> int:
         return int(np.count_nonzero(self.weights))
+
+    def of_panel(self, weights: Floats) -> Floats:
+        """Weights of the usable stocks, as weights of all the panel's."""
+        spread = np.zeros(len(self.weights))
+        spread[self.usable] = weights
+        return spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +119,19 @@ class Plan:
         panel = self.panel
         return Scores.of(returns, panel.index[first:last], panel.periods_per_year, self.settings.risk_aversion)
 
+    def scores(self, weights: Floats, first: int) -> tuple[Scores, Scores]:
+        """In and out of sample, in the window that begins at `first`."""
+        bought = first + self.settings.train
+        parts = (first, bought), (bought, bought + self.settings.test)
+        inside, after = (self.score(self.panel.earned(weights, *part), *part) for part in parts)
+        return inside, after
+
+    def task(self, window: Window) -> Task:
+        """What the window's fit was asked for, but for any cost of trading."""
+        panel, part = self.panel, slice(window.first, window.bought)
+        returns, limits = panel.returns[part, window.usable], self.limits_on(window.usable, part.start, part.stop)
+        return task_of(returns, panel.index[part], limits, self.settings, self.optimizer, panel.periods_per_year)[0]
+
     def window(self, first: int, held: Floats | None = None, progress: Progress = silent) -> Window:
         """The window whose training part begins at `first`. The fit is handed that part alone."""
         panel, started = self.panel, time.perf_counter()
@@ -137,8 +157,7 @@ class Plan:
             raise type(error)(self._located(error, bought, len(usable))) from error
         seconds, weights = time.perf_counter() - started, np.zeros(len(panel.assets))
         weights[usable] = tracker.weights
-        inside, after = (self.score(panel.earned(weights, *part), *part) for part in [(first, bought), (bought, last)])
-        return Window(first, bought, last, usable, tracker, weights, inside, after, seconds)
+        return Window(first, bought, last, usable, tracker, weights, *self.scores(weights, first), seconds)
 
     def _located(self, error: InputError, bought: int, usable: int) -> str:
         text = f"The training part that ends on {self.panel.dates[bought]:%Y-%m-%d}: {error}"

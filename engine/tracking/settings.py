@@ -6,6 +6,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from ..core.errors import StudyError
 from ..core.settings import Choice, Count, Number, Settings, one_of
+from ..market.frequency import Frequency
 
 LEAST_FITTED = 5
 """The fewest returns that weights are fitted on."""
@@ -81,7 +82,10 @@ class TrackingSettings(Settings):
         None, description="The average yearly return that the models with a target must have; unset, the index's."
     )
     annual_hurdle: Number = Field(0.02, gt=-1, le=1, description="The yearly return that a Sortino ratio starts from.")
-    restarts: Count = Field(3, ge=1, le=100, description="How many times a heuristic optimizer runs; the best counts.")
+    tie_break: StrictBool = Field(
+        True, description="Of all that match the index's Sortino ratio, take the closest tracker; if off, any of them."
+    )
+    restarts: Count = Field(3, ge=1, le=100, description="How many runs from random starts are made; the best counts.")
     rebalancing: Annotated[str, one_of(REBALANCING)] = Field(
         "fresh", description="Whether a window is charged for leaving the holdings that the last one left."
     )
@@ -116,3 +120,15 @@ def require_no_turnover_cap(capped: bool) -> None:
             "An index tracker chooses its own stocks, and cannot keep to a max turnover from My portfolio. Lift it "
             "(constraints.max_turnover). To make a tracker trade less, change its rebalancing (tracking.rebalancing)."
         )
+
+
+def suited_windows(frequency: Frequency, returns: int) -> tuple[int, int, int]:
+    """`train`, `test` and `step` for so many returns of this frequency. Daily data keep the defaults."""
+    usual = {"weekly": (156, 26, 13), "monthly": (60, 12, 12), "quarterly": (40, 8, 4), "yearly": (30, 10, 5)}
+    if frequency not in usual:
+        daily = TrackingSettings()
+        return daily.train, daily.test, daily.step
+    train, test, step = usual[frequency]
+    train = max(min(train, 2 * returns // 3), LEAST_FITTED)
+    test = max(min(test, returns - train), 1)
+    return train, test, min(step, test)

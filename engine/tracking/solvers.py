@@ -9,9 +9,11 @@ from ..problem import Limits, Portfolio, Problem, check
 from .loss import Loss, MixedLoss
 from .sets import Fitter
 from .swaps import best_set, largest
-from .task import Task
+from .task import Restart, Task
 
 _NO_SHORTFALL = 1e-9
+_ROUNDING = 1e-12
+"""A smaller objective counts as zero, so that the same restart wins on every machine."""
 
 
 def checked(problem: Problem, weights: Floats) -> Portfolio:
@@ -23,25 +25,45 @@ def checked(problem: Problem, weights: Floats) -> Portfolio:
     return portfolio
 
 
+def open_to_refit(task: Task, weights: Floats) -> Ints:
+    """The stocks that the search chose."""
+    return np.arange(len(weights)) if task.settings.search == "none" else np.flatnonzero(weights)
+
+
+def problem_on(task: Task, loss: Loss, at: Ints) -> Problem:
+    """The weight model on some of the stocks, as a heuristic meets it."""
+    loss, means, limits = loss.subset(at), task.means[at], task.limits.subset(at)
+    if task.match:
+        return task.match.subset(at).problem(loss, means, limits, task.settings.tie_break)
+    return loss.problem(means, limits)
+
+
 def refit(task: Task, loss: Loss, weights: Floats, heuristic: bool) -> Floats:
     """New weights on the chosen stocks: by the heuristic that the study names, or to match the Sortino ratio."""
-    at: Ints = np.arange(len(weights)) if task.settings.search == "none" else np.flatnonzero(weights)
-    loss, means, limits = loss.subset(at), task.means[at], task.limits.subset(at)
-    refitted = np.zeros(len(weights))
-    if task.match and not heuristic:
-        refitted[at] = task.match.subset(at).closest(loss, limits, weights[at])
-    elif task.match:
-        refitted[at] = by_heuristic(task, task.match.subset(at).problem(loss, means, limits)).vector
-    else:
-        refitted[at] = by_heuristic(task, loss.problem(means, limits)).vector
+    at, refitted = open_to_refit(task, weights), np.zeros(len(weights))
+    if heuristic or not task.match:
+        refitted[at] = by_heuristic(task, problem_on(task, loss, at), at).vector
+        return refitted
+    match, limits = task.match.subset(at), task.limits.subset(at)
+    if task.settings.tie_break:
+        refitted[at] = match.closest(loss.subset(at), limits, weights[at])
+        return refitted
+    problem, rng = problem_on(task, loss, at), np.random.default_rng(task.optimizer.seed)
+    runs: list[Portfolio] = []
+    for start in rng.dirichlet(np.ones(len(at)), task.settings.restarts):
+        task.progress(len(runs) / task.settings.restarts, "Matching the ratio")
+        runs.append(checked(problem, match.closest(Loss.distance_from(start), limits, weights[at])))
+    refitted[at] = _best_restart(task, runs, at).vector
     return refitted
 
 
-def exact(task: Task, loss: Loss, limits: Limits) -> Portfolio:
-    problem = loss.problem(task.means, limits)
-    if loss.behind is not None and limits.convex and (fit := Fitter(loss, limits).fit(np.arange(len(task.means)))):
+def exact(task: Task, loss: Loss, limits: Limits, at: Ints | None = None) -> Portfolio:
+    """`at` gives the stocks that the loss and limits are on, if not all."""
+    means = task.means if at is None else task.means[at]
+    problem = loss.problem(means, limits)
+    if loss.behind is not None and limits.convex and (fit := Fitter(loss, limits).fit(np.arange(len(means)))):
         # Many stocks may never fall behind at all. Such an optimum is not unique, which stalls the usual solvers.
-        found = check(problem, fit.spread(len(task.means))[None])[0]
+        found = check(problem, fit.spread(len(means))[None])[0]
         if found and fit.loss < _NO_SHORTFALL:
             return found
     if isinstance(problem.risk, MixedLoss) and not limits.convex:
@@ -62,11 +84,21 @@ def _unproven(task: Task, problem: Problem, loss: Loss) -> Portfolio:
     return checked(problem, best_set(fitter, starts, task.optimizer.seed, task.progress).spread(fitter.count))
 
 
-def by_heuristic(task: Task, problem: Problem) -> Portfolio:
+def by_heuristic(task: Task, problem: Problem, at: Ints) -> Portfolio:
     """By the study's heuristic, which runs several times. The best run counts."""
     seeds = np.random.SeedSequence(task.optimizer.seed).spawn(task.settings.restarts)
     runs = [_least(task, problem, task.optimizer.changed(seed=int(seed.generate_state(1)[0]))) for seed in seeds]
-    return min(runs, key=lambda portfolio: portfolio.risk)
+    return _best_restart(task, runs, at)
+
+
+def _best_restart(task: Task, runs: list[Portfolio], at: Ints) -> Portfolio:
+    """Records every run, whose weights are on the stocks `at`."""
+    objectives = [run.risk if run.risk > _ROUNDING else 0.0 for run in runs]
+    for run, objective in zip(runs, objectives, strict=True):
+        weights = np.zeros(len(task.means))
+        weights[at] = run.vector
+        task.restarts.append(Restart(weights, objective))
+    return runs[int(np.argmin(objectives))]
 
 
 def _least(task: Task, problem: Problem, settings: OptimizerSettings) -> Portfolio:

@@ -66,10 +66,10 @@ class SortinoMatch:
                 break
         return weights
 
-    def problem(self, loss: Loss, mean: Floats, limits: Limits) -> Problem:
+    def problem(self, loss: Loss, mean: Floats, limits: Limits, tie_break: bool = True) -> Problem:
         """The match as a problem for the heuristics."""
         estimates = Estimates(tuple(map(str, range(len(mean)))), mean, self.below)
-        return Problem(estimates, SortinoGap(self, loss.times(_TIE_BREAK / loss.typical())), limits)
+        return Problem(estimates, SortinoGap(self, loss.times(tie_break * _TIE_BREAK / loss.typical())), limits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,16 @@ from .start import first_set
 
 
 @dataclass(frozen=True, eq=False)
+class Restart:
+    """Where one run from a random start ended."""
+
+    weights: Floats
+    objective: float
+
+
+@dataclass(frozen=True, eq=False)
 class Task:
-    """Solvers append to `warnings`."""
+    """Solvers append to `warnings` and `restarts`."""
 
     returns: Floats
     benchmark: Floats
@@ -35,6 +43,7 @@ class Task:
     held: Floats | None
     progress: Progress
     warnings: list[str] = field(default_factory=list)
+    restarts: list[Restart] = field(default_factory=list)
 
     @cached_property
     def means(self) -> Floats:

@@ -12,10 +12,10 @@ _LONG = 2
 """Years. Over this long, a real index loses members."""
 
 
-def warnings_of(rolled: Rolled, invented: bool) -> list[str]:
-    """`invented` prices have no dividends, and no stock was left out of them."""
+def warnings_of(rolled: Rolled, unbiased: bool) -> list[str]:
+    """In `unbiased` data no stock was left out, and the index treats dividends as the assets do."""
     solvers = dict.fromkeys(text for window in rolled.windows for text in window.tracker.warnings)
-    biases = [] if invented or rolled.plan.settings.index_weights else _biases(rolled)
+    biases = [] if unbiased or rolled.plan.settings.index_weights else _biases(rolled)
     found = [*rolled.plan.panel.warnings, *_coverage(rolled), *_settings(rolled), *_misses(rolled), *biases]
     return _skipped(rolled) + found + list(solvers)[:3]
 
@@ -76,6 +76,13 @@ def _settings(rolled: Rolled) -> list[str]:
         found.append(f'The search "{title}" does not keep to the limit of {counted(plan.limits.max_assets, "stock")}.')
     if settings.validation and settings.search not in GROWING:
         found.append(f'The search "{title}" needs no validation part, so it is fitted on the whole training part.')
+    if settings.grow_on and settings.search not in GROWING:
+        found.append(f'The search "{title}" does not grow its sets one stock at a time, so growing on changes nothing.')
+    if settings.model == "sortino_match" and not settings.tie_break:
+        found.append(
+            "Without its tie-break, the Sortino match takes any weights with the index's ratio. They need not follow "
+            "the index, and no cost of trading shapes them."
+        )
     if plan.limits.budget != (1, 1):
         found.append("An index tracker is fully invested, so the weights sum to 100% whatever the budget allows.")
     if settings.fund and rolled.fund is None:

@@ -59,14 +59,26 @@ def sizes(result: TrackingResult) -> None:
 
 
 def widths(result: TrackingResult) -> None:
-    found = _compared("widths", result.rolled, by_width(result.rolled.plan))
+    plan, (left, right) = result.rolled.plan, st.columns(2)
+    with left:
+        wide = {name: SEARCHES[name] for name in compare.WITH_A_WIDTH}
+        searches = _picked("Searches to vary", wide, compare.WITH_A_WIDTH)
+    with right:
+        models = _picked("A line for each model", MODELS, [plan.settings.model])
+    if not (searches and models):
+        show.note("Choose at least one search and one weight model.")
+        return
+    found = _compared("widths", result.rolled, by_width(plan, searches, models))
     show.side_by_side(charts.error_by_width(result, _found=found), charts.holdings_by_width(result, _found=found))
-    (search, width), best = found.ranked[0]
+    (search, model, width), best = found.ranked[0]
     text = f"{SEARCHES[search].title} at a width of {width}" if width > 1 else "A width of 1, which is hill climbing,"
+    text += f" with the model {MODELS[model].title}" * (len(models) > 1)
     show.sentence(
         f"{text} did best out of sample, with an error of {per_cent(best.out_of_sample.annual_tracking_error, 2)}."
     )
-    if not result.rolled.plan.settings.validation:
+    reasons = {model: why for (_, model, _), why in found.refused.items()}
+    show.warnings(f"{MODELS[model].title} is missing at some or all widths. {why}" for model, why in reasons.items())
+    if not plan.settings.validation:
         show.note("Without a validation part, a search seldom stops before it holds as many stocks as it may.")
 
 
@@ -118,8 +130,8 @@ def paths(result: TrackingResult) -> None:
     show.sentence(
         f"Among {counted(len(plan.panel.assets), 'stock')}, the beam's sets at one step differ by {number(beam, 1)} "
         f"stocks on average, and widening's by {number(widened, 1)}. Widening guards against overfitting more than it "
-        f"explores: the validation part judges only {plan.settings.width} extensions of a set, where a beam lets it "
-        "pick the luckiest of them all."
+        f"explores: the validation part judges only {counted(plan.settings.width, 'extension')} of a set, where a "
+        "beam lets it pick the luckiest of them all."
     )
     show.note(
         "Each dot is a set of stocks that the search kept, joined to the set that it grew from. The bold line leads to "

@@ -78,6 +78,8 @@ def differences(result: TrackingResult) -> None:
 
 def holdings(result: TrackingResult) -> None:
     day = chosen_day(result)
+    if not charts.lacks_index_weights(result):
+        _against_index(result, day)
     if not charts.lacks_refits(result):
         show.side_by_side(charts.weights_by_window(result, window=day), charts.turnover(result), widths=[3, 2])
         ever, always = result.rolled.ever_and_always_held
@@ -85,6 +87,21 @@ def holdings(result: TrackingResult) -> None:
     show.part(tables.weights(result, window=day))
     every = tables.weights_by_window(result)
     show.download(every.frame, every.title, "Every window's weights")
+
+
+def _against_index(result: TrackingResult, day: str) -> None:
+    show.part(charts.weights_against_index(result, window=day))
+    both = charts.beside_the_index(result, day)
+    covered, active = both["index"][both["portfolio"] != 0].sum(), (both["portfolio"] - both["index"]).abs().sum() / 2
+    show.sentence(
+        f"The stocks held make up {per_cent(covered, 0)} of the index's weight. The active share, which is half the "
+        f"summed differences in weight, is {per_cent(active, 0)}."
+    )
+    if not result.study.tracking.index_weights:
+        show.note(
+            "The index's weights are taken to be these stocks' shares of their capitalisations, whatever the window's "
+            "date. The index itself may hold other stocks too."
+        )
 
 
 def every_window(result: TrackingResult) -> None:

@@ -3,21 +3,35 @@
 from collections.abc import Mapping
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
+from engine.market.frequency import DAYS_A_YEAR, PERIODS_PER_YEAR, detect_frequency
 from engine.optimizers.heuristic import HEURISTICS
 from engine.tracking.models import AT_A_MEAN
-from engine.tracking.settings import DISTANCES, DIVERSITIES, GROWING, MODELS, REBALANCING, SEARCHES
+from engine.tracking.settings import DISTANCES, DIVERSITIES, GROWING, MODELS, REBALANCING, SEARCHES, suited_windows
 
 from ..frame import state
 from ..sidebar import data, origin
-from ..sidebar.loaded import load
+from ..sidebar.loaded import chosen_market, load
 from ..widgets import controls
 
 BUNDLED_STOCKS = 8
 LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}
 LARGE_MARKET_STOCKS = 30
 _STOCKS = "constraints.max_assets"
+
+
+def suited() -> dict[str, int]:
+    """The lengths of the windows that the page opens with, on the data that are loaded."""
+    market = chosen_market()
+    if market is None or len(dates := pd.DatetimeIndex(market.prices.dropna(how="all").index)) < 2:
+        return {}
+    frequency = market.frequency or detect_frequency(dates)
+    # One is spared, since the ends of the data may cut a period short.
+    returns = round((dates[-1] - dates[0]).days / DAYS_A_YEAR * PERIODS_PER_YEAR[frequency]) - 1
+    lengths = suited_windows(frequency, returns)
+    return dict(zip(("tracking.train", "tracking.test", "tracking.step"), lengths, strict=True))
 
 
 def draw() -> None:
@@ -50,13 +64,12 @@ def _other_market() -> None:
         if origin.current() != name:
             origin.switch(name)
         state.clear("tracking.fund", "tracking.index_weights")
+        state.forget("tracking.step")
         for path, value in settings.items():
             state.put(path, value)
 
     if origin.current() == "synthetic" and state.get("data.synthetic").get("stocks") == LARGE_MARKET["stocks"]:
-        controls.button(
-            "Back to 20 US stocks", lambda: switch("us-stocks", {_STOCKS: BUNDLED_STOCKS, "tracking.step": 20})
-        )
+        controls.button("Back to 20 US stocks", lambda: switch("us-stocks", {_STOCKS: BUNDLED_STOCKS}))
     else:
         large = {"data.synthetic": LARGE_MARKET, "data.assets": None, _STOCKS: LARGE_MARKET_STOCKS, "tracking.step": 60}
         about = "Follows the index of a synthetic market with 30 of its 500 stocks."
@@ -123,11 +136,13 @@ def _tuning() -> None:
         controls.per_cent("tracking.annual_mean", "Yearly target return", empty="The index's", off=at_mean)
         matching = _unless(model == "sortino_match", "Only the Sortino match has one.")
         controls.per_cent("tracking.annual_hurdle", "Yearly hurdle", step=0.5, off=matching)
+        controls.switch("tracking.tie_break", "Break ties by tracking error", off=matching)
         controls.number("tracking.risk_aversion", "Risk aversion", step=1)
-        heuristic = _unless(
-            state.get("optimizer.name") in HEURISTICS, "Choose DE or PSO in the sidebar, under Optimizer."
+        untied = model == "sortino_match" and not state.get("tracking.tie_break")
+        at_random = _unless(
+            untied or state.get("optimizer.name") in HEURISTICS, "Choose DE or PSO in the sidebar, under Optimizer."
         )
-        controls.count("tracking.restarts", "Restarts", off=heuristic)
+        controls.count("tracking.restarts", "Restarts", off=at_random)
 
 
 def _unless(applies: bool, reason: str) -> str | None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...study.kinds.tracking import TrackingResult
 from ...tracking.rolling import Rolled, Window
@@ -59,7 +60,7 @@ def growth(result: TrackingResult, *, window: Day = None) -> Chart:
 
 
 def period_returns(result: TrackingResult, *, window: Day = None) -> Chart:
-    """Each period's return of the portfolio and of the index, and their difference."""
+    """Each period's return of the index, any fund and the portfolio, and the portfolio's less the index's."""
     rolled, chosen = result.rolled, window_of(result, window)
     returns, panel = rolled.returns(chosen), rolled.plan.panel
     x, title = days(returns.index), f"{panel.frequency.capitalize()} returns"
@@ -68,6 +69,8 @@ def period_returns(result: TrackingResult, *, window: Day = None) -> Chart:
         line(x, returns["portfolio"].to_numpy(), "Portfolio", BLUE, 1),
         line(x, (returns["portfolio"] - returns["index"]).to_numpy(), "Difference", ORANGE, 1.5),
     ]
+    if "fund" in returns:
+        traces.insert(1, line(x, returns["fund"].to_numpy(), chart_text(str(rolled.plan.settings.fund)), PURPLE, 1))
     return Chart(title, figure(traces, axis(type="date"), axis("Return", "%"), title=title, **_marked(rolled, chosen)))
 
 
@@ -95,6 +98,31 @@ def weights(result: TrackingResult, *, window: Day = None) -> Chart:
     hover = {"hovertemplate": "%{y}: %{x:.1%}<extra></extra>"}
     drawn = figure([bars | hover], axis("Weight", "%", showgrid=True), y, height=MAIN_HEIGHT, bargap=0.25)
     return Chart("The portfolio's holdings", drawn)
+
+
+def lacks_index_weights(result: TrackingResult) -> str | None:
+    needed = "the index's weights (tracking.index_weights) or every stock's capitalisation (data.market_caps)"
+    return None if result.index_weights else needed
+
+
+def beside_the_index(result: TrackingResult, window: Day = None) -> pd.DataFrame:
+    """The portfolio's weights and the index's, of every stock in either."""
+    held = pd.Series(window_of(result, window).weights, list(result.assets))
+    return pd.DataFrame({"portfolio": held, "index": pd.Series(result.index_weights)}).fillna(0.0)
+
+
+def weights_against_index(result: TrackingResult, *, window: Day = None) -> Chart:
+    """A window's weights beside the index's, in the index's order."""
+    both = beside_the_index(result, window)
+    named, rest = largest(both.to_numpy().T, _MOST_ROWS)
+    named = named[np.argsort(-both["index"].to_numpy()[named], kind="stable")]
+    index = "The index" if result.study.tracking.index_weights else "By capitalisation"
+    traces = []
+    for key, name, colour in [("portfolio", "Portfolio", BLUE), ("index", index, GREY)]:
+        labels, values = folded(list(both.index), both[key].to_numpy(), named, rest)
+        traces.append({"type": "bar", "x": labels, "y": values, "name": name, "marker": {"color": colour}})
+    x, title = axis(type="category", dtick=1), "Weights beside the index's"
+    return Chart(title, figure(traces, x, axis("Weight", "%"), title=title, hovermode="x unified"))
 
 
 def lacks_refits(result: TrackingResult) -> str | None:

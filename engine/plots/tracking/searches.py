@@ -1,20 +1,20 @@
 """Searches compared: error against size and width, and the paths that they took."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from textwrap import wrap
 
 from ...study.kinds.tracking import TrackingResult
-from ...tracking.compare import USUAL_WINDOWS, Comparison, Trial, by_size, by_width
+from ...tracking.compare import USUAL_WINDOWS, WITH_A_WIDTH, Comparison, Trial, by_size, by_width
 from ...tracking.paths import Path, Stop, search_paths, validated
-from ...tracking.settings import GROWING, SEARCHES
-from ..catalogue import Chart, known
-from ..style import BLUE, GREEN, ORANGE, PURPLE, Trace, axis, dots, figure, line, rule, translucent
+from ...tracking.settings import GROWING, MODELS, SEARCHES
+from ..catalogue import Chart, known, known_all
+from ..style import BLUE, GREEN, ORANGE, PURPLE, SERIES, Trace, axis, dots, figure, line, rule, translucent
 from ..text import chart_text
 from .windows import Day, compared, window_of
 
 COLOURS = {"hill_climbing": GREEN, "beam": ORANGE, "widened": PURPLE}
 _ERROR = "Tracking error (a year)"
-_Widths = Comparison[tuple[str, int]]
+_Widths = Comparison[tuple[str, str, int]]
 
 
 def _dotted(x: list[int], y: list[float], name: str, colour: str, dash: str = "solid") -> Trace:
@@ -37,29 +37,56 @@ def error_by_holdings(
     return Chart("Error against the number of stocks", drawn)
 
 
+def _widths(result: TrackingResult, searches: Sequence[str], models: Sequence[str] | None, last: int) -> _Widths:
+    plan = result.rolled.plan
+    searches = known_all("search with a width", searches, WITH_A_WIDTH)
+    models = known_all("model", plan.settings.model if models is None else models, MODELS)
+    return compared(result, by_width(plan, searches, models), last)
+
+
 def _by_width(found: _Widths, value: Callable[[Trial], float], aside: str = "") -> list[Trace]:
-    """A line for each search. The two often coincide, so one is dashed; lines with an `aside` are dotted."""
+    """A line for each search and model. The searches often coincide, so one is dashed; an `aside` is dotted."""
+    searches, models = ([*dict.fromkeys(key[place] for key in found.trials)] for place in (0, 1))
     traces: list[Trace] = []
-    for search in dict.fromkeys(search for search, _ in found.trials):
-        own = {width: value(trial) for (name, width), trial in found.trials.items() if name == search}
-        dash = "dot" if aside else "dash" if traces else "solid"
-        traces.append(_dotted(list(own), list(own.values()), SEARCHES[search].title + aside, COLOURS[search], dash))
+    for search, model in dict.fromkeys(key[:2] for key in found.trials):
+        own = {key[2]: value(trial) for key, trial in found.trials.items() if key[:2] == (search, model)}
+        name, colour = SEARCHES[search].title, COLOURS[search]
+        if len(models) > 1:
+            name = f"{name}, {MODELS[model].title}" if len(searches) > 1 else MODELS[model].title
+            colour = SERIES[models.index(model)]
+        dash = "dot" if aside else "solid" if search == searches[0] else "dash"
+        traces.append(_dotted(list(own), list(own.values()), name + aside, colour, dash))
     return traces
 
 
-def error_by_width(result: TrackingResult, *, last: int = USUAL_WINDOWS, _found: _Widths | None = None) -> Chart:
-    """The tracking error of beam search and widening at several widths, on the `last` windows."""
-    found = _found or compared(result, by_width(result.rolled.plan), last)
-    after = _by_width(found, lambda trial: trial.out_of_sample.annual_tracking_error)
-    before = _by_width(found, lambda trial: trial.in_sample.annual_tracking_error, ", in sample")
-    traces = [trace for pair in zip(after, before, strict=True) for trace in pair]
+def error_by_width(
+    result: TrackingResult,
+    *,
+    searches: Sequence[str] = WITH_A_WIDTH,
+    models: Sequence[str] | None = None,
+    last: int = USUAL_WINDOWS,
+    _found: _Widths | None = None,
+) -> Chart:
+    """The tracking error at widths up to 15, on the `last` windows. A single model also shows its error in sample."""
+    found = _found or _widths(result, searches, models, last)
+    traces = _by_width(found, lambda trial: trial.out_of_sample.annual_tracking_error)
+    if len({model for _, model, _ in found.trials}) == 1:
+        before = _by_width(found, lambda trial: trial.in_sample.annual_tracking_error, ", in sample")
+        traces = [trace for pair in zip(traces, before, strict=True) for trace in pair]
     x, y = axis("Width", "d"), axis(_ERROR, "%")
     return Chart("Error by width", figure(traces, x, y, title="Error against width", hovermode="x unified"))
 
 
-def holdings_by_width(result: TrackingResult, *, last: int = USUAL_WINDOWS, _found: _Widths | None = None) -> Chart:
-    """How many stocks beam search and widening hold at several widths, on the `last` windows."""
-    traces = _by_width(_found or compared(result, by_width(result.rolled.plan), last), lambda trial: trial.stocks)
+def holdings_by_width(
+    result: TrackingResult,
+    *,
+    searches: Sequence[str] = WITH_A_WIDTH,
+    models: Sequence[str] | None = None,
+    last: int = USUAL_WINDOWS,
+    _found: _Widths | None = None,
+) -> Chart:
+    """How many stocks are held at widths up to 15, on the `last` windows."""
+    traces = _by_width(_found or _widths(result, searches, models, last), lambda trial: trial.stocks)
     x, y = axis("Width", "d"), axis("Average count", ".1~f", rangemode="tozero")
     return Chart("Stocks by width", figure(traces, x, y, title="Stocks held", hovermode="x unified"))
 

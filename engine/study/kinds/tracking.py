@@ -7,6 +7,7 @@ from typing import Any
 from ...core.errors import StudyError
 from ...core.phrases import listing
 from ...core.progress import Progress
+from ...market.bundled import DATASETS
 from ...parallel.workers import Workers
 from ...tracking.cost import seconds_per_window
 from ...tracking.panel import panel_of
@@ -16,12 +17,25 @@ from ..result import Result
 from ..source import Source
 from ..study import Study
 
+_UNBIASED = ("synthetic", "indices", "asset-classes", "industries")
+"""The bundled data that are no selection of surviving stocks or funds."""
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TrackingResult(Result):
     _listed_in = "tracking"
 
     rolled: Rolled
+
+    @property
+    def index_weights(self) -> dict[str, float] | None:
+        """The index's own weights, or else the stocks' shares of their capitalisation, if either is known."""
+        known, caps = _index_weights(self.study, self.source), self.source.market_caps or {}
+        if known is None and all(name in caps for name in self.assets):
+            known = {name: caps[name] for name in self.assets}
+        if not known or not (total := sum(known.values())):
+            return None
+        return {name: weight / total for name, weight in known.items()}
 
     def details(self) -> dict[str, Any]:
         rolled = self.rolled
@@ -59,6 +73,9 @@ class TrackingResult(Result):
             "status": tracker.status,
             "gap": tracker.gap,
             "sortino": tracker.sortino and dict(zip(("portfolio", "index"), tracker.sortino, strict=True)),
+            "restarts": [
+                {"objective": one.objective, "weights": window.of_panel(one.weights)} for one in tracker.restarts
+            ],
             "seconds": window.seconds,
         }
 
@@ -72,8 +89,10 @@ def plan_of(study: Study, source: Source) -> Plan:
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> TrackingResult:
     rolled = roll(plan_of(study, source), progress, workers)
     panel = rolled.plan.panel
-    invented = study.data.dataset == "synthetic" or source.market("Index tracking").truth is not None
-    warnings = (*warnings_of(rolled, invented), *rolled.plan.constraints.warnings(panel.assets))
+    market = source.market("Index tracking")
+    unbiased = study.data.dataset in _UNBIASED or market.truth is not None
+    unbiased |= market.bundled and market.name in (DATASETS[name].title for name in _UNBIASED)
+    warnings = (*warnings_of(rolled, unbiased), *rolled.plan.constraints.warnings(panel.assets))
     return TrackingResult(
         study=study,
         source=source,

@@ -164,7 +164,8 @@ def test_comparisons_repeat_the_last_windows_and_name_what_they_cannot_do(prices
     assert sizes.trials[4].out_of_sample.mse == pytest.approx(
         np.mean([w.out_of_sample.mse for w in rolled.windows[2:]])
     )
-    assert compare(by_width(rolled.plan), 2).trials["beam", 1].in_sample == sizes.trials[4].in_sample
+    widths = compare(by_width(rolled.plan, ["beam"], ["mse"]), 2)
+    assert widths.trials["beam", "mse", 1].in_sample == sizes.trials[4].in_sample
     methods = compare(by_method(rolled.plan, ["beam"], ["mse", "gmv"]), 2).trials
     assert methods["beam", "mse"].in_sample.mse < methods["beam", "gmv"].in_sample.mse
 

@@ -70,3 +70,27 @@ def test_without_an_index_the_page_offers_a_choice_of_one_at_once():
     app = open_page("pages/Tracking.py", {"data.benchmark": "none"}, every_tab=False)
     assert "needs an index" in errors(app)[0] and "data.benchmark" not in errors(app)[0]
     assert "AAPL" in app.selectbox("tracking/data.benchmark").options
+
+
+@pytest.mark.parametrize(("dataset", "lengths"), [("industries", (60, 12)), ("asset-classes", (30, 10))])
+def test_monthly_and_yearly_data_open_on_windows_that_suit_them(dataset, lengths):
+    data = {"data.dataset": dataset, "data.start": None, "tracking.search": "hill_climbing"}
+    app = open_page(PAGE, data, every_tab=False, **{"popover/tracking/Windows": True})
+    shown = {box.label: box.value for box in app.number_input}
+    assert (shown["Periods of training"], shown["Periods of testing"]) == lengths
+    assert "The portfolio against the index" in charts(app) and not errors(app)
+
+
+def test_the_heuristics_tab_shows_restarts_and_a_race_while_the_map_waits():
+    untied = {"tracking.model": "sortino_match", "tracking.tie_break": False, "optimizer.evaluations": 500}
+    views = {"tabs/Tracking": "Heuristics"}
+    app = open_page(PAGE, SHORT | untied | {"tracking.step": 999}, every_tab=False, views=views)
+    assert {"Each restart's weights", "Convergence on the tracking objective"} <= set(charts(app))
+    assert len(tables(app)["Every restart"]) == len(tables(app)["The race on the tracking objective"]) == 3
+    assert "Draw the map" in [button.label for button in app.button]
+
+
+def test_the_holdings_tab_gives_the_active_share():
+    equal = {"tracking.index_weights": "equal"}
+    app = open_page(PAGE, SHORT | equal, every_tab=False, views={"tabs/Tracking": "Holdings"})
+    assert "make up 25% of the index's weight" in sentences(app) and "in weight, is 75%" in sentences(app)
