@@ -12,11 +12,33 @@ _TAILS = (
     Strategy(name="Best Sharpe ratio", method="max_ratio", risk={"measure": "volatility"}),
     Strategy(name="Best return for CVaR", method="max_ratio", risk={"measure": "cvar"}),
 )
-NAMED_FOR_THEIR_METHOD = (_EQUAL, _TANGENCY, *_TAILS)
-"""Results keep these names, and pages show the textbook's term in their place."""
-_PARETO = Strategy(
-    method="max_ratio", risk={"measure": "modified_cvar"}, optimizer={"name": "pareto_de", "evaluations": 5000}
+_UNBOUNDED = {"min_weight": "none", "max_weight": "none"}
+_FREE_VARIANCE = _LEAST_VARIANCE.changed(constraints=_UNBOUNDED)
+_CLASSICS = tuple(
+    strategy.changed(constraints=_UNBOUNDED, lookback="5y", refit="never")
+    for strategy in (
+        _EQUAL,
+        Strategy(method="sharpe_weighted"),
+        Strategy(method="most_diversified"),
+        _TANGENCY,
+        Strategy(method="treynor_black"),
+        Strategy(method="black_litterman"),
+    )
 )
+NAMED_FOR_THEIR_METHOD = (_EQUAL, _TANGENCY, *_TAILS, _FREE_VARIANCE, *(one for one in _CLASSICS if one.name))
+"""Results keep these names, and pages show the textbook's term in their place."""
+
+
+def _by_jade(name: str, **limits: float) -> Strategy:
+    """The point of the Pareto front with the greatest mean less modified CVaR."""
+    return Strategy(
+        name=name,
+        method="max_utility",
+        risk_aversion=1,
+        risk={"measure": "modified_cvar"},
+        optimizer={"name": "jade", "evaluations": 5000},
+        constraints={"budget": [0.98, 1.02], **limits},
+    )
 
 
 def _rebalanced(name: str, schedule: str) -> Strategy:
@@ -27,15 +49,9 @@ PRESETS: dict[str, Choice[tuple[Strategy, ...]]] = {
     "starters": Choice("Five to start with", "From no estimates at all to expected returns and covariances.", STARTERS),
     "classics": Choice(
         "Six classic methods",
-        "The textbook's ways to choose weights. They need a benchmark and capitalisations.",
-        (
-            _EQUAL,
-            Strategy(method="sharpe_weighted"),
-            Strategy(method="most_diversified"),
-            _TANGENCY,
-            Strategy(method="treynor_black"),
-            Strategy(method="black_litterman"),
-        ),
+        "As in Hlavaty (2018): fitted once on five years, with no bounds on the weights. They need a benchmark and "
+        "capitalisations.",
+        _CLASSICS,
     ),
     "rebalancing": Choice(
         "How often to rebalance",
@@ -56,12 +72,13 @@ PRESETS: dict[str, Choice[tuple[Strategy, ...]]] = {
     ),
     "pareto": Choice(
         "Pareto DE on modified CVaR",
-        "Long-only against short sales, beside equal weight and minimum variance.",
+        "As in Holešínský (2020): adaptive DE (JADE) maximises the mean less modified CVaR, 98% to 102% invested, "
+        "long-only and with short sales. Beside it are equal weight, and minimum variance with no bounds.",
         (
             _EQUAL,
-            _LEAST_VARIANCE,
-            _PARETO.changed(name="Pareto DE, long-only", constraints={"min_weight": 0.0}),
-            _PARETO.changed(name="Pareto DE, short sales", constraints={"min_weight": -0.2, "max_gross": 2.0}),
+            _FREE_VARIANCE,
+            _by_jade("Pareto DE, long-only", min_weight=0.0),
+            _by_jade("Pareto DE, short sales", min_weight=-0.2, max_gross=2.0),
         ),
     ),
 }

@@ -9,11 +9,13 @@ import streamlit as st
 from engine.backtest.presets import PRESETS
 from engine.backtest.schedule import CALENDAR, REBALANCES, REFITS, lookback_title, schedule_title, suited_timing
 from engine.market.frequency import DAYS_A_YEAR, PERIODS_PER_YEAR, Frequency, detect_frequency
+from engine.study.portfolio import FORMS
 
 from ..frame import state
 from ..sidebar import views
 from ..sidebar.loaded import chosen_market
 from ..widgets import controls, flows
+from ..widgets.markdown import literal
 from . import strategies
 
 _LOOKBACKS = ("3m", "6m", "1y", "18m", "2y", "3y", "5y", "10y", "20y", "30y", "all")
@@ -53,9 +55,11 @@ def draw() -> None:
         with st.container(width=235):
             _presets()
         with st.container(width=125):
-            controls.choice("backtest.lookback", "Lookback", lookbacks(frequency, state.get("backtest.lookback")))
+            offered = lookbacks(frequency, state.get("backtest.lookback"))
+            controls.choice("backtest.lookback", "Lookback", offered, off=_overridden("lookback"))
         with st.container(width=135):
-            controls.choice("backtest.refit", "Refit", schedules(REFIT_TITLES, frequency, state.get("backtest.refit")))
+            offered = schedules(REFIT_TITLES, frequency, state.get("backtest.refit"))
+            controls.choice("backtest.refit", "Refit", offered, off=_overridden("refit"))
         with st.container(width=145):
             controls.per_cent("backtest.cost", "Trading cost", step=0.05)
         st.toggle("Edit strategies", key="backtest/editing", persist_state="session")
@@ -67,11 +71,31 @@ def draw() -> None:
         if box.open:
             with box:
                 _more(frequency)
+    _own_timing()
     if st.session_state["backtest/editing"]:
         with st.container(border=True):
             strategies.draw({each: lookback_title(each) for each in _LOOKBACKS}, REFIT_TITLES, REBALANCE_TITLES)
     if strategies.use_black_litterman():
         views.offer_equal()
+
+
+def _overridden(key: str) -> str | None:
+    """Why a shared setting cannot apply, where no strategy follows it. My portfolio follows the shared refit."""
+    mine = key == "refit" and any(state.get(f"portfolio.{form}") for form in FORMS)
+    if mine or not all(key in strategy for strategy in strategies.listed()):
+        return None
+    return "Every strategy has its own: see Edit strategies."
+
+
+def _own_timing() -> None:
+    """Says so where all the strategies share a lookback or a refit that is not the one in the box."""
+    own = []
+    for key, title in [("lookback", lookback_title), ("refit", schedule_title)]:
+        first, *others = (strategy.get(key) for strategy in strategies.listed())
+        if first not in (None, state.get(f"backtest.{key}")) and all(other == first for other in others):
+            own.append(f"{key} ({title(first).lower()})")
+    if own:
+        st.caption(literal(f"These strategies have their own {' and '.join(own)}: see Edit strategies."))
 
 
 def _flows() -> None:
