@@ -22,6 +22,7 @@ _CHANGES: dict[str, tuple[str, Sequence[int]]] = {
     "Tracking": ("Max holdings", (3, 4, 5, 7, 9, 10, 11)),
     "Options": _CAPS,
     "Learn": _NOTHING,
+    "Examples": _NOTHING,
 }
 WATCH = """() => {
   document.addEventListener("keydown", () => { window.pressed = performance.now(); }, true);

@@ -23,7 +23,7 @@ from ..sidebar import views
 from ..widgets import show
 from ..widgets.markdown import literal
 from ..widgets.report import Report
-from . import state, uploads
+from . import example, state, uploads
 
 ROOT = Path(__file__).resolve().parents[2]
 _OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01}
@@ -50,6 +50,7 @@ PAGES = {
     "Tracking": Page("pages/Tracking.py", "tracking", "Which few stocks follow this index?"),
     "Options": Page("pages/Options.py", "options", "What do puts and calls do to the frontier?"),
     "Learn": Page("pages/Learn.py", "frontier", "Why does all this work, and when does it not?", has_study=False),
+    "Examples": Page("pages/Examples.py", "frontier", "Whole studies, each in one click", has_study=False),
 }
 
 
@@ -97,12 +98,18 @@ def _frame(title: str, opening: Mapping[str, Any], suited: Callable[[], Mapping[
     if complaint:
         st.warning(literal(complaint), icon=":material/link_off:")
     if PAGES[title].has_study:
+        notice = st.container(key="example-place")
         work.offer_loading()
         with st.sidebar, show.errors():
             sidebar.draw()
             state.suit(fitting := suited())
             if arriving is not None:  # What a link merely opened with must go on following the data.
                 state.forget(*(path for path, value in fitting.items() if state.get(path) == value))
+        state.settle_example()
+        with notice:
+            if earlier_page := example.banner():
+                st.switch_page(PAGES[earlier_page].script)
+        st.session_state["last study page"] = title
         # While the settings make no study, the page shows why, and the address keeps the last one that they made.
         with suppress(InputError):
             show.warnings(state.study_and_remarks()[1])
@@ -135,7 +142,7 @@ def _menu(title: str) -> Any:
             "Projector", key="projector", persist_state="session", help="Larger type and lines, for a lecture hall."
         )
         share = st.popover("Share", icon=":material/share:", type="tertiary", key="sharing", on_change="rerun")
-    if not PAGES[title].has_study:
+    if title == "Learn":
         st.html('<style>[data-testid="stExpandSidebarButton"]::after { content: "Lessons" !important; }</style>')
     if st.session_state["projector"]:
         st.html(ROOT / "assets" / "projector.css")

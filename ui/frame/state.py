@@ -19,6 +19,7 @@ _SUITED = ("data.assets", "estimates.risk_free")
 """What a page opens with for these depends on the data, so a study that arrives keeps its own whatever they are."""
 _SUITED_BY_KIND = {"backtest": ("backtest.lookback", "backtest.refit"), "plan": ("data.dataset",)}
 _OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download", "lent")
+VOUCHED = "vouched study"
 
 
 def kept(name: str, first: T) -> T:
@@ -130,9 +131,34 @@ def adopt(study: Study) -> None:
     st.session_state["changes"] = own if study.portfolio.given else own | mine
 
 
+def vouch(page_title: str, study: Study) -> None:
+    """On this page, this very study counts as an opening one. Never call it for a link's or a file's."""
+    st.session_state[VOUCHED] = {"page": page_title, "settings": flat(study), "changes": None}
+
+
+def settle_example() -> None:
+    """Notes what an example's study became on arrival, so as to know later whether the visitor has changed it."""
+    if (vouched := st.session_state.get(VOUCHED)) and vouched["changes"] is None:
+        vouched["changes"] = dict(_changes())
+
+
+def is_untouched_example() -> bool:
+    return VOUCHED in st.session_state and bool(st.session_state[VOUCHED]["changes"] == _changes())
+
+
+def is_example() -> bool:
+    """Whether the page shows the study that was vouched for, whatever the portfolio."""
+    vouched = st.session_state.get(VOUCHED)
+    if vouched is None or vouched["page"] != title():
+        return False
+    return all(get(path) == value for path, value in vouched["settings"].items() if not path.startswith("portfolio."))
+
+
 def is_opening() -> bool:
+    """Whether the settings are the product's own, which are known to be quick."""
     opening = _opening()
-    return all(value == opening[path] for path, value in _changes().items() if not path.startswith("portfolio."))
+    changed = (path for path, value in _changes().items() if value != opening[path])
+    return all(path.startswith("portfolio.") for path in changed) or is_example()
 
 
 def saved() -> dict[str, Any]:

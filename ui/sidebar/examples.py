@@ -1,4 +1,4 @@
-"""The Examples menu: bundled prices, textbook assumptions, and well-known portfolios on live prices."""
+"""The sidebar's examples of data: bundled prices, textbook assumptions, and well-known portfolios on live prices."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -32,6 +32,7 @@ def draw() -> None:
             "Four asset classes": (four, partial(assumptions.use, assumptions.EXAMPLE)),
         }
         _group("Assumptions, with no history", assumed)
+        st.page_link("pages/Examples.py", label="Whole studies are in the gallery", icon=":material/arrow_forward:")
 
 
 def _group(heading: str, choices: Mapping[str, tuple[str, Callable[[], None]]]) -> None:

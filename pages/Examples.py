@@ -1,0 +1,7 @@
+"""The Examples page."""
+
+from ui.examples import gallery
+from ui.frame import shell
+
+with shell.page("Examples"):
+    gallery.draw()
