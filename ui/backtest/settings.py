@@ -1,7 +1,8 @@
 """The controls above the Backtest page's chart."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -90,7 +91,8 @@ def _overridden(key: str) -> str | None:
 def _own_timing() -> None:
     """Says so where all the strategies share a lookback or a refit that is not the one in the box."""
     own = []
-    for key, title in [("lookback", lookback_title), ("refit", schedule_title)]:
+    titles: dict[str, Callable[[Any], str]] = {"lookback": lookback_title, "refit": schedule_title}
+    for key, title in titles.items():
         first, *others = (strategy.get(key) for strategy in strategies.listed())
         if first not in (None, state.get(f"backtest.{key}")) and all(other == first for other in others):
             own.append(f"{key} ({title(first).lower()})")
