@@ -35,7 +35,7 @@ def test_a_link_keeps_the_view_and_kelly_as_the_selection_on_every_tab():
     assert height(app) == "CAGR"
     assert "Weights of Maximum growth" in tables(app)
     assert "beyond it, more risk brings less growth" in sentences(app)
-    assert "Fitted on Dec 1927 to Dec 1996 alone, the maximum growth portfolio" in sentences(app)
+    assert "Fitted on 1928 to 1996 alone, the maximum growth portfolio" in sentences(app)
 
 
 def test_real_returns_are_one_click_from_the_chart():
