@@ -64,3 +64,47 @@ class HeuristicSettings(Settings):
         "clamp",
         description="A weight that flies past a bound stops there, is drawn afresh, or enters from the other side.",
     )
+
+    step_size: Number = Field(
+        0.3, ge=1e-4, le=1, description="σ: how widely CMA-ES first samples, as a share of each weight's range."
+    )
+    repair_charge: Number = Field(
+        0.5, ge=0, le=100, description="How much CMA-ES marks a sample down for the distance that repair moved it."
+    )
+
+    history_size: Count = Field(
+        6, ge=1, le=1_000, description="H: how many generations' successful F and CR L-SHADE remembers."
+    )
+    pbest_share: Number = Field(
+        0.11, gt=0, le=1, description="p: the share of the best members that L-SHADE steers to."
+    )
+    archive_rate: Number = Field(
+        2.6,
+        ge=0,
+        le=4,
+        description="How many replaced parents L-SHADE keeps for each member, to take differences from.",
+    )
+
+    crossover_probability: Number = Field(
+        0.9, ge=0, le=1, description="The chance that two parents are crossed, and not just copied."
+    )
+    crossover_index: Number = Field(
+        20, ge=0, le=1_000, description="The distribution index of crossover: more keeps children nearer their parents."
+    )
+    mutation_index: Number = Field(
+        20, ge=0, le=1_000, description="The distribution index of mutation: more makes its steps smaller."
+    )
+
+    temperature: Number = Field(
+        0.1,
+        ge=0,
+        le=100,
+        description="Annealing's first temperature, in deviations of random portfolios' costs. More accepts worse moves.",
+    )
+    cooling: Number = Field(1e-4, gt=0, le=1, description="Annealing's last temperature, as a share of its first.")
+    chain_length: Count = Field(
+        5,
+        ge=1,
+        le=10_000_000,
+        description="How many moves each chain makes at a temperature, before all join the best.",
+    )

@@ -21,10 +21,11 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
     "#D9C832",
 )
 GREY, FAINT = "#868E99", "rgba(134,142,153,0.42)"
-SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#7B68C8", "#A6761D", "#44AA99", "#AA4499", "#999933")
+_TWELVE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#7B68C8", "#A6761D", "#44AA99", "#AA4499", "#999933")
+SERIES = (*_TWELVE, "#EE8866", "#CC6677", "#228833", "#B5A6E0")
 """For optimizers, strategies and the like, by their position in a list that does not change."""
 # The same, and then more from Paul Tol's schemes.
-_ASSET_COLOURS = (*SERIES, "#EE8866", "#99DDFF", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#B5A6E0", "#DDCC77")
+_ASSET_COLOURS = (*_TWELVE, "#EE8866", "#99DDFF", "#BBCC33", "#CC6677", "#228833", "#FFAABB", "#B5A6E0", "#DDCC77")
 _PLACES: ContextVar[dict[str, int]] = ContextVar("places of the assets")
 EQUAL_WEIGHT, BENCHMARK, MINE_COLOUR = GREEN, GREY, "#E8366F"
 MOST_NAMED = 12

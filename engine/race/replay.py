@@ -11,6 +11,7 @@ from ..core.progress import Progress, silent
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..optimizers.heuristic import Generation, Heuristic
 from ..optimizers.heuristic.landscape import risks_of
+from ..optimizers.heuristic.methods import PopulationOptimizer
 from ..problem import Problem
 from ..problem.constraints import TOLERANCE
 from .entry import Entry
@@ -21,7 +22,7 @@ MOST_TARGETS = 12
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The population as it is drawn: DE's members, or the particles where they are. Arrays have one row a portfolio."""
+    """The population as it is drawn: DE's members, PSO's particles or CMA-ES's samples. Arrays have a row for each."""
 
     generation: Generation
     weights: Floats
@@ -53,7 +54,8 @@ def replay(
             kept.append(generation)
     if kept[-1] is not generation:
         kept.append(generation)
-    return [_frame(problem, each, each.tried if settings.name == "pso" else each.members) for each in kept]
+    trials = isinstance(optimizer, PopulationOptimizer) and optimizer.shows_trials
+    return [_frame(problem, each, each.tried if trials else each.members) for each in kept]
 
 
 def replay_typical(entry: Entry, progress: Progress = silent) -> list[Frame]:

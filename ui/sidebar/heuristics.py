@@ -38,6 +38,25 @@ _WIDGETS: dict[str, dict[str, Callable[..., object]]] = {
         "velocity_cap": partial(controls.per_cent, label="Velocity cap", step=5, empty="No cap"),
         "at_bound": partial(controls.choice, label="At a bound", options=AT_BOUND),
     },
+    "CMA-ES": {
+        "step_size": partial(controls.number, label="First step size σ", step=0.05),
+        "repair_charge": partial(controls.number, label="Charge for repair"),
+    },
+    "L-SHADE": {
+        "history_size": partial(controls.count, label="History size H"),
+        "pbest_share": partial(controls.per_cent, label="p-best share"),
+        "archive_rate": partial(controls.number, label="Archive rate"),
+    },
+    "GA and NSGA-II": {
+        "crossover_probability": partial(controls.per_cent, label="Crossover probability", step=5),
+        "crossover_index": partial(controls.number, label="Crossover index", step=5),
+        "mutation_index": partial(controls.number, label="Mutation index", step=5),
+    },
+    "Simulated annealing": {
+        "temperature": partial(controls.number, label="First temperature", step=0.05),
+        "cooling": partial(controls.number, label="Cooling", step=0.0001),
+        "chain_length": partial(controls.count, label="Chain length"),
+    },
 }
 
 

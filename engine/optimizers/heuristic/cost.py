@@ -1,5 +1,7 @@
 """Forecasts how long a heuristic takes."""
 
+from math import log
+
 from ...plugins.registry import plugins
 from ...problem import Constraints, RiskMeasure
 from ...problem.smooth import EVaR
@@ -19,7 +21,13 @@ def seconds_per_point(
         return steps * (8e-4 + assets * scoring + 1e-9 * assets**3)
     if ("optimizer", settings.name) in plugins():  # Most libraries ask for one candidate at a time.
         return settings.evaluations * (moving + scoring + 1.5e-4)
-    return settings.evaluations * (moving + scoring + 2e-5 / settings.population)
+    generations = settings.evaluations / settings.population
+    if settings.name == "cma_es":
+        # The covariance is updated in every generation. Its factor, with a large one, is renewed less often.
+        return settings.evaluations * (moving + scoring + 6e-11 * assets**2) + generations * (4e-5 + 8e-9 * assets**2)
+    if settings.name == "lshade":  # Its population shrinks, so the same budget lasts more generations.
+        generations *= 1 + log(settings.population / 4)
+    return settings.evaluations * (moving + scoring) + 2e-5 * generations
 
 
 def _repair_factor(given: Constraints) -> float:

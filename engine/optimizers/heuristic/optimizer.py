@@ -162,8 +162,13 @@ class Heuristic(Optimizer):
                 found.append(points[goal.rows(slice(row, row + 1)).cost(self.problem, means, risks).argmin()])
         return found, len(goal)
 
+    @property
+    def _numbers_a_target(self) -> int:
+        """In the search's largest array."""
+        return self.settings.population * len(self.problem.assets)
+
     def _answers(self, targets: Floats, progress: Progress) -> list[Answer]:
-        size = len(targets) * self.settings.population * len(self.problem.assets)
+        size = len(targets) * self._numbers_a_target
         batches = np.array_split(targets, min(-(-size // _MOST_WEIGHTS), len(targets)))
         answers = []
         for number, batch in enumerate(batches):

@@ -43,7 +43,7 @@ class ParetoDE(AdaptiveDE):
 def survivors(scores: Floats, count: int) -> Ints:
     """Whole fronts of non-dominated points while they fit, and then the least crowded points of the next."""
     order = np.lexsort((scores[:, 1], scores[:, 0]))
-    fronts = _fronts(scores[order, 1])
+    fronts = sorted_fronts(scores[order, 1])
     last = np.partition(fronts, count - 1)[count - 1]
     whole, split = order[fronts < last], order[fronts == last]
     crowding = np.full(len(split), np.inf)
@@ -52,7 +52,7 @@ def survivors(scores: Floats, count: int) -> Ints:
     return np.concatenate([whole, split[np.argsort(-crowding, kind="stable")[: count - len(whole)]]])
 
 
-def _fronts(second: Floats) -> Ints:
+def sorted_fronts(second: Floats) -> Ints:
     """Non-dominated sorting of points in order of their first score: each joins the first front that it undercuts."""
     ends: list[float] = []
     fronts = []

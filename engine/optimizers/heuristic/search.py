@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Bools, Floats, Ints
 from ...core.clock import work_clock
 from ...core.progress import Progress, portion
-from .landscape import Landscape
+from .landscape import Landscape, Visit
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +37,13 @@ class Generation:
 class Search(ABC):
     """One population for each row of the goal, all moved by one array operation.
 
-    Every array attribute has those rows on its first axis. A step replaces arrays and never writes into them.
+    Every array attribute has those rows on its first axis. A step replaces `members` and `tried`, and never
+    writes into them.
     """
 
-    def __init__(self, landscape: Landscape, size: int, steps: int) -> None:
+    def __init__(self, landscape: Landscape, size: int, budget: int) -> None:
         self.landscape, self.settings, self.rng = landscape, landscape.settings, landscape.rng
-        self.size, self.steps = size, steps
+        self.size, self.budget, self.steps = size, budget, budget // size - 1
         self.start = start = landscape.visit(landscape.random(size))
         self.members = self.tried = start.weights
         self.costs = start.costs
@@ -62,7 +63,9 @@ class Search(ABC):
 
     def select(self, trials: Floats) -> Bools:
         """Each trial replaces its member if it is no worse. Returns which ones were strictly better."""
-        visit = self.landscape.visit(trials)
+        return self.keep_better(self.landscape.visit(trials))
+
+    def keep_better(self, visit: Visit) -> Bools:
         better, replaced = visit.costs < self.costs, visit.costs <= self.costs
         self.tried = visit.weights
         self.members = np.where(replaced[..., None], visit.weights, self.members)
@@ -84,8 +87,7 @@ def evolve(algorithm: type[Search], landscape: Landscape, size: int, budget: int
     """Every generation that fits `budget` evaluations a row. The clock stands still while the caller looks at one."""
     clock = work_clock()
     started, seconds, tolerance = clock(), 0.0, landscape.settings.tolerance
-    size = min(size, budget)
-    search = algorithm(landscape, size, budget // size - 1)
+    search = algorithm(landscape, min(size, budget), budget)
     shown = [search.members, search.tried, search.leaders]
     for number in range(search.steps + 1):
         if number:
@@ -131,6 +133,6 @@ def row_by_row(
 def _updated(whole: Floats, part: Floats, rows: Ints) -> Floats:
     if len(rows) == len(whole):
         return part
-    whole = whole.copy()
+    whole = whole[:, : part.shape[1]].copy()  # A population may have shrunk.
     whole[rows] = part
     return whole

@@ -211,7 +211,7 @@ def test_the_best_ratio_is_near_the_tangency_formula(name):
     estimates = estimates_of(ESTIMATES.scenarios + 0.002)
     tangency = np.linalg.solve(estimates.covariance, estimates.mean)
     best = solver(Problem(estimates, constraints=FREE), name, evaluations=4000, population=30).best(MaxRatio(0), [])
-    within = {"random": 0.2, "pareto_de": 0.1}.get(name, 1e-3)
+    within = {"random": 0.2, "pareto_de": 0.1, "nsga2": 0.1}.get(name, 1e-3)
     assert best.mean / best.risk == pytest.approx(np.sqrt(estimates.mean @ tangency), rel=within)
 
 
