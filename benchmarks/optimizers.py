@@ -17,7 +17,12 @@ from engine.optimizers.heuristic import HEURISTICS
 from .common import print_table, reference_folder
 
 POINTS, SEEDS, EVALUATIONS, POPULATION = 20, 3, 20_000, 50
-TARGETS = {("de", "jade", "pso"): {1: 1e-4, 2: 1e-2}, ("pareto_de",): {1: 1e-2}}
+TARGETS = {
+    ("de", "jade", "pso"): {1: 1e-4, 2: 1e-2},
+    ("cma_es", "lshade"): {1: 1e-4},
+    ("pareto_de", "ga", "annealing"): {1: 1e-2},
+    ("nsga2",): {1: 2e-2},
+}
 
 
 class Published:

@@ -19,7 +19,8 @@ MATRIX_BYTES = 40
 """For each pair of assets at each target: C, its factor, and the working copies."""
 
 _LEAST_STEP, _MOST_STEP = 1e-9, 1e6
-_LEAST_CHANGE = 1e-12
+_LEAST_CHANGE = 1e-10
+"""Relative. Where a bound is lifted, the rounding in repair alone moves a cost by about 1e-12."""
 _MOST_CONDITION = 1e12
 
 

@@ -27,9 +27,10 @@ class GA(Search):
         return self.mutate(self.cross(mothers, fathers)[:, : self.size])
 
     def tournament(self, standing: Floats) -> Floats:
-        """One parent for each pair of children: the better of two random members."""
+        """One parent for each pair of children: the members meet in random pairs, and the better of each wins."""
         rows = np.arange(len(standing))[:, None]
-        one, other = self.rng.integers(self.size, size=(2, len(standing), (self.size + 1) // 2))
+        order, half = self.rng.random(standing.shape).argsort(axis=1), (self.size + 1) // 2
+        one, other = order[:, :half], order[:, -half:]
         return pick(self.members, np.where(standing[rows, one] <= standing[rows, other], one, other))
 
     def cross(self, mothers: Floats, fathers: Floats) -> Floats:
