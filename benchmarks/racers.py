@@ -115,7 +115,9 @@ def against_rivals() -> Iterator[list[object]]:
 
 
 def on_cvar() -> Iterator[list[object]]:
-    problem = Problem(engine.estimate(engine.load_dataset().between("2021", "2022")), "cvar")
+    problem = Problem(
+        engine.estimate(engine.load_dataset().between("2021", "2022")), engine.RiskSettings(measure="cvar").build()
+    )
     exact = engine.trace_frontier(problem, POINTS + 1)
     for name in RACERS:
         runs = [solved(HEURISTICS[name], problem, exact.means[:-1], seed) for seed in range(SEEDS)]

@@ -99,7 +99,7 @@ class HeuristicSettings(Settings):
         0.1,
         ge=0,
         le=100,
-        description="Annealing's first temperature, in deviations of random portfolios' costs. More accepts worse moves.",
+        description="Annealing's first temperature, in deviations of random portfolios' costs. More takes worse moves.",
     )
     cooling: Number = Field(1e-4, gt=0, le=1, description="Annealing's last temperature, as a share of its first.")
     chain_length: Count = Field(

@@ -52,7 +52,7 @@ _WIDGETS: dict[str, dict[str, Callable[..., object]]] = {
         "crossover_index": partial(controls.number, label="Crossover index", step=5),
         "mutation_index": partial(controls.number, label="Mutation index", step=5),
     },
-    "Simulated annealing": {
+    "Annealing": {
         "temperature": partial(controls.number, label="First temperature", step=0.05),
         "cooling": partial(controls.number, label="Cooling", step=0.0001),
         "chain_length": partial(controls.count, label="Chain length"),

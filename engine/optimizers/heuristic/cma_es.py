@@ -61,7 +61,8 @@ class CMAES(Search):
         self.rates = Rates.of(n, self.size)
         self.mean, self.sigma_path, self.covariance_path = np.zeros((3, rows, n))
         self.sigma, self.age, self.flat_for = np.zeros((3, rows))
-        self.covariance, self.factor = np.zeros((rows, n, n)), np.zeros((rows, n, n))
+        self.covariance: Floats = np.zeros((rows, n, n))
+        self.factor: Floats = np.zeros((rows, n, n))
         self._restart(np.ones(rows, dtype=bool), self.leaders)
 
     def step(self, number: int) -> None:
@@ -75,7 +76,7 @@ class CMAES(Search):
         self.update(pick(z, order), pick(y, order))
         n, rates = x.shape[2], self.rates
         if number % max(int(1 / (10 * n * (rates.c_1 + rates.c_mu))), 1) == 0:
-            self.factor = np.linalg.cholesky(self.covariance)
+            self.factor = np.asarray(np.linalg.cholesky(self.covariance), dtype=np.float64)
         if (ended := self._ended(visit.costs)).any():
             self._restart(ended, self.landscape.random(1)[:, 0])
 

@@ -120,8 +120,8 @@ class GAOptimizer(PopulationOptimizer):
 
 
 class AnnealingOptimizer(PopulationOptimizer):
-    title = "Simulated annealing"
-    description = "Makes random trades, and accepts a worse portfolio ever less often as its temperature falls."
+    title = "Annealing"
+    description = "Simulated annealing: makes random trades, and accepts a worse portfolio ever less often as it cools."
     algorithm = Annealing
     keys = ("population", "constraint_handling", "penalty_epsilon", "tracing", "temperature", "cooling", "chain_length")
 

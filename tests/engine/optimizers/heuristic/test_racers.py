@@ -185,6 +185,6 @@ def test_a_backtest_of_an_untidy_market_is_as_calm_as_the_exact_solvers(name):
 def test_each_racer_is_animated_in_a_colour_of_its_own():
     study = {"optimizer": {"evaluations": 300}, "frontier": {"points": 3}, "race": {"optimizers": RACERS, "seeds": 1}}
     result = engine.run({"kind": "optimizers", "data": {"start": "2022-01-01"}, **study})
-    figures = [result.plot("animation", optimizer=name) for name in RACERS]
+    figures = [result.plot(view, optimizer=name) for name in RACERS for view in ("animation", "triangle")]
     assert len({figure.data[-1].marker.color for figure in figures}) == len(RACERS)
     assert all(figure.frames[0].data[0].x != figure.frames[-1].data[0].x for figure in figures)
