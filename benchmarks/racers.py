@@ -20,6 +20,7 @@ from engine.optimizers.heuristic import HEURISTICS, Generation, Heuristic
 from engine.optimizers.heuristic.landscape import Landscape
 from engine.optimizers.heuristic.methods import NSGA2Optimizer
 from engine.optimizers.heuristic.plugin import Task
+from engine.problem import RiskSettings
 
 from .common import print_table, reference_folder
 from .optimizers import EVALUATIONS, POPULATION, Published
@@ -116,7 +117,7 @@ def against_rivals() -> Iterator[list[object]]:
 
 def on_cvar() -> Iterator[list[object]]:
     problem = Problem(
-        engine.estimate(engine.load_dataset().between("2021", "2022")), engine.RiskSettings(measure="cvar").build()
+        engine.estimate(engine.load_dataset().between("2021", "2022")), RiskSettings(measure="cvar").build()
     )
     exact = engine.trace_frontier(problem, POINTS + 1)
     for name in RACERS:
