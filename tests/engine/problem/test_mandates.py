@@ -95,7 +95,19 @@ def test_limited_holdings_under_a_mandate_agree_with_brute_force(seed, name):
 
 @pytest.mark.parametrize(
     ("name", "slack"),
-    [("de", 0.01), ("jade", 0.01), ("pso", 0.03), ("pareto_de", 0.05), ("slsqp", 1e-4), ("random", 0.2)],
+    [
+        ("de", 0.01),
+        ("jade", 0.01),
+        ("pso", 0.03),
+        ("pareto_de", 0.05),
+        ("slsqp", 1e-4),
+        ("random", 0.2),
+        ("cma_es", 0.01),
+        ("lshade", 0.01),
+        ("ga", 0.03),
+        ("annealing", 0.05),
+        ("nsga2", 0.05),
+    ],
 )
 def test_each_heuristic_comes_near_the_optimum_within_a_mandate(name, slack):
     estimates, constraints, portfolio = mandate(4, plain=True)

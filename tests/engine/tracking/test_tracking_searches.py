@@ -263,7 +263,7 @@ def test_the_sortino_match_has_the_ratio_of_the_index_and_still_tracks(name):
     assert loss("mse", returns, index, found.weights) < 1.3 * plain("mse", returns, index)
 
 
-@pytest.mark.parametrize("name", ["de", "pso"])
+@pytest.mark.parametrize("name", ["de", "pso", "cma_es", "lshade", "ga", "annealing", "nsga2"])
 @pytest.mark.parametrize("model", CONVEX)
 def test_heuristics_solve_every_model(name, model):
     returns, index = market(12, stocks=5)

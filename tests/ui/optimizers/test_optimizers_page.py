@@ -20,7 +20,8 @@ def test_it_opens_on_a_finished_race_that_random_search_loses():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"race.optimizers": [*HEURISTICS, {"name": "de", "tracing": "weighted_sum"}, "exact"], "race.seeds": 1},
+        {"race.optimizers": [*HEURISTICS, "exact"], "race.seeds": 1},
+        {"race.optimizers": [{"name": "de", "tracing": "weighted_sum"}], "race.seeds": 1},
         {"frontier.points": 1, "frontier.split": None},
         {"race.optimizers": ["pso"], "optimizer.constraint_handling": "penalty", "constraints.max_assets": 2},
     ],
