@@ -8,7 +8,9 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..optimizers import OptimizerSettings
+from .indicators import indicators
 from .instance import Instance
+from .running_times import Ecdf, RunningTimes, ecdf
 from .runs import Run
 
 _BAND_POINTS = 40
@@ -58,6 +60,23 @@ class Entry:
         """Half the summed differences between the typical run's weights and the reference's, over the targets."""
         return float(np.abs(self.typical.weights - self.instance.weights).sum(axis=1).mean() / 2)
 
+    @property
+    def hypervolume(self) -> float | None:
+        """The typical run's, as a share of the reference's."""
+        return indicators(self.instance, self.typical.points)[0]
+
+    @property
+    def igd(self) -> float | None:
+        return indicators(self.instance, self.typical.points)[1]
+
+    @cached_property
+    def running_times(self) -> RunningTimes | None:
+        return RunningTimes.of(self.instance, self.runs)
+
+    @property
+    def ecdf(self) -> Ecdf | None:
+        return ecdf([self.running_times]) if self.running_times else None
+
     def median(self, field: Literal["seconds", "evaluations", "feasible_share"]) -> float | None:
         values = [getattr(run, field) for run in self.runs]
         return None if None in values else float(np.median(values))
@@ -72,12 +91,20 @@ class Entry:
         x = x[x >= max(clock[0] for clock in clocks)]
         if len(x) > _BAND_POINTS:
             x = np.geomspace(x[0], x[-1], _BAND_POINTS)
-        gaps = [
-            self.instance.gaps(trail.risks).mean(axis=1)[np.searchsorted(clock, x, side="right") - 1]
-            for trail, clock in zip(trails, clocks, strict=True)
-        ]
-        low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
+        low, median, high = np.quantile(self._gaps_at(x, by), [0.25, 0.5, 0.75], axis=0)
         return Band(x, low, median, high)
+
+    def median_gap_at(self, budgets: Floats) -> Floats:
+        """After so many evaluations a point, by when every run must have an answer."""
+        spent = budgets * len(self.instance.targets) * (1 + 1e-12)  # Rounding must not step back a checkpoint.
+        return np.asarray(np.median(self._gaps_at(spent, "evaluations"), axis=0))
+
+    def _gaps_at(self, x: Floats, by: Literal["evaluations", "seconds"]) -> list[Floats]:
+        return [
+            self.instance.gaps(run.trail.risks).mean(axis=1)[np.searchsorted(getattr(run.trail, by), x, "right") - 1]
+            for run in self.runs
+            if run.trail
+        ]
 
     def evaluations_to(self, gap: float) -> float | None:
         """For each target, until the median run is within this gap; None if it never is."""
@@ -104,6 +131,10 @@ class Entry:
             "title": self.title,
             "median_gap": self.median_gap,
             "worst_gap": self.worst_gap,
+            "hypervolume": self.hypervolume,
+            "igd": self.igd,
+            "ecdf": curve.to_json() if (curve := self.ecdf) else None,
+            "expected_running_time": self.running_times and self.running_times.expected,
             "runs": runs,
             "convergence": {by: band and vars(band) for by, band in bands.items()},
         }

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.clock import work_clock
 from ..core.progress import Progress, silent
 from ..frontier.trace import FrontierSettings, solve_points
 from ..optimizers import OptimizerSettings, optimizer_for
@@ -21,6 +22,8 @@ class Instance:
     method: str
     """How the reference was solved."""
     warnings: tuple[str, ...] = ()
+    seconds: float = 0.0
+    """What the reference took to solve, on the clock that times the runs."""
 
     @classmethod
     def of(
@@ -28,11 +31,15 @@ class Instance:
     ) -> "Instance":
         """The reference comes from `auto`, untouched by the budget and the tuning of those who race."""
         solver = optimizer_for(problem, OptimizerSettings(seed=settings.seed, seconds=settings.seconds))
+        clock = work_clock()
+        started = clock()
         points = solve_points(solver, asked, progress)[1]
+        seconds = clock() - started
         targets, greatest = np.array(asked.targets or [point.counted_mean for point in points]), problem.top[0]
         if not asked.targets and greatest < np.inf:  # Beside a hole in the frontier, a mean overshoots its target.
             targets = np.minimum(np.linspace(targets[0], greatest, len(points)), targets)
-        return cls(problem, np.minimum(targets, greatest), tuple(points), solver.method, tuple(solver.warnings))
+        targets = np.minimum(targets, greatest)
+        return cls(problem, targets, tuple(points), solver.method, tuple(solver.warnings), seconds)
 
     @property
     def exact(self) -> bool:

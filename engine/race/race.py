@@ -1,5 +1,6 @@
 """Races optimizers on one problem, at the same budget, over many seeds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from .entry import Entry
 from .instance import Instance
 from .rank_test import RankTest, rank_test
 from .runs import Run, run_all, seeded
-from .settings import RaceSettings
+from .settings import Contender, RaceSettings
 
 _MOST_SEARCHING = 25_000_000
 _MOST_KEPT = 20_000_000
@@ -24,7 +25,7 @@ class Race:
     instance: Instance
     entries: tuple[Entry, ...]
     failures: tuple[str, ...] = ()
-    """Why each plug-in that is not among the entries was left out."""
+    """Why each optimizer that is not among the entries was left out."""
 
     @property
     def standings(self) -> list[Entry]:
@@ -45,6 +46,7 @@ class Race:
             "targets": instance.targets,
             "reference": [point.to_json() for point in instance.reference],
             "reference_kind": "exact" if instance.exact else "best_known",
+            "reference_run": {"seconds": instance.seconds},
             "method": instance.method,
             "entries": [entry.to_json() for entry in self.entries],
             "rank_test": test and test.to_json(),
@@ -58,12 +60,23 @@ def race(
     progress: Progress = silent,
     workers: Workers | None = None,
 ) -> Race:
-    """Where the reference is not proven, a point that beats it becomes the reference."""
     contenders = asked.contenders(settings)
     require_room(asked, settings, len(instance.targets), len(instance.problem.assets))
-    by_seed = zip(*(seeded(contender.settings, asked.seeds) for contender in contenders), strict=True)
-    # Taking turns, the optimizers share any slow spell of the machine.
-    runs = run_all(instance, [job for jobs in by_seed for job in jobs], progress, workers or Workers())
+    runs = run_all(instance, jobs_of(contenders, asked.seeds), progress, workers or Workers())
+    finished = scored(instance, contenders, runs)
+    if finished.failures and not finished.entries:
+        raise PluginError(" ".join(finished.failures))
+    return finished
+
+
+def jobs_of(contenders: Sequence[Contender], seeds: int) -> list[OptimizerSettings]:
+    """Taking turns, the optimizers share any slow spell of the machine."""
+    by_seed = zip(*(seeded(contender.settings, seeds) for contender in contenders), strict=True)
+    return [job for jobs in by_seed for job in jobs]
+
+
+def scored(instance: Instance, contenders: Sequence[Contender], runs: Sequence[Run | InputError]) -> Race:
+    """From the runs of `jobs_of`. Where the reference is not proven, a point that beats it becomes the reference."""
     finished, failures = [], []
     for place, contender in enumerate(contenders):
         own = runs[place :: len(contenders)]
@@ -75,8 +88,6 @@ def race(
             )
         else:
             finished.append((contender, tuple(run for run in own if isinstance(run, Run))))
-    if failures and not finished:
-        raise PluginError(" ".join(failures))
     instance = instance.improved(run.points for run in runs if isinstance(run, Run))
     entries = [Entry(contender.title, contender.settings, instance, own) for contender, own in finished]
     return Race(instance, tuple(entries), tuple(failures))
@@ -90,7 +101,11 @@ def require_room(asked: RaceSettings, settings: OptimizerSettings, points: int, 
             f"A run would move {searching:,} weights at once, and the most is {_MOST_SEARCHING:,}. "
             "Race on fewer points or assets, or with a smaller population."
         )
-    if (kept := points * (assets + 100) * asked.seeds * len(asked.optimizers)) > _MOST_KEPT:
-        raise StudyError(
-            f"This race would keep {kept:,} numbers, and the most is {_MOST_KEPT:,}. Use fewer seeds or points."
-        )
+    require_keepable(asked, points, [assets])
+
+
+def require_keepable(asked: RaceSettings, points: int, sizes: Sequence[int]) -> None:
+    """Raises where the answers on problems of so many assets would not fit in memory."""
+    if (kept := points * sum(assets + 100 for assets in sizes) * asked.seeds * len(asked.optimizers)) > _MOST_KEPT:
+        fewer = "seeds, points or problems" if len(sizes) > 1 else "seeds or points"
+        raise StudyError(f"This race would keep {kept:,} numbers, and the most is {_MOST_KEPT:,}. Use fewer {fewer}.")

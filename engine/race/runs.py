@@ -67,6 +67,18 @@ def run_all(
     return workers.map(_job, (instance, watch, len(jobs), trails), list(enumerate(jobs)), progress, "Run")
 
 
+def run_on_each(
+    instances: Sequence[Instance | InputError], jobs: Sequence[OptimizerSettings], progress: Progress, workers: Workers
+) -> list[list[Run | InputError]]:
+    """The same for each of several problems, on which any optimizer may fail.
+
+    A problem that is only an error keeps its place, so that a checkpoint's jobs never change their numbers.
+    """
+    watch, count = progress if workers.in_process else silent, len(instances) * len(jobs)
+    runs = workers.map(_suite_job, (instances, jobs, watch), range(count), progress, "Run")
+    return [runs[start : start + len(jobs)] for start in range(0, count, len(jobs))]
+
+
 def _job(shared: tuple[Instance, Progress, int, bool], job: tuple[int, OptimizerSettings]) -> Run | InputError:
     (instance, progress, count, trails), (number, settings) = shared, job
     doing = f"Run {number + 1:,} of {count:,}"
@@ -75,6 +87,19 @@ def _job(shared: tuple[Instance, Progress, int, bool], job: tuple[int, Optimizer
     except (PluginError, SolverError) as error:
         if settings.name not in OPTIMIZERS.plugged_in:
             raise
+        return error
+
+
+def _suite_job(
+    shared: tuple[Sequence[Instance | InputError], Sequence[OptimizerSettings], Progress], number: int
+) -> Run | InputError:
+    instances, jobs, progress = shared
+    problem, job = divmod(number, len(jobs))
+    if isinstance(instance := instances[problem], InputError):
+        return instance
+    try:
+        return _job((instance, progress, len(instances) * len(jobs), True), (number, jobs[job]))
+    except InputError as error:
         return error
 
 

@@ -6,9 +6,11 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..core.errors import StudyError
+from ..core.phrases import suggestion
 from ..core.settings import Count, Settings, one_of
 from ..optimizers import OPTIMIZERS, OptimizerSettings
 from .grids import GRIDS
+from .problems import MOST_PROBLEMS, SUITES, SuiteProblem
 
 
 def _entry(given: Any) -> Any:
@@ -25,6 +27,13 @@ def _entry(given: Any) -> Any:
     except StudyError as error:
         raise ValueError(str(error).removeprefix("name: ")) from error
     return given
+
+
+def _suite(given: Any) -> Any:
+    """The name of a ready-made suite stands for its problems."""
+    if isinstance(given, str) and given not in SUITES:
+        raise ValueError(f'there is no ready-made suite "{given}". {suggestion(given, SUITES)}')
+    return SUITES[given].value if isinstance(given, str) else given
 
 
 @dataclass(frozen=True)
@@ -44,13 +53,19 @@ class RaceSettings(Settings):
     map_seeds: Count = Field(
         3, ge=1, le=100, description="How many runs each cell of a tuning map takes the median of."
     )
+    problems: Annotated[tuple[SuiteProblem, ...], BeforeValidator(_suite)] = Field(
+        (), max_length=MOST_PROBLEMS, description="A suite: more problems, over which the same optimizers are ranked."
+    )
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         titles = [entry_title(entry) for entry in self.optimizers]
         if twice := [title for title in titles if titles.count(title) > 1]:
             raise ValueError(f'"{twice[0]}" is entered twice. Drop one, or give it a title of its own.')
-        if not titles and not self.maps:
+        problems = [problem.title for problem in self.problems]
+        if twice := [title for title in problems if problems.count(title) > 1]:
+            raise ValueError(f'two problems are called "{twice[0]}". Give each a title of its own.')
+        if not titles and (problems or not self.maps):
             raise ValueError('nothing is entered. Name some optimizers, such as ["de", "pso"].')
         return self
 

@@ -31,7 +31,7 @@ def expected_bytes(study: Study, source: Source, workers: int = 1) -> dict[str, 
     """For each part of the work, by the advice that would make it smaller."""
     periods, assets = size(source, study)
     prices = source.data.table.size if isinstance(source.data, Market) else 0
-    points = len(study.frontier.targets or ()) or study.frontier.points
+    points = study.point_count
     needs = {"choose fewer assets or dates": float(PRICE_BYTES * prices)}
     if not _stays_in_factors(study, periods, assets):
         needs[f"choose fewer than {assets:,} assets, since this work needs a matrix of all their pairs"] = (

@@ -32,6 +32,7 @@ from .origins import Files, fetch, other_sources, read_with_series, with_sources
 from .result import Result
 from .source import Source, narrow, up_to_date, with_portfolio, without_idle_downloads
 from .study import Study
+from .suite import with_problems
 
 
 def run(
@@ -63,6 +64,11 @@ def run(
         source = _load(study, folder, progress)
     else:
         study, source = load_given(study, market, folder)
+
+    def load_problem(own: Study, own_origin: bool) -> Source:
+        return _load(own, folder, progress) if market is None or own_origin else load_given(own, market, folder)[1]
+
+    source = with_problems(study, source, load_problem)
     require_room(study, source, 1 if scheduler else workers)
     kept = None if checkpoint is None else Checkpoint(Path(checkpoint), study.model_dump_json() + source.digest)
     # The matrices are small, so more threads only add waiting, and would change the last digits with the machine.

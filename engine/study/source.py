@@ -39,6 +39,8 @@ class Source:
     """For assumptions: how many of their periods make a year."""
     holdings: Holdings | None = None
     scores: Scores = field(default_factory=dict)
+    problems: "tuple[Source | str, ...]" = ()
+    """The data of each problem of a suite, or why they could not be loaded."""
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -47,7 +49,8 @@ class Source:
     @cached_property
     def digest(self) -> str:
         described = (self.data.digest, self.market_caps, self.warnings, self.assumed_periods, self.holdings)
-        return hashlib.sha256(repr((*described, self.scores)).encode()).hexdigest()
+        problems = [each if isinstance(each, str) else each.digest for each in self.problems]
+        return hashlib.sha256(repr((*described, self.scores, *problems)).encode()).hexdigest()
 
     def constraints(self, study: Study) -> Constraints:
         """The study's, given the portfolio and the table of scores that they refer to."""

@@ -7,17 +7,21 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from ..backtest.plan import Terms
 from ..backtest.settings import BacktestSettings
+from ..core.errors import StudyError
 from ..core.settings import Count, Settings, one_of
 from ..estimates import EstimateSettings
 from ..frontier import FrontierSettings
+from ..market.long_run import BILL_RATE
 from ..optimizers import OptimizerSettings
 from ..planning.settings import PlanSettings
 from ..problem import Constraints, RiskSettings
+from ..race.problems import SuiteProblem, keys_of
 from ..race.settings import RaceSettings
 from ..scenarios.settings import ScenarioSettings
 from ..tracking.settings import TrackingSettings
 from .data import DataSettings
 from .portfolio import PortfolioSettings
+from .problems import data_of, has_own_origin, stated_data
 
 VERSION = 1
 KINDS = ("frontier", "optimizers", "backtest", "tracking", "options", "plan")
@@ -52,7 +56,38 @@ class Study(Settings):
     def file_names(self) -> tuple[str, ...]:
         """Every file that the study names."""
         held = self.portfolio.weights
-        return (*self.data.file_names, *([held] if isinstance(held, str) else []))
+        own = (*self.data.file_names, *([held] if isinstance(held, str) else []))
+        problems = self.race.problems if self.has_suite else ()
+        more = dict.fromkeys(name for problem in problems for name in stated_data(problem).file_names)
+        return (*own, *(name for name in more if name not in own))
+
+    @property
+    def has_suite(self) -> bool:
+        """Whether it races on more problems than its own."""
+        return self.kind == "optimizers" and bool(self.race.problems)
+
+    @property
+    def point_count(self) -> int:
+        """How many points its frontier has."""
+        return len(self.frontier.targets or ()) or self.frontier.points
+
+    def on_problem(self, problem: SuiteProblem) -> "Study":
+        """The race on one problem of the suite, whose keys lie over this study's."""
+        data, frontier, estimates = data_of(problem, self.data), self.frontier, self.estimates
+        if problem.data and frontier.targets:  # They are returns of other assets or dates.
+            frontier = frontier.changed(targets=None, points=self.point_count)
+        if data.assumptions is not None:
+            frontier = frontier.changed(split=None)
+        if has_own_origin(problem) and estimates.risk_free in (0, BILL_RATE):  # Unstated, a rate follows the data.
+            estimates = estimates.changed(risk_free=data.usual.risk_free or 0.0)
+        return self.changed(
+            data=data,
+            risk=self.risk.changed(**keys_of(problem.risk)),
+            constraints=self.constraints.changed(**keys_of(problem.constraints)),
+            estimates=estimates,
+            frontier=frontier,
+            race=self.race.changed(problems=(), maps=()),
+        )
 
     @property
     def has_portfolio(self) -> bool:
@@ -129,6 +164,16 @@ class Study(Settings):
     @classmethod
     def _with_the_bill_rate(cls, estimates: EstimateSettings, info: ValidationInfo) -> EstimateSettings:
         return estimates.with_usual_rate(info.data["data"].usual.risk_free) if "data" in info.data else estimates
+
+    @field_validator("race")
+    @classmethod
+    def _with_valid_data(cls, race: RaceSettings) -> RaceSettings:
+        for problem in race.problems:
+            try:
+                stated_data(problem)
+            except StudyError as error:
+                raise ValueError(f'in the data of the problem "{problem.title}": {error}') from error
+        return race
 
     @field_validator("version")
     @classmethod

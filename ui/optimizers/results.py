@@ -3,14 +3,17 @@
 import streamlit as st
 
 from engine.core.phrases import counted, listing
-from engine.plots.race import charts, tables
+from engine.plots.race import charts, precision, tables
 from engine.plots.race.charts import gap_text
-from engine.plots.text import per_cent
+from engine.plots.race.runs import OWN_PROBLEM
+from engine.plots.text import duration, per_cent
+from engine.race.lead import Lead
 from engine.race.race import Race
 from engine.race.rank_test import RankTest
 from engine.study.kinds.optimizers import RaceResult
 
 from ..widgets import show
+from . import exports
 
 
 def overview(result: RaceResult) -> None:
@@ -32,10 +35,14 @@ def _summary(race: Race) -> str:
 
 def scoreboard(result: RaceResult) -> None:
     race = result.race
-    show.part(tables.scoreboard(result))
+    show.part(board := tables.scoreboard(result))
     if race.test:
         show.sentence(_lead(race.test))
-    show.note(f"How the {race.instance.label.lower()} frontier was found. {race.instance.method}")
+    instance = race.instance
+    show.note(
+        f"How the {instance.label.lower()} frontier was found, in {duration(instance.seconds)}. {instance.method}"
+    )
+    exports.offer({"Scoreboard": board}, {OWN_PROBLEM: race}, "runs.csv")
 
 
 def _lead(test: RankTest) -> str:
@@ -69,8 +76,25 @@ def convergence(result: RaceResult) -> None:
         show.sentence(f"First within 1% of the reference: {first}, after about {soonest:,.0f} evaluations a point.")
     else:
         show.sentence("No heuristic comes within 1% of the reference on this budget.")
+    if lead := Lead.of([result.race]):
+        show.sentence(f"By median gap, {lead.clause}.")
     show.note("Each line is the median of the seeds, and its band holds the middle half of them.")
     show.part(charts.final_gaps(result))
+
+
+def precisions(result: RaceResult) -> None:
+    shares = {entry.title: curve.share[-1] for entry in result.race.entries if (curve := entry.ecdf)}
+    if shares:
+        show.part(precision.ecdf(result))
+        most = max(shares.values())
+        show.sentence(
+            "Each point of each run has six precisions to reach: gaps of 10%, 1% and so on, down to 0.0001%. The most "
+            f"reached is {per_cent(most, 0)}, by {listing(title for title in shares if shares[title] == most)}."
+        )
+        show.note("Expected running time (ERT), in evaluations a point. It is infinite where no run got that close.")
+        show.part(precision.running_times(result))
+    show.note("The whole frontier of each median run. A higher hypervolume is better, and a lower IGD.")
+    show.part(precision.indicators(result))
 
 
 def weights(result: RaceResult) -> None:

@@ -132,7 +132,8 @@ def source(study: Study) -> Source:
     chosen = SHARED.compute(key, lambda: narrow(whole, data, uploads.find, others))
     if not study.has_portfolio:
         return chosen
-    held = (key, study.portfolio.model_dump_json(), _digests(study.file_names), time.time() // _YAHOO_LIFE)
+    named = [name] if isinstance(name := study.portfolio.weights, str) else []
+    held = (key, study.portfolio.model_dump_json(), _digests(named), time.time() // _YAHOO_LIFE)
     how = (partial(latest, study), data.read.decimal, study.caps_turnover)
     return SHARED.compute((held, how[-1]), lambda: with_portfolio(chosen, study.portfolio, uploads.find, *how))
 
@@ -168,10 +169,11 @@ def compute_if_quick(key: Hashable, work: Callable[..., T], seconds: float) -> T
     return answer
 
 
-def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = "Run") -> T:
+def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = "Run", wanted: bool = False) -> T:
     """`work(progress=...)`, cached under a key that holds all that it depends on. `seconds` is a forecast.
 
-    Work that may be long must be picklable, such as a partial of an engine function.
+    Work that may be long must be picklable, such as a partial of an engine function. If it is `wanted`, the visitor
+    has just asked for it, and it starts without its button.
     """
     if (known := SHARED.get(key)) is not None:
         return known  # type: ignore[no-any-return]
@@ -184,6 +186,8 @@ def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = 
                 return SHARED.compute(key, partial(work, progress=_deadline(10 * _PATIENCE if opening else _PATIENCE)))
         except _TooSlow:
             too_slow.add(name)
+    if wanted:
+        _want(name)
     if st.session_state.get("running") != name:
         forecast = "a while" if name in too_slow else f"roughly {duration(float(f'{max(seconds, 2):.1g}'))}"
         with st.container(border=True, horizontal=True, vertical_alignment="center"):

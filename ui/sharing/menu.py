@@ -82,7 +82,7 @@ def _describe(report: Report) -> Study:
 
 
 def _study_files(study: Study, stem: str) -> None:
-    files = [uploads.find(name) for name in study.file_names]
+    files = [uploads.find(name) for name in study.file_names if name in uploads.every()]
     with st.container(horizontal=True):
         _offer("Study file", f"{stem}.toml", lambda: study_toml(study))
         if files:

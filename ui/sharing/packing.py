@@ -83,14 +83,17 @@ def without_folders(study: Study) -> Study:
     data, names = study.data, set(study.file_names)
     if len({_bare(name) for name in names}) < len(names):
         raise StudyError("The study names two files that differ only in their folders. Rename one.")
-    side = {
-        key: _bare(name)
-        for key in ("assumptions", "market_caps", "sectors", "scores")
-        if isinstance(name := getattr(data, key), str)
-    }
     if isinstance(held := study.portfolio.weights, str):
         study = study.changed(portfolio={"weights": _bare(held)})
-    return study.changed(data=data.changed(files=data.files and tuple(map(_bare, data.files)), **side))
+    problems = [each.changed(data=each.data | _bare_names(each.data)) for each in study.race.problems]
+    return study.changed(data=data.changed(**_bare_names(dict(data))), race=study.race.changed(problems=problems))
+
+
+def _bare_names(data: Mapping[str, object]) -> dict[str, object]:
+    """Those keys of a [data] table that name files."""
+    given = {key: data.get(key) for key in ("files", "series", "assumptions", "market_caps", "sectors", "scores")}
+    lists = {key: list(map(_bare, names)) for key, names in given.items() if isinstance(names, list | tuple)}
+    return {**lists, **{key: _bare(name) for key, name in given.items() if isinstance(name, str)}}
 
 
 def _bare(name: str) -> str:

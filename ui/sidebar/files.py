@@ -9,7 +9,9 @@ import streamlit as st
 from engine.backtest.settings import free_name
 from engine.core.errors import InputError
 from engine.market.files import AmbiguousFile, DataFile, read_prices
+from engine.race.problems import SuiteProblem
 from engine.study.data import DataSettings
+from engine.study.problems import stated_data
 
 from ..frame import state, uploads
 from ..widgets import controls
@@ -53,7 +55,9 @@ def uploader(label: str, key: str, store: Callable[[list[DataFile]], None], seve
 
 
 def _in_use() -> list[Any]:
-    return [*(state.get("data.files") or ()), *state.get("data.series"), *(state.get(path) for path in _SIDE_TABLES)]
+    problems = [SuiteProblem.parse(problem) for problem in state.get("race.problems")]
+    own = [*(state.get("data.files") or ()), *state.get("data.series"), *(state.get(path) for path in _SIDE_TABLES)]
+    return [*own, *(name for problem in problems for name in stated_data(problem).file_names)]
 
 
 def _options_in_use() -> dict[str, Any]:

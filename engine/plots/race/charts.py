@@ -23,10 +23,19 @@ _SYMBOLS = ("circle-open", "diamond", "x-thin-open", "cross-thin-open", "square-
 _HEIGHT = 390
 
 
+def height_for(racers: int) -> int:
+    """A long legend must not squeeze the plot."""
+    return _HEIGHT + 16 * max(racers - 4, 0)
+
+
 def colour_of(title: str, race: Race) -> str:
+    return colour_among(title, [entry.title for entry in race.entries])
+
+
+def colour_among(title: str, racing: Sequence[str]) -> str:
     """An optimizer keeps its colour whoever else races. Variants take those that are left, from the last."""
     registered = dict.fromkeys(each.title for each in [*HEURISTICS.built_in.values(), *OPTIMIZERS.values()])
-    fixed, racing = dict(zip(registered, SERIES, strict=False)), [entry.title for entry in race.entries]
+    fixed = dict(zip(registered, SERIES, strict=False))
     free = [colour for colour in SERIES[::-1] if colour not in map(fixed.get, racing)]
     return fixed.get(title) or free[[each for each in racing if each not in fixed].index(title)]
 
@@ -81,11 +90,11 @@ def frontiers(result: RaceResult) -> Chart:
     for position, entry in enumerate(race.entries):
         points = entry.typical.own_points or entry.typical.points
         means, risks = np.array([(point.mean, point.risk) for point in points]).T
-        traces.append(_marks(means, risks, units, entry.title, position, race))
-    return Chart("The optimizers' frontiers", risk_return_chart(traces, units, _HEIGHT))
+        traces.append(marks(means, risks, units, entry.title, position, race))
+    return Chart("The optimizers' frontiers", risk_return_chart(traces, units, height_for(len(race.entries))))
 
 
-def _marks(means: Floats, risks: Floats, units: Units, title: str, position: int, race: Race) -> Trace:
+def marks(means: Floats, risks: Floats, units: Units, title: str, position: int, race: Race) -> Trace:
     """Shapes that stay visible on top of one another."""
     colour, symbol = colour_of(title, race), _SYMBOLS[position % len(_SYMBOLS)]
     trace = dots(units.risk(risks), units.mean(means), chart_text(title), colour, 13 if "open" in symbol else 7, symbol)
@@ -104,7 +113,13 @@ def gaps(result: RaceResult) -> Chart:
         low, middle, high = np.quantile(entry.point_gaps[:, order], [0.25, 0.5, 0.75], axis=0)
         traces += _band(x, low, middle, high, entry.title, colour_of(entry.title, race))
     y = _gap_axis(f"Extra risk over the {race.instance.label.lower()}", traces)
-    chart = figure(traces, axis(f"Target return ({units.mean_span})", "%"), y, height=_HEIGHT, hovermode="x unified")
+    chart = figure(
+        traces,
+        axis(f"Target return ({units.mean_span})", "%"),
+        y,
+        height=height_for(len(race.entries)),
+        hovermode="x unified",
+    )
     return Chart("The gap along the frontier", chart)
 
 
@@ -170,7 +185,7 @@ def out_of_sample(result: RaceResult) -> Chart:
     in_sample["line"] = {"color": GREY, "dash": "dot", "width": 2}
     traces = [in_sample, path(realised.means, realised.risks, units, f"{label}, out of sample", GREY, width=3)]
     for position, each in enumerate(realised.realised_frontiers):
-        traces.append(_marks(each.means, each.risks, units, each.title, position, race))
+        traces.append(marks(each.means, each.risks, units, each.title, position, race))
     chart = risk_return_chart(traces, units)
     chart["layout"]["yaxis"] |= axis(f"Expected or average return ({units.mean_span})", "%")
     return Chart("The portfolios out of sample", chart)

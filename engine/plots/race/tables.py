@@ -11,12 +11,14 @@ def scoreboard(result: RaceResult) -> Table:
     """Each optimizer's gap and cost, the best first, and its rank test against the leader."""
     race = result.race
     test, points = race.test, len(race.instance.targets)
+    solver = "Exact, seconds" if race.instance.exact else "Reference, seconds"
     rows = [
         {
             "Optimizer": entry.title,
             "Median gap": entry.median_gap,
             "Worst gap": entry.worst_gap,
             "Seconds": entry.median("seconds"),
+            solver: race.instance.seconds,
             "Evaluations a point": (entry.median("evaluations") or np.nan) / points,
             "Feasible trials": entry.median("feasible_share"),
             "p-value against the leader": test.p_values.get(entry.title) if test else None,
@@ -25,11 +27,12 @@ def scoreboard(result: RaceResult) -> Table:
         for entry in race.standings
     ]
     gaps = ".2%" if race.standings[0].median_gap >= 0.001 else ".5%"
-    formats = dict(zip(list(rows[0])[1:], [gaps, gaps, ",.3f", ",.0f", ".1%", ".3f", ".2f"], strict=True))
+    formats = dict(zip(list(rows[0])[1:], [gaps, gaps, ",.3f", ",.3f", ",.0f", ".1%", ".3f", ".2f"], strict=True))
     tips = {
         "Median gap": "The extra risk over the reference, averaged along the frontier; the median of the seeds.",
         "Worst gap": "The same, for the unluckiest seed.",
         "Seconds": "The median processor time for the whole frontier.",
+        solver: "The processor time that the reference frontier took, solved once.",
         "Evaluations a point": "How many portfolios' risks were worked out for each target.",
         "Feasible trials": "How many of the portfolios tried met every limit. Those that are shown always do.",
         "p-value against the leader": "The chance of so clear a difference by luck (Mann-Whitney, Holm-corrected).",

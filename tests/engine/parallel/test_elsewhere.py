@@ -83,6 +83,16 @@ def test_plugins_travel_to_a_cluster(cluster, kind):
     assert numbers(engine.run(own, scheduler=cluster[0])) == numbers(engine.run(own))
 
 
+def test_a_suite_on_a_cluster_gives_the_numbers_of_one_process(cluster):
+    problems = [
+        {"title": "CVaR", "risk": {"measure": "cvar"}},
+        {"title": "Impossible", "constraints": {"max_weight": 0.01}},
+        {"title": "Two", "constraints": {"max_assets": 2}},
+    ]
+    suite = study("optimizers", race={"seeds": 2, "problems": problems}, optimizer={"evaluations": 100})
+    assert numbers(engine.run(suite, scheduler=cluster[0])) == numbers(engine.run(suite))
+
+
 def test_a_worker_killed_midway_changes_nothing(cluster):
     address, worker = cluster
 

@@ -25,14 +25,49 @@ def result():
 
 
 def test_every_plot_and_table_needs_no_option(result):
-    assert len(result.plots) == 10 and all(result.plot(name).data for name in result.plots)
-    assert [len(result.table(name)) for name in result.tables] == [3, 3]
+    assert len(result.plots) == 12 and all(result.plot(name).data for name in result.plots)
+    assert [len(result.table(name)) for name in result.tables] == [3, 3, 3, 3, 3, 9]
 
 
 def test_the_scoreboard_gives_the_median_of_the_extra_risk(result):
     exact = np.array([point.risk for point in result.race.instance.reference])
     extra = [np.mean([point.risk for point in each.points] / exact - 1) for each in result.race.entries[0].runs]
     assert result.table().loc["Random search", "Median gap"] == pytest.approx(np.median(extra))
+
+
+def test_the_scoreboard_gives_the_time_of_the_exact_method(result):
+    assert 0 < result.to_json()["reference_run"]["seconds"] == result.table()["Exact, seconds"].iloc[0] < result.seconds
+
+
+def test_the_frontiers_are_scored_in_another_measure(result):
+    returns, (entry, *_) = result.formulation.history.returns.to_numpy(), result.race.entries
+    drawn = {trace.name: trace.x for trace in result.plot("other_measure", measure="worst_loss").data}
+    reference = -(returns @ result.race.instance.weights.T).min(axis=0)
+    assert drawn["Exact for volatility"] == pytest.approx(reference)
+    assert drawn[entry.title] == pytest.approx(-(returns @ entry.typical.weights.T).min(axis=0))
+    extra = [np.mean(-(returns @ each.weights.T).min(axis=0) / reference - 1) for each in entry.runs]
+    gaps = result.table("other_measure", measure="worst_loss")
+    assert gaps.loc[entry.title, "Gap in worst loss"] == pytest.approx(np.median(extra))
+    assert result.plot("other_measure").layout.xaxis.title.text.startswith("VaR 95%")
+
+
+def test_the_tidy_tables_hold_every_run_and_point(result):
+    runs, points = result.table("runs"), result.table("runs", by="point")
+    stated = [(e["title"], run["seed"], run["gap"]) for e in result.to_json()["entries"] for run in e["runs"]]
+    assert list(runs[["Optimizer", "Seed", "Gap"]].itertuples(index=False, name=None)) == stated
+    extra = (points["Risk"] / points["Reference risk"] - 1).to_numpy().reshape(9, 3)
+    assert extra.mean(axis=1) == pytest.approx(runs["Gap"].to_numpy())
+
+
+def test_latex_keeps_a_title_as_text():
+    lines = race_of([{"name": "de", "title": "[R&D] 5% \\input{x}\n$a_b^c$ #~<"}, "exact"]).to_latex().splitlines()
+    assert lines[1] == r"\begin{tabular}{lrrrrrrrr}" and lines[-1] == r"\end{tabular}"
+    title, gap, *rest = lines[6].split(" & ")
+    assert title == (
+        r"{[}R\&D{]} 5\% \textbackslash{}input\{x\} \$a\_b\textasciicircum{}c\$ \#\textasciitilde{}\textless{}"
+    )
+    assert gap.endswith(r"\%") and len(rest) == 7
+    assert lines[5].startswith(r"Exact & 0.00000\% &") and " & -- & " in lines[5]
 
 
 def test_an_optimizer_is_chosen_by_its_name_or_its_title(result):

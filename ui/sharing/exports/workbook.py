@@ -48,6 +48,8 @@ def _write(book: Any, sheet: Any, table: Table) -> None:
             if isinstance(cell, int | float) and not isinstance(cell, bool):
                 if math.isfinite(cell):
                     sheet.write_number(row, column, cell, shown)
+                elif math.isinf(cell):
+                    sheet.write_string(row, column, "∞" if cell > 0 else "−∞")
             elif cell is None or cell is pd.NaT or cell is pd.NA:
                 continue
             elif isinstance(cell, date) and cell.year >= 1900:

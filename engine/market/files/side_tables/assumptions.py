@@ -14,6 +14,7 @@ from ..guesses import Log, quoted
 from ..options import ReadOptions
 from ..source import DataFile
 from .asset_rows import AssetRows, as_fractions, find_asset_rows
+from .or_library import is_or_library, read_or_library
 
 _LAYOUT = "the columns asset, mean and sd, and then one of correlations for each asset"
 _MEAN = r"mean|return|\bmu\b|μ|expect|averag|rendite|mittel|erwart|moyenne|rendement|\bmedia\b|retorno|rendimiento"
@@ -25,6 +26,8 @@ _SURELY_FRACTIONS, _SURELY_PERCENT = 1.0, 2.0
 def read_assumptions(file: DataFile, options: ReadOptions | None = None) -> Assumptions:
     """Correlations are matched to assets by their headings, and may fill only one triangle."""
     log = Log(file.name, options or ReadOptions())
+    if is_or_library(file):
+        return read_or_library(file, log)
     table = find_asset_rows(file, _is_header, _LAYOUT, log)
     names = table.unique_names(log)
     columns = _columns(table, names, log)
