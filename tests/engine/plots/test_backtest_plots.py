@@ -84,7 +84,7 @@ def test_more_trials_deflate_the_sharpe_ratio_and_keep_the_baseline(result):
 
 
 def test_a_ranking_on_one_measure_follows_it(result):
-    volatility = result.table()["Volatility (a year)"].drop(INDEX)
+    volatility = result.table()["Volatility (a year)"]
     assert list(result.table("ranking", measures="annual_volatility").index) == list(volatility.sort_values().index)
 
 
