@@ -20,6 +20,7 @@ import tomli_w
 from engine.core.errors import InputError
 from engine.lessons.lesson import FOLDER, Lesson, read_file
 from engine.market.files import DataFile, read_amounts, read_assumptions, read_groups, read_holdings, read_prices
+from engine.study import Study
 from engine.study.file import parse_study, read_study, study_toml
 from tests.fuzz.capped import ROOT
 from tests.fuzz.mutate import mutated_bytes, mutated_study, mutated_table
@@ -70,7 +71,15 @@ def linked(content):
 @cache
 def _studies():
     released = sorted((ROOT / "tests" / "fixtures" / "format-1" / "studies").glob("*.toml"))
-    studies = map(read_study, [*released, ROOT / "assets" / "studies" / "plan.toml"])
+    examples = [ROOT / "assets" / "studies" / f"{name}.toml" for name in ("plan", "since-1928", "mandate")]
+    series = {"series": ["industries", "asset-classes"], "inflation": "Inflation", "factors": ["SMB"], "real": True}
+    problems = [{"title": "Tails", "risk": {"measure": "cvar"}, "data": {"dataset": "industries"}}]
+    studies = [
+        *map(read_study, [*released, *examples]),
+        Study(kind="frontier", data=series | {"frequency": "monthly"}, estimates={"mean": "factor_model"}),
+        Study(kind="backtest", data={"dataset": "industries"}, backtest={"flows": [{"annual_amount": -400}]}),
+        Study(kind="optimizers", race={"optimizers": ["cma_es", "nsga2"], "problems": problems}),
+    ]
     return [(study.plain(), study.model_dump(mode="json")) for study in studies]
 
 
