@@ -57,3 +57,14 @@ def test_the_long_run_examples_work_on_each_page(title, page):
     app = example(open_page(page, every_tab=False), title)
     assert not errors(app)
     assert app.session_state["opening"]["estimates.risk_free"] == "Bill rate"
+
+
+def test_a_file_of_rates_that_pass_below_zero_is_read_once_its_column_is_named():
+    rates = (CPI * 0 + 2).mask(CPI.index.year == 2000, -0.1).to_csv(header=["DTB3"], index_label="Date")
+    app = open_page(every_tab=False, **SECTION)
+    app.file_uploader(key="series").set_value(("bills.csv", rates.encode(), "text/csv"))
+    assert errors(rerun(app))
+    assert not changes(app)
+    app.text_input(key="rates in the series").set_value("DTB3")
+    assert not errors(rerun(app))
+    assert changes(app) == {"data.series": ["bills.csv"], "estimates.risk_free": "DTB3"}

@@ -14,6 +14,7 @@ from engine.market.published import CPI, DOWNLOADS, download
 
 from ..frame import state, uploads
 from ..widgets import controls
+from ..widgets.markdown import literal
 from ..widgets.messages import for_page
 from . import files, origin
 from .loaded import Loaded
@@ -21,7 +22,7 @@ from .loaded import Loaded
 _SERIES, _INFLATION, _FACTORS, _REAL = "data.series", "data.inflation", "data.factors", "data.real"
 _USUAL_RATE = 0.025
 _FIXED, _BUNDLED = "A fixed rate", "US, yearly to 2025 (bundled)"
-_FAILURE = "failure of a series"
+_FAILURE, _REFUSED = "failure of a series", "refused series"
 
 
 def draw(loaded: Loaded) -> None:
@@ -127,6 +128,13 @@ def _sources(loaded: Loaded) -> None:
     )
     _failure()
     files.uploader("Add a file of series", "series", _add_file, False, help="Dated columns, at any frequency.")
+    if refused := st.session_state.get(_REFUSED):
+        st.text_input(
+            literal(f"The column of interest rates in {refused[0].name}, if any"),
+            key="rates in the series",
+            on_change=lambda: _add_file(refused, st.session_state["rates in the series"].strip()),
+            help="Yearly rates in per cent. They become the risk-free rate.",
+        )
 
 
 def _failure() -> None:
@@ -134,15 +142,20 @@ def _failure() -> None:
         st.error(for_page(error), icon=":material/cloud_off:")
 
 
-def _add_file(given: list[DataFile]) -> None:
+def _add_file(given: list[DataFile], rates: str = "") -> None:
+    """Rates may be zero or negative, so their file may be readable only once their column is named."""
     try:
-        read_series(given[0], ReadOptions())
+        found = read_series(given[0], ReadOptions(), [rates] if rates else [])
+        if rates:
+            found.column(rates)
     except InputError as error:
-        # A column of rates can be read only once it is named, so the file is kept for that.
-        st.session_state[_FAILURE] = f"{error}\nIf it holds rates, name their column, and choose the file above."
-    else:
-        _add(given[0].name)
+        st.session_state.update({_FAILURE: error, _REFUSED: given})
+        return
+    st.session_state.pop(_REFUSED, None)
     uploads.keep(given)
+    _add(given[0].name)
+    if rates:
+        state.put("estimates.risk_free", rates)
 
 
 def _add(*sources: str) -> None:
