@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..optimizers import OptimizerSettings
+from ..problem.portfolio import PROVEN
 from .indicators import indicators
 from .instance import Instance
 from .running_times import Ecdf, RunningTimes, ecdf
@@ -95,9 +96,16 @@ class Entry:
         return Band(x, low, median, high)
 
     def median_gap_at(self, budgets: Floats) -> Floats:
-        """After so many evaluations a point, by when every run must have an answer."""
-        spent = budgets * len(self.instance.targets) * (1 + 1e-12)  # Rounding must not step back a checkpoint.
-        return np.asarray(np.median(self._gaps_at(spent, "evaluations"), axis=0))
+        """After so many evaluations a point, by when every run must have an answer.
+
+        Racers' checkpoints fall at different budgets, so to read the latest would favour whoever had just had one.
+        Gaps are interpolated, on the logarithmic scales that the chart has.
+        """
+        spent, gaps = np.log(budgets * len(self.instance.targets)), []
+        for trail in (run.trail for run in self.runs if run.trail):
+            own = np.maximum(self.instance.gaps(trail.risks).mean(axis=1), PROVEN)
+            gaps.append(np.exp(np.interp(spent, np.log(trail.evaluations), np.log(own))))
+        return np.asarray(np.median(gaps, axis=0))
 
     def _gaps_at(self, x: Floats, by: Literal["evaluations", "seconds"]) -> list[Floats]:
         return [

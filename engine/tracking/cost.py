@@ -5,12 +5,17 @@ from ..optimizers.heuristic import HEURISTICS
 from ..problem import Constraints
 from .settings import TrackingSettings
 
+_VALIDATED = 60
+"""About the most stocks that a search adds before its score on a validation part stops improving."""
+
 
 def seconds_per_window(
     settings: TrackingSettings, constraints: Constraints, optimizer: OptimizerSettings, stocks: int
 ) -> float:
     """Fitted to runs on daily stock returns; good to a factor of about three."""
     held = min(constraints.max_assets or stocks, stocks)
+    if settings.validation and not settings.grow_on and settings.search in ("hill_climbing", "beam", "widened"):
+        held = min(held, _VALIDATED)
     step = 1.5e-4 + 1e-8 * held * stocks + 1e-9 * held**3
     step *= (3 if settings.model == "downside" else 1) * (3 if settings.rebalancing == "linear" else 1)
     searching = {

@@ -27,7 +27,8 @@ def draw(result: BacktestResult) -> None:
     )
     show.part(flows.summary(result))
     notes = [
-        "The tabs below are time-weighted: they judge the strategy, whatever money was in it. Only their costs are the money that you paid."
+        "The tabs below are time-weighted: they judge the strategy, whatever money was in it.",
+        "Only their costs are the money that you paid.",
     ]
     if any(one.ran_out_on is not None for one in accounts.values()):
         notes.append("To run out is no loss of 100%, so they go on past that date.")

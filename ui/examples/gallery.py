@@ -43,7 +43,7 @@ def _card(card: Card) -> None:
 def _open(card: Card, *, live: bool) -> None:
     study = card.study(live=live)
     page = next(title for title, page in shell.PAGES.items() if page.kind == study.kind)
-    example.set_aside(card.title, card.yahoo if live else card.caveat, page, study)
+    example.set_aside(card.title, card.yahoo if live else f"{card.shows} {card.caveat}", page, study)
     if card.tab:
         state.set_view(f"tabs/{page}", card.tab)
     shell.open_study(page, study)

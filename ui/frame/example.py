@@ -43,20 +43,26 @@ def set_aside(title: str, caveat: str, page: str, study: Study) -> None:
 
 def banner() -> str | None:
     """Draws nothing unless an example is open. Once the visitor's settings are back, gives the page to return to."""
-    opened: Opened | None = st.session_state.get(_OPENED)
-    if opened is None:
+    if _OPENED not in st.session_state:
         return None
+    opened: Opened = st.session_state[_OPENED]
     with st.container(key="example", horizontal=True, vertical_alignment="center", gap="small"):
         if state.is_example():
             st.caption(f"**Example: {literal(opened.title)}.** {literal(opened.caveat)}", width="stretch")
         else:
             st.caption(f"Your settings from before “{literal(opened.title)}” are set aside.", width="stretch")
-        about = "Your portfolio and settings from before the example. They wait until you reload or close this tab."
+        about = "Your portfolio and settings from before any example. They wait until you reload or close this tab."
         back = st.button("Bring my settings back", icon=":material/undo:", type="tertiary", help=about)
+        changed: Opened | None = opened.earlier.get(_OPENED)
+        one_back = changed is not None and st.button(
+            "Last example", type="tertiary", help=literal(f"Goes back to “{changed.title}”, with your changes.")
+        )
         about = "Goes on from here, and lets go of your earlier settings."
         controls.button("Keep these", lambda: st.session_state.pop(_OPENED), icon=":material/check:", help=about)
-    if not back:
+    if not (back or one_back):
         return None
+    while back and _OPENED in opened.earlier:
+        opened = opened.earlier[_OPENED]
     for name in _OF_THE_VISITOR:
         st.session_state.pop(name, None)
     state.reset()

@@ -44,10 +44,12 @@ def _frontier(result: RaceResult, entry: Entry) -> None:
     show.part(animation.on_frontier(result, optimizer=entry.title, _frames=frames))
     start, end = (per_cent(units.risk(frame.median_risk)) for frame in (frames[0], frames[-1]))
     first, last = len(frames[0].risks), len(frames[-1].risks)
-    shrinks = f" The population shrinks to {last:,} on the way." if last < first else ""
+    remark = f" The population shrinks to {last:,} on the way." if last < first else ""
+    if entry.settings.name in ("pareto_de", "nsga2"):
+        remark += " They spread along the whole frontier, so that median need not fall."
     show.sentence(
         f"In {frames[-1].generation.number:,} generations, the median risk of {entry.title}'s "
-        f"{first:,} portfolios goes from {start} to {end}.{shrinks} Hollow dots, if any, break a limit."
+        f"{first:,} portfolios goes from {start} to {end}.{remark} Hollow dots, if any, break a limit."
     )
 
 

@@ -58,6 +58,7 @@ def _controls() -> None:
     if problems:
         edit = controls.bound(_PATH, list(problems), lambda kept: state.put(_PATH, [problems[title] for title in kept]))
         st.multiselect("Problems", list(problems), **edit, **controls.described(_PATH))
+        st.caption("Each problem has its own data, dates and frequency, so its gaps differ from the race above.")
 
 
 def _choose(name: str) -> None:

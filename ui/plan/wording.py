@@ -1,9 +1,9 @@
 """The Plan page's sentences. Safe amounts are rounded down, so that none promises too much."""
 
 import math
-from itertools import groupby
 
 from engine.core.arrays import Floats
+from engine.core.flows import Flow
 from engine.core.phrases import counted, listing
 from engine.planning.paths import Bootstrap
 from engine.planning.wealth import schedule
@@ -11,7 +11,7 @@ from engine.plots.plan.wealth import money
 from engine.plots.text import number, per_cent
 from engine.study.kinds.plan import PlanResult
 
-_MOST_STRETCHES = 6
+_MOST_FLOWS = 6
 
 
 def chance(share: float) -> str:
@@ -66,23 +66,21 @@ def outcome(result: PlanResult) -> str:
 
 def plan(result: PlanResult) -> str:
     """The plan, read back."""
-    asked, flows = result.study.plan, schedule(result.study.plan)
-    stretches, first = [], 1
-    for (indexed, fixed), same in groupby((flows.paid_in - flows.taken_out).T.tolist()):
-        last = first + len(list(same)) - 1
-        moves = [
-            f"{'pay in' if amount > 0 else 'take out'} {number(abs(amount), 0)}{words}"
-            for amount, words in ((indexed, ""), (fixed, " that does not rise with inflation"))
-            if amount
-        ]
-        years = f"in year {first}" if first == last else f"a year in years {first} to {last}"
-        stretches += [f"{' and '.join(moves)} {years}"] * bool(moves)
-        first = last + 1
-    told = "; ".join(stretches) if len(stretches) <= _MOST_STRETCHES else "follow the flows under Year by year"
-    netted = " That is net of contributions." * result.nets_flows
+    asked = result.study.plan
+    flows = sorted((flow for flow in asked.flows if flow.annual_amount), key=lambda flow: flow.first_year)
+    told = "; ".join(_flow(flow, asked.years) for flow in flows[:_MOST_FLOWS])
+    told += "; and the other flows in the table" * (len(flows) > _MOST_FLOWS)
+    netted = " Where both fall in one year, what is paid in covers part of what is taken out." * result.nets_flows
     text = f"The plan: invest {number(asked.capital, 0)}{told and f', then {told}'}.{netted}"
     basis = "inflation is already taken out" if result.has_inflation else "no inflation is taken out"
     return f"{text} Wealth is in {money(result)}: {basis}."
+
+
+def _flow(flow: Flow, years: int) -> str:
+    first, last = flow.first_year, flow.last_year or years
+    when = f"in year {first}" if first == last else f"a year in years {first} to {last}"
+    move = f"{'pay in' if flow.annual_amount > 0 else 'take out'} {number(abs(flow.annual_amount), 0)}"
+    return f"{move} {when}" + ", not rising with inflation" * (not flow.indexed)
 
 
 def evidence(result: PlanResult) -> str:

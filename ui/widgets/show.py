@@ -107,7 +107,8 @@ def table(
         if spec := (formats or {}).get(name):
             if spec.endswith("%"):
                 shown[name] = 100 * frame[name].astype(float).round(12) + 0.0
-            printf = f"%{spec[:-1]}f%%" if spec.endswith("%") else f"%{spec}"
+            thousands = "," if spec.startswith(".") else ""
+            printf = f"%{thousands}{spec[:-1]}f%%" if spec.endswith("%") else f"%{spec}"
             columns[name] = st.column_config.NumberColumn(format=printf, **more)
         elif pd.api.types.is_datetime64_any_dtype(frame[name]):
             columns[name] = st.column_config.DateColumn(format="YYYY-MM-DD", **more)

@@ -122,16 +122,16 @@ def ranks(suite: Suite) -> Table:
                 "Mean rank": test.mean_ranks[at],
                 "Wins": sum(best == [title] for best in suite.winners.values()),
                 "Shared wins": sum(title in best and len(best) > 1 for best in suite.winners.values()),
-                "Solved": int((suite.gaps[:, at] <= PROVEN).sum()),
-                "Failed": int(np.isinf(suite.gaps[:, at]).sum()),
+                "Solved exactly": int((suite.gaps[:, at] <= PROVEN).sum()),
+                "Ended in an error": int(np.isinf(suite.gaps[:, at]).sum()),
                 "Significantly behind": tested if test.possible and at != order[0] else None,
             }
         )
-    formats = {"Mean rank": ".2f"} | dict.fromkeys(["Wins", "Shared wins", "Solved", "Failed"], ",d")
+    formats = {"Mean rank": ".2f"} | dict.fromkeys(["Wins", "Shared wins", "Solved exactly", "Ended in an error"], ",d")
     tips = {
         "Mean rank": "Its place by median gap, averaged over the problems. Those that tie share their places.",
-        "Solved": "Problems on which its median run matches the reference, to the solvers' precision.",
-        "Failed": "Problems on which a run ended in an error. It ranks last on those.",
+        "Solved exactly": "Problems on which its median run matches the reference, to the solvers' precision.",
+        "Ended in an error": "Problems on which a run ended in an error. It ranks last on those.",
         "Significantly behind": "Whether Friedman's and Nemenyi's tests set it apart from the first, at the 5% level.",
     }
     return Table("Ranks over the suite", pd.DataFrame(rows), formats, tips)

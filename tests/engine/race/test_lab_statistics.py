@@ -90,7 +90,10 @@ def race_of(result, **gaps):
 
 def test_the_lead_changes_where_the_gaps_cross(result):
     lead = Lead.of([race_of(result, Hare=[0.1, 0.05, 0.04], Tortoise=[0.3, 0.02, 0.001])])
-    assert lead.clause == "the lead last changes at about 100 evaluations a point, from Hare to Tortoise"
+    # From 10 to 100 evaluations, the ratio of their gaps falls from 3 to 1/2.5 along a straight line in logarithms.
+    crossing = 10 * 10 ** (np.log(3) / np.log(3 * 2.5))
+    assert lead.budgets[lead.change - 1] < crossing <= lead.budgets[lead.change]
+    assert lead.clause.endswith("evaluations a point, from Hare to Tortoise")
     steady = Lead.of([race_of(result, Hare=[0.3, 0.05, 0.04], Tortoise=[0.3, 0.02, 0.001])])
     assert steady.clause == "no other heuristic is ahead of Tortoise at any budget"
 

@@ -67,7 +67,7 @@ def test_exact_solvers_and_plugins_enter_and_one_that_fails_ranks_last_there():
     result = engine.run(study([CVAR, three, TRACKER], ["exact", "local_search", "picky", "random"]))
     ranks = [problem["ranks"] for problem in result.to_json()["suite"]["problems"]]
     assert [each["Exact"] for each in ranks[:2]] == [1.5, 1.5] and ranks[1]["<b>Picky</b>"] == 4
-    assert result.table("suite_ranks").loc["<b>Picky</b>", "Failed"] == 1
+    assert result.table("suite_ranks").loc["<b>Picky</b>", "Ended in an error"] == 1
     assert any('On "<i>Three</i>": <b>Picky</b> is left out' in text for text in result.warnings)
     for name in ("suite_map", "critical_difference", "suite_ecdf", "ranks_by_budget"):
         drawn = json.dumps(json.loads(result.plot(name).to_json()))

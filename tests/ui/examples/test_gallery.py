@@ -82,8 +82,8 @@ def test_the_visitors_settings_and_page_come_back_after_two_cards():
 def test_a_changed_example_is_set_aside_in_its_turn():
     app = open_card(open_page(changes=OWN, every_tab=False), "my-portfolio")
     change(app, "portfolio.weights", {"HD": 1.0})
-    assert linked(press(open_card(app, "mandate"), BACK)).portfolio.weights == {"HD": 1.0}
-    assert linked(press(app, BACK)).portfolio.weights == OWN["portfolio.weights"]
+    assert linked(press(open_card(app, "mandate"), "Last example")).portfolio.weights == {"HD": 1.0}
+    assert linked(press(open_card(app, "mandate"), BACK)).portfolio.weights == OWN["portfolio.weights"]
 
 
 def test_keeping_an_example_ends_the_offer():

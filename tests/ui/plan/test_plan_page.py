@@ -112,7 +112,7 @@ def test_a_saver_sees_a_safe_amount_for_their_own_flows_and_no_rate():
     flows = [{"annual_amount": 20_000, "last_year": 5}, {"annual_amount": -50_000, "first_year": 6}]
     flows.append({"annual_amount": 15_000, "first_year": 11})
     app = open_page(PAGE, {"plan.flows": flows, "plan.years": 35}, every_tab=False)
-    assert "take out 50,000 a year in years 6 to 10; take out 35,000 a year in years 11 to 35" in sentences(app)
+    assert "take out 50,000 a year in years 6 to 35; pay in 15,000 a year in years 11 to 35" in sentences(app)
     assert "Safe withdrawal rate" not in figures(app)
     app.number_input("plan/out").set_value(
         float(figures(app)["Safe spending a year, any pension included"].replace(",", ""))
