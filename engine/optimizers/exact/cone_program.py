@@ -6,7 +6,7 @@ from ...core.arrays import Floats
 from ...core.progress import Progress
 from ...problem import Problem
 from ..search.smooth import quadratic_solver
-from .program import Answers, Program
+from .program import Answers, Found, Program
 
 
 class ConeProgram(Program):
@@ -20,14 +20,13 @@ class ConeProgram(Program):
         self._near = problem.summit.legs
 
     def solve(self, targets: Floats, progress: Progress) -> Answers:
-        legs = np.full((len(targets), len(self.means)), np.nan)
-        slopes, sound = np.zeros_like(legs), np.zeros(len(targets), dtype=bool)
-        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
-        for done, i in enumerate(np.argsort(targets)):
-            progress(done / len(targets), "Tracing the frontier")
+        sound = np.zeros(len(targets), dtype=bool)
+
+        def solve_at(i: int) -> Found | None:
             failures = self._solver.failures
-            if found := self._solver.solve(self.polytope, float(self.scaled(targets[i])), self._near):
-                self._near = legs[i] = found.legs
-                slopes[i], multipliers[i], sound[i] = found.slope, found.multipliers, self._solver.failures == failures
-        answers = self.answers(legs, slopes, multipliers, targets)
-        return Answers(answers.weights, np.where(sound, answers.bounds, -np.inf), answers.slopes)
+            if not (found := self._solver.solve(self.polytope, float(self.scaled(targets[i])), self._near)):
+                return None
+            self._near, sound[i] = found.legs, self._solver.failures == failures
+            return found.legs, found.slope, found.multipliers
+
+        return self.one_by_one(targets, progress, solve_at).bounded_only(sound)

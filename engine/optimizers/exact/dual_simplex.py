@@ -13,7 +13,7 @@ from ...core.progress import Progress
 from ...problem import Problem
 from ...problem.highs import OPTIMAL, empty_model, packed, run_model
 from ...problem.linear import LinearMeasure
-from .program import Answers, Program
+from .program import Answers, Found, Program
 
 
 class DualProgram(Program):
@@ -51,19 +51,15 @@ class DualProgram(Program):
             self._add_columns(np.zeros(1), np.inf, np.ones((1, 1)))  # No drawdown is below zero.
 
     def solve(self, targets: Floats, progress: Progress) -> Answers:
-        legs = np.full((len(targets), len(self.means)), np.nan)
-        slopes = np.zeros_like(legs)
-        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
-        for done, i in enumerate(np.argsort(targets)):
-            progress(done / len(targets), "Tracing the frontier")
+        def solve_at(i: int) -> Found | None:
             aimed = bool(np.isfinite(targets[i]))
             self._model.changeColBounds(0, 0, np.inf if aimed else 0)
             self._model.changeColCost(0, -float(self.scaled(targets[i])) if aimed else 0)
-            if found := self._solve_one():
-                legs[i], slopes[i], multipliers[i] = found
-        return self.answers(legs, slopes, multipliers, targets)
+            return self._solve_one()
 
-    def _solve_one(self) -> tuple[Floats, Floats, Floats] | None:
+        return self.one_by_one(targets, progress, solve_at)
+
+    def _solve_one(self) -> Found | None:
         while True:
             if run_model(self._model) != OPTIMAL:
                 self._model.clearSolver()

@@ -17,7 +17,7 @@ from ...problem.polytope import Polytope
 from .active_set import VarianceProgram
 from .dual_simplex import DualProgram
 from .hinges import HingeModel, LimitRows, Periods
-from .program import FEW_LEGS, Answers, Program
+from .program import FEW_LEGS, Answers, Found, Program
 from .simplex import TIGHT
 from .starts import Starts
 
@@ -68,16 +68,14 @@ class LinearProgram(Program):
         self._last: tuple[Solution, HingeModel] | None = None
 
     def solve(self, targets: Floats, progress: Progress) -> Answers:
-        legs = np.full((len(targets), len(self.means)), np.nan)
-        slopes = np.zeros_like(legs)
-        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
-        for done, i in enumerate(np.argsort(targets)):
-            progress(done / len(targets), "Tracing the frontier")
-            target = float(self.scaled(targets[i]))
-            if (found := self.solve_within(self.polytope, target, self._start(targets[i]))) and found.allowed:
-                legs[i], slopes[i], multipliers[i] = found.legs, found.slope, found.multipliers
-                self._solved.add(float(self.means @ found.legs), found)
-        return self.answers(legs, slopes, multipliers, targets)
+        def solve_at(i: int) -> Found | None:
+            found = self.solve_within(self.polytope, float(self.scaled(targets[i])), self._start(targets[i]))
+            if not (found and found.allowed):
+                return None
+            self._solved.add(float(self.means @ found.legs), found)
+            return found.legs, found.slope, found.multipliers
+
+        return self.one_by_one(targets, progress, solve_at)
 
     @cached_property
     def _guide(self) -> VarianceProgram:

@@ -12,7 +12,7 @@ from ...problem.quadratic import Volatility
 from .active_set import VarianceProgram
 from .newton import CLOSE, Newton
 from .newton_steps import Solution
-from .program import Answers, Program
+from .program import Answers, Found, Program
 
 _REACH = 1e6
 """Beyond the leverage that a search for the best ratio tries."""
@@ -29,17 +29,18 @@ class NewtonProgram(Program):
         """Each answer so far, with its scaled mean."""
 
     def solve(self, targets: Floats, progress: Progress) -> Answers:
-        legs = np.full((len(targets), len(self.means)), np.nan)
-        slopes, sound = np.zeros_like(legs), np.zeros(len(targets), dtype=bool)
-        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
-        for done, i in enumerate(np.argsort(targets)):
-            progress(done / len(targets), "Tracing the frontier")
-            if found := self._newton.minimise(self.polytope, float(self.scaled(targets[i])), self._near(targets[i])):
-                self._require_bounded(found.legs)
-                legs[i], slopes[i], multipliers[i], sound[i] = found.legs, found.pulled, found.multipliers, found.sound
-                self._solved = [*self._solved[-200:], (self._scaled_mean(found.legs), found)]
-        answers = self.answers(legs, slopes, multipliers, targets)
-        return replace(answers, bounds=np.where(sound, answers.bounds, -np.inf))
+        sound = np.zeros(len(targets), dtype=bool)
+
+        def solve_at(i: int) -> Found | None:
+            found = self._newton.minimise(self.polytope, float(self.scaled(targets[i])), self._near(targets[i]))
+            if not found:
+                return None
+            self._require_bounded(found.legs)
+            sound[i] = found.sound
+            self._solved = [*self._solved[-200:], (self._scaled_mean(found.legs), found)]
+            return found.legs, found.pulled, found.multipliers
+
+        return self.one_by_one(targets, progress, solve_at).bounded_only(sound)
 
     def _scaled_mean(self, legs: Floats) -> float:
         return float(self.means @ legs) - sum(cone.tangent(legs)[0] for cone in self.problem.cones if cone.aimed)

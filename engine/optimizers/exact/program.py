@@ -1,7 +1,8 @@
 """What the fast paths share: the problem over legs, scaled to numbers near 1, and the proof of an answer."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +15,9 @@ FEW_LEGS = 32
 REACH = 1e3
 """The size to which a search holds a leg that may be larger. An answer that gets there is no optimum."""
 
+Found = tuple[Floats, Floats, Floats]
+"""At one target: the legs, the slope of the risk there, and the multipliers."""
+
 
 @dataclass(frozen=True, eq=False)
 class Answers:
@@ -22,6 +26,10 @@ class Answers:
     weights: Floats
     bounds: Floats
     slopes: Floats
+
+    def bounded_only(self, sound: Bools) -> "Answers":
+        """Without a bound wherever the slope that it came from is not `sound`."""
+        return replace(self, bounds=np.where(sound, self.bounds, -np.inf))
 
 
 class Program(ABC):
@@ -36,6 +44,17 @@ class Program(ABC):
 
     @abstractmethod
     def solve(self, targets: Floats, progress: Progress) -> Answers: ...
+
+    def one_by_one(self, targets: Floats, progress: Progress, solve_at: Callable[[int], Found | None]) -> Answers:
+        """From the lowest target up, so that each can start from the last. `solve_at` gets a target's position."""
+        legs = np.full((len(targets), len(self.means)), np.nan)
+        slopes = np.zeros_like(legs)
+        multipliers = np.zeros((len(targets), len(self.polytope.rows) + 1))
+        for done, i in enumerate(np.argsort(targets).tolist()):
+            progress(done / len(targets), "Tracing the frontier")
+            if found := solve_at(i):
+                legs[i], slopes[i], multipliers[i] = found
+        return self.answers(legs, slopes, multipliers, targets)
 
     def scaled(self, targets: Floats) -> Floats:
         return (targets - self.centre) / self.spread
