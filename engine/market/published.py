@@ -9,7 +9,6 @@ from http.client import HTTPException
 from pathlib import Path
 from typing import TypeVar
 from urllib.request import urlopen
-from uuid import uuid4
 
 import pandas as pd
 
@@ -18,7 +17,7 @@ from .files import DataFile, ReadOptions, read_prices
 from .inflation import are_price_levels
 from .long_run import FACTOR_TITLES, compounded, with_bill_rate
 from .market import Market
-from .yahoo.cache import default_folder
+from .yahoo.cache import default_folder, not_stored, store
 
 T = TypeVar("T")
 
@@ -89,16 +88,10 @@ class _Fetcher:
         return kept
 
     def _keep(self, path: Path, content: bytes) -> None:
-        """In one step, so that nobody can read half of it."""
-        draft = path.with_name(f"{uuid4().hex}.draft")
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(content)
-            draft.replace(path)
+            store(path, content)
         except OSError as error:
-            self.notes.append(
-                f"Downloads could not be cached ({error.strerror}). Set FRONTIER_LAB_CACHE to a writable folder."
-            )
+            self.notes.append(not_stored(error))
 
 
 @lru_cache(maxsize=8)

@@ -39,7 +39,6 @@ def read(folder: Path, symbol: str) -> Quotes | None:
 
 
 def write(folder: Path, symbol: str, quotes: Quotes) -> None:
-    """Replace the ticker's file in one step, so that no thread or process can read half of it."""
     kept = {
         "currency": quotes.currency,
         "zone": quotes.zone,
@@ -50,14 +49,23 @@ def write(folder: Path, symbol: str, quotes: Quotes) -> None:
         "faults": None if quotes.faults is None else [(f"{day:%Y-%m-%d}", fault.name) for day, fault in quotes.faults],
         "opens": None if quotes.opens is None else _plain(quotes.opens),
     }
-    path = _path(folder, symbol)
+    store(_path(folder, symbol), json.dumps(kept).encode())
+
+
+def store(path: Path, content: bytes) -> None:
+    """Replace a file in one step, so that no thread or process can read half of it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{uuid4().hex}.draft")
     try:
-        draft.write_text(json.dumps(kept), encoding="utf-8")
+        draft.write_bytes(content)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def not_stored(error: OSError) -> str:
+    """The note for a download that the cache could not take."""
+    return f"Downloads could not be cached ({error.strerror}). Set FRONTIER_LAB_CACHE to a writable folder."
 
 
 def _plain(prices: "pd.Series[float]") -> dict[str, Any]:

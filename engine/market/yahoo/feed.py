@@ -77,7 +77,5 @@ class Feed:
         try:
             cache.write(self._folder, symbol, fresh)
         except OSError as error:
-            self.notes.append(
-                f"Downloads could not be cached ({error.strerror}). Set FRONTIER_LAB_CACHE to a writable folder."
-            )
+            self.notes.append(cache.not_stored(error))
         return fresh
