@@ -8,7 +8,16 @@ import pandas as pd
 
 from ..core.errors import DataError
 from ..core.phrases import percent
-from .frequency import LONGEST_STEP, day_numbers, detect_frequency, periods_per_year, steps_in_days, years_of_steps
+from .frequency import (
+    LONGEST_STEP,
+    cagr,
+    day_numbers,
+    detect_frequency,
+    periods_of,
+    periods_per_year,
+    steps_in_days,
+    years_of_steps,
+)
 from .market import Market
 
 _LATE_DAYS = 80
@@ -50,7 +59,7 @@ def with_price_levels(market: Market, quoted: "pd.Series[float]") -> Market:
     frequency = detect_frequency(own)
     # Statistical offices date a period's figure by its first day. Assets that are dated so too are in step already.
     if frequency in ("monthly", "quarterly", "yearly") and (own.day == 1).all() and np.mean(every.day == 1) < 0.5:
-        own = own.to_period(frequency[0].upper()).to_timestamp(how="end").normalize()
+        own = periods_of(own, frequency).to_timestamp(how="end").normalize()
         notes.append(f'Each level of "{name}" is dated by the first day of its period, and counts for the last.')
     days, known, logs = day_numbers(every), day_numbers(own), np.log(quoted.to_numpy())
     level = np.interp(days, known, logs)
@@ -86,11 +95,12 @@ def net_of_inflation(market: Market, no_prices: Collection[str] = ()) -> Market:
     """With every price in the money of the last date, so that every return is a real one."""
     table = market.table
     dates = pd.DatetimeIndex(market.prices.dropna(how="all").index)
-    today = market.price_levels(dates)[-1]
+    levels = market.price_levels(dates)
+    today = levels[-1]
     assert market.price_level is not None
     worth = (today / market.price_level.reindex(table.index)).to_numpy()[:, None]
     real = table * np.where(table.columns.isin(list(no_prices)), 1.0, worth)
-    rise = (today / market.price_levels(dates[:1])[0]) ** (365.25 / max((dates[-1] - dates[0]).days, 1)) - 1
+    rise = cagr(today / levels[0], max((dates[-1] - dates[0]).days, 1))
     note = (
         f"Every return and rate is real: net of inflation ({market.price_level.name}), which averaged "
         f"{percent(rise, 2)} a year. Rates and expected returns that you type are nominal, and are converted."

@@ -47,7 +47,7 @@ def _sentence(result: PlanResult) -> str:
     text += f"{wording.chance(success[best])} of the same paths"
     text += f", against this plan's {wording.chance(own)}." if own != success[best] else ", as this plan does."
     if tied > 1:
-        margin = "greatest safe withdrawal rate" if result.spends and result.is_plain else "most wealth on a bad path"
+        margin = "greatest safe withdrawal rate" if result.ties_by_rate else "most wealth on a bad path"
         text += f" Of the {tied:,} points that do as well, it has the {margin}."
     if point.risk - (risk := float(result.efficient.problem.risk_of(result.weights))) > 0.05 * abs(risk):
         text += " It swings more than this plan, and succeeds only for someone who holds it through every crash."

@@ -17,10 +17,10 @@ from engine.study.kinds.plan import PlanResult
 from ..frame import state
 from ..running import work
 from ..sidebar import origin
+from ..sidebar.series import USUAL_INFLATION
 from ..widgets import controls, show
 from . import wording
 
-_USUAL_INFLATION = 0.025
 _CENTURY = "Use stocks and bonds since 1928"
 
 
@@ -59,8 +59,8 @@ def draw(result: PlanResult) -> None:
     if too_short or not result.has_inflation:
         with st.container(horizontal=True, gap="xsmall"):
             if not result.has_inflation:
-                assume = partial(state.put, "data.inflation", _USUAL_INFLATION)
-                label = f"Assume inflation of {_USUAL_INFLATION:.1%} a year"
+                assume = partial(state.put, "data.inflation", USUAL_INFLATION)
+                label = f"Assume inflation of {USUAL_INFLATION:.1%} a year"
                 controls.button(label, assume, type="primary", help="More has other rates, and consumer prices.")
             if too_short:
                 _offer_century()

@@ -20,7 +20,7 @@ from . import files, origin
 from .loaded import Loaded
 
 _SERIES, _INFLATION, _FACTORS, _REAL = "data.series", "data.inflation", "data.factors", "data.real"
-_USUAL_RATE = 0.025
+USUAL_INFLATION = 0.025
 _FIXED, _BUNDLED = "A fixed rate", "US, yearly to 2025 (bundled)"
 _FAILURE, _REFUSED = "failure of a series", "refused series"
 
@@ -61,7 +61,7 @@ def inflation(loaded: Loaded, place: str = "") -> None:
         if chosen == _BUNDLED:
             _bundled_inflation()
         else:
-            state.put(_INFLATION, {none: None, _FIXED: _USUAL_RATE}.get(chosen, chosen))
+            state.put(_INFLATION, {none: None, _FIXED: USUAL_INFLATION}.get(chosen, chosen))
 
     options = list(dict.fromkeys([none, _FIXED, *bundled, *columns, shown]))
     edit = controls.bound(f"{place}source of inflation", shown, store) | controls.described(_INFLATION)

@@ -80,9 +80,9 @@ class PlanResult(Result):
         return dict(zip(PERCENTILES, np.percentile(self.each_path.wealth, PERCENTILES, axis=0), strict=True))
 
     @property
-    def spends(self) -> bool:
-        """Whether the plan has a withdrawal."""
-        return any(flow.annual_amount < 0 for flow in self.study.plan.flows)
+    def ties_by_rate(self) -> bool:
+        """Whether points of equal success are told apart by their safe withdrawal rate."""
+        return self.is_plain and any(flow.annual_amount < 0 for flow in self.study.plan.flows)
 
     @property
     def is_plain(self) -> bool:
@@ -105,7 +105,7 @@ class PlanResult(Result):
     @property
     def best(self) -> int:
         """The position of the frontier's point with the greatest success."""
-        return self.outcomes.best(POINTS, self.spends and self.is_plain)
+        return self.outcomes.best(POINTS, self.ties_by_rate)
 
     @cached_property
     def starts(self) -> list[str]:
