@@ -9,6 +9,7 @@ from pathlib import Path
 import curl_cffi
 import pytest
 
+from engine.lessons import folders
 from engine.plugins import registry
 
 
@@ -58,6 +59,7 @@ def own_main_module(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def no_plugins_left(monkeypatch):
+def nothing_left_registered(monkeypatch):
     """What a test or an example in the docs registers ends with it."""
     monkeypatch.setattr(registry, "_plugins", {})
+    monkeypatch.setattr(folders, "_added", [])

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.phrases import listing
+from ..lessons.folders import add_folder
 from ..market.files import DataFile, ReadOptions, read_prices
 from ..plugins.loading import load_file
 from ..study import Study, run
@@ -50,6 +51,8 @@ def _parser() -> argparse.ArgumentParser:
     for owner, dest in ((parser, "plugins"), (running, "more_plugins")):
         about = "load a Python file of optimizers, risk measures or strategies; repeat it for more"
         owner.add_argument("--plugin", dest=dest, action="append", default=[], metavar="FILE", help=about)
+    about = "add a folder of your own lessons and homework exercises; repeat it for more"
+    parser.add_argument("--lessons", action="append", default=[], metavar="FOLDER", help=about)
     inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
     inspecting.add_argument("files", nargs="+", metavar="FILE")
     for name, field in ReadOptions.model_fields.items():
@@ -85,6 +88,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with redirect_stdout(sys.stderr):  # What a plug-in prints must stay out of the JSON.
             for file in [*given.plugins, *getattr(given, "more_plugins", ())]:
                 load_file(file)
+            for folder in given.lessons:
+                add_folder(folder)
             output = _output(given) if given.command else None
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

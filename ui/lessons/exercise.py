@@ -6,6 +6,7 @@ import streamlit as st
 
 from engine.core.errors import StudyError
 from engine.core.phrases import suggestion
+from engine.lessons.blanks import filled
 from engine.lessons.controls import Value
 from engine.lessons.lesson import Exercise
 
@@ -14,7 +15,7 @@ from ..widgets import show
 from ..widgets.markdown import literal
 from ..widgets.report import Sentence
 from .trial import Trial
-from .wording import filled, in_words
+from .wording import in_words
 
 
 def draw(exercise: Exercise, now: Trial, move: Callable[[Mapping[str, Value]], None]) -> None:

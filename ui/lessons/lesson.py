@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine.lessons.blanks import filled
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.finding import Finding
 from engine.lessons.glossary import look_up
@@ -20,7 +21,6 @@ from ..widgets.report import Sentence
 from . import exercise, glossary
 from .navigation import Position
 from .trial import Trial
-from .wording import filled
 
 # Streamlit clips the top of a tall formula.
 _STYLE = "<style>.katex-display { padding: 0.3em 0; }</style>"

@@ -1,15 +1,10 @@
-"""Fills a lesson's text with the numbers of the moment."""
+"""The numbers of the moment, as a lesson's text quotes them."""
 
-import re
 from collections.abc import Mapping
 
-from engine.core.errors import StudyError
-from engine.core.phrases import suggestion
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.finding import Fact, Finding
 from engine.plots.text import number, per_cent
-
-_BLANK = re.compile(r"\{\{\s*([\w.]+)\s*\}\}")
 
 
 def in_words(fact: Fact) -> str:
@@ -26,14 +21,3 @@ def _setting(control: Control, value: Value) -> str:
     if isinstance(control, Menu):
         return control.options[str(value)]
     return (f"{100 * float(value):g}%" if control.percent else f"{value:g}").replace("-", "−")
-
-
-def filled(text: str, words: Mapping[str, str]) -> str:
-    """The text with each {{name}} replaced."""
-
-    def word(blank: re.Match[str]) -> str:
-        if blank[1] not in words:
-            raise StudyError(f"The lesson's file quotes {blank[0]}, which is not known. {suggestion(blank[1], words)}")
-        return words[blank[1]]
-
-    return _BLANK.sub(word, text).strip()
