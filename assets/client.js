@@ -37,7 +37,7 @@ function ([cookie, token]) {
   document.addEventListener("click", async event => {
     const button = event.target.closest?.("button.copy-link");
     if (!button) return;
-    const link = button.dataset.query ? `${location.origin}${location.pathname}?${button.dataset.query}` : location.href;
+    const {query, link = query ? `${location.origin}${location.pathname}?${query}` : location.href} = button.dataset;
     const label = button.dataset.label ??= button.textContent;
     try {
       await navigator.clipboard.writeText(link);

@@ -11,6 +11,7 @@ from .core.errors import InputError
 from .descriptive.statistics import describe
 from .estimates import EstimateSettings, estimate
 from .frontier import trace_frontier
+from .homework.marking import mark_homework
 from .lessons.result import run_lesson
 from .market.bundled import load_dataset
 from .market.frames import from_prices, from_returns
@@ -59,6 +60,7 @@ __all__ = [
     "from_returns",
     "load_dataset",
     "load_market",
+    "mark_homework",
     "plan_orders",
     "read_study",
     "register_measure",

@@ -1,4 +1,4 @@
-"""The command line: serve the dashboard, `run` a study, or `inspect` price files."""
+"""The command line: serve the dashboard, `run` a study, `inspect` price files, or `mark` homework."""
 
 import argparse
 import json
@@ -11,11 +11,13 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.phrases import listing
+from ..homework.marking import mark_homework
 from ..lessons.folders import add_folder
 from ..market.files import DataFile, ReadOptions, read_prices
 from ..plugins.loading import load_file
 from ..study import Study, run
 from ..study.file import read_study
+from .gradebook import write_gradebook
 from .serve import serve
 
 
@@ -51,8 +53,13 @@ def _parser() -> argparse.ArgumentParser:
     for owner, dest in ((parser, "plugins"), (running, "more_plugins")):
         about = "load a Python file of optimizers, risk measures or strategies; repeat it for more"
         owner.add_argument("--plugin", dest=dest, action="append", default=[], metavar="FILE", help=about)
-    about = "add a folder of your own lessons and homework exercises; repeat it for more"
-    parser.add_argument("--lessons", action="append", default=[], metavar="FOLDER", help=about)
+    marking = commands.add_parser("mark", help="mark a class's answer sheets, and print the gradebook as JSON")
+    marking.add_argument("sheets", nargs="+", metavar="SHEETS", help="answer sheets, folders of them, or zip archives")
+    marking.add_argument("-o", "--output", metavar="FILE", help="also write the gradebook to this .xlsx or .csv file")
+    marking.add_argument("--link", help="the homework's link (default: the homework that most students answered)")
+    for owner, dest in ((parser, "lessons"), (marking, "more_lessons")):
+        about = "add a folder of your own lessons and homework exercises; repeat it for more"
+        owner.add_argument("--lessons", dest=dest, action="append", default=[], metavar="FOLDER", help=about)
     inspecting = commands.add_parser("inspect", help="print what is read from price files, as JSON")
     inspecting.add_argument("files", nargs="+", metavar="FILE")
     for name, field in ReadOptions.model_fields.items():
@@ -76,6 +83,11 @@ def _output(given: argparse.Namespace) -> dict[str, Any]:
     if given.command == "inspect":
         options = ReadOptions.parse({name: getattr(given, name) for name in ReadOptions.model_fields})
         return read_prices([DataFile.open(path) for path in given.files], options).summary()
+    if given.command == "mark":
+        gradebook = mark_homework(given.sheets, given.link)
+        if given.output:
+            write_gradebook(gradebook, Path(given.output))
+        return gradebook.to_json()
     where = {name: getattr(given, name) for name in ("workers", "scheduler", "checkpoint")}
     study = read_study(given.study)
     _warn_of_unused(study)
@@ -88,7 +100,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with redirect_stdout(sys.stderr):  # What a plug-in prints must stay out of the JSON.
             for file in [*given.plugins, *getattr(given, "more_plugins", ())]:
                 load_file(file)
-            for folder in given.lessons:
+            for folder in [*given.lessons, *getattr(given, "more_lessons", ())]:
                 add_folder(folder)
             output = _output(given) if given.command else None
     except InputError as error:

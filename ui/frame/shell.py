@@ -50,6 +50,7 @@ PAGES = {
     "Tracking": Page("pages/Tracking.py", "tracking", "Which few stocks follow this index?"),
     "Options": Page("pages/Options.py", "options", "What do puts and calls do to the frontier?"),
     "Learn": Page("pages/Learn.py", "frontier", "Why does all this work, and when does it not?", has_study=False),
+    "Homework": Page("pages/Homework.py", "frontier", "", has_study=False),
     "Examples": Page("pages/Examples.py", "frontier", "Whole studies, each in one click", has_study=False),
 }
 

@@ -8,9 +8,9 @@ import streamlit as st
 from engine.plots.catalogue import Table
 from engine.plots.latex import latex_table
 from engine.plots.race.runs import runs_of
+from engine.plots.spreadsheets import csv_bytes
 from engine.race.race import Race
 
-from ..sharing.exports.csv import csv_bytes
 from ..widgets import show
 
 

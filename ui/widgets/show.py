@@ -14,11 +14,11 @@ from engine.core.errors import InputError
 from engine.plots import names
 from engine.plots.catalogue import Chart, Table
 from engine.plots.plain_table import PlainTable
+from engine.plots.spreadsheets import csv_bytes
 from engine.plots.style import Figure, enlarged, marked_real
 
 from ..frame import state
 from ..running.work import Waiting
-from ..sharing.exports.csv import csv_bytes
 from . import controls
 from .markdown import literal
 from .messages import for_page

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pytest
 
-from ui.sharing.exports.csv import csv_bytes
+from engine.plots.spreadsheets import csv_bytes
 from ui.widgets.unvalidated_figure import UnvalidatedFigure
 
 

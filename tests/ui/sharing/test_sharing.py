@@ -11,12 +11,12 @@ import pytest
 import engine
 from engine.backtest.titles import titled
 from engine.market.files import DataFile
+from engine.plots.spreadsheets import csv_bytes
 from engine.study.kinds.backtest import terms_of
 from tests.ui.pages import charts, errors, open_page, opened, rerun, tables
 from ui.frame.shell import PAGES
 from ui.running.cache import SHARED
 from ui.running.work import key_of
-from ui.sharing.exports.csv import csv_bytes
 from ui.sharing.exports.page import html_report
 from ui.sharing.exports.workbook import workbook
 from ui.sharing.packing import from_file, from_link, to_bundle, to_link

@@ -1,61 +1,25 @@
 """A page as an Excel workbook: its settings and sentences, its tables, and the numbers behind its charts."""
 
 import html
-import io
-import math
-import re
-from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.plots.catalogue import Chart, Table
+from engine.plots.spreadsheets import xlsx_bytes
 
 from ...widgets.report import Report, Sentence
 
-_MOST_ROWS, _MOST_COLUMNS = 1_000_000, 16_000
-
 
 def workbook(report: Report) -> bytes:
-    import xlsxwriter
-
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        said = [part.text for part in report.parts if isinstance(part, Sentence)]
-        about = [*said, "", f"Data: {report.credit}" if report.credit else "", "", *report.settings.splitlines()]
-        tables = [Table("About", pd.DataFrame({f"Frontier Lab: {report.title}": about}))]
-        tables += [part for part in report.parts if isinstance(part, Table)]
-        tables += [_numbers(part) for part in report.parts if isinstance(part, Chart)]
-        for number, table in enumerate(table for table in tables if not table.frame.empty):
-            name = re.sub(r"[^\w ()%-]", " ", f"{number} {table.title}" if number else table.title)[:31].strip()
-            _write(book, book.add_worksheet(name), table)
-    return buffer.getvalue()
-
-
-def _write(book: Any, sheet: Any, table: Table) -> None:
-    """Each cell is written by its type, so that no text is taken for a formula or a link."""
-    bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
-    if len(table.frame) > _MOST_ROWS or table.frame.shape[1] > _MOST_COLUMNS:
-        sheet.write_string(0, 0, f"{table.title} is too large for a sheet. Download its CSV instead.")
-        return
-    sheet.freeze_panes(1, 0)
-    for column, (name, cells) in enumerate(table.frame.items()):
-        sheet.write_string(0, column, str(name), bold)
-        sheet.set_column(column, column, 120 if table.title == "About" else min(max(len(str(name)) + 2, 12), 40))
-        shown = book.add_format({"num_format": "0.00%"}) if table.formats.get(str(name), "").endswith("%") else None
-        for row, cell in enumerate(cells.tolist(), start=1):
-            if isinstance(cell, int | float) and not isinstance(cell, bool):
-                if math.isfinite(cell):
-                    sheet.write_number(row, column, cell, shown)
-                elif math.isinf(cell):
-                    sheet.write_string(row, column, "∞" if cell > 0 else "−∞")
-            elif cell is None or cell is pd.NaT or cell is pd.NA:
-                continue
-            elif isinstance(cell, date) and cell.year >= 1900:
-                sheet.write_datetime(row, column, cell, day)
-            else:
-                sheet.write_string(row, column, str(cell))
+    said = [part.text for part in report.parts if isinstance(part, Sentence)]
+    about = [*said, "", f"Data: {report.credit}" if report.credit else "", "", *report.settings.splitlines()]
+    tables = [Table("About", pd.DataFrame({f"Frontier Lab: {report.title}": about}))]
+    tables += [part for part in report.parts if isinstance(part, Table)]
+    tables += [_numbers(part) for part in report.parts if isinstance(part, Chart)]
+    filled = enumerate(table for table in tables if not table.frame.empty)
+    return xlsx_bytes({f"{number} {table.title}" if number else table.title: table for number, table in filled})
 
 
 def _numbers(chart: Chart) -> Table:

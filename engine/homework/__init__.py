@@ -1,0 +1,1 @@
+"""Homework with no accounts: exercises, each student's own figures, answer sheets, and their marking."""
