@@ -5,9 +5,11 @@ BIN := .venv/bin
 INSTALLER = $(if $(UV),"$(UV)" pip install --python $(BIN)/python,$(BIN)/python -m pip install)
 # Compiling every module takes longer than the rest of an install. Python compiles those it needs, if it may keep them.
 INSTALL = $(INSTALLER) --quiet $(if $(PYTHONDONTWRITEBYTECODE),--compile,--no-compile) -c pins.txt
+# Tests start many processes, which should neither compile the engine anew nor compete for cores with threads.
+PYTEST = PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 NAME = frontiers
 
-.PHONY: install run test test-install fuzz lint bench pins
+.PHONY: install run test test-slow test-install fuzz lint bench pins
 
 install: .venv/installed
 
@@ -31,7 +33,10 @@ pins:
 		requirements-dev.txt -o pins.txt $(FLAGS)
 
 test: install
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: install
+	$(PYTEST) -m slow
 
 test-install: install
 	$(BIN)/python -m pytest tests/install/test_installed.py

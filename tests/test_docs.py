@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import engine
+from engine.homework.bank import Topic
 from tests.notebooks import NOTEBOOKS, assert_runs_and_draws
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,10 +28,17 @@ def test_a_python_example_runs_and_prints(script, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("text", [block for block in blocks("toml") if "[[parts]]" not in block.values[0]])
+@pytest.mark.parametrize("text", [block for block in blocks("toml") if not block.values[0].startswith("title")])
 def test_a_study_example_has_only_valid_keys(text):
     plain = {"kind": "frontier"} | tomllib.loads(text)
     assert engine.Study.parse(plain).kind == plain["kind"]
+
+
+def test_the_example_of_a_teachers_own_exercise_prices_a_bond():
+    [text] = [block.values[0] for block in blocks("toml") if "[exercises." in block.values[0]]
+    question = Topic.parse(tomllib.loads(text)).exercises["zero-price"].posed("bonds.zero-price", "Ada")
+    rate, years = question.figures.values()
+    assert question.answer * (1 + rate) ** years == pytest.approx(1000)
 
 
 @pytest.mark.parametrize("file", sorted((ROOT / "assets" / "studies").glob("*.toml")), ids=lambda file: file.name)
@@ -38,6 +46,7 @@ def test_an_example_study_runs(file):
     assert json.loads(json.dumps(engine.run(file).to_json(), allow_nan=False))["assets"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", NOTEBOOKS, ids=lambda file: file.stem)
 def test_a_notebook_runs_in_a_checkout(file):
     assert_runs_and_draws(file, file.parent, sys.executable)

@@ -44,7 +44,7 @@ def write_sheet(
     when = saved or datetime.now(UTC).replace(microsecond=0)
     sheet = Sheet.parse({"homework": homework, "student": tidy(student), "saved": when, "answers": answers})
     content = {"kind": _KIND, "format": FORMAT, **sheet.model_dump(mode="json")}
-    return json.dumps(content | {"checksum": _checksum(content)}, indent=1, ensure_ascii=False).encode()
+    return json.dumps(content | {"checksum": checksum(content)}, indent=1, ensure_ascii=False).encode()
 
 
 def read_sheet(content: bytes) -> Sheet:
@@ -59,7 +59,7 @@ def read_sheet(content: bytes) -> Sheet:
         raise DataError("It is empty." if not content.strip() else "It is no answer sheet.") from error
     if not isinstance(given, dict) or given.get("kind") != _KIND:
         raise DataError("It is no answer sheet.")
-    if given.pop("checksum", None) != _checksum(given) and not _is_later(given):
+    if given.pop("checksum", None) != checksum(given) and not _is_later(given):
         raise DataError("It is damaged: it was changed after it was downloaded. Ask for it again.")
     if given.get("format") != FORMAT:
         raise DataError(f"It has format {str(given.get('format'))[:20]}, and this version reads {FORMAT}. Upgrade.")
@@ -73,6 +73,6 @@ def _is_later(given: Mapping[str, Any]) -> bool:
     return isinstance(given.get("format"), int) and given["format"] > FORMAT
 
 
-def _checksum(content: Mapping[str, Any]) -> str:
+def checksum(content: Mapping[str, Any]) -> str:
     """Of the values and not the bytes, which mail may change. It shows damage, and is no proof against forgery."""
     return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()[:16]

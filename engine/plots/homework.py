@@ -65,7 +65,7 @@ def share_right(book: Gradebook) -> Chart:
 
 
 _TABLES = (gradebook, questions, answers, not_marked)
-CATALOGUE = Catalogue(
+CATALOGUE: Catalogue[Gradebook] = Catalogue(
     plots={"share_right": Entry(share_right)}, tables={each.__name__: Entry(each) for each in _TABLES}
 )
 

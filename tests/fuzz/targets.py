@@ -18,12 +18,17 @@ import pandas as pd
 import tomli_w
 
 from engine.core.errors import InputError
+from engine.homework.collecting import from_content
+from engine.homework.marking import mark
+from engine.homework.sheet import checksum
 from engine.lessons.lesson import FOLDER, Lesson, read_file
 from engine.market.files import DataFile, read_amounts, read_assumptions, read_groups, read_holdings, read_prices
+from engine.plots.homework import workbook
 from engine.study import Study
 from engine.study.file import parse_study, read_study, study_toml
 from tests.fuzz.capped import ROOT
 from tests.fuzz.mutate import mutated_bytes, mutated_study, mutated_table
+from tests.homework import sheet
 from ui.sharing import view
 from ui.sharing.loading import heavy_loads
 from ui.sharing.packing import from_file, from_link, to_link
@@ -150,6 +155,16 @@ def make_side_table(rng):
     return rng.choice([mutated_table, mutated_table, mutated_bytes])(rng.choice(SIDE_TABLES), rng)
 
 
+def make_sheet(rng):
+    """Half of them have the right checksum for their mutated values, so that they reach the marking."""
+    content = sheet("Ada")
+    if rng.random() < 0.5:
+        plain = {key: value for key, value in json.loads(content).items() if key != "checksum"}
+        plain = json.loads(json.dumps(mutated_study(plain, plain, rng), default=str))
+        content = json.dumps(plain | {"checksum": checksum(plain)}).encode()
+    return _sometimes(zipped({"a.json": content}, rng.choice(METHODS)) if rng.random() < 0.3 else content, rng, 0.4)
+
+
 def _use(study):
     """What a page does with any study that it accepts."""
     heavy_loads([study])
@@ -182,6 +197,7 @@ TARGETS = {
     "view": (make_view, lambda content: list(map(_use, view.from_text(content.decode()).compared))),
     "bundle": (make_bundle, lambda content: _use(from_file(DataFile("bundle.zip", content))[0])),
     "lesson": (make_lesson, _read_lesson),
+    "sheet": (make_sheet, lambda content: workbook(mark(list(from_content("sheets.zip", content))))),
     "prices": (make_prices, lambda content: read_prices([DataFile("p.csv", content)]).market()),
     "side-table": (make_side_table, _read_side_table),
 }

@@ -6,6 +6,7 @@ from tests.fuzz.capped import run_module
 from tests.fuzz.targets import TARGETS
 
 
+@pytest.mark.slow
 def test_mutated_inputs_give_a_result_or_a_clear_error(tmp_path):
     done = run_module("tests.fuzz.run", "--seed", 0, "--rounds", 100, "--keep", tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -86,8 +86,8 @@ def _answer(homework: Homework, asked: Question, attempt: _Attempt) -> None:
     label = f"Your answer{' in per cent' * bool(asked.unit)}, {rounded}"
     edit = controls.bound(f"answer/{id(attempt)}/{asked.name}", typed, partial(attempt.typed.__setitem__, asked.name))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        shown = {"value": None, "step": 10.0**-decimals, "format": "%.12g", "width": 300, "disabled": attempt.finished}
-        st.number_input(label, **shown, **edit)
+        step = 10.0**-decimals
+        st.number_input(label, value=None, step=step, format="%.12g", width=300, disabled=attempt.finished, **edit)
         if homework.mode == "practice" and not attempt.finished:
             st.button("Check", key=f"check/{asked.name}")  # Leaving the box is what counts.
     if homework.mode != "practice" or typed is None:

@@ -44,7 +44,7 @@ def _chosen(files: Sequence[Submission | Unmarked]) -> Homework | None:
 def _results(book: Gradebook) -> None:
     show.report().title = book.homework.title
     average = sum(book.share_right)
-    left_out = f" {counted(len(book.unmarked), 'file')} not marked." if book.unmarked else ""
+    left_out = f" Not marked: {counted(len(book.unmarked), 'file')}." if book.unmarked else ""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.download_button(
             "Download the gradebook (Excel)",

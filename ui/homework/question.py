@@ -18,7 +18,8 @@ def draw(number: int, question: Question) -> None:
     st.subheader(literal(heading), anchor=False)
     st.markdown(question.exercise.ask)
     figures = Table(f"Figures of question {number}", pd.DataFrame(question.listed, columns=["Given", "Value"]))
-    show.part(PlainTable.of(figures, specs=[""]))
+    with st.container(width=440):
+        show.part(PlainTable.of(figures, specs=[""]))
 
 
 def working(question: Question) -> None:
