@@ -10,9 +10,9 @@ from ..invented_funds import CASH, MARKET, Fund, against_the_market, monthly_ret
 
 CONTROLS = {
     "alpha": Slider("Alpha of P, α", define("Alpha"), 0.03, -0.02, 0.06, 0.005, percent=True),
-    "beta": Slider("Beta of P, β", define("Beta"), 0.8, 0.5, 1.5, 0.05),
+    "beta": Slider("Beta of P, β", define("Beta"), 0.6, 0.5, 1.5, 0.05),
     "residual": Slider(
-        "Residual volatility of P, σ(e)", define("Residual volatility"), 0.2, 0.02, 0.3, 0.01, percent=True
+        "Residual volatility of P, σ(e)", define("Residual volatility"), 0.15, 0.02, 0.3, 0.01, percent=True
     ),
 }
 _RIVAL, _YEARS = Fund(alpha=0.02, beta=1.2, residual=0.05), 20
@@ -25,7 +25,7 @@ def run(alpha: float, beta: float, residual: float) -> Finding:
     basis = PerformanceBasis(np.full(12 * _YEARS, CASH), returns[MARKET], 12)
     measured = {name: basis.measure(np.cumprod([1, *(1 + own)])) for name, own in returns.items()}
     facts: dict[str, Fact] = {}
-    by_volatility, by_beta = [], []
+    by_volatility, by_beta = list[Series](), list[Series]()
     for name, found in measured.items():
         excess, colour = 12 * (returns[name].mean() - CASH), _COLOURS[name]
         for series, risk, most in (
@@ -33,8 +33,8 @@ def run(alpha: float, beta: float, residual: float) -> Finding:
             (by_beta, "beta", _MOST_BETA),
         ):
             ray = [0, most * excess / found[risk]]
-            series.append(Series(name, [0, most], ray, colour, "dashed" if name == MARKET else "thin"))
-            series.append(Series(f"{name} itself", [found[risk]], [excess], colour, "diamond", [name]))
+            series.append(Series(f"{name}'s line", [0, most], ray, colour, "dashed"))
+            series.append(Series(name, [found[risk]], [excess], colour, "diamond"))
         own = {
             "excess": share(excess),
             "volatility": share(found["annual_volatility"]),

@@ -28,7 +28,7 @@ def run(years: int) -> Finding:
         return [
             Series("A past period", lengths[~yours], periods[~yours], "faint", "cloud"),
             Series("Yours", lengths[yours], periods[yours], "red", "cloud"),
-            Series("Model: 5th and 95th percentiles", lines.x, lines.y),
+            Series("Model: middle 90%", lines.x, lines.y),
         ]
 
     facts = {

@@ -29,7 +29,7 @@ def run(pair: str, years: str, universe: int) -> Finding:
     systematic = model.beta**2 * market
     volatility = np.sqrt(systematic + own)
     implied = np.outer(model.beta, model.beta) * market / np.outer(volatility, volatility)
-    seen, pairs = np.corrcoef(sample.returns, rowvar=False), np.triu_indices(count, 1)
+    seen, pairs = np.asarray(np.corrcoef(sample.returns, rowvar=False)), np.triu_indices(count, 1)
     held = [*names, f"All {count}"]
     variances = [
         Series("Systematic", held, [*systematic[[i, j]], model.beta.mean() ** 2 * market], "orange", "bars"),
@@ -37,7 +37,7 @@ def run(pair: str, years: str, universe: int) -> Finding:
     ]
     correlations = [
         Series("A pair of stocks", implied[pairs], seen[pairs], "grey", "cloud"),
-        Series("Model and sample agree", [0, 0.8], [0, 0.8], "green", "dashed"),
+        Series("Model and sample agree", [0, implied[pairs].max()], [0, implied[pairs].max()], "green", "dashed"),
         Series(" and ".join(names), [implied[i, j]], [seen[i, j]], "red", "ring"),
     ]
     facts = {"market": share(market**0.5)}
