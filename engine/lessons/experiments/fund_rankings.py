@@ -33,7 +33,8 @@ def run(alpha: float, beta: float, residual: float) -> Finding:
             (by_beta, "beta", _MOST_BETA),
         ):
             ray = [0, most * excess / found[risk]]
-            series.append(Series(f"{name}'s line", [0, most], ray, colour, "dashed"))
+            # Blank labels keep the line out of the legend.
+            series.append(Series(f"{name}'s line", [0, most], ray, colour, "dashed", labels=["", ""]))
             series.append(Series(name, [found[risk]], [excess], colour, "diamond"))
         own = {
             "excess": share(excess),

@@ -82,3 +82,8 @@ def test_the_three_effects_are_the_gaps_between_four_portfolios_and_add_up(stock
 def test_a_falling_market_turns_allocation_and_leaves_selection():
     rising, falling = facts("attribution"), facts("attribution", market=-0.1)
     assert rising["allocation"] > 0 > falling["allocation"] and rising["selection"] == approx(falling["selection"])
+
+
+def test_leverage_doubles_alpha_and_leaves_the_other_measures():
+    plain, levered = (facts("fund_rankings", alpha=0.02 * k, beta=0.6 * k, residual=0.1 * k) for k in (1, 2))
+    assert [levered[f"p_{name}"] / plain[f"p_{name}"] for name in MEASURES] == approx([1, 1, 1, 2, 1])
