@@ -72,7 +72,7 @@ class History:
         """The returns from position `first` up to, but without, position `last`."""
         start = self.dates[first - 1] if first else self.start
         days = self.days[first:last]
-        gapless = pd.DatetimeIndex(start + pd.to_timedelta(np.append(0, days.cumsum()), unit="D"))
+        gapless = pd.DatetimeIndex(start.to_datetime64() + np.append(0, days.cumsum()).astype("timedelta64[D]"))
         return replace(
             self,
             returns=self.returns.iloc[first:last],

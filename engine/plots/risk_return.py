@@ -15,7 +15,7 @@ from .labels import placed
 from .names import full
 from .style import BLUE, GREY, MAIN_HEIGHT, Figure, Trace, asset_colours, axis, dots, figure, line
 from .text import chart_text
-from .weights import top_holdings, weight_area
+from .weights import top_holdings_of_each, weight_area
 
 _HOVER = "Return %{y:.2%}, risk %{x:.2%}"
 _MOST_LABELS = 30
@@ -119,7 +119,7 @@ def frontier_curve(frontier: Frontier, units: Units, name: str, colour: str = BL
     """With each point's top holdings in its hover, and no line across a hole."""
     heights = growth_of(frontier.weights, frontier.problem.estimates) if units.compounds else frontier.means
     trace = path(heights, frontier.risks, units, name, colour, links=links(frontier), **({"width": 3} | style))
-    holdings = [top_holdings(frontier.problem.assets, row) for row in frontier.weights]
+    holdings = top_holdings_of_each(frontier.problem.assets, frontier.weights)
     return trace | {
         "text": [holdings[i] for i in trace["customdata"]],
         "hovertemplate": f"<b>{_HOVER}</b><br>%{{text}}",

@@ -35,11 +35,19 @@ def folded(assets: Sequence[str], values: Floats, named: Ints, rest: Ints) -> tu
 
 def top_holdings(assets: Sequence[str], weights: Floats, most: int = 5) -> str:
     """For a hover."""
-    order = np.argsort(-np.abs(weights))[:most]
-    held = zip(order.tolist(), weights[order].tolist(), strict=True)
-    lines = [f"{per_cent(weight)}  {chart_text(full(assets[i]))}" for i, weight in held if abs(weight) > _VISIBLE]
-    more = int(np.count_nonzero(np.abs(weights) > _VISIBLE)) - most
-    return "<br>".join(lines + [f"and {more} more"] * (more > 0)) or "All in cash"
+    return top_holdings_of_each(assets, weights[None], most)[0]
+
+
+def top_holdings_of_each(assets: Sequence[str], weights: Floats, most: int = 5) -> list[str]:
+    """The same for each row of weights."""
+    sizes = np.abs(weights)
+    order, counts = np.argsort(-sizes, axis=1)[:, :most], (sizes > _VISIBLE).sum(axis=1).tolist()
+    titles = {at: chart_text(full(assets[at])) for at in set(order.ravel().tolist())}
+    hovers = []
+    for places, top, count in zip(order.tolist(), np.take_along_axis(weights, order, 1).tolist(), counts, strict=True):
+        lines = [f"{per_cent(weight)}  {titles[at]}" for at, weight in zip(places[:count], top, strict=False)]
+        hovers.append("<br>".join(lines + [f"and {count - most} more"] * (count > most)) or "All in cash")
+    return hovers
 
 
 def weight_area(

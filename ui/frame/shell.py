@@ -1,5 +1,6 @@
 """What every page has around it: the menu, the sidebar, and the link in the address bar."""
 
+import gc
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -29,6 +30,10 @@ ROOT = Path(__file__).resolve().parents[2]
 _OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01}
 
 threadpool_limits(1)  # Each visitor is a thread already, and the matrices are small.
+# A full collection stops every visitor. It need not search the libraries, which are most of the objects and never go,
+# and a redraw's own objects are freed without it, so it can wait for more of them than Python's usual 700.
+gc.freeze()
+gc.set_threshold(20_000)
 
 
 @dataclass(frozen=True)

@@ -81,10 +81,10 @@ def _opening() -> dict[str, Any]:
 
 def get(path: str) -> Any:
     """The setting's present value. Treat it as read-only."""
-    for layer in (_changes(), st.session_state["opening"]):
-        if path in layer:
-            return layer[path]
-    return _defaults()[path]
+    if path in (changes := _changes()):
+        return changes[path]
+    opening = st.session_state["opening"]
+    return opening[path] if path in opening else _defaults()[path]
 
 
 def put(path: str, value: Any) -> None:
@@ -172,8 +172,15 @@ def restore(settings: Mapping[str, Any]) -> None:
 
 def table(name: str) -> dict[str, Any]:
     """One table of the study, as plain values."""
-    given = {**st.session_state["opening"], **_changes()}
-    return {path.partition(".")[2]: value for path, value in given.items() if path.partition(".")[0] == name}
+    return _tables().get(name, {})
+
+
+def _tables() -> dict[str, dict[str, Any]]:
+    tables: dict[str, Any] = {}
+    for path, value in {**st.session_state["opening"], **_changes()}.items():
+        name, _, key = path.partition(".")
+        tables.setdefault(name, {})[key] = value
+    return tables
 
 
 def study() -> Study:
@@ -188,15 +195,16 @@ def shared_study() -> Study:
 
 def study_and_remarks() -> tuple[Study, list[str]]:
     """Settings for assets that are not in use stay with the visitor, but out of the study. The remarks say which."""
-    tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}
+    tables = _tables()
     if (portfolio := st.session_state.get("stand-in")) is not None:
-        tables["portfolio"] = portfolio
+        tables["portfolio"] = dict(portfolio)
     elif st.session_state.get("portfolio aside"):
-        del tables["portfolio"]
+        tables.pop("portfolio", None)
     # A redraw asks several times.
-    if st.session_state.get("parsed", ("",))[0] != (text := repr([kind(), tables])):
-        st.session_state["parsed"] = text, Study.parse({"kind": kind(), **tables})
-    whole: Study = st.session_state["parsed"][1]
+    parsed, whole = st.session_state.get("parsed", ("", None))
+    if parsed != (text := repr(given := {"kind": kind(), **tables})):
+        whole = Study.parse(given)
+        st.session_state["parsed"] = text, whole
     in_use = st.session_state.get("assets in use")
     return (whole, []) if in_use is None else on_asset_subset(whole, *in_use)
 

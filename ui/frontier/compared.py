@@ -50,10 +50,15 @@ def _bare(study: Study) -> Study:
 
 
 def button(study: Study) -> None:
-    kept, own = _studies(), _bare(with_split(study, None))
+    def own() -> Study:
+        return _bare(with_split(study, None))
+
+    def keep() -> None:
+        state.set_view("compared", (*kept, own()))
+
+    kept = _studies()
     full = f"{MOST_COMPARED} frontiers are kept already. Remove one first." if len(kept) >= MOST_COMPARED else None
-    off = "This frontier is kept. Now change a setting." if own in kept else full
-    keep = partial(state.set_view, "compared", (*kept, own))
+    off = "This frontier is kept. Now change a setting." if kept and own() in kept else full
     controls.button("Compare", keep, icon=":material/compare_arrows:", help=off or _ABOUT, disabled=off is not None)
 
 

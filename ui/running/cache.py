@@ -5,12 +5,20 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 T = TypeVar("T")
+_SHAPES: dict[str, tuple[type, ...]] = {
+    "small": (float, int, type, type(None)),
+    "pandas": (pd.DataFrame, pd.Series, pd.Index),
+    "array": (np.ndarray,),
+    "mapping": (Mapping,),
+    "items": (list, tuple, set),
+}
 
 
 class Cache:
@@ -71,25 +79,29 @@ class Cache:
 def size_of(value: object) -> int:
     """About how many bytes a value holds, counting each array once."""
     seen: set[int] = set()
-    total, pending = 0, [value]
+    total, pending = 0, list[Any]([value])
     while pending:
         item = pending.pop()
-        if isinstance(item, float | int | type | None) or id(item) in seen:
+        if (shape := _shape(type(item))) == "small" or id(item) in seen:
             total += 32
             continue
         seen.add(id(item))
-        total += 64 if isinstance(item, pd.DataFrame | pd.Series | pd.Index) else sys.getsizeof(item)
-        if isinstance(item, pd.DataFrame | pd.Series | pd.Index):
-            total += 8 * (item.size + len(item))
-        elif isinstance(item, np.ndarray):
+        total += 64 + 8 * (item.size + len(item)) if shape == "pandas" else sys.getsizeof(item)
+        if shape == "array":
             pending.append(item.base)
-        elif isinstance(item, Mapping):
+        elif shape == "mapping":
             pending += item.values()
-        elif isinstance(item, list | tuple | set):
+        elif shape == "items":
             pending += item
-        elif hasattr(item, "__dict__") and not callable(item):
+        elif shape == "object" and hasattr(item, "__dict__") and not callable(item):
             pending.append(vars(item))
     return total
+
+
+@lru_cache(maxsize=1024)
+def _shape(kind: type) -> str:
+    """A result has thousands of parts, but few types."""
+    return next((shape for shape, kinds in _SHAPES.items() if issubclass(kind, kinds)), "object")
 
 
 # A result grows a little after it is measured, as its lazy fields fill, so this is well below what a laptop can spare.

@@ -201,11 +201,12 @@ def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = 
 
 
 def _deadline(seconds: float) -> Callable[[float, str], None]:
-    # Other visitors' threads must not count against this one.
-    end = time.thread_time() + seconds
+    # Other visitors' threads must not count against this one. Its own time takes a system call to read, and cannot
+    # run ahead of the clock.
+    earliest, end = time.monotonic() + seconds, time.thread_time() + seconds
 
     def progress(share: float, doing: str) -> None:
-        if time.thread_time() > end:
+        if time.monotonic() > earliest and time.thread_time() > end:
             raise _TooSlow
 
     return progress

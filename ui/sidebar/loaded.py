@@ -28,8 +28,9 @@ class Loaded:
     @property
     def columns(self) -> list[str]:
         """Those that can be assets."""
-        names = self.market.table.columns if self.market else self.whole.assets if self.whole else ()
-        return [name for name in names if name not in (*self.others, state.get("data.inflation"))]
+        names = self.market.table.columns.tolist() if self.market else self.whole.assets if self.whole else ()
+        left_out = (*self.others, state.get("data.inflation"))
+        return [name for name in names if name not in left_out]
 
     @property
     def usual_assets(self) -> list[str]:

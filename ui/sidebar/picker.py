@@ -1,7 +1,7 @@
 """The one box that takes assets: symbols, names, or a pasted list."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -142,7 +142,12 @@ def _matches(loaded: Loaded, word: str, search: bool) -> None:
         rest = [other for other in unplaced["words"] if other != word]
         _fetch(loaded, [*unplaced["symbols"], match.symbol], rest)
 
-    found = suggestions(word, _known(loaded), 2 if search else 4)
+    # Likeness to every known name takes longer than the rest of a redraw.
+    alike: dict[Hashable, list[Security]] = st.session_state["unplaced"].setdefault("alike", {})
+    known = _known(loaded)
+    if (asked := (word, search, *known.items())) not in alike:
+        alike[asked] = suggestions(word, known, 2 if search else 4)
+    found = alike[asked]
     if search:
         # A failure is kept too, or every redraw would wait for it again.
         answers: dict[str, list[Security] | InputError] = st.session_state["unplaced"].setdefault("answers", {})
