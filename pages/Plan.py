@@ -8,7 +8,7 @@ from ui.widgets import show
 
 OPENING = {"plan.flows": [settings.FOUR_PER_CENT], "frontier.risk_aversion": 4.0}
 
-with shell.page("Plan", OPENING):
+with shell.page("Plan", OPENING, arrive=holding.arrive, settle=holding.settle):
     settings.draw()
     result = overview.run(holding.study())
     overview.draw(result)

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 import textwrap
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -56,6 +57,14 @@ Bound = Annotated[
     PlainSerializer(lambda value: "none" if value is None else value, when_used="json"),
 ]
 """A limit that "none" lifts."""
+
+
+def a_yearly_fraction(rate: object) -> object:
+    """For a key that takes a yearly rate or the name of a column. A whole number in quotes may be such a name."""
+    quoted = isinstance(rate, str) and re.fullmatch(r"-?\d*[.,][\d.,]+|-?[\d.,]+ ?%", rate)
+    if quoted or (isinstance(rate, int | float) and rate > 1):
+        raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
+    return rate
 
 
 @dataclass(frozen=True)

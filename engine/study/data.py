@@ -1,6 +1,5 @@
 """The study's [data] table."""
 
-import re
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -9,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ..core.errors import DataError, StudyError
 from ..core.phrases import listing
-from ..core.settings import Count, Number, Settings, one_of
+from ..core.settings import Count, Number, Settings, a_yearly_fraction, one_of
 from ..market.assumptions import Assumptions
 from ..market.bundled import DATASETS
 from ..market.files import ReadOptions
@@ -109,13 +108,7 @@ class DataSettings(Settings):
             raise ValueError(f'{given} is no date. Write it as in "2012-01-31".')
         return given
 
-    @field_validator("inflation", mode="before")
-    @classmethod
-    def _a_fraction(cls, rate: object) -> object:
-        quoted = isinstance(rate, str) and re.fullmatch(r"-?[\d.,]+ ?%?", rate)
-        if quoted or (isinstance(rate, int | float) and rate > 1):
-            raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
-        return rate
+    _a_fraction = field_validator("inflation", mode="before")(a_yearly_fraction)
 
     def require_no_history(self, what: str) -> None:
         """Raises for the keys that need dates."""

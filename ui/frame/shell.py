@@ -4,20 +4,19 @@ import gc
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from threadpoolctl import threadpool_limits
 
 from engine.core.errors import InputError
 from engine.study import Study
 
 from .. import sidebar
-from ..plan import holding
-from ..running import work
+from ..running import waiting
 from ..running.redraw_queue import REDRAWS
 from ..sharing import link, menu
 from ..sidebar import views
@@ -25,6 +24,7 @@ from ..widgets import show
 from ..widgets.markdown import literal
 from ..widgets.report import Report
 from . import example, state, uploads
+from .page import Page
 
 ROOT = Path(__file__).resolve().parents[2]
 _OPENING = {"data.start": "2013-01-01", "estimates.risk_free": 0.01}
@@ -36,25 +36,52 @@ gc.freeze()
 gc.set_threshold(20_000)
 
 
-@dataclass(frozen=True)
-class Page:
-    script: str
-    kind: str
-    question: str
-    """The heading. Empty for a page that draws its own."""
-    has_study: bool = True
-    """False for a page with controls of its own in place of the sidebar's."""
-
-
 PAGES = {
-    "Frontier": Page("app.py", "frontier", ""),
+    "Frontier": Page("app.py", "frontier", "", traces_frontier=True),
     "Data": Page("pages/Data.py", "frontier", "What was loaded, and what do these returns look like?"),
-    "Optimizers": Page("pages/Optimizers.py", "optimizers", "Which optimizer gets closest to the true optimum?"),
-    "Backtest": Page("pages/Backtest.py", "backtest", "Which strategy did best out of sample, and was it luck?"),
-    "Plan": Page("pages/Plan.py", "plan", "Will the money last?"),
-    "Tracking": Page("pages/Tracking.py", "tracking", "Which few stocks follow this index?"),
-    "Options": Page("pages/Options.py", "options", "What do puts and calls do to the frontier?"),
-    "Learn": Page("pages/Learn.py", "frontier", "Why does all this work, and when does it not?", has_study=False),
+    "Optimizers": Page(
+        "pages/Optimizers.py",
+        "optimizers",
+        "Which optimizer gets closest to the true optimum?",
+        traces_frontier=True,
+        all_stocks=True,
+    ),
+    "Backtest": Page(
+        "pages/Backtest.py",
+        "backtest",
+        "Which strategy did best out of sample, and was it luck?",
+        follows_data=("backtest.lookback", "backtest.refit"),
+    ),
+    "Plan": Page(
+        "pages/Plan.py",
+        "plan",
+        "Will the money last?",
+        traces_frontier=True,
+        needs_century=True,
+        follows_data=("data.dataset",),
+        study_views=("plan portfolio",),
+    ),
+    "Tracking": Page(
+        "pages/Tracking.py",
+        "tracking",
+        "Which few stocks follow this index?",
+        all_stocks=True,
+        follows_data=("tracking.train", "tracking.test", "tracking.step"),
+    ),
+    "Options": Page(
+        "pages/Options.py",
+        "options",
+        "What do puts and calls do to the frontier?",
+        traces_frontier=True,
+        all_stocks=True,
+    ),
+    "Learn": Page(
+        "pages/Learn.py",
+        "frontier",
+        "Why does all this work, and when does it not?",
+        has_study=False,
+        sidebar="Lessons",
+    ),
     "Examples": Page("pages/Examples.py", "frontier", "Whole studies, each in one click", has_study=False),
 }
 
@@ -67,14 +94,34 @@ def open_study(title: str, study: Study) -> None:
 
 @contextmanager
 def page(
-    title: str, opening: Mapping[str, Any] | None = None, suited: Callable[[], Mapping[str, Any]] = dict
+    title: str,
+    opening: Mapping[str, Any] | None = None,
+    suited: Callable[[], Mapping[str, Any]] = dict,
+    *,
+    arrive: Callable[[Study], None] = lambda study: None,
+    settle: Callable[[], None] = lambda: None,
 ) -> Iterator[None]:
     """Wraps a page's script. `opening` gives, by path, the settings that it has until the visitor changes them.
 
-    `suited` gives more of them, once the data are loaded and before the link is made.
+    `suited` gives more of them, once the data are loaded. `arrive` gets a study that was opened from a link, a file or
+    an example. `settle` brings the page's views up to date with the sidebar, before the link is made.
     """
     with REDRAWS.take():
-        share = _frame(title, opening or {}, suited)
+        st.set_page_config(f"{title} · Frontier Lab", _asset("icon.svg"), "wide")
+        state.begin(title, PAGES[title], {**_OPENING, **(opening or {})})
+        st.session_state["report"] = Report(title)
+        uploads.begin()
+        complaint, arrived = _receive(arrive)
+        scripts = st.container(key="script")
+        script = f"<script>({_asset('client.js')})({json.dumps(uploads.cookie())})</script>"
+        scripts.html(script, unsafe_allow_javascript=True)
+        share = _menu(title)
+        if complaint:
+            st.warning(literal(complaint), icon=":material/link_off:")
+        if PAGES[title].has_study:
+            _settings(suited, arrived)
+            _publish(settle, scripts)
+            _remarks()
         with show.errors():
             yield
         if share.open:
@@ -82,63 +129,62 @@ def page(
                 menu.draw(PAGES[title].has_study)
 
 
-def _frame(title: str, opening: Mapping[str, Any], suited: Callable[[], Mapping[str, Any]]) -> Any:
-    """Draws all that comes before the page's own part, and gives the Share menu's place."""
-    st.set_page_config(f"{title} · Frontier Lab", str(ROOT / "assets" / "icon.svg"), "wide")
-    state.begin(title, PAGES[title].kind, {**_OPENING, **opening})
-    st.session_state["report"] = Report(title)
-    uploads.begin()
+def _receive(arrive: Callable[[Study], None]) -> tuple[str | None, bool]:
+    """Takes on any study that has just been opened. Gives what is wrong with a link, and whether a study came."""
     if "arriving study" in st.session_state:
-        state.set_view(holding.VIEW, None)
+        for name in (name for each in PAGES.values() for name in each.study_views):
+            state.set_view(name, None)
     complaint = link.follow()
     if (arriving := st.session_state.get("arriving study")) is not None:
-        if arriving.kind != PAGES[title].kind or not PAGES[title].has_study:
-            st.switch_page(next(page.script for page in PAGES.values() if page.kind == arriving.kind))
+        if arriving.kind != state.kind() or not state.page().has_study:
+            st.switch_page(next(each.script for each in PAGES.values() if each.kind == arriving.kind))
         state.adopt(st.session_state.pop("arriving study"))
-        if title == "Plan":
-            holding.arrive(arriving)
-    scripts = st.container(key="script")
-    scripts.html(f"<script>({_script()})({json.dumps(uploads.cookie())})</script>", unsafe_allow_javascript=True)
-    share = _menu(title)
-    if complaint:
-        st.warning(literal(complaint), icon=":material/link_off:")
-    if PAGES[title].has_study:
-        notice = st.container(key="example-place")
-        work.offer_loading()
-        with st.sidebar, show.errors():
-            sidebar.draw()
-            state.suit(fitting := suited())
-            if arriving is not None:  # What a link merely opened with must go on following the data.
-                state.forget(*(path for path, value in fitting.items() if state.get(path) == value))
-        state.settle_example()
-        with notice:
-            if earlier_page := example.banner():
-                st.switch_page(PAGES[earlier_page].script)
-        st.session_state["last study page"] = title
-        # While the settings make no study, the page shows why, and the address keeps the last one that they made.
-        with suppress(InputError):
-            show.warnings(state.study_and_remarks()[1])
-            if title == "Plan" and not work.loading_held():
-                holding.settle()
-            link.publish(state.shared_study(), scripts)
-        show.warnings(link.other_files())
-        show.report().real = state.get("data.real")
-        if show.report().real and PAGES[title].question:
-            show.note("Real returns: every figure is net of inflation.")
-        if state.get("estimates.mean") == "black_litterman" and title in ("Frontier", "Optimizers", "Plan", "Options"):
-            views.offer_equal()
-    return share
+        arrive(arriving)
+    return complaint, arriving is not None
+
+
+def _settings(suited: Callable[[], Mapping[str, Any]], arrived: bool) -> None:
+    notice = st.container(key="example-place")
+    waiting.offer_loading()
+    with st.sidebar, show.errors():
+        sidebar.draw()
+        state.suit(fitting := suited())
+        if arrived:  # What a link merely opened with must go on following the data.
+            state.forget(*(path for path, value in fitting.items() if state.get(path) == value))
+    state.settle_example()
+    with notice:
+        if earlier_page := example.banner():
+            st.switch_page(PAGES[earlier_page].script)
+    st.session_state["last study page"] = state.title()
+
+
+def _publish(settle: Callable[[], None], scripts: DeltaGenerator) -> None:
+    # While the settings make no study, the page shows why, and the address keeps the last one that they made.
+    with suppress(InputError):
+        show.warnings(state.study_and_remarks()[1])
+        if not waiting.loading_held():
+            settle()
+        link.publish(state.shared_study(), scripts)
+
+
+def _remarks() -> None:
+    show.warnings(link.other_files())
+    show.report().real = state.get("data.real")
+    if show.report().real and state.page().question:
+        show.note("Real returns: every figure is net of inflation.")
+    if state.get("estimates.mean") == "black_litterman" and state.page().traces_frontier:
+        views.offer_equal()
 
 
 @cache
-def _script() -> str:
-    return (ROOT / "assets" / "client.js").read_text(encoding="utf-8")
+def _asset(name: str) -> str:
+    return (ROOT / "assets" / name).read_text(encoding="utf-8")
 
 
 def _menu(title: str) -> Any:
     """Gives the Share menu's place, which is filled once the page has been drawn."""
-    st.html(ROOT / "assets" / "style.css")
-    st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
+    st.html(f"<style>{_asset('style.css')}</style>")
+    st.logo(_asset("logo.svg"), size="large")
     with st.container(key="menu", horizontal=True, gap="xsmall", vertical_alignment="center"):
         for name, target in PAGES.items():
             st.page_link(target.script, label=name)
@@ -147,10 +193,10 @@ def _menu(title: str) -> Any:
             "Projector", key="projector", persist_state="session", help="Larger type and lines, for a lecture hall."
         )
         share = st.popover("Share", icon=":material/share:", type="tertiary", key="sharing", on_change="rerun")
-    if title == "Learn":
-        st.html('<style>[data-testid="stExpandSidebarButton"]::after { content: "Lessons" !important; }</style>')
+    if label := PAGES[title].sidebar:
+        st.html(f'<style>[data-testid="stExpandSidebarButton"]::after {{ content: "{label}" !important; }}</style>')
     if st.session_state["projector"]:
-        st.html(ROOT / "assets" / "projector.css")
+        st.html(f"<style>{_asset('projector.css')}</style>")
     if PAGES[title].has_study and PAGES[title].question:
         st.title(PAGES[title].question, anchor=False)
     return share

@@ -14,10 +14,11 @@ from pydantic.fields import FieldInfo
 from engine.study import Study
 from engine.study.asset_subset import on_asset_subset
 
+from .page import Page
+
 T = TypeVar("T")
 _SUITED = ("data.assets", "estimates.risk_free")
 """What a page opens with for these depends on the data, so a study that arrives keeps its own whatever they are."""
-_SUITED_BY_KIND = {"backtest": ("backtest.lookback", "backtest.refit"), "plan": ("data.dataset",)}
 _OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download", "lent")
 VOUCHED = "vouched study"
 
@@ -53,8 +54,8 @@ def _defaults() -> dict[str, Any]:
     return flat(Study(kind="frontier"))
 
 
-def begin(page_title: str, page_kind: str, opening: Mapping[str, Any]) -> None:
-    st.session_state.update({"title": page_title, "kind": page_kind, "opening": dict(opening), "stand-in": None})
+def begin(page_title: str, here: Page, opening: Mapping[str, Any]) -> None:
+    st.session_state.update({"title": page_title, "page": here, "opening": dict(opening), "stand-in": None})
 
 
 def suit(opening: Mapping[str, Any]) -> None:
@@ -71,8 +72,13 @@ def title() -> str:
     return str(st.session_state["title"])
 
 
+def page() -> Page:
+    here: Page = st.session_state["page"]
+    return here
+
+
 def kind() -> str:
-    return str(st.session_state["kind"])
+    return page().kind
 
 
 def _opening() -> dict[str, Any]:
@@ -125,7 +131,7 @@ def adopt(study: Study) -> None:
     opening = _opening()
     for name in (*_OF_THE_LAST_STUDY, "parked"):
         st.session_state.pop(name, None)
-    suited = (*_SUITED, *_SUITED_BY_KIND.get(study.kind, ()))
+    suited = (*_SUITED, *page().follows_data)
     own = {path: value for path, value in flat(study).items() if value != opening[path] or path in suited}
     mine = {path: value for path, value in _changes().items() if path.startswith("portfolio.")}
     st.session_state["changes"] = own if study.portfolio.given else own | mine

@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.study import Study
 
 from ..frame import uploads
-from ..running import work
+from ..running import waiting
 from . import view
 from .loading import heavy_loads
 from .packing import from_link, to_link
@@ -34,11 +34,11 @@ def follow() -> str | None:
     st.session_state["arriving study"] = study
     if fingerprint := st.query_params.get("files"):
         st.session_state["linked files"] = (study.file_names, fingerprint)
-    work.hold_loading(heavy_loads([study]))
+    waiting.hold_loading(heavy_loads([study]))
     try:
         if text := st.query_params.get("view"):
             view.follow(shown := view.from_text(text))
-            work.hold_loading(heavy_loads([study, *shown.compared]))
+            waiting.hold_loading(heavy_loads([study, *shown.compared]))
     except InputError as error:
         return f"{error} Its settings are whole, but not what it had selected or compared."
     return None

@@ -15,7 +15,7 @@ from engine.plots import names
 from engine.plots.style import colour_by
 
 from ..frame import state, uploads
-from ..running import work
+from ..running import sources
 from ..widgets import controls
 from ..widgets.markdown import literal
 from . import assumptions, examples, files, origin, picker, series
@@ -44,7 +44,7 @@ def draw() -> Loaded:
     st.caption(literal(_source()))
     downloads = origin.current() == "tickers" or set(state.get("data.series")) & set(DOWNLOADS)
     if downloads and (loaded.market is None or loaded.market.partial):
-        controls.button("Download again", work.download_again, icon=":material/refresh:")
+        controls.button("Download again", sources.download_again, icon=":material/refresh:")
     if not loaded.no_history:
         _dates(loaded.market)
     return loaded

@@ -10,7 +10,7 @@ from engine.study import Study
 from engine.study.data import DataSettings
 
 from ..frame import state
-from ..running import work
+from ..running import sources
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def load() -> Loaded:
     except InputError:
         others = (rate,) if isinstance(rate := state.get("estimates.risk_free"), str) else ()
     try:
-        return Loaded(work.whole_data(DataSettings.parse(state.table("data")), others), others)
+        return Loaded(sources.whole_data(DataSettings.parse(state.table("data")), others), others)
     except InputError as error:
         return Loaded(None, others, error)
 
@@ -73,7 +73,7 @@ def chosen_market() -> Market | None:
     """The prices, cut to the assets, dates and frequency."""
     tables = {"data": state.table("data"), "estimates": {"risk_free": state.get("estimates.risk_free")}}
     try:
-        data = work.source(Study.parse({"kind": state.kind(), **tables})).data
+        data = sources.source(Study.parse({"kind": state.kind(), **tables})).data
     except InputError:
         return None
     return data if isinstance(data, Market) else None

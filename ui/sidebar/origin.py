@@ -11,7 +11,7 @@ from engine.study.data import ORIGINS
 from engine.study.portfolio import FORMS
 
 from ..frame import state
-from ..running import work
+from ..running import sources
 from .loaded import Loaded, load
 
 HOUSEHOLD = ["AAPL", "HD", "JNJ", "JPM", "KO", "MSFT", "PFE", "PG", "WMT", "XOM"]
@@ -19,8 +19,7 @@ HOUSEHOLD = ["AAPL", "HD", "JNJ", "JPM", "KO", "MSFT", "PFE", "PG", "WMT", "XOM"
 BILLS = "^IRX"
 CENTURY = "asset-classes"
 _LENT = {"data.dataset": CENTURY, "data.start": None}
-"""What the Plan page opens with, since a plan needs a lifetime of returns."""
-_ON_ALL_STOCKS = ("Optimizers", "Tracking", "Options")
+"""What a page opens with that needs a lifetime of returns."""
 _ON_YAHOO = {"SP500": "^GSPC", "NASDAQ": "^IXIC"}
 _RATE, _BEFORE = "estimates.risk_free", "before the download"
 _SERIES = ("data.series", "data.inflation", "data.real", "data.factors", "data.long_only_factors")
@@ -55,7 +54,7 @@ def switch(origin: str) -> None:
     st.session_state["no assets picked"] = False
     if origin == "us-stocks":
         state.forget(*_OF_THE_DATA)
-        if state.kind() == "plan":
+        if state.page().needs_century:
             state.clear("data.dataset")
     else:
         state.clear(*_OF_THE_DATA)
@@ -79,7 +78,7 @@ def go_live(tickers: Sequence[str]) -> None:
     """Asks Yahoo for these. If nothing comes of it, `settle` puts everything back."""
     in_use = state.get("data.assets") or state.get("data.tickers") or load().usual_assets
     st.session_state[_BEFORE] = state.saved(), [_ON_YAHOO.get(name, name) for name in in_use if name in tickers]
-    work.forget_download()
+    sources.forget_download()
     if current() != "tickers":
         carried = (
             "data.start",
@@ -137,10 +136,10 @@ def is_lent() -> bool:
 
 
 def _lend_century() -> None:
-    """To the Plan page, until the visitor chooses data or a portfolio. A choice that is made there, such as an asset or
-    a weight, is about the century, which then becomes their own on every page."""
+    """To a page that needs it, until the visitor chooses data or a portfolio. A choice that is made there, such as an
+    asset or a weight, is about the century, which then becomes their own on every page."""
     was_lent = st.session_state.pop("lent", False)
-    if state.kind() != "plan":
+    if not state.page().needs_century:
         return
     tied = [path for path in _OF_THE_DATA if path != "estimates.mean"] + [f"portfolio.{form}" for form in FORMS]
     if not (any(map(state.is_own, (*_LENT, "data.assets"))) or any(map(state.differs, tied))):
@@ -156,7 +155,7 @@ def _lend_century() -> None:
 
 def _suited() -> Loaded:
     _lend_century()
-    if current() == "us-stocks" and state.title() not in _ON_ALL_STOCKS:
+    if current() == "us-stocks" and not state.page().all_stocks:
         state.suit({"data.assets": HOUSEHOLD})
         if state.get("data.assets") == HOUSEHOLD:
             state.forget("data.assets")

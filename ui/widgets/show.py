@@ -17,7 +17,7 @@ from engine.plots.plain_table import PlainTable
 from engine.plots.style import Figure, enlarged, marked_real
 
 from ..frame import state
-from ..running.work import Waiting
+from ..running.waiting import Waiting
 from ..sharing.exports.csv import csv_bytes
 from . import controls
 from .markdown import literal

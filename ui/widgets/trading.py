@@ -19,7 +19,7 @@ from engine.study import Study
 from engine.study.portfolio import Holdings
 
 from ..frame import state
-from ..running import work
+from ..running import sources, work
 from . import controls, show
 
 _TERMS = {
@@ -34,7 +34,7 @@ _TERMS = {
 
 def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> None:
     """`toward` names the target inside a sentence. The sums, fees and typed prices last across pages."""
-    holdings, data = work.source(study).holdings, work.latest(study)
+    holdings, data = work.source(study).holdings, sources.latest(study)
     market = data if isinstance(data, Market) else None
     terms = state.kept("trading/terms", {name: first for name, (_, first, _, _) in _TERMS.items()})
     with st.container(horizontal=True, vertical_alignment="bottom"):

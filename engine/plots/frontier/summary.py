@@ -1,6 +1,7 @@
 """The one table that compares the marked portfolios: figures first, then weights."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,14 +51,20 @@ def portfolios(plotted: Plotted, *, portfolio: Choice = None) -> Table:
     weights = np.array(list(columns.values()))
     rows = [row for heading, part in parts.items() for row in [*([Row(heading)] if heading else []), *part]]
     rows += [Row(weights_heading), *_weights(view, weights, _MOST_WEIGHTS)]
-    heads = ["", *(f"{name}\n{small_print.get(name, '')}" for name in columns)]
+    shown, lit = list(columns), title if title in notable else _SELECTED
+    if lit != _SELECTED:  # The frame always has the column, but to the eye it would only repeat another.
+        shown.remove(_SELECTED)
+        small_print[lit] = " · ".join(filter(None, [_SELECTED, small_print.get(lit)]))
+        at = len(notable)
+        rows = [replace(row, cells=[*row.cells[:at], *row.cells[at + 1 :]]) for row in rows]
+    heads = ["", *(f"{name}\n{small_print.get(name, '')}" for name in shown)]
 
     listed = {f"{row.title}{heading and f' ({heading})'}": row for heading, part in parts.items() for row in part}
     listed |= {f"Weight of {row.title}": row for row in _weights(view, weights, weights.shape[1])}
     titles = [f"{name}: {title}" if name == _SELECTED else name for name in columns]
     frame = pd.DataFrame({"Portfolio": titles} | {name: row.cells for name, row in listed.items()})
     formats = {name: row.spec or "" for name, row in listed.items()}
-    return PlainTable("Portfolios compared", frame, formats, heads=heads, rows=rows, lit=len(notable))
+    return PlainTable("Portfolios compared", frame, formats, heads=heads, rows=rows, lit=shown.index(lit))
 
 
 def _figures(

@@ -5,7 +5,7 @@ from engine.study import source
 from tests import yahoo_stand_in
 from tests.ui.pages import button, charts, errors, open_page, rerun
 from ui.frame.shell import PAGES
-from ui.running import work
+from ui.running import sources
 from ui.running.cache import Cache
 from ui.sharing.packing import from_link, packed, to_link
 
@@ -26,8 +26,8 @@ def waits(app):
 def loads(monkeypatch):
     """The settings of every load. Each gets the example stocks, so that a failure here costs nothing."""
     asked = []
-    monkeypatch.setattr(work, "SHARED", Cache(10**8))
-    monkeypatch.setattr(work, "fetch", lambda settings, *_: asked.append(settings) or engine.load_dataset())
+    monkeypatch.setattr(sources, "SHARED", Cache(10**8))
+    monkeypatch.setattr(sources, "fetch", lambda settings, *_: asked.append(settings) or engine.load_dataset())
     monkeypatch.setattr(source.yahoo, "fetch_market_caps", lambda *_, **__: pytest.fail("Yahoo was asked"))
     return asked
 
@@ -65,7 +65,7 @@ def test_heavy_loading_waits_wherever_the_link_asks_for_it(query, loads):
 
 
 def test_the_button_loads_what_the_link_asked_for(monkeypatch, tmp_path):
-    monkeypatch.setattr(work, "SHARED", Cache(10**8))
+    monkeypatch.setattr(sources, "SHARED", Cache(10**8))
     yahoo = yahoo_stand_in.install(monkeypatch, tmp_path)
     for seed, name in enumerate(TICKERS[:51]):
         yahoo.add(name, yahoo_stand_in.random_walk("2022-01-01", "2022-12-31", seed))

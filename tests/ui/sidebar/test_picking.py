@@ -6,7 +6,7 @@ import engine
 from tests import yahoo_stand_in
 from tests.browser import on_stand_in
 from tests.ui.pages import button, charts, errors, example, open_page, opened, rerun, symbols, tables
-from ui.running import work
+from ui.running import sources
 from ui.running.cache import Cache
 from ui.sharing.packing import from_link, to_link
 from ui.sidebar.origin import HOUSEHOLD
@@ -14,7 +14,7 @@ from ui.sidebar.origin import HOUSEHOLD
 
 @pytest.fixture
 def yahoo(monkeypatch, tmp_path):
-    monkeypatch.setattr(work, "SHARED", Cache(10**8))
+    monkeypatch.setattr(sources, "SHARED", Cache(10**8))
     return on_stand_in.fill(yahoo_stand_in.install(monkeypatch, tmp_path))
 
 
