@@ -39,33 +39,32 @@ def placed(traces: Sequence[Trace], x: Sequence[float], y: Sequence[float]) -> l
     lines = np.concatenate(
         [np.zeros((0, 2)), *(_along(pixels(one)) for one in traces if "lines" in one.get("mode", ""))]
     )
-    taken, sides = np.zeros((0, 4)), {}
+    labels = [(len(text), one["textfont"]["size"], one["marker"]["size"]) for one in wanting for text in one["text"]]
+    letters, font, marker = np.array(labels, dtype=float).reshape(-1, 3).T
+    # By label, side and axis.
+    halves = np.column_stack([0.28 * font * letters + 2, 0.6 * font])[:, None]
+    centres = dots[:, None] + _WAYS * (halves + marker[:, None, None] / 2 + 1)
+    crowding = 8 * _within(centres, halves + 3, dots) + 1.5 * np.minimum(_within(centres, halves, lines), 4)
+    outside = ((centres - halves < -4) | (centres + halves > _PLOT + 14)).any(axis=2)
+    dislike = 30 * outside + 0.1 * np.arange(len(_WAYS))
+    covered, at, sides = np.zeros(outside.shape, dtype=bool), 0, {}
     for trace in wanting:
-        size, texts, chosen = trace["textfont"]["size"], list(trace["text"]), []
-        for number, (centre, text) in enumerate(zip(pixels(trace), trace["text"], strict=True)):
-            half = np.array([0.28 * size * len(text) + 2, 0.6 * size])
-            centres = centre + _WAYS * (half + trace["marker"]["size"] / 2 + 1)
-            covered = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2).any(axis=1)
-            cost = (
-                100.0 * covered
-                + 8 * _within(centres, half + 3, dots)
-                + 1.5 * np.minimum(_within(centres, half, lines), 4)
-            )
-            cost += 30 * ((centres - half < -4) | (centres + half > _PLOT + 14)).any(axis=1) + 0.1 * np.arange(
-                len(_WAYS)
-            )
-            best = int(cost.argmin())
+        texts, chosen = [], []
+        for text in trace["text"]:
+            best = int((100.0 * covered[at] + crowding[at] + dislike[at]).argmin())
             chosen.append(list(_SIDES)[best])
-            if covered[best]:
-                texts[number] = ""
-            elif text:
-                taken = np.vstack([taken, [*centres[best], *half]])
+            texts.append("" if covered[at, best] else text)
+            if texts[-1]:
+                covered |= (np.abs(centres - centres[at, best]) < halves + halves[at]).all(axis=2)
+            at += 1
         sides[id(trace)] = {"text": texts, "textposition": chosen}
     return [trace | sides.get(id(trace), {}) for trace in traces]
 
 
-def _within(centres: Floats, half: Floats, points: Floats) -> Floats:
-    return np.asarray((np.abs(centres[:, None] - points) < half).all(axis=2).sum(axis=1), dtype=float)
+def _within(centres: Floats, halves: Floats, points: Floats) -> Floats:
+    """How many of the points each box holds."""
+    across, up = (np.abs(centres[..., axis, None] - points[:, axis]) < halves[..., axis, None] for axis in (0, 1))
+    return np.asarray((across & up).sum(axis=-1), dtype=float)
 
 
 def _along(corners: Floats) -> Floats:

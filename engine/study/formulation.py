@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
 from ..core.arrays import Floats
 from ..core.progress import Progress, portion, silent
@@ -12,6 +13,7 @@ from ..frontier.out_of_sample import OutOfSample
 from ..market.assumptions import Assumptions
 from ..market.history import History
 from ..market.market import Market
+from ..plugins.registry import fingerprint
 from ..problem import Problem, RiskMeasure
 from ..problem.units import Units
 from .source import Source
@@ -49,6 +51,21 @@ class ResampledOutOfSample(OutOfSample):
         return self.per_period.growth(weights)
 
 
+class _Fit(NamedTuple):
+    """What the risk measure and the constraints have no say in."""
+
+    asked: object
+    history: History
+    estimates: Estimates
+    later: tuple[History, Estimates] | None
+
+
+_LAST_FITS: WeakKeyDictionary[Source, dict[bool, _Fit]] = WeakKeyDictionary()
+"""While a source lives, its last fit with a split and its last without: most changes leave both as they are."""
+_MOST_REMEMBERED = 100
+"""Assets. No cache counts these fits, so only small ones are kept."""
+
+
 def formulate(study: Study, source: Source, progress: Progress = silent) -> Formulation:
     formulation = _per_period(study, source)
     return _simulated(study, source, formulation, progress) if study.scenarios.simulate else formulation
@@ -59,15 +76,28 @@ def _per_period(study: Study, source: Source) -> Formulation:
     if isinstance(source.data, Assumptions) and split is None:
         problem = Problem(_assumed(study, source), risk, source.constraints(study))
         return Formulation(problem, None, None, None if study.data.frequency else "a period")
-    market = source.market("An out-of-sample split")
+    settings = study.estimates.model_dump_json()
+    asked, fits = (settings, fingerprint(settings), split), _LAST_FITS.setdefault(source, {})
+    if (last := fits.get(split is None)) is None or last.asked != asked:
+        last = _fit(study, source, asked)
+        if len(source.assets) <= _MOST_REMEMBERED:
+            fits[split is None] = last
+    problem = Problem(last.estimates, risk, source.constraints(study))
+    held_out = last.later and OutOfSample(last.later[0], replace(problem, estimates=last.later[1]))
+    return Formulation(problem, last.history, held_out)
+
+
+def _fit(study: Study, source: Source, asked: object) -> _Fit:
+    market, split = source.market("An out-of-sample split"), study.frontier.split
     history, later = market.history(), None
     if split is not None:
         history, later = history.split(split_day(history, split))
     rate = study.estimates.risk_free
     estimates = estimate_history(history, study.estimates, mean_risk_free(rate, market, history), source.market_caps)
-    problem = Problem(estimates, risk, source.constraints(study))
-    held_out = None if later is None else OutOfSample.of(problem, later, mean_risk_free(rate, market, later), rate)
-    return Formulation(problem, history, held_out)
+    if later is None:
+        return _Fit(asked, history, estimates, None)
+    held_out = OutOfSample.of(Problem(estimates), later, mean_risk_free(rate, market, later), rate)
+    return _Fit(asked, history, estimates, (later, held_out.problem.estimates))
 
 
 def _assumed(study: Study, source: Source) -> Estimates:

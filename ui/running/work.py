@@ -4,6 +4,7 @@ import hashlib
 import time
 import uuid
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
@@ -26,6 +27,8 @@ __all__ = ["Waiting", "compute", "compute_if_quick", "key_of", "leave_link", "lo
 T = TypeVar("T")
 R = TypeVar("R", bound=Result)
 
+_INSTANT = 0.03
+"""Seconds. Such work ends long before a spinner would show, and is spared the thread that times one."""
 _QUICK = 1.0
 _PATIENCE = 6.0
 """Seconds after which work that was forecast to be quick gives up, and waits for the Run button."""
@@ -74,7 +77,7 @@ def compute(key: Hashable, work: Callable[..., T], seconds: float, label: str = 
     opening = label == "Run" and state.is_opening()
     if (seconds <= _QUICK or opening) and name not in too_slow:
         try:
-            with st.spinner("Working it out"):
+            with nullcontext() if 0 < seconds < _INSTANT and not opening else st.spinner("Working it out"):
                 return SHARED.compute(key, partial(work, progress=_deadline(10 * _PATIENCE if opening else _PATIENCE)))
         except _TooSlow:
             too_slow.add(name)

@@ -62,7 +62,8 @@ def portfolios(plotted: Plotted, *, portfolio: Choice = None) -> Table:
     listed = {f"{row.title}{heading and f' ({heading})'}": row for heading, part in parts.items() for row in part}
     listed |= {f"Weight of {row.title}": row for row in _weights(view, weights, weights.shape[1])}
     titles = [f"{name}: {title}" if name == _SELECTED else name for name in columns]
-    frame = pd.DataFrame({"Portfolio": titles} | {name: row.cells for name, row in listed.items()})
+    frame = pd.DataFrame(np.array([row.cells for row in listed.values()], dtype=float).T, columns=list(listed))
+    frame.insert(0, "Portfolio", titles)
     formats = {name: row.spec or "" for name, row in listed.items()}
     return PlainTable("Portfolios compared", frame, formats, heads=heads, rows=rows, lit=shown.index(lit))
 
