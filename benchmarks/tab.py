@@ -60,7 +60,7 @@ class Tab:
         rerun.context_info.url = self.address + self.page
         rerun.widget_states.widgets.extend(self.values.values())
         rerun.cached_message_hashes.extend(self.cached)
-        return message.SerializeToString()
+        return bytes(message.SerializeToString())
 
     def _hear(self, reply: ForwardMsg) -> None:
         kind = reply.WhichOneof("type")

@@ -82,7 +82,8 @@ def size_of(value: object) -> int:
     total, pending = 0, list[Any]([value])
     while pending:
         item = pending.pop()
-        if (shape := _shape(type(item))) == "small" or id(item) in seen:
+        kind: type = type(item)
+        if (shape := _shape(kind)) == "small" or id(item) in seen:
             total += 32
             continue
         seen.add(id(item))
