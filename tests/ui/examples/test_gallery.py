@@ -6,7 +6,7 @@ from tests import yahoo_stand_in
 from tests.ui.pages import button, charts, errors, open_page, rerun
 from ui.examples.cards import groups
 from ui.frame.shell import PAGES
-from ui.running import work
+from ui.running import sources, work
 from ui.running.cache import Cache
 from ui.sharing.packing import from_link, to_link
 
@@ -18,6 +18,7 @@ BACK = "Bring my settings back"
 @pytest.fixture(autouse=True)
 def empty_cache(monkeypatch):
     monkeypatch.setattr(work, "SHARED", Cache(10**8))
+    monkeypatch.setattr(sources, "SHARED", work.SHARED)
 
 
 @pytest.fixture
