@@ -1,11 +1,10 @@
 """The keys of the study's [estimates] table."""
 
-import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..core.settings import Count, Number, Settings
+from ..core.settings import Count, Number, Settings, a_yearly_fraction
 from .views import View
 
 YearlyRate = Annotated[Number, Field(gt=-1, le=1)]
@@ -42,13 +41,7 @@ class EstimatorSettings(Settings):
         """With the data's own column of rates, unless a rate was stated."""
         return self if column is None or "risk_free" in self.model_fields_set else self.changed(risk_free=column)
 
-    @field_validator("risk_free", "borrowing_rate", mode="before")
-    @classmethod
-    def _a_fraction(cls, rate: object) -> object:
-        quoted = isinstance(rate, str) and re.fullmatch(r"-?\d*\.\d+|-?[\d.,]+ ?%", rate)
-        if quoted or (isinstance(rate, int | float) and rate > 1):
-            raise ValueError(f"{rate!r} is no yearly rate as a fraction. For 3%, give 0.03, without quotes.")
-        return rate
+    _a_fraction = field_validator("risk_free", "borrowing_rate", mode="before")(a_yearly_fraction)
 
     @model_validator(mode="after")
     def _typed_means_are_used(self) -> Self:

@@ -10,7 +10,7 @@ from ..market.history import History
 from ..problem import Problem
 from ..problem.quadratic import Volatility
 from ..problem.units import Units
-from .out_of_sample import growth
+from .out_of_sample import compounded
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def figures(problem: Problem, history: History | None, units: Units, weights: Fl
     sharpe = Units(units.periods_per_year, Volatility(), units.span).ratio(mean, estimates.risk_free, deviation)
     yearly = drawdown = None
     if history is not None and estimates.sequential:
-        wealth = growth(history, earned(problem, history, weights)).to_numpy()
+        wealth = compounded(earned(problem, history, weights))
         yearly = cagr(wealth[-1], history.days.sum())
         drawdown = float(1 - (wealth / np.maximum.accumulate(wealth)).min())
     ratio = units.ratio(mean, estimates.risk_free, risk)

@@ -32,6 +32,11 @@ class OutOfSample:
 
 def growth(history: History, returns: Floats) -> "pd.Series[float]":
     """What 1 grew to, from the history's start. A loss of everything is final, and a missing return leaves a gap."""
+    return pd.Series(compounded(returns), index=history.dates.insert(0, history.start))
+
+
+def compounded(returns: Floats) -> Floats:
+    """The same without the dates, which take longer than the figures."""
     wealth = np.cumprod(np.maximum(1 + np.nan_to_num(returns), 0))
     wealth[np.isnan(returns)] = np.nan
-    return pd.Series(np.append(1.0, wealth), index=history.dates.insert(0, history.start))
+    return np.append(1.0, wealth)

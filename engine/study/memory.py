@@ -5,7 +5,6 @@ from ..estimates.factor_covariance import MANY_ASSETS
 from ..market.frequency import DAYS_A_YEAR
 from ..market.market import Market
 from ..optimizers.heuristic import HEURISTICS
-from ..optimizers.heuristic.methods import CMAESOptimizer
 from ..planning.paths import BATCH
 from .formulation import size
 from .source import Source
@@ -44,10 +43,11 @@ def expected_bytes(study: Study, source: Source, workers: int = 1) -> dict[str, 
     if study.kind == "optimizers" or study.optimizer.name in HEURISTICS:
         needs["use a smaller population"] = _CANDIDATE * study.optimizer.population * assets
     if study.kind == "optimizers":
-        if any(each.settings.name == "cma_es" for each in study.race.contenders(study.optimizer)):
-            needs |= CMAESOptimizer.memory_needs(assets, points)
-    elif study.optimizer.name == "cma_es" and study.kind != "tracking":
-        needs |= CMAESOptimizer.memory_needs(assets)
+        for each in study.race.contenders(study.optimizer):
+            if each.settings.name in HEURISTICS:
+                needs |= HEURISTICS[each.settings.name].memory_needs(assets, points)
+    elif study.optimizer.name in HEURISTICS and study.kind != "tracking":
+        needs |= HEURISTICS[study.optimizer.name].memory_needs(assets)
     if study.kind == "backtest":
         needs["test fewer strategies"] = _POSITION * len(study.backtest.strategies) * periods * assets
     elif study.kind == "optimizers":

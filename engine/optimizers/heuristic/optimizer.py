@@ -58,6 +58,11 @@ class Heuristic(Optimizer):
                 "bound the weights."
             )
 
+    @staticmethod
+    def memory_needs(assets: int, targets: int = 1) -> dict[str, float]:
+        """The bytes that it needs beyond its population, by the advice that would make them fewer."""
+        return {}
+
     @abstractmethod
     def search(self, landscape: Landscape, budget: int, progress: Progress) -> Iterator[Generation]:
         """Runs on the landscape, with at most `budget` evaluations for each of its rows."""
