@@ -14,10 +14,11 @@ from pydantic.fields import FieldInfo
 from engine.study import Study
 from engine.study.asset_subset import on_asset_subset
 
+from .page import Page
+
 T = TypeVar("T")
 _SUITED = ("data.assets", "estimates.risk_free")
 """What a page opens with for these depends on the data, so a study that arrives keeps its own whatever they are."""
-_SUITED_BY_KIND = {"backtest": ("backtest.lookback", "backtest.refit"), "plan": ("data.dataset",)}
 _OF_THE_LAST_STUDY = ("refused", "unplaced", "no assets picked", "before the download", "lent")
 VOUCHED = "vouched study"
 
@@ -53,8 +54,8 @@ def _defaults() -> dict[str, Any]:
     return flat(Study(kind="frontier"))
 
 
-def begin(page_title: str, page_kind: str, opening: Mapping[str, Any]) -> None:
-    st.session_state.update({"title": page_title, "kind": page_kind, "opening": dict(opening), "stand-in": None})
+def begin(page_title: str, here: Page, opening: Mapping[str, Any]) -> None:
+    st.session_state.update({"title": page_title, "page": here, "opening": dict(opening), "stand-in": None})
 
 
 def suit(opening: Mapping[str, Any]) -> None:
@@ -71,8 +72,13 @@ def title() -> str:
     return str(st.session_state["title"])
 
 
+def page() -> Page:
+    here: Page = st.session_state["page"]
+    return here
+
+
 def kind() -> str:
-    return str(st.session_state["kind"])
+    return page().kind
 
 
 def _opening() -> dict[str, Any]:
@@ -81,10 +87,10 @@ def _opening() -> dict[str, Any]:
 
 def get(path: str) -> Any:
     """The setting's present value. Treat it as read-only."""
-    for layer in (_changes(), st.session_state["opening"]):
-        if path in layer:
-            return layer[path]
-    return _defaults()[path]
+    if path in (changes := _changes()):
+        return changes[path]
+    opening = st.session_state["opening"]
+    return opening[path] if path in opening else _defaults()[path]
 
 
 def put(path: str, value: Any) -> None:
@@ -125,7 +131,7 @@ def adopt(study: Study) -> None:
     opening = _opening()
     for name in (*_OF_THE_LAST_STUDY, "parked"):
         st.session_state.pop(name, None)
-    suited = (*_SUITED, *_SUITED_BY_KIND.get(study.kind, ()))
+    suited = (*_SUITED, *page().follows_data)
     own = {path: value for path, value in flat(study).items() if value != opening[path] or path in suited}
     mine = {path: value for path, value in _changes().items() if path.startswith("portfolio.")}
     st.session_state["changes"] = own if study.portfolio.given else own | mine
@@ -172,8 +178,15 @@ def restore(settings: Mapping[str, Any]) -> None:
 
 def table(name: str) -> dict[str, Any]:
     """One table of the study, as plain values."""
-    given = {**st.session_state["opening"], **_changes()}
-    return {path.partition(".")[2]: value for path, value in given.items() if path.partition(".")[0] == name}
+    return _tables().get(name, {})
+
+
+def _tables() -> dict[str, dict[str, Any]]:
+    tables: dict[str, Any] = {}
+    for path, value in {**st.session_state["opening"], **_changes()}.items():
+        name, _, key = path.partition(".")
+        tables.setdefault(name, {})[key] = value
+    return tables
 
 
 def study() -> Study:
@@ -188,15 +201,16 @@ def shared_study() -> Study:
 
 def study_and_remarks() -> tuple[Study, list[str]]:
     """Settings for assets that are not in use stay with the visitor, but out of the study. The remarks say which."""
-    tables = {name: table(name) for name in Study.model_fields if name not in ("version", "kind")}
+    tables = _tables()
     if (portfolio := st.session_state.get("stand-in")) is not None:
-        tables["portfolio"] = portfolio
+        tables["portfolio"] = dict(portfolio)
     elif st.session_state.get("portfolio aside"):
-        del tables["portfolio"]
+        tables.pop("portfolio", None)
     # A redraw asks several times.
-    if st.session_state.get("parsed", ("",))[0] != (text := repr([kind(), tables])):
-        st.session_state["parsed"] = text, Study.parse({"kind": kind(), **tables})
-    whole: Study = st.session_state["parsed"][1]
+    parsed, whole = st.session_state.get("parsed", ("", None))
+    if parsed != (text := repr(given := {"kind": kind(), **tables})):
+        whole = Study.parse(given)
+        st.session_state["parsed"] = text, whole
     in_use = st.session_state.get("assets in use")
     return (whole, []) if in_use is None else on_asset_subset(whole, *in_use)
 

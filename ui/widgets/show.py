@@ -18,7 +18,7 @@ from engine.plots.spreadsheets import csv_bytes
 from engine.plots.style import Figure, enlarged, marked_real
 
 from ..frame import state
-from ..running.work import Waiting
+from ..running.waiting import Waiting
 from . import controls
 from .markdown import literal
 from .messages import for_page
