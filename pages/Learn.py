@@ -1,12 +1,12 @@
 """The Learn page."""
 
-from engine.lessons.lesson import FOLDER, GLOSSARY, read_course
+from engine.lessons.lesson import GLOSSARY, read_course
 from ui.frame import shell
 from ui.lessons import glossary, lesson, navigation
 from ui.widgets import show
 
 with shell.page("Learn"):
-    course = read_course(FOLDER)
+    course = read_course()
     here = navigation.find(course)
     navigation.contents(course, here)
     show.warnings(course.faults)

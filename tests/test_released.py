@@ -12,7 +12,7 @@ from zipfile import ZipFile
 import pytest
 
 import engine
-from engine.lessons import glossary, lesson
+from engine.lessons import folders, glossary, lesson
 from engine.market.files import DataFile
 from tests import yahoo_stand_in
 from tests.ui.pages import charts, errors, open_page, rerun, sentences
@@ -145,21 +145,21 @@ def test_a_link_to_a_lesson_opens_at_its_place_with_its_controls(name):
 
 
 @pytest.mark.parametrize(("name", "number"), [(name, number) for name, parts in LESSONS.items() for number in parts])
-def test_a_lesson_file_draws_and_gives_its_released_facts(name, number, monkeypatch):
-    monkeypatch.setattr(lesson, "FOLDER", FOLDER / "lessons")
+def test_a_lesson_file_draws_and_gives_its_released_facts(name, number):
+    folders.add_folder(FOLDER / "lessons")
     app = follow(f"/Learn?lesson={name}&part={number}")
     before = sentences(app)
     next(button for button in app.button if button.proto.is_form_submitter).click()
     assert charts(rerun(app)) and not errors(app) and not app.warning
     assert sentences(app) != before
 
-    part = lesson.read_course(FOLDER / "lessons").lessons[name].parts[int(number) - 1]
+    part = lesson.read_course().lessons[name].parts[int(number) - 1]
     facts, then = lesson.conduct(part.experiment, **part.opening()).facts, LESSONS[name][number]
     assert {fact: facts[fact].value for fact in then} == pytest.approx(then, rel=1e-4)
 
 
 def test_every_released_lesson_and_part_is_still_at_its_address():
-    lessons = lesson.read_course(lesson.FOLDER).lessons
+    lessons = lesson.read_course().lessons
     for name, experiments in NAMES["lessons"].items():
         assert [part.experiment for part in lessons[name].parts[: len(experiments)]] == experiments
 

@@ -4,37 +4,56 @@ import pkgutil
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, ClassVar, TypeVar
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from ..core.errors import StudyError
 from ..core.limits import read_toml
-from ..core.phrases import suggestion
-from ..core.settings import Settings, one_of
+from ..core.phrases import listing, suggestion
+from ..core.settings import Number, Settings, one_of
+from ..study.data import DataSettings
 from . import experiments
+from .assets import Assets
 from .controls import Control, Value
 from .finding import Finding
+from .folders import folders
 
 S = TypeVar("S", bound=Settings)
 
-FOLDER = Path(__file__).resolve().parents[2] / "assets" / "lessons"
 GLOSSARY = "glossary"
 _MOST_BYTES = 2_000_000
 EXPERIMENTS = tuple(module.name for module in pkgutil.iter_modules(experiments.__path__))
 
 
-def controls_of(experiment: str) -> Mapping[str, Control]:
-    controls: Mapping[str, Control] = import_module(f"{experiments.__name__}.{experiment}").CONTROLS
+def _module(experiment: str) -> ModuleType:
+    return import_module(f"{experiments.__name__}.{experiment}")
+
+
+def takes_assets(experiment: str) -> bool:
+    return hasattr(_module(experiment), "controls_for")
+
+
+def controls_of(experiment: str, assets: Assets | None = None) -> Mapping[str, Control]:
+    """`assets` are a lesson's own, which the controls' titles and ranges follow."""
+    if assets is not None and not takes_assets(experiment):
+        raise StudyError(
+            f'The experiment "{experiment}" has data of its own, and cannot use the lesson\'s. Those that can are '
+            f"{listing(list(filter(takes_assets, EXPERIMENTS)), most=25)}. To give data to some parts only, write "
+            "[parts.data] under each."
+        )
+    module = _module(experiment)
+    controls: Mapping[str, Control] = module.CONTROLS if assets is None else module.controls_for(assets)
     return controls
 
 
-def checked(experiment: str, given: Mapping[str, Value]) -> dict[str, Value]:
+def checked(experiment: str, given: Mapping[str, Value], assets: Assets | None = None) -> dict[str, Value]:
     """These values of an experiment's controls, or a StudyError that names the first at fault."""
-    controls, values = controls_of(experiment), {}
+    controls, values = controls_of(experiment, assets), {}
     for name, value in given.items():
         if name not in controls:
             raise StudyError(f'There is no control "{name[:40]}". {suggestion(name[:40], controls)}')
@@ -45,10 +64,11 @@ def checked(experiment: str, given: Mapping[str, Value]) -> dict[str, Value]:
     return values
 
 
-def conduct(experiment: str, **given: Value) -> Finding:
+def conduct(experiment: str, assets: Assets | None = None, /, **given: Value) -> Finding:
     """Runs an experiment. A control that is not given has its first value."""
-    values = {name: control.first for name, control in controls_of(experiment).items()} | checked(experiment, given)
-    finding: Finding = import_module(f"{experiments.__name__}.{experiment}").run(**values)
+    firsts = {name: control.first for name, control in controls_of(experiment, assets).items()}
+    values = firsts | checked(experiment, given, assets)
+    finding: Finding = _module(experiment).run(**values, **({} if assets is None else {"assets": assets}))
     return finding
 
 
@@ -65,7 +85,12 @@ class Exercise(Prose):
     explain: str = Field(description="What is revealed with the answer.")
 
 
-class Part(Prose):
+class _WithAssets(Prose):
+    data: DataSettings | None = Field(None, description="Assets of one's own, as in a study's [data] table.")
+    risk_free: Number | None = Field(None, gt=-0.1, le=0.5, description="Their risk-free rate, as a yearly fraction.")
+
+
+class Part(_WithAssets):
     title: str = Field("", description="Its name among the lesson's parts.")
     question: str = Field(description="The page's heading.")
     experiment: Annotated[str, one_of(EXPERIMENTS)]
@@ -75,17 +100,26 @@ class Part(Prose):
     text: str = Field(description="Markdown, with formulas between dollar signs.")
     terms: tuple[str, ...] = Field((), description="The glossary's terms to list with it.")
     exercise: Exercise
+    _folder: Path = PrivateAttr(Path())
+
+    @cached_property
+    def assets(self) -> Assets | None:
+        """None where the experiment keeps its usual data."""
+        if self.data is None and self.risk_free is not None:
+            raise StudyError("The lesson's risk_free counts only with assets of its own. Add a [data] table.")
+        return None if self.data is None else Assets.stated(self.data, self.risk_free, self._folder)
 
     def opening(self) -> dict[str, Value]:
         """Every control's value, before a student changes any."""
-        firsts: dict[str, Value] = {name: control.first for name, control in controls_of(self.experiment).items()}
+        controls = controls_of(self.experiment, self.assets)
+        firsts: dict[str, Value] = {name: control.first for name, control in controls.items()}
         for name in (*self.hide, *self.start, *self.exercise.change):
             if name not in firsts:
                 raise StudyError(f'The lesson\'s file names "{name}", which is no control. {suggestion(name, firsts)}')
-        return checked(self.experiment, firsts | self.start)
+        return checked(self.experiment, firsts | self.start, self.assets)
 
 
-class Lesson(Prose):
+class Lesson(_WithAssets):
     title: str
     parts: tuple[Part, ...] = Field(min_length=1)
 
@@ -98,20 +132,33 @@ class Course:
     """What is wrong with the files that are left out."""
 
 
-def read_course(folder: Path) -> Course:
-    """The file 03-frontier.toml is the lesson "frontier"."""
-    lessons: dict[str, Lesson] = {}
+def read_course() -> Course:
+    """The file 03-frontier.toml is the lesson "frontier". It replaces a lesson of that name in an earlier folder."""
+    paths: dict[str, Path] = {}
     faults = []
-    for path in sorted(folder.glob("*.toml")):
+    for path in (path for folder in folders() for path in sorted(folder.glob("*.toml"))):
         name = re.sub(r"^\d+[a-z]?-", "", path.stem)
-        if name in lessons:
+        if name in paths and paths[name].parent == path.parent:
             faults.append(f'{path.name}: there is already a lesson "{name}". Rename the file.')
         elif name != GLOSSARY and not name.startswith("."):
-            try:
-                lessons[name] = read_file(path, Lesson)
-            except StudyError as error:
-                faults.append(str(error))
+            paths[name] = path
+    lessons: dict[str, Lesson] = {}
+    for name in sorted(paths, key=lambda name: paths[name].name):
+        try:
+            lessons[name] = read_lesson(paths[name])
+        except StudyError as error:
+            faults.append(str(error))
     return Course(lessons, tuple(faults))
+
+
+def read_lesson(path: Path) -> Lesson:
+    """Each part takes the lesson's data and risk-free rate, unless it states its own."""
+    lesson, parts = read_file(path, Lesson), []
+    for part in lesson.parts:
+        shared = {key: getattr(lesson, key) for key in _WithAssets.model_fields if getattr(part, key) is None}
+        parts.append(part.model_copy(update=shared))
+        parts[-1]._folder = path.parent
+    return lesson.model_copy(update={"parts": tuple(parts)})
 
 
 def read_file(path: Path, kind: type[S]) -> S:

@@ -15,16 +15,17 @@ from ..market.bundled import load_dataset
 from ..market.files import DataFile
 from ..problem import Problem
 from ..study import Study
+from ..study.data import DataSettings
 from ..study.formulation import formulate
 from ..study.origins import fetch
 from ..study.runner import load_market
 from ..study.source import narrow
+from .assets import RISK_FREE, Assets
 from .controls import Menu, Slider
 from .glossary import tooltip
 
 Table = Mapping[str, Any]
 
-RISK_FREE = 0.02
 UNLIMITED = {"min_weight": "none", "max_weight": "none"}
 # In an order that makes any first few of them a varied set.
 COMPANIES = {
@@ -57,6 +58,15 @@ YEARS = Menu(
 )
 HISTORY = Slider("Years of history", "How many years of returns the estimates are made from.", 5, 2, 50, 1)
 SEED = Slider("Draw", "Another number draws everything that is random afresh.", 1, 1, 20, 1)
+PREMIUM = Slider(
+    "Market risk premium",
+    "How much more than the risk-free rate investors expect of the market.",
+    0.06,
+    0.04,
+    0.1,
+    0.005,
+    percent=True,
+)
 SYNTHETIC_STOCKS = 20
 
 
@@ -93,6 +103,20 @@ def assumed(assets: Mapping[str, tuple[float, float]], correlation: Sequence[Seq
     mean, sd = zip(*assets.values(), strict=True)
     typed = {"assets": list(assets), "mean": mean, "sd": sd, "correlation": correlation}
     return {"assumptions": typed, "frequency": "yearly"}
+
+
+def assets_of(data: Table, risk_free: float = RISK_FREE) -> Assets:
+    return Assets(DataSettings.parse(data), risk_free)
+
+
+def three_classes() -> Assets:
+    """Invented, and all three are in the tangency portfolio."""
+    figures = {"Bonds": (0.04, 0.09), "Property": (0.07, 0.16), "Stocks": (0.10, 0.19)}
+    return assets_of(assumed(figures, [[1, 0.2, 0.2], [0.2, 1, 0.4], [0.2, 0.4, 1]]))
+
+
+def asset_menu(assets: Assets) -> Menu:
+    return Menu("Asset", "The asset to look at.", assets.names[-1], {name: name for name in assets.names})
 
 
 def invented(name: str, returns: Mapping[str, Floats]) -> DataFile:

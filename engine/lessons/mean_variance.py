@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.errors import StudyError
 from ..estimates import Estimates
 from ..problem.quadratic import Volatility
 from ..problem.units import Units
-from .finding import Axis, Colour, Plot, Series, Style
+from .finding import Axis, Colour, Fact, Plot, Series, Style, share
 
 Span = tuple[float, float] | None
 
@@ -39,12 +40,32 @@ def bundle(name: str, lines: Sequence[tuple[Floats, Floats]], colour: Colour = "
 
 
 def mean_variance_plot(title: str, series: Sequence[Series], across: Span = None, up: Span = None) -> Plot:
-    return Plot(title, Axis("Volatility (a year)", span=across), Axis("Expected return (a year)", span=up), series)
+    return Plot(
+        title, Axis("Volatility σ (a year)", span=across), Axis("Expected return E(r) (a year)", span=up), series
+    )
+
+
+def padded(*values: float | Floats) -> tuple[float, float]:
+    """An axis's span that takes in all of these, with room for labels."""
+    every = np.hstack(values)
+    room = 0.2 * float(np.ptp(every)) or 0.01
+    return float(every.min()) - room, float(every.max()) + room
 
 
 def closed_form(estimates: Estimates, yearly_means: Floats) -> Floats:
-    """Merton's least-variance weights for each mean, with short sales: w = Σ⁻¹B(B′Σ⁻¹B)⁻¹(1, m)′, B = (1, μ)."""
-    sides = np.column_stack([np.ones(len(estimates.assets)), estimates.mean * estimates.periods_per_year])
-    solved = np.linalg.solve(estimates.covariance, sides)
-    wanted = np.vstack([np.ones(len(yearly_means)), yearly_means])
-    return np.asarray(solved @ np.linalg.solve(sides.T @ solved, wanted)).T
+    """The minimum-variance weights for each mean m, with short sales: Σw + Bλ = 0 and B′w = (1, m)′, B = (1, μ).
+
+    Solved as one system, and not through Σ⁻¹, because cash among the assets makes Σ singular.
+    """
+    count, year = len(estimates.assets), estimates.periods_per_year
+    if np.ptp(estimates.mean) * year < 1e-9:
+        raise StudyError("The assets all have the same expected return, so their frontier is a single point.")
+    sides = np.column_stack([np.ones(count), estimates.mean * year])
+    system = np.block([[estimates.covariance * year, sides], [sides.T, np.zeros((2, 2))]])
+    wanted = np.vstack([np.zeros((count, len(yearly_means))), np.ones(len(yearly_means)), yearly_means])
+    return np.asarray(np.linalg.lstsq(system, wanted, rcond=1e-13)[0][:count]).T
+
+
+def weight_facts(weights: Floats) -> dict[str, Fact]:
+    """weight_1, weight_2 and so on, in the order of the assets."""
+    return {f"weight_{number}": share(weight) for number, weight in enumerate(weights, start=1)}

@@ -1,8 +1,14 @@
+import subprocess
+import sys
+
 import pytest
 
-from engine.lessons.lesson import FOLDER, read_course
+from benchmarks.common import ROOT
+from benchmarks.dashboard import Visitor, free_port, wait_for_port
+from engine.lessons.lesson import read_course
+from tests.ui.lessons.test_teachers_lessons import FUNDS
 
-LESSONS = read_course(FOLDER).lessons
+LESSONS = read_course().lessons
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -38,3 +44,25 @@ def test_the_next_lesson_starts_at_its_top_and_a_reveal_does_not_scroll(visit):
     assert visitor.page.evaluate(scrolled) > 0
     visitor.click("Next: Diversification")
     visitor.page.wait_for_function(f"{scrolled} === 0", timeout=10_000)
+
+
+def test_the_command_serves_a_teachers_folder_whose_handout_opens_offline(chromium, tmp_path, monkeypatch):
+    (tmp_path / "00-funds.toml").write_text(FUNDS.replace('text = "', 'text = "$r_f$ is 4%. '), "utf-8")
+    monkeypatch.setenv("STREAMLIT_SERVER_HEADLESS", "true")
+    port = free_port()
+    command = [sys.executable, "-m", "engine", "--lessons", tmp_path, "--port", str(port)]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL) as server:
+        try:
+            wait_for_port(port, server)
+            visitor = Visitor(chromium, f"http://127.0.0.1:{port}/Learn")
+            assert "61.8% in debt" in visitor.text()
+            with visitor.page.expect_download() as download:
+                visitor.page.get_by_role("button", name="Handout").first.click()
+            download.value.save_as(tmp_path / "handout.html")
+        finally:
+            server.kill()
+    visitor.page.context.set_offline(True)
+    visitor.page.goto((tmp_path / "handout.html").as_uri())
+    assert visitor.traces(1)["Optimal risky"]["y"] == pytest.approx([55 / 89, 34 / 89, 0])
+    assert visitor.page.locator("math msub").is_visible()
+    visitor.page.context.close()

@@ -18,7 +18,8 @@ import pandas as pd
 import tomli_w
 
 from engine.core.errors import InputError
-from engine.lessons.lesson import FOLDER, Lesson, read_file
+from engine.lessons.folders import BUILT_IN
+from engine.lessons.lesson import read_lesson
 from engine.market.files import DataFile, read_amounts, read_assumptions, read_groups, read_holdings, read_prices
 from engine.study import Study
 from engine.study.file import parse_study, read_study, study_toml
@@ -119,7 +120,7 @@ def make_bundle(rng):
 
 
 def make_lesson(rng):
-    content = rng.choice(sorted(FOLDER.glob("[0-9]*.toml"))).read_bytes()
+    content = rng.choice(sorted(BUILT_IN.glob("[0-9]*.toml"))).read_bytes()
     plain = tomllib.loads(content.decode())
     part = plain["parts"][0]
     plain["parts"] = [mutated_study(part, part, rng)]
@@ -160,7 +161,7 @@ def _use(study):
 def _read_lesson(content):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "lesson.toml").write_bytes(content)
-        for part in read_file(path, Lesson).parts:
+        for part in read_lesson(path).parts:
             part.opening()
 
 

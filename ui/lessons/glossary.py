@@ -1,11 +1,11 @@
 """The glossary, whole or for some terms."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
 
-from engine.lessons.glossary import glossary
+from engine.lessons.glossary import Entry, search
 from engine.plots.catalogue import Table
 
 from ..widgets import show
@@ -14,16 +14,20 @@ from ..widgets.markdown import literal
 
 def draw() -> None:
     st.title("Glossary", anchor=False)
-    sought = st.text_input("Find a term", placeholder="Such as beta, or tail", width=420).strip().casefold()
-    terms = {term: text for term, text in glossary().items() if sought in f"{term} {text}".casefold()}
-    if not terms:
+    entries = search(st.text_input("Find a term", placeholder="Such as beta, or expected shortfall", width=420))
+    if not entries:
         show.sentence("No term or definition holds those words.")
         return
-    definitions(terms)
-    frame = pd.DataFrame({"Term": list(terms), "Definition": list(terms.values())})
+    definitions(entries)
+    rows = [(entry.term, entry.definition, ", ".join(entry.synonyms)) for entry in entries]
+    frame = pd.DataFrame(rows, columns=["Term", "Definition", "Also called"])
     show.report().parts.append(Table("Glossary", frame))
     show.download(frame, "Glossary")
 
 
-def definitions(terms: Mapping[str, str]) -> None:
-    st.markdown("\n\n".join(f"**{literal(term)}.** {literal(text)}" for term, text in terms.items()))
+def definitions(entries: Sequence[Entry]) -> None:
+    st.markdown(as_markdown(entries))
+
+
+def as_markdown(entries: Sequence[Entry]) -> str:
+    return "\n\n".join(f"**{literal(entry.term)}.** {literal(entry.explanation)}" for entry in entries)

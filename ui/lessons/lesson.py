@@ -8,17 +8,17 @@ import streamlit as st
 from engine.lessons.blanks import filled
 from engine.lessons.controls import Control, Menu, Value
 from engine.lessons.finding import Finding
-from engine.lessons.glossary import look_up
-from engine.lessons.lesson import Course, Lesson, controls_of
-from engine.market.bundled import load_dataset
+from engine.lessons.glossary import entries_for
+from engine.lessons.lesson import Course, Lesson
 from engine.plots.lessons import lesson_chart
 from engine.study.file import study_toml
 
 from ..frame import shell, uploads
 from ..widgets import controls, show
 from ..widgets.markdown import literal
-from ..widgets.report import Sentence
+from ..widgets.report import Passage, Sentence
 from . import exercise, glossary
+from .handout import handout
 from .navigation import Position
 from .trial import Trial
 
@@ -30,7 +30,7 @@ def draw(course: Course, here: Position) -> None:
     lesson = course.lessons[here.lesson]
     part = lesson.parts[here.part]
     changes = here.changes(part)
-    now = Trial(part.experiment, part.opening() | changes)
+    now = Trial.of(part, changes)
 
     def move(values: Mapping[str, Value]) -> None:
         changes.update(values)
@@ -40,14 +40,16 @@ def draw(course: Course, here: Position) -> None:
     show.report().title = lesson.title
     show.report().parts.append(Sentence(part.question))
     _parts(lesson, here)
+    show.warnings(now.assets.warnings if now.assets else ())
     charts, panel = st.columns([3, 1], gap="medium")
     with panel:
-        for name, control in controls_of(part.experiment).items():
+        for name, control in now.controls.items():
             if name not in part.hide:
                 key = f"{here.lesson}/{here.part}/{name}"
                 _control(key, control, now.values[name], partial(changes.__setitem__, name))
         st.button("Reset", icon=":material/restart_alt:", type="tertiary", on_click=changes.clear, disabled=not changes)
         _full_page(now.finding)
+        _handout(lesson, here)
     with charts:
         plots = now.finding.plots
         for column, plot in zip(st.columns([3, 2][: len(plots)]), plots, strict=True):
@@ -55,13 +57,15 @@ def draw(course: Course, here: Position) -> None:
                 show.part(lesson_chart(plot))
     show.sentence(filled(part.summary, now.words))
     text, side = st.columns([3, 2], gap="large")
-    text.markdown(filled(part.text, now.words))
+    passage = Passage(now.markdown(part.text))
+    show.report().parts.append(passage)
+    text.markdown(passage.markdown)
     with side:
         with st.container(border=True), show.errors():
             exercise.draw(part.exercise, now, move)
         if part.terms:
             with st.expander("Words in this lesson"), show.errors():
-                glossary.definitions(dict(map(look_up, part.terms)))
+                glossary.definitions(entries_for(part.terms))
     _onward(course, here)
     st.html(_STYLE)
     _describe(now)
@@ -82,10 +86,10 @@ def _parts(lesson: Lesson, here: Position) -> None:
 
 
 def _control(key: str, control: Control, value: Value, store: Callable[[Value], None]) -> None:
-    about = literal(control.description)
+    label, about = literal(control.label), literal(control.description)
     if isinstance(control, Menu):
         chosen, titles = controls.bound(key, value, store), control.options
-        st.selectbox(control.label, list(titles), format_func=titles.__getitem__, help=about, **chosen)
+        st.selectbox(label, list(titles), format_func=titles.__getitem__, help=about, **chosen)
         return
     scale, kind = 100 if control.percent else 1, type(control.step)
     least, most, step, shown = (
@@ -93,10 +97,9 @@ def _control(key: str, control: Control, value: Value, store: Callable[[Value], 
     )
     moved = controls.bound(key, shown, lambda now: store(control.read(now / scale)))
     if control.buttons:
-        label = control.label + " (%)" * control.percent
-        st.number_input(label, least, most, step=step, help=about, **moved)
+        st.number_input(label + " (%)" * control.percent, least, most, step=step, help=about, **moved)
         return
-    st.slider(control.label, least, most, step=step, format="%g%%" if control.percent else "%g", help=about, **moved)
+    st.slider(label, least, most, step=step, format="%g%%" if control.percent else "%g", help=about, **moved)
 
 
 def _full_page(finding: Finding) -> None:
@@ -105,6 +108,19 @@ def _full_page(finding: Finding) -> None:
     if st.button(f"Open in {title}", icon=":material/open_in_full:", help=about):
         uploads.keep(finding.files)
         shell.open_study(title, finding.study)
+
+
+def _handout(lesson: Lesson, here: Position) -> None:
+    changes = [dict(here.changes(part, number)) for number, part in enumerate(lesson.parts)]
+    st.download_button(
+        "Handout",
+        partial(handout, lesson, changes),
+        f"handout-{show.file_stem(here.lesson)}.html",
+        "text/html",
+        help="The whole lesson as one file to print or to read offline, with the controls as you have set them.",
+        on_click="ignore",
+        icon=":material/print:",
+    )
 
 
 def _onward(course: Course, here: Position) -> None:
@@ -121,13 +137,8 @@ def _onward(course: Course, here: Position) -> None:
 
 def _describe(now: Trial) -> None:
     """Says where the numbers come from, on the page and in its exports."""
-    data, report = now.finding.study.data, show.report()
-    if data.origin != "dataset" or data.dataset == "synthetic":
-        report.credit = "Invented for teaching. No such assets exist."
-    else:
-        market = load_dataset(data.dataset or "us-stocks")
-        report.credit = f"{market.name}. {market.credit}"
+    report = show.report()
+    report.credit = now.credit
     st.caption(literal(f"Data: {report.credit}"))
     if st.session_state.get("sharing"):
-        chosen = [f"# {control.label}: {now.words[name]}" for name, control in controls_of(now.experiment).items()]
-        report.settings = "\n".join([*chosen, "", study_toml(now.finding.study)])
+        report.settings = "\n".join([*(f"# {line}" for line in now.settings), "", study_toml(now.finding.study)])

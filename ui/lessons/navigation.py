@@ -20,8 +20,8 @@ _MOST_COMPLAINTS = 4
 class Position:
     lesson: str
     part: int = 0
-    moved: dict[tuple[str, int, str], dict[str, Value]] = field(default_factory=dict)
-    """The controls that the student has set, in each part and its experiment."""
+    moved: dict[tuple[object, ...], dict[str, Value]] = field(default_factory=dict)
+    """The controls that the student has set, in each part with its experiment and data."""
     address: dict[str, str] = field(default_factory=dict)
     """The query as it was last written."""
     turns: int = 0
@@ -31,8 +31,10 @@ class Position:
         self.lesson, self.part = lesson, part
         self.turns += 1
 
-    def changes(self, part: Part) -> dict[str, Value]:
-        return self.moved.setdefault((self.lesson, self.part, part.experiment), {})
+    def changes(self, part: Part, number: int | None = None) -> dict[str, Value]:
+        """Of the open part, or of the one with this number, from 0."""
+        place = (self.lesson, self.part if number is None else number)
+        return self.moved.setdefault((*place, part.experiment, repr(part.data), part.risk_free), {})
 
 
 def find(course: Course) -> Position:
@@ -71,7 +73,7 @@ def _follow(course: Course, here: Position, query: Mapping[str, str]) -> list[st
         try:
             if key in parts[here.part].hide:
                 raise StudyError(f"The control {key} is fixed in this lesson.")
-            changes |= checked(parts[here.part].experiment, {key: query[key]})
+            changes |= checked(parts[here.part].experiment, {key: query[key]}, parts[here.part].assets)
         except InputError as error:
             complaints.append(f"Part of the link is left out, and the lesson's own value stands. {error}")
     return complaints

@@ -18,7 +18,14 @@ class Section:
     title: str
 
 
-Part = Table | Chart | Sentence | Section
+@dataclass(frozen=True)
+class Passage:
+    """A lesson's text, with LaTeX between dollar signs."""
+
+    markdown: str
+
+
+Part = Table | Chart | Sentence | Section | Passage
 
 
 @dataclass

@@ -1,24 +1,34 @@
 """Random portfolios, and the frontier that bounds them."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..assets import Assets
 from ..controls import Slider
 from ..finding import Fact, Finding, share
-from ..markets import COMPANIES, frontier_of, study_of, us_stocks
-from ..mean_variance import each_asset, mean_variance_plot, placed, sharpe
+from ..markets import COMPANIES, assets_of, us_stocks
+from ..mean_variance import each_asset, mean_variance_plot, placed, sharpe, weight_facts
 
 CONTROLS = {
     "stocks": Slider("Stocks", "How many stocks there are to choose from.", 4, 3, 20, 1),
     "tries": Slider("Random portfolios", "Every long-only portfolio is equally likely.", 1500, 100, 4000, 100),
 }
+_USUAL = assets_of(us_stocks(assets=list(COMPANIES)))
 
 
-def run(stocks: int, tries: int) -> Finding:
-    study = study_of(us_stocks(assets=list(COMPANIES)[:stocks]))
-    frontier = frontier_of(study)
-    estimates, best = frontier.problem.estimates, frontier.max_ratio
-    assert best is not None
-    cloud = np.random.default_rng(0).dirichlet(np.ones(stocks), tries)
+def controls_for(assets: Assets) -> dict[str, Slider]:
+    assets.require(2)
+    count, about = len(assets.names), "How many of the assets there are to choose from, in their order."
+    how_many = replace(CONTROLS["stocks"], label="Assets", description=about, first=count, least=2, most=count)
+    return ({"stocks": how_many} if count > 2 else {}) | {"tries": CONTROLS["tries"]}
+
+
+def run(tries: int, stocks: int = 2, assets: Assets = _USUAL) -> Finding:
+    chosen = assets.first(stocks)
+    frontier = chosen.frontier(study := chosen.study())
+    estimates, best = frontier.problem.estimates, frontier.max_sharpe
+    cloud = np.random.default_rng(0).dirichlet(np.ones(len(chosen.names)), tries)
     ratios, greatest = sharpe(estimates, cloud), float(sharpe(estimates, best.vector))
     series = [
         placed("Random portfolios", estimates, cloud, "sky", "cloud"),
@@ -31,5 +41,6 @@ def run(stocks: int, tries: int) -> Finding:
         "best": Fact(greatest),
         "best_random": Fact(ratios.max()),
         "reached": share(ratios.max() / greatest),
+        **weight_facts(best.vector),
     }
-    return Finding([mean_variance_plot("Random portfolios and the frontier", series)], facts, study)
+    return Finding([mean_variance_plot("Random portfolios and the frontier", series)], facts, study, assets.files)

@@ -25,8 +25,8 @@ def run(stocks: int, years: str) -> Finding:
     picks = (rng.random((len(sizes), total)).argsort(axis=1) < sizes) / sizes
     risks = yearly(estimates, picks)[0]
     series = [
-        Series("Market risk", counts, np.full(total, shared**0.5), "orange", "area"),
-        Series("Added by specific risk", counts, typical, "blue", "area"),
+        Series("Systematic risk", counts, np.full(total, shared**0.5), "orange", "area"),
+        Series("Added by firm-specific risk", counts, typical, "blue", "area"),
         Series("Random picks", sizes[:, 0], risks, "grey", "cloud"),
         Series("A typical pick of your size", [stocks], [typical[stocks - 1]], "red", "ring"),
     ]
@@ -37,5 +37,5 @@ def run(stocks: int, years: str) -> Finding:
         "removed": share(1 - 1 / stocks, 0),
     }
     held = [estimates.assets[i] for i in np.flatnonzero(picks[(stocks - 1) * _PICKS])]
-    x, y = Axis("Stocks held", "number", (0.5, total + 0.5)), Axis("Volatility (a year)")
+    x, y = Axis("Stocks held", "number", (0.5, total + 0.5)), Axis("Volatility σ (a year)")
     return Finding([Plot("Risk against the number of stocks", x, y, series)], facts, study_of(us_stocks(years, held)))

@@ -18,7 +18,7 @@ def run(stock: str, years: str) -> Finding:
     series = [
         Series("A month", index, own, "sky", "dots"),
         Series("A beta of 1", ends, ends, "grey", "dashed"),
-        Series("The fitted line", ends, alpha + beta * ends, "red"),
+        Series("Security characteristic line", ends, alpha + beta * ends, "red"),
     ]
     facts = {
         "beta": Fact(beta),

@@ -35,8 +35,14 @@ def run(stock: str, alpha: float) -> Finding:
         Series("Treynor-Black", [best[0]], [active], "red", "star"),
     ]
     specific = (model.residual_variance[0] * year) ** 0.5
+    premium, variance = model.market_premium * year, model.market_variance * year
     facts = {
-        "weight": share(best[0], 0),
+        "beta": Fact(model.beta[0]),
+        "residual_variance": Fact(specific**2, 4),
+        "market_premium": share(premium, 2),
+        "market_variance": Fact(variance, 4),
+        "initial_weight": share(alpha / specific**2 / (premium / variance)),
+        "weight": share(best[0]),
         "specific": share(specific),
         "appraisal": Fact(alpha / specific),
         "index_sharpe": Fact(passive),

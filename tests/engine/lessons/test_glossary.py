@@ -1,6 +1,10 @@
 """A teacher's lesson file lists terms by these words, so each must keep a definition."""
 
-from engine.lessons.glossary import glossary, look_up
+import pytest
+
+from engine import InputError
+from engine.lessons.folders import add_folder
+from engine.lessons.glossary import define, entries_for, glossary, look_up, search
 
 TERMS = """
 All the stocks (tracking search); Alpha; Appraisal ratio; Auto (tracking search); Automatic covariance; Backtest;
@@ -36,3 +40,46 @@ def test_every_term_that_a_lesson_file_may_name_is_found():
 def test_a_synonym_leads_to_the_textbooks_term():
     assert look_up("Cap") == ("Max weight", "No asset gets more than this.")
     assert "Cap" not in glossary()
+
+
+@pytest.mark.parametrize(
+    ("words", "term"),
+    [
+        ("minimum variance", "Minimum variance"),
+        ("Minimum-variance portfolio", "Minimum variance"),
+        ("expected shortfall", "CVaR"),
+        ("systematic", "Systematic risk"),
+        ("idiosyncratic", "Firm-specific risk"),
+        ("risk premium", "Risk premium"),
+        ("complete portfolio", "Complete portfolio"),
+        ("markowitz", "Markowitz model"),
+        ("optimal risky", "Tangency portfolio"),
+        ("var", "VaR"),
+        ("σ", "Volatility"),
+        ("eggs [", None),
+    ],
+)
+def test_the_search_puts_the_best_match_first(words, term):
+    assert next((entry.term for entry in search(words)), None) == term
+
+
+def test_every_other_name_belongs_to_one_term():
+    names = [name.casefold() for entry in search("") for name in entry.other_names]
+    assert len(names) == len(set(names)) > 50
+
+
+def test_a_teachers_glossary_adds_terms_and_synonyms_and_may_reword_one(tmp_path):
+    text = '[terms]\nDuration = "A bond\'s time."\nBeta = "Mine."\n[synonyms]\nCVaR = ["tail VaR"]'
+    (tmp_path / "glossary.toml").write_text(text)
+    add_folder(tmp_path)
+    assert (look_up("duration"), look_up("Beta")) == (("Duration", "A bond's time."), ("Beta", "Mine."))
+    (entry,) = entries_for(["tail VaR", "Expected shortfall"])
+    assert entry.term == "CVaR" and "Also called: expected shortfall" in entry.explanation
+
+
+def test_a_slip_in_a_teachers_glossary_is_named_and_spares_the_tooltips(tmp_path):
+    (tmp_path / "glossary.toml").write_text('[synonyms]\nBetta = ["b"]')
+    add_folder(tmp_path)
+    with pytest.raises(InputError, match='Did you mean "Beta"'):
+        glossary()
+    assert define("Cap") == "No asset gets more than this."

@@ -9,6 +9,7 @@ from pytest import approx
 
 from engine import load_dataset, load_market, run
 from engine.lessons.lesson import conduct
+from engine.lessons.markets import YEARS
 
 
 def facts(experiment, **controls):
@@ -35,7 +36,7 @@ def test_less_correlation_bends_the_curve_and_leaves_the_mean(rho):
 
 def test_more_stocks_remove_specific_risk_and_leave_the_markets():
     finding = conduct("diversification", stocks=20)
-    returns, (counts, risks) = returns_of(finding), xy(finding, "Added by specific risk")
+    returns, (counts, risks) = returns_of(finding), xy(finding, "Added by firm-specific risk")
     floor = finding.facts["floor"].value
     assert risks[0] ** 2 == approx(52 * returns.var().mean())
     assert risks[-1] ** 2 == approx(52 * returns.mean(axis=1).var())
@@ -70,9 +71,10 @@ def test_each_tighter_limit_lowers_the_best_sharpe_ratio():
 @pytest.mark.parametrize(("aversion", "rate"), [(2, 0), (6, 0.02), (12, 0.02), (4, 0.04)])
 def test_investors_differ_only_in_how_much_of_the_tangency_they_hold(aversion, rate):
     finding = conduct("tangency", aversion=aversion, rate=rate)
-    held, tangent = xy(finding, "You", 1)[1][:3], xy(finding, "Tangency", 1)[1][:3]
-    (risk,), (mean,) = xy(finding, "Tangency portfolio")
+    held, tangent = xy(finding, "Your complete", 1)[1][:3], xy(finding, "Optimal risky", 1)[1][:3]
+    (risk,), (mean,) = xy(finding, "Optimal risky portfolio")
     assert held == approx(tangent * (mean - rate) / (aversion * risk**2), abs=1e-5)
+    assert held == approx(run(finding.study).frontier.max_utility.vector, abs=1e-5)
     risks, liked = xy(finding, "Your indifference curve")
     assert (liked - (rate + risks * (mean - rate) / risk)).min() == approx(0, abs=1e-4)
 
@@ -230,3 +232,67 @@ def test_the_best_of_a_hundred_is_luck():
     assert abs(shown["afterwards"]) < 0.3
     finding = conduct("lucky_winner")
     assert run(finding.study).backtest.strategies[0].measures["sharpe"] == approx(finding.facts["best"].value)
+
+
+@pytest.mark.parametrize("premium", [0.04, 0.1])
+def test_the_prior_comes_from_the_stated_premium_and_no_past_average(premium):
+    finding = conduct("black_litterman", premium=premium)
+    returns = returns_of(finding)
+    market, cash = returns.mean(axis=1), 52 * (1.02 ** (1 / 52) - 1)
+    assert finding.facts["delta"].value == approx(premium / (52 * market.var()))
+    assert xy(finding, "The market's")[1] == approx(
+        cash + premium * returns.apply(market.cov).to_numpy() / market.var()
+    )
+    agreed = facts("black_litterman", premium=premium, view=finding.facts["prior"].value)
+    assert agreed["weight"] == approx(1 / 6, abs=1e-4)
+
+
+@pytest.mark.parametrize("years", YEARS.options)
+def test_the_expected_line_always_rises_and_the_realised_one_falls_when_the_text_says(years):
+    finding = conduct("market_line", years=years)
+    assert np.polyfit(*xy(finding, "Security market line", 1), 1) == approx([0.06, 0.02], abs=3e-4)
+    assert np.polyfit(*xy(finding, "Stocks", 1), 1) == approx([0.06, 0.02], abs=3e-4)
+    slope = np.polyfit(*xy(finding, "Line through the realised market return"), 1)[0]
+    assert slope == approx(finding.facts["realised_premium"].value)
+    assert (slope < 0) == (years in ("1998-2002", "2008-2012"))
+
+
+@pytest.mark.parametrize("stock", ["MSFT", "KO", "AMD"])
+def test_treynor_blacks_exercise_can_be_worked_from_the_rounded_figures_shown(stock):
+    finding = conduct("treynor_black", stock=stock, alpha=0.02)
+    shown = {name: round(fact.value, fact.decimals + 2 * fact.percent) for name, fact in finding.facts.items()}
+    initial = (0.02 / shown["residual_variance"]) / (shown["market_premium"] / shown["market_variance"])
+    assert initial == approx(shown["initial_weight"], abs=0.002)
+    assert initial / (1 + (1 - shown["beta"]) * initial) == approx(shown["weight"], abs=0.002)
+    returns = returns_of(finding)
+    residual = 52 * returns[stock].var() * (1 - returns.corr().iloc[0, 1] ** 2)
+    assert finding.facts["residual_variance"].value == approx(residual)
+
+
+@pytest.mark.parametrize(
+    ("aversion", "borrowing", "held"),
+    [(4, 0.06, 0.07 / 0.1024), (2.5, 0.06, 1), (1.75, 0.06, 1), (1, 0.06, 0.04 / 0.0256), (2, 0.03, 0.07 / 0.0512)],
+)
+def test_dearer_borrowing_kinks_the_line_and_a_range_of_investors_stays_at_the_kink(aversion, borrowing, held):
+    finding = conduct("kinked_line", aversion=aversion, borrowing=borrowing)
+    risks, means = xy(finding, "Capital allocation line")
+    assert np.diff(means) / np.diff(risks) == approx([0.07 / 0.16, (0.1 - borrowing) / 0.16])
+    assert finding.facts["risky"].value == approx(held)
+    assert run(finding.study).frontier.max_utility.net == approx(held, abs=1e-5)
+    across, liked = xy(finding, "Your indifference curve")
+    assert (liked - np.interp(across, risks, means)).min() == approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize("asset", ["Bonds", "Property", "Stocks"])
+def test_an_asset_lies_below_the_cml_and_on_the_sml_and_its_systematic_risk_on_both(asset):
+    finding = conduct("capital_market_line", asset=asset, weight=1.5)
+    sd, premia = np.array([0.09, 0.16, 0.19]), np.array([0.02, 0.05, 0.08])
+    covariance = np.outer(sd, sd) * [[1, 0.2, 0.2], [0.2, 1, 0.4], [0.2, 0.4, 1]]
+    slope = sqrt(premia @ np.linalg.solve(covariance, premia))
+    assert np.polyfit(*xy(finding, "Capital market line"), 1) == approx([slope, 0.02])
+    (systematic, total), (mean, _) = xy(finding, "Added by firm-specific risk")
+    assert mean == approx(0.02 + slope * systematic) and mean < 0.02 + slope * total - 0.005
+    for name in ("Assets", "You"):
+        betas, means = xy(finding, name, 1)
+        assert means == approx(np.interp(betas, *xy(finding, "Security market line", 1)))
+    assert finding.facts["mean"].value == approx(0.02 + slope * finding.facts["risk"].value)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.lessons.lesson import FOLDER, read_course
+from engine.lessons.lesson import read_course
 
 
 def test_a_lesson_is_drawn_and_tabled_at_the_given_controls():
@@ -20,7 +20,7 @@ def test_a_second_chart_is_offered_where_the_page_has_one():
 
 
 def test_the_docstring_names_every_lesson():
-    assert [name for name in read_course(FOLDER).lessons if f'"{name}"' not in engine.run_lesson.__doc__] == []
+    assert [name for name in read_course().lessons if f'"{name}"' not in engine.run_lesson.__doc__] == []
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,14 @@
 import re
-import shutil
 
 import pytest
 
 from engine import Study, run
-from engine.lessons import glossary, lesson
+from engine.lessons import folders, lesson
 from engine.lessons.controls import Menu
 from engine.problem import MEASURES
 from tests.ui.pages import ROOT, charts, errors, open_page, rerun, sentences, tables
 
-COURSE = lesson.read_course(lesson.FOLDER)
+COURSE = lesson.read_course()
 PARTS = [(name, number) for name, each in COURSE.lessons.items() for number in range(1, len(each.parts) + 1)]
 
 
@@ -27,9 +26,8 @@ def address(app):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    shutil.copy(lesson.FOLDER / "01-two-assets.toml", tmp_path)
-    monkeypatch.setattr(lesson, "FOLDER", tmp_path)
+def folder(tmp_path):
+    folders.add_folder(tmp_path)
     return tmp_path
 
 
@@ -73,7 +71,7 @@ def test_the_answer_follows_the_controls_and_hides_when_one_moves():
     assert "The answer is" not in sentences(rerun(app))
     assert address(app) == {"lesson": "two-assets", "weight": "0.1"}
     assert "The answer is 7.0%." in sentences(press(app, "Reveal"))
-    assert "a volatility of 7.0%. Averaging" in sentences(press(app, "Show it"))
+    assert "a volatility of 7.0%. The weighted" in sentences(press(app, "Show it"))
     assert address(press(app, "Reset")) == {"lesson": "two-assets"}
     assert address(press(app, "Next")) == {"lesson": "diversification"}
 
@@ -104,7 +102,7 @@ def test_the_full_page_gets_the_same_set_up_with_its_invented_data():
 
 
 def test_the_glossary_has_the_tooltips_own_words():
-    terms = dict(tables(learn(lesson="glossary"))["Glossary"].to_numpy())
+    terms = dict(tables(learn(lesson="glossary"))["Glossary"][["Term", "Definition"]].to_numpy())
     assert all(terms[measure.title] == measure.description for measure in MEASURES.values())
     assert terms["Risk-free rate"] == type(Study(kind="frontier").estimates).model_fields["risk_free"].description
     assert terms["Correlation"] == lesson.controls_of("two_assets")["rho"].description
@@ -112,7 +110,7 @@ def test_the_glossary_has_the_tooltips_own_words():
 
 def test_a_term_cannot_be_defined_twice(tmp_path, monkeypatch):
     (tmp_path / "glossary.toml").write_text('[settings]\n[terms]\nCVaR = "Another thing."')
-    monkeypatch.setattr(glossary, "FOLDER", tmp_path)
+    monkeypatch.setattr(folders, "BUILT_IN", tmp_path)
     assert '"CVaR" is already defined' in errors(learn(lesson="glossary"))[0]
 
 
