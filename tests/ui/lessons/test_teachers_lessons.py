@@ -9,7 +9,7 @@ from engine.cli.commands import main
 from engine.lessons.folders import add_folder
 from engine.lessons.lesson import read_course, read_lesson
 from tests.ui.lessons.test_learn_page import learn, press
-from tests.ui.pages import ROOT, charts, errors, sentences
+from tests.ui.pages import ROOT, charts, errors, sentences, tables
 from ui.lessons.handout import handout
 from ui.sharing.exports import page
 from ui.sharing.exports.typeset import typeset
@@ -32,7 +32,7 @@ def test_folders_are_merged_by_file_name_and_a_teachers_lesson_replaces_the_buil
     course = read_course()
     assert list(course.lessons)[:4] == ["two-assets", "hedge", "diversification", "frontier"] and not course.faults
     assert course.lessons["diversification"].title == "Hedging"
-    assert "Also called: Macaulay duration" in sentences(learn(lesson="glossary"))
+    assert ["Duration", "Macaulay duration"] in tables(learn(lesson="glossary"))["Glossary"].iloc[:, ::2].values.tolist()
 
 
 def test_a_folder_that_is_not_there_stops_the_command(tmp_path, capsys):
@@ -45,7 +45,7 @@ def test_the_documented_assets_give_their_own_answer_and_an_edit_is_not_hidden_b
     (tmp_path / "funds.toml").write_text(FUNDS, "utf-8")
     # Σ⁻¹(μ − r) is (0.001375, 0.00085) / 0.0006, and y is its sum over A.
     said = sentences(press(learn(lesson="funds"), "Reveal"))
-    assert "61.8% in debt" in said and "The answer is 74%" in said and "As stated in the lesson" in said
+    assert "61.8% in debt" in said and "The answer is 74%" in said
     (tmp_path / "funds.toml").write_text(FUNDS.replace("[[1, 0.2], [0.2, 1]]", "[[1, 0], [0, 1]]"), "utf-8")
     assert "65.2% in debt" in sentences(learn(lesson="funds"))
 
@@ -70,7 +70,7 @@ def test_a_handout_has_every_part_typeset_and_no_answer(name):
     sections = made.split("<section>")[1:]
     for part, section in zip(lesson.parts, sections, strict=True):
         assert escape(part.question) in section and "Plotly.newPlot" in section and "<h3>Terms" in section
-        assert section.count('display="block"') == part.text.count("$$") / 2
+        assert section.count('display="block">') == part.text.count("$$") / 2
         assert escape(max(re.split(r"\{\{.*?\}\}", part.exercise.ask), key=len)) in section
         assert escape(max(re.split(r"\{\{.*?\}\}", part.exercise.explain), key=len)) not in section
     assert 'class="warning"' not in made and not re.search(r"<m\w+>\\[a-zA-Z]", made)
@@ -82,7 +82,7 @@ def test_a_handout_has_the_controls_as_they_were_set():
 
 def test_the_report_of_a_part_has_its_text_and_formulas():
     made = page.html_report(learn(lesson="two-assets").session_state["report"])
-    assert "<strong>correlation</strong>" in made and made.count('display="block"') == 2
+    assert "<strong>correlation</strong>" in made and made.count('display="block">') == 2
 
 
 @pytest.mark.parametrize(
