@@ -18,7 +18,7 @@ def ends(control: Control) -> list[Value]:
 def milliseconds(experiment: str, **values: Value) -> float:
     started = time.process_time()
     for plot in conduct(experiment, **values).plots:
-        to_json(lesson_chart(plot), validate=False)
+        to_json(lesson_chart(plot).figure, validate=False)
     return 1000 * (time.process_time() - started)
 
 

@@ -20,7 +20,8 @@ from ..study.formulation import formulate
 from ..study.origins import fetch
 from ..study.runner import load_market
 from ..study.source import narrow
-from .assets import RISK_FREE, Assets
+from .assets import RISK_FREE as RISK_FREE
+from .assets import Assets
 from .controls import Menu, Slider
 from .glossary import tooltip
 

@@ -12,6 +12,7 @@ from engine.lessons.lesson import GLOSSARY, Course, Part, checked
 
 from ..frame import state
 from ..widgets import controls, show
+from ..widgets.markdown import literal
 
 _MOST_COMPLAINTS = 4
 
@@ -88,7 +89,9 @@ def _scroll_up(here: Position) -> None:
 def contents(course: Course, here: Position) -> None:
     """The list of lessons, in the sidebar."""
     numbered = enumerate(course.lessons.items(), start=1)
-    titles = {name: f"{number}\\. {lesson.title}" for number, (name, lesson) in numbered} | {GLOSSARY: "Glossary"}
+    titles = {name: f"{number}\\. {literal(lesson.title)}" for number, (name, lesson) in numbered} | {
+        GLOSSARY: "Glossary"
+    }
     chosen = controls.bound("lesson", here.lesson, here.go)
     with st.sidebar:
         st.subheader("Lessons", anchor=False)
