@@ -93,6 +93,8 @@ def _trace(series: Series) -> Trace:
     x, y = np.asarray(series.x), np.asarray(series.y, dtype=np.float64)
     if x.dtype.kind == "M":
         x = days(pd.Index(x))
+    elif x.dtype.kind in "UO":
+        x = np.array(list(map(chart_text, x)))
     if series.style == "bars":
         return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}}
     if series.style == "area":
@@ -108,8 +110,14 @@ def _trace(series: Series) -> Trace:
     return trace
 
 
+def _crowded(x: Floats, y: Floats) -> bool:
+    """Whether two points lie so near that their labels would overlap."""
+    across, up = (np.abs(np.subtract.outer(values, values)) < 0.1 * np.ptp(values) for values in (x, y))
+    return bool(np.triu(across & up, 1).any())
+
+
 def _labels(names: Sequence[str], x: Floats, y: Floats) -> Trace:
-    if len(names) <= _FEW:
+    if len(names) <= _FEW and not _crowded(x, y):
         sides = ["top center" if height > y.mean() else "bottom center" for height in y]
         return {"text": list(map(chart_text, names)), "textposition": sides, "textfont": {"size": 14, "color": GREY}}
     spots = risk_return_chart([named_spots(names, y, x, units := Units(1, Volatility()), "", GREY)], units)["data"][0]

@@ -16,7 +16,7 @@ from .glossary import as_markdown
 from .trial import Trial
 
 # In pixels. Plotly does not redraw for the printer, so the charts have one width that fits both A4 and Letter.
-_WIDTH, _HEIGHTS = 680, (380, 290)
+_WIDTH, _HEIGHTS = 680, (440, 380)
 _STYLE = f"""
 body {{ font-size: 15px; max-width: {_WIDTH}px; }}
 h2 {{ margin-bottom: 0.4rem; }}

@@ -1,5 +1,7 @@
 """A market in equilibrium, against total risk and against beta."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.errors import StudyError
@@ -21,7 +23,7 @@ def controls_for(assets: Assets) -> dict[str, Control]:
     }
 
 
-CONTROLS = controls_for(_USUAL)
+CONTROLS = controls_for(_USUAL) | {"asset": replace(asset_menu(_USUAL), first="Property")}
 
 
 def run(asset: str, weight: float, assets: Assets = _USUAL) -> Finding:

@@ -133,3 +133,8 @@ def test_a_part_may_have_data_that_the_other_parts_lack(tmp_path):
 def test_assets_that_cannot_be_used_are_refused_with_the_cause(written, data, experiment, message):
     with pytest.raises(InputError, match=message):
         run_lesson(written(data, experiment))
+
+
+def test_the_names_under_bars_stay_text(written):
+    bars = run_lesson(written(UNTIDY, "tangency")).plot("side").data[0]
+    assert list(bars.x) == ["US&#36; *cash*", "&lt;b&gt;Bonds", "A&#36; &amp; co", "Risk-free"]

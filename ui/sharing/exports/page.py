@@ -27,6 +27,7 @@ th:first-child, td:first-child { text-align: left; }
 pre { background: #f4f5f7; padding: 1rem; white-space: pre-wrap; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em; }
 math[display="block"] { margin: 0.8rem 0; }
+mfrac > *, mover > :first-child, msqrt > * { padding-block: 0.12em; }
 h2, h3 { break-after: avoid; }
 .chart, math { break-inside: avoid; }
 """
