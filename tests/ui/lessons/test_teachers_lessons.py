@@ -32,7 +32,8 @@ def test_folders_are_merged_by_file_name_and_a_teachers_lesson_replaces_the_buil
     course = read_course()
     assert list(course.lessons)[:4] == ["two-assets", "hedge", "diversification", "frontier"] and not course.faults
     assert course.lessons["diversification"].title == "Hedging"
-    assert ["Duration", "Macaulay duration"] in tables(learn(lesson="glossary"))["Glossary"].iloc[:, ::2].values.tolist()
+    terms = tables(learn(lesson="glossary"))["Glossary"].set_index("Term")
+    assert terms.loc["Duration", "Also called"] == "Macaulay duration"
 
 
 def test_a_folder_that_is_not_there_stops_the_command(tmp_path, capsys):
