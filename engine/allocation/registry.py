@@ -103,7 +103,7 @@ _BUILT_IN: dict[str, Rule] = {
     ),
     "treynor_black": Rule(
         "Treynor-Black",
-        "The benchmark, plus each asset in proportion to its alpha over its own variance.",
+        "The benchmark, plus each asset in proportion to its alpha over its residual variance.",
         formulas.treynor_black,
     ),
     "black_litterman": Rule(

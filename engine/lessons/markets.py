@@ -125,7 +125,7 @@ def invented(name: str, returns: Mapping[str, Floats]) -> DataFile:
     table = pd.DataFrame(returns).sample(frac=1, random_state=0)
     prices = 100 * np.vstack([np.ones(table.shape[1]), 1 + table.to_numpy()]).cumprod(axis=0)
     dates = pd.date_range(end="2022-12-31", periods=len(prices), freq="ME", name="Date")
-    return DataFile(name, pd.DataFrame(prices, dates, table.columns).to_csv().encode())
+    return DataFile(name, pd.DataFrame(prices, dates, table.columns).to_csv().encode(), bundled=True)
 
 
 def problem_of(study: Study) -> Problem:

@@ -34,9 +34,10 @@ def fetch(
         return settings.assumptions.build()
     if settings.files:
         given = [files(name) for name in dict.fromkeys(settings.files)]
-        return read_with_series(
+        own = read_with_series(
             lambda kept: read_prices(given, settings.read, other_columns=kept).market(), settings, files, other_columns
         )
+        return replace(own, bundled=True) if all(file.bundled for file in given) else own
     beside = other_sources(settings, files, other_columns)
     if settings.tickers:
         own = _download(settings, {name for source in beside for name in source.table.columns}, other_columns, progress)

@@ -18,6 +18,8 @@ class DataFile:
 
     name: str
     content: bytes = field(repr=False)
+    bundled: bool = field(default=False, repr=False)
+    """True for a table that a lesson invents, whose large moves are meant."""
 
     @classmethod
     def open(cls, path: str | Path, name: str | None = None) -> "DataFile":

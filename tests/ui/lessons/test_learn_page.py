@@ -99,6 +99,7 @@ def test_the_full_page_gets_the_same_set_up_with_its_invented_data():
     app = press(learn(lesson="risk", part="3", confidence="0.97"), "Open in Frontier")
     assert not errors(app) and "The efficient frontier" in charts(app)
     assert charts(app)["The efficient frontier"].layout.xaxis.title.text.startswith("VaR 97%")
+    assert "split adjustment" not in sentences(app)
 
 
 def test_the_glossary_has_the_tooltips_own_words():
