@@ -21,7 +21,8 @@ from engine.core.errors import InputError
 from engine.homework.collecting import from_content
 from engine.homework.marking import mark
 from engine.homework.sheet import checksum
-from engine.lessons.lesson import FOLDER, Lesson, read_file
+from engine.lessons.folders import BUILT_IN
+from engine.lessons.lesson import read_lesson
 from engine.market.files import DataFile, read_amounts, read_assumptions, read_groups, read_holdings, read_prices
 from engine.plots.homework import workbook
 from engine.study import Study
@@ -124,7 +125,7 @@ def make_bundle(rng):
 
 
 def make_lesson(rng):
-    content = rng.choice(sorted(FOLDER.glob("[0-9]*.toml"))).read_bytes()
+    content = rng.choice(sorted(BUILT_IN.glob("[0-9]*.toml"))).read_bytes()
     plain = tomllib.loads(content.decode())
     part = plain["parts"][0]
     plain["parts"] = [mutated_study(part, part, rng)]
@@ -175,7 +176,7 @@ def _use(study):
 def _read_lesson(content):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "lesson.toml").write_bytes(content)
-        for part in read_file(path, Lesson).parts:
+        for part in read_lesson(path).parts:
             part.opening()
 
 

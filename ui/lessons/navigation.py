@@ -12,6 +12,7 @@ from engine.lessons.lesson import GLOSSARY, Course, Part, checked
 
 from ..frame import state
 from ..widgets import controls, show
+from ..widgets.markdown import literal
 
 _MOST_COMPLAINTS = 4
 
@@ -20,8 +21,8 @@ _MOST_COMPLAINTS = 4
 class Position:
     lesson: str
     part: int = 0
-    moved: dict[tuple[str, int, str], dict[str, Value]] = field(default_factory=dict)
-    """The controls that the student has set, in each part and its experiment."""
+    moved: dict[tuple[object, ...], dict[str, Value]] = field(default_factory=dict)
+    """The controls that the student has set, in each part with its experiment and data."""
     address: dict[str, str] = field(default_factory=dict)
     """The query as it was last written."""
     turns: int = 0
@@ -31,8 +32,10 @@ class Position:
         self.lesson, self.part = lesson, part
         self.turns += 1
 
-    def changes(self, part: Part) -> dict[str, Value]:
-        return self.moved.setdefault((self.lesson, self.part, part.experiment), {})
+    def changes(self, part: Part, number: int | None = None) -> dict[str, Value]:
+        """Of the open part, or of the one with this number, from 0."""
+        place = (self.lesson, self.part if number is None else number)
+        return self.moved.setdefault((*place, part.experiment, repr(part.data), part.risk_free), {})
 
 
 def find(course: Course) -> Position:
@@ -71,7 +74,7 @@ def _follow(course: Course, here: Position, query: Mapping[str, str]) -> list[st
         try:
             if key in parts[here.part].hide:
                 raise StudyError(f"The control {key} is fixed in this lesson.")
-            changes |= checked(parts[here.part].experiment, {key: query[key]})
+            changes |= checked(parts[here.part].experiment, {key: query[key]}, parts[here.part].assets)
         except InputError as error:
             complaints.append(f"Part of the link is left out, and the lesson's own value stands. {error}")
     return complaints
@@ -86,7 +89,9 @@ def _scroll_up(here: Position) -> None:
 def contents(course: Course, here: Position) -> None:
     """The list of lessons, in the sidebar."""
     numbered = enumerate(course.lessons.items(), start=1)
-    titles = {name: f"{number}\\. {lesson.title}" for number, (name, lesson) in numbered} | {GLOSSARY: "Glossary"}
+    titles = {name: f"{number}\\. {literal(lesson.title)}" for number, (name, lesson) in numbered} | {
+        GLOSSARY: "Glossary"
+    }
     chosen = controls.bound("lesson", here.lesson, here.go)
     with st.sidebar:
         st.subheader("Lessons", anchor=False)
