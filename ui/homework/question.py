@@ -9,12 +9,12 @@ from engine.plots.plain_table import PlainTable
 
 from ..widgets import show
 from ..widgets.markdown import literal
-from ..widgets.report import Section, Sentence
+from ..widgets.report import Passage, Section
 
 
 def draw(number: int, question: Question) -> None:
     heading = f"{number}. {question.exercise.title}"
-    show.report().parts += [Section(heading), Sentence(question.exercise.ask)]
+    show.report().parts += [Section(heading), Passage(question.exercise.ask)]
     st.subheader(literal(heading), anchor=False)
     st.markdown(question.exercise.ask)
     figures = Table(f"Figures of question {number}", pd.DataFrame(question.listed, columns=["Given", "Value"]))

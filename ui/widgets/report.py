@@ -20,7 +20,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Passage:
-    """A lesson's text, with LaTeX between dollar signs."""
+    """A teacher's text, with LaTeX between dollar signs."""
 
     markdown: str
 
