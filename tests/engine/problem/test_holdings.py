@@ -3,6 +3,7 @@ import pytest
 
 from engine.core.errors import ConstraintError
 from engine.problem import Constraints, Problem, RiskSettings
+from engine.problem.portfolio import check
 from tests.plain_holdings import mixed_integer
 from tests.plain_models import estimates_of, random_constraints, random_returns
 
@@ -53,3 +54,10 @@ def test_impossible_limits_name_the_conflict_and_its_mend(limits, phrases):
         _ = Problem(ESTIMATES, constraints=Constraints.parse(limits | harmless)).top
     assert [phrase for phrase in phrases if phrase not in str(error.value)] == []
     assert "Harmless" not in str(error.value)
+
+
+@pytest.mark.parametrize("limit", [{"max_assets": 2}, {"min_holding": 0.1}])
+def test_a_rounding_error_is_not_reported_as_a_holding(limit):
+    problem = Problem(ESTIMATES, constraints=Constraints(**limit))
+    [portfolio] = check(problem, np.array([[0.5, 0.5 - 6e-11, 6e-11, 0, 0, 0, 0, 0]]))
+    assert np.count_nonzero(portfolio.vector) == 2
