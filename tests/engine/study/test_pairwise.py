@@ -165,11 +165,20 @@ def test_a_combination_gives_a_checked_result_or_a_plain_reason(kind, case, fold
     CHECKS[study["kind"]](result, json.loads(json.dumps(result.to_json(), allow_nan=False)))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_cone_solver_that_diverges_gives_no_start(folder):
+    case = {"source": "monthly", "mean": "black_litterman", "covariance": "constant_correlation", "measure": "mad"}
+    case |= {"constraints": "few", "mandate": "tracking cap", "doubt": "robust"}
+    result = engine.run(study_of("frontier", case), folder=folder)
+    check_frontier(result, result.to_json())
+
+
 def assert_allowed(vector, result, estimates=None):
     """The limits on beta and tracking error are checked where the `estimates` give the returns that they are on."""
     limits, weights = result.study.constraints, dict(zip(result.assets, vector, strict=True))
     held = [abs(weight) for weight in vector if weight]
-    spans = [(w, *limits.bounds.get(name, (limits.min_weight, limits.max_weight))) for name, w in weights.items()]
+    bounds = {"Put": (0, result.study.scenarios.max_options)} | limits.bounds
+    spans = [(w, *bounds.get(name, (limits.min_weight, limits.max_weight))) for name, w in weights.items()]
     spans += [(sum(weights[name] for name in group.assets), group.min, group.max) for group in limits.groups]
     spans += [(sum(vector), *limits.budget), (sum(held), None, limits.max_gross)]
     spans += [(len(held), None, limits.max_assets), (min(held), limits.min_holding, None)]

@@ -17,6 +17,7 @@ from engine.optimizers.heuristic.goal import Goal
 from engine.optimizers.heuristic.landscape import Landscape
 from engine.optimizers.heuristic.lshade import LSHADE, population_sizes
 from engine.optimizers.heuristic.nsga2 import crowded_order, fronts_and_crowding
+from engine.problem.objectives import MaxRatio
 from tests.plain_models import estimates_of, random_returns
 from tests.untidy import INDEX, untidy_market
 
@@ -188,3 +189,10 @@ def test_each_racer_is_animated_in_a_colour_of_its_own():
     figures = [result.plot(view, optimizer=name) for name in RACERS for view in ("animation", "triangle")]
     assert len({figure.data[-1].marker.color for figure in figures}) == len(RACERS)
     assert all(figure.frames[0].data[0].x != figure.frames[-1].data[0].x for figure in figures)
+
+
+def test_a_ratio_over_a_negative_risk_does_not_set_annealings_temperature():
+    search = begun(Annealing, 10, 260, temperature=1)
+    search.costs[0, 0] = -MaxRatio(0.0).score(-0.01, -0.001)
+    search.prepare()
+    assert search.temperature(0).item() == pytest.approx(PLAIN.risk_of(search.members[0, 1:]).std())
