@@ -111,7 +111,7 @@ class ConeSolver:
         if solved.flag in (SOLVED, INFEASIBLE):
             return solved
         rough, prices = _interior_point(program, cones, origin)
-        if rough.flag in (INFEASIBLE, UNBOUNDED) or not np.isfinite(rough.y).all():
+        if rough.flag in (INFEASIBLE, UNBOUNDED) or not (np.abs(rough.y) < 1e100).all():  # It may diverge.
             return rough
         polished = self._steps(program, cones, origin, rough.y, prices)
         if polished.flag == SOLVED:

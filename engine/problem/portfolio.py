@@ -188,6 +188,9 @@ def check(
     finite = np.isfinite(weights.sum(axis=1))
     # Equal weights stand in for a failed row, since a user's measure may have no value for an empty portfolio.
     weights = np.where(finite[:, None], np.where(np.abs(weights) > 1e-12, weights, 0.0), 1 / weights.shape[1])
+    if not problem.limits.convex:  # A solver's rounding error would read as one holding too many, or too small.
+        swept = np.where(np.abs(weights) > TOLERANCE, weights, 0.0)
+        weights = np.where((problem.limits.violation(swept) <= TOLERANCE)[:, None], swept, weights)
     means, risks = problem.mean_of(weights), problem.risk_of(weights)
     allowed = finite & (problem.limits.violation(weights) <= TOLERANCE)
     robust: list[float | None] = [None] * count

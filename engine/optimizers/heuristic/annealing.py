@@ -20,7 +20,9 @@ class Annealing(Search):
     """The members are where the chains stand, which may be worse than where they have been."""
 
     def prepare(self) -> None:
-        self.spread = (self.costs - self.start.penalties).std(axis=1, keepdims=True)
+        # A ratio over a negative risk is near 1e300, and would make the temperature infinite.
+        costs = np.ma.masked_outside(self.costs - self.start.penalties, -1e100, 1e100)
+        self.spread = costs.std(axis=1, keepdims=True).filled(0.0)
 
     def step(self, number: int) -> None:
         stage, move = divmod(number - 1, self.settings.chain_length)
