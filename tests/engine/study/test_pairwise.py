@@ -1,6 +1,7 @@
 """Pairs of settings give a checked result or a plain reason.
 
-For speed, the largest factors are loose: see `covering`. Set FRONTIER_LAB_PAIRWISE_SEED above 0 for every pair.
+For speed, the largest factors are loose: see `covering`. A slow test has every pair of source, measure, constraints and
+optimizer. Set FRONTIER_LAB_PAIRWISE_SEED above 0 for every pair of all the factors.
 """
 
 import itertools
@@ -163,6 +164,15 @@ def test_a_combination_gives_a_checked_result_or_a_plain_reason(kind, case, fold
             return
         raise
     CHECKS[study["kind"]](result, json.loads(json.dumps(result.to_json(), allow_nan=False)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "case", cases(["source", "measure", "constraints", "optimizer", "extra"]), ids=lambda case: "-".join(case.values())
+)
+def test_every_optimizer_meets_every_measure_constraint_and_source(case, folder):
+    first = {name: next(iter(FACTORS[name])) for name in [*DATA, *PROBLEM, *SOLVING]}
+    test_a_combination_gives_a_checked_result_or_a_plain_reason("frontier", first | case, folder)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
