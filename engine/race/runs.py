@@ -56,7 +56,7 @@ class Run:
 def seeded(settings: OptimizerSettings, count: int) -> list[OptimizerSettings]:
     """The settings of `count` independent runs. Each run's seed repeats it when given as `optimizer.seed`."""
     children = np.random.SeedSequence(settings.seed).spawn(count)
-    return [settings.changed(seed=int(child.generate_state(1)[0])) for child in children]
+    return [settings.model_copy(update={"seed": int(child.generate_state(1)[0])}) for child in children]
 
 
 def run_all(

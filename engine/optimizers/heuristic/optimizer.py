@@ -50,6 +50,7 @@ class Heuristic(Optimizer):
         super().__init__(problem, settings)
         self.evaluations = 0
         """How many the finished searches have spent."""
+        self._repairs: dict[float, tuple[Repair, list[Portfolio]]] = {}
         if self._uses("constraint_handling", "normalise") and (problem.limits.lower < 0).any():
             raise StudyError('Normalising makes every weight positive, but short sales are allowed. Choose "repair".')
         if self.by_weighted_sum and problem.top[0] == np.inf:
@@ -82,13 +83,13 @@ class Heuristic(Optimizer):
     def answer(self, targets: Floats, generation: Generation) -> Answer:
         """For each target, the least risky feasible portfolio that the run has by then."""
         problem, goal = self.problem, self._goal(targets)
-        repair = Repair(problem, targets.max())
+        repair, anchor = self._repair(float(targets.max()))
         found, spent = self._harvest(goal, generation, repair)
         pool = found
         if self._reads_off(goal, targets) and found and self._reserve(goal, targets):
             pool = found + _checked(problem, repair(_between(found, targets), targets))
             spent += len(targets)
-        pool = [*pool, *_checked(problem, repair.anchor[None])]
+        pool = [*pool, *anchor]
         means, risks = np.array([(point.counted_mean, point.risk) for point in pool]).reshape(-1, 2).T
         needed = targets - TOLERANCE / 10 * problem.mean_scale
         if not pool or means.max() < needed.max():
@@ -114,16 +115,23 @@ class Heuristic(Optimizer):
         return self._bounded(points, np.array([point.counted_mean for point in points]))
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
-        goal, repair = self._objective_goal(objective), Repair(self.problem, -np.inf)
+        goal, (repair, anchor) = self._objective_goal(objective), self._repair(-np.inf)
         budget = max(self.settings.evaluations - self._mends, 1)
         last = _last(self.search(Landscape(self.problem, self.settings, goal), budget, progress))
         found, spent = self._harvest(goal, last, repair)
         self.evaluations += last.evaluations + spent
-        points = [*found, *known, *_checked(self.problem, repair.anchor[None])]
+        points = [*found, *known, *anchor]
         means, risks = np.array([(point.counted_mean, point.risk) for point in points]).T
         best = points[goal.cost(self.problem, means[None], risks[None]).argmin()]
         self._warn_of_clipping([best])
         return None if _ran_away(self.problem, best) else replace(best, status="feasible", gap=None, slope=None)
+
+    def _repair(self, highest_target: float) -> tuple[Repair, list[Portfolio]]:
+        """The repair, and its anchor if that passes the check. A race asks for them at every checkpoint."""
+        if highest_target not in self._repairs:
+            repair = Repair(self.problem, highest_target)
+            self._repairs[highest_target] = repair, _checked(self.problem, repair.anchor[None])
+        return self._repairs[highest_target]
 
     def _uses(self, key: str, value: str) -> bool:
         return key in self.keys and getattr(self.settings, key) == value

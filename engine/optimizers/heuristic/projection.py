@@ -1,8 +1,13 @@
 """The nearest weights that lie within bounds and a budget, for a batch of portfolios by assets."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ...core.arrays import Floats
+
+_LONG_ROW = 200
+"""From this length on, adding whole rows is faster than `cumsum`, which goes down one column at a time."""
 
 
 def row_sums(weights: Floats) -> Floats:
@@ -46,7 +51,7 @@ def _shift_above(heights: Floats, total: Floats) -> Floats:
     """The τ with Σ max(h − τ, 0) = total: the greatest, over k, of (the sum of the k largest − total)/k."""
     ordered = np.ascontiguousarray(np.sort(heights, axis=1).T[::-1])
     ordered[0] -= total
-    np.cumsum(ordered, axis=0, out=ordered)
+    _accumulate(ordered)
     ordered /= np.arange(1, len(ordered) + 1)[:, None]
     return np.asarray(ordered.max(axis=0))
 
@@ -55,9 +60,26 @@ def _shift_between(starts: Floats, ends: Floats, excess: Floats) -> Floats:
     """The τ that takes `excess` off the sum of the upper bounds. Weight i falls while startᵢ < τ < endᵢ."""
     count, assets = starts.shape
     knots = np.concatenate([starts, ends], axis=1)
-    order = np.argsort(knots, axis=1)
+    # Sorting is several times faster than `argsort`, so a copy of each knot has in its last bit whether it is a start.
+    marked = knots.view(np.int64) | 1
+    marked[:, assets:] -= 1
+    marked.view(np.float64).sort(axis=1)
     knots.sort(axis=1)
-    falling = np.cumsum(np.where(order[:, :-1] < assets, 1.0, -1.0), axis=1)
-    fallen = np.cumsum(falling * np.diff(knots, axis=1), axis=1)
-    at = np.arange(count), np.minimum((fallen < excess[:, None]).sum(axis=1), 2 * assets - 2)
-    return np.asarray(knots[:, 1:][at] - (fallen[at] - excess) / np.maximum(falling[at], 1))
+    changes = 2 * (marked.astype(np.int8) & 1) - 1
+    # A portfolio has as many ends as starts, so one running count serves them all.
+    counts = changes.cumsum(dtype=np.int32).reshape(knots.shape)
+    falling, knots = np.ascontiguousarray(counts.T[:-1], dtype=float), np.ascontiguousarray(knots.T)
+    fallen = knots[1:] - knots[:-1]
+    fallen *= falling
+    _accumulate(fallen)
+    at = np.minimum((fallen < excess).sum(axis=0), 2 * assets - 2), np.arange(count)
+    return np.asarray(knots[1:][at] - (fallen[at] - excess) / np.maximum(falling[at], 1))
+
+
+def _accumulate(rows: Floats) -> None:
+    """Adds to each row all those before it, in place."""
+    if rows.shape[1] < _LONG_ROW:
+        rows.cumsum(axis=0, out=rows)
+    else:
+        for before, row in pairwise(rows):
+            row += before

@@ -87,6 +87,17 @@ def test_projection_is_the_nearest_allowed_point(lower, upper, budget):
     assert project(points, np.full(6, lower), np.full(6, upper), budget) == pytest.approx(w.value, abs=1e-5)
 
 
+def test_a_large_batch_with_ties_and_pinned_weights_is_projected_as_bisection_does():
+    points = np.random.default_rng(2).normal(0.1, 0.3, (300, 6)).round(1)
+    lower, upper = np.array([0, 0, 0.1, -0.2, 0, 0]), np.array([0.3, 0.3, 0.1, 0.5, 0, 0.4])
+    low, high = np.full((2, 300, 1), [[[-5.0]], [[5.0]]])
+    for _ in range(60):
+        shift = (low + high) / 2
+        over = np.clip(points - shift, lower, upper).sum(axis=1, keepdims=True) > 1
+        low, high = np.where(over, shift, low), np.where(over, high, shift)
+    assert project(points, lower, upper, (1, 1)) == pytest.approx(np.clip(points - shift, lower, upper), abs=1e-12)
+
+
 HARD_LIMITS = {
     "a fixed group": {"groups": [{"name": "g", "assets": ["A0", "A1", "A2"], "min": 0.4, "max": 0.4}]},
     "a gross cap": {"min_weight": -0.3, "max_gross": 1.4},
