@@ -11,7 +11,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.progress import Progress
 from ...problem import Problem
 from ...problem.quadratic import Semideviation
-from .program import Answers, Program
+from .program import FEW_LEGS, Answers, Program
 from .starts import Starts
 
 _EQUALITY = 5
@@ -122,6 +122,23 @@ class VarianceProgram(QuadraticProgram):
     @cached_property
     def _covariance(self) -> Floats:
         return self.polytope.covariance(self.problem.estimates)
+
+    def tangency_mean(self, risk_free: float) -> float | None:
+        """For a few assets, fully invested: y = x / (excess mean) turns the Sharpe ratio into one quadratic program.
+
+        It is the least y′Σy with an excess mean of 1, where each limit on x is multiplied by Σy.
+        """
+        polytope, count = self.polytope, self.polytope.assets
+        if len(polytope.asset) > count or count > FEW_LEGS:
+            return None
+        sums = np.vstack([np.eye(count), polytope.rows[1:]])
+        floors = np.concatenate([polytope.lower, polytope.row_lower[1:], -polytope.upper, -polytope.row_upper[1:]])
+        room = (np.vstack([sums, -sums]) - floors[:, None])[np.isfinite(floors)]
+        mean = self.problem.estimates.mean
+        rows = np.vstack([(mean - risk_free) / self.problem.mean_scale, room])
+        least, most = np.append(1.0, np.zeros(len(room))), np.full(len(rows), _NO_BOUND)
+        y, _, flag, _ = daqp.solve(self._hessian(), np.zeros(count), rows, most, least, **_SETTINGS)
+        return float(y @ mean / y.sum()) if flag > 0 and y.sum() > 0 else None
 
     def _hessian(self) -> Floats:
         return self._covariance[self._at[:, None], self._at] / self.problem.risk_scale**2

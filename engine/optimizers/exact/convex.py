@@ -95,6 +95,10 @@ class ConvexOptimizer(Optimizer):
         return self._least
 
     def best(self, objective: Objective, known: Sequence[Portfolio], progress: Progress = silent) -> Portfolio | None:
+        if self._fast and isinstance(objective, MaxRatio) and len(known) == 1:
+            # The search proves a good guess at once, and goes on from a poor one as from any point of the frontier.
+            guess = self._fast.tangency_mean(objective.risk_free)
+            known = [*known, self._at(guess)] if guess is not None and guess > known[0].counted_mean else known
         best = line_search(self.problem, objective, known, self._at, self._fast.precision if self._fast else 0.0)
         return best and self.ties.settled(best)
 

@@ -45,6 +45,10 @@ class Program(ABC):
     @abstractmethod
     def solve(self, targets: Floats, progress: Progress) -> Answers: ...
 
+    def tangency_mean(self, risk_free: float) -> float | None:
+        """A guess at the mean of the best ratio, where the program has a quick way to one."""
+        return None
+
     def one_by_one(self, targets: Floats, progress: Progress, solve_at: Callable[[int], Found | None]) -> Answers:
         """From the lowest target up, so that each can start from the last. `solve_at` gets a target's position."""
         legs = np.full((len(targets), len(self.means)), np.nan)

@@ -3,8 +3,11 @@ import numpy as np
 import pytest
 
 from engine.frontier import trace_frontier
+from engine.frontier.notable import max_ratio
+from engine.optimizers import optimizer_for
 from engine.optimizers.exact import convex
-from engine.problem import Problem, RiskSettings
+from engine.optimizers.exact.active_set import VarianceProgram
+from engine.problem import Constraints, Problem, RiskSettings
 from tests.plain_models import (
     CONVEX_MEASURES,
     SCALE,
@@ -49,6 +52,20 @@ def test_the_fast_path_equals_a_plain_model(measure, seed):
         base = risk.hurdle if measure == "lower_partial_moment" and risk.hurdle else estimates.risk_free
         ratio = (best.mean - base) / best.risk
         assert solved(cp.Maximize(mean - ratio * value), rules) == pytest.approx(base, abs=1e-9)
+
+
+@pytest.mark.parametrize("error", [0, -0.3, 0.3, 30])
+@pytest.mark.parametrize("limits", [{}, {"max_weight": 0.25}, {"min_weight": -0.1, "max_weight": None}])
+def test_the_guess_at_the_tangency_is_right_and_a_wrong_one_changes_nothing(limits, error, monkeypatch):
+    estimates, constraints = estimates_of(random_returns(np.random.default_rng(3), 150, 8)), Constraints(**limits)
+    problem = Problem(estimates, constraints=constraints)
+    guess = VarianceProgram(problem).tangency_mean(0.0)
+    monkeypatch.setattr(VarianceProgram, "tangency_mean", lambda *_: guess * (1 + error))
+    solver = optimizer_for(problem)
+    best = max_ratio(solver, [solver.min_risk()])
+    _, mean, value, rules = plain_model(estimates, RiskSettings(), constraints)
+    assert solved(cp.Maximize(mean - best.mean / best.risk * value), rules) == pytest.approx(0, abs=1e-9)
+    assert (best.status, best.mean) == ("optimal", pytest.approx(guess, rel=1e-6))
 
 
 @pytest.mark.parametrize("measure", CONVEX_MEASURES)
