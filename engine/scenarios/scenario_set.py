@@ -1,7 +1,7 @@
 """Assets and option contracts together, on one set of scenarios."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class ScenarioSet:
     paths: Paths
     estimates: Estimates
     """Of the assets and then the contracts, in returns over the horizon."""
+    _fresh: list["ScenarioSet"] = field(default_factory=list, init=False, repr=False)
+    """The fresh scenarios, once they are drawn."""
 
     @property
     def benchmark(self) -> str | None:
@@ -55,7 +57,9 @@ class ScenarioSet:
 
     def fresh(self, progress: Progress = silent) -> "ScenarioSet":
         """The same model and contracts on as many independent scenarios."""
-        return _drawn(self.simulation.another(), self.options, progress)
+        if not self._fresh:
+            self._fresh.append(_drawn(self.simulation.another(), self.options, progress))
+        return self._fresh[0]
 
 
 def simulate(

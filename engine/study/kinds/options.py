@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ...core.progress import Progress, portion
 from ...frontier import Frontier, landmarks, trace_frontier
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
+from ...plugins.registry import fingerprint
 from ...problem import Problem
 from ...problem.units import Units
 from ...scenarios.limits import overruled, with_options, without_options
@@ -22,6 +24,9 @@ from ..formulation import benchmark_of, simulating_seconds, size
 from ..result import Result
 from ..source import Source
 from ..study import Study
+
+_IN_USE: WeakValueDictionary[tuple[Source, str], ScenarioSet] = WeakValueDictionary()
+"""Scenarios, for just as long as some result holds them."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,10 +81,7 @@ class OptionsResult(Result):
 
 
 def run(study: Study, source: Source, progress: Progress, workers: Workers) -> OptionsResult:
-    settings, market = study.scenarios, source.market("A simulation")
-    if market.real:
-        raise StudyError("Options have their strikes and prices in nominal money. Switch real returns off (data.real).")
-    scenario_set = simulate(market, settings, study.estimates, source.market_caps, portion(progress, 0, 0.1))
+    settings, scenario_set = study.scenarios, _scenarios(study, source, portion(progress, 0, 0.1))
     constraints = source.constraints(study)
     estimates = replace(scenario_set.estimates, benchmark=benchmark_of(scenario_set))
     problem = Problem(estimates, study.risk.build(), with_options(constraints, settings))
@@ -114,6 +116,18 @@ def expected_seconds(study: Study, source: Source) -> float:
     point = seconds_per_point(study.risk.build(), study.constraints, study.optimizer, *size(source, study))
     points = (len(study.frontier.targets or ()) or study.frontier.points) + 5
     return simulating_seconds(study, source) + 2 * points * point
+
+
+def _scenarios(study: Study, source: Source, progress: Progress) -> ScenarioSet:
+    """They depend on neither the constraints nor the risk measure, so results that differ only there share them."""
+    market = source.market("A simulation")
+    if market.real:
+        raise StudyError("Options have their strikes and prices in nominal money. Switch real returns off (data.real).")
+    settings = study.model_dump_json(include={"scenarios", "estimates"})
+    key = source, settings + fingerprint(settings)
+    if (drawn := _IN_USE.get(key)) is None:
+        drawn = _IN_USE[key] = simulate(market, study.scenarios, study.estimates, source.market_caps, progress)
+    return drawn
 
 
 def _trace(study: Study, problem: Problem, targets: tuple[float, ...] | None, progress: Progress) -> Frontier:

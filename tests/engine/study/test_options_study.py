@@ -1,4 +1,6 @@
+import gc
 import json
+import weakref
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from engine import InputError, Study, load_dataset, run
 from engine.cli.commands import main
 from engine.estimates import Estimates
 from engine.problem import MEASURES, Constraints, RiskSettings
+from engine.study.runner import run_on
 from tests.plain_models import cp, plain_model, solved
 
 STOCKS = ["AAPL", "JPM", "KO", "XOM", "SP500"]
@@ -36,6 +39,20 @@ def test_the_command_line_gives_the_documented_fields(tmp_path, capsys):
     plain = output["without_options"]
     assert all(point["weights"][5:] == [0, 0] for point in [*plain["points"], plain["min_risk"]])
     assert len(output["fresh"]["points"]) == len(output["points"]) == 4
+
+
+def test_scenarios_are_drawn_again_only_for_a_change_that_they_depend_on():
+    small = {"count": 64, "horizon": 4}
+    first, capped = result_of(scenarios=small), study_of(scenarios=small, constraints={"max_weight": 0.4})
+    second = run_on(capped, first.source)
+    assert second.scenario_set is first.scenario_set
+    assert second.details() == run(capped).details()
+    for other in (study_of(scenarios=small | {"seed": 1}), study_of(scenarios=small, estimates={"risk_free": 0.05})):
+        assert run_on(other, first.source).contracts() == run(other).contracts() != first.contracts()
+    drawn = weakref.ref(first.scenario_set)
+    del first, second
+    gc.collect()
+    assert drawn() is None
 
 
 @pytest.mark.parametrize("method", ["normal", "cornish_fisher", "bootstrap"])
