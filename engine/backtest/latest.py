@@ -24,7 +24,7 @@ def latest_weights(
 
 def latest_blend(market: Market, plan: Plan, market_caps: Mapping[str, float] | None) -> Blend:
     fitter = _on_last_date(market, plan, market_caps)
-    return prior_and_posterior(fitter.sample(fitter.start))
+    return prior_and_posterior(fitter.windows.sample(fitter.start))
 
 
 def _on_last_date(market: Market, plan: Plan, market_caps: Mapping[str, float] | None) -> Fitter:

@@ -113,6 +113,22 @@ class Timeline:
         """The periods in a year, from this row on. They differ from the whole calendar's if that changes on the way."""
         return periods_per_year(self.dates[start:], self.frequency, self.periods_per_year)
 
+    def dates_on(self, rows: Ints) -> pd.DatetimeIndex:
+        """For rising rows. Most have no gap, and pandas takes a slice far sooner."""
+        return self.dates[rows[0] : rows[-1] + 1] if _unbroken(rows) else self.dates[rows]
+
+    def yearly_on(self, rows: Ints) -> float:
+        """The periods in a year, between these rising rows. Strategies with one lookback all ask about the same."""
+        key = (int(rows[0]), int(rows[-1])) if _unbroken(rows) else None
+        if key is None or key not in self._yearly:
+            yearly = periods_per_year(self.dates_on(rows), self.frequency, self.periods_per_year)
+            return yearly if key is None else self._yearly.setdefault(key, yearly)
+        return self._yearly[key]
+
+    @cached_property
+    def _yearly(self) -> dict[tuple[int, int], float]:
+        return {}
+
     def years(self, start: int) -> Floats:
         """The time up to each row from the one before; NaN up to `start`."""
         return np.append(np.full(start + 1, np.nan), years_of_steps(self.dates[start:], self.yearly_from(start)))
@@ -181,6 +197,10 @@ class Timeline:
             for text, members in groups.items()
             if members.any()
         ]
+
+
+def _unbroken(rows: Ints) -> bool:
+    return bool(len(rows) and rows[-1] - rows[0] == len(rows) - 1)
 
 
 def _prices(market: Market) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from ..sidebar import views
 from ..sidebar.loaded import chosen_market
 from ..widgets import controls, flows
 from ..widgets.markdown import literal
-from . import strategies
+from . import strategies, strategy_editor
 
 _LOOKBACKS = ("3m", "6m", "1y", "18m", "2y", "3y", "5y", "10y", "20y", "30y", "all")
 REFIT_TITLES = {each: schedule_title(each) for each in REFITS} | {"never": "Never (one split)"}
@@ -75,7 +75,7 @@ def draw() -> None:
     _own_timing()
     if st.session_state["backtest/editing"]:
         with st.container(border=True):
-            strategies.draw({each: lookback_title(each) for each in _LOOKBACKS}, REFIT_TITLES, REBALANCE_TITLES)
+            strategy_editor.draw({each: lookback_title(each) for each in _LOOKBACKS}, REFIT_TITLES, REBALANCE_TITLES)
     if strategies.use_black_litterman():
         views.offer_equal()
 
