@@ -13,8 +13,8 @@ from ..optimizers import OptimizerSettings
 from ..optimizers.heuristic.cost import seconds_per_point
 from ..problem.quadratic import Semideviation, Volatility
 from ..tracking.models import AT_A_MEAN, model_loss
-from ..tracking.rolling import Plan, Window
 from ..tracking.solvers import checked, exact, open_to_refit, problem_on
+from ..tracking.window import Plan, Window
 from .instance import Instance
 from .race import Race, race
 from .settings import RaceSettings

@@ -9,9 +9,10 @@ import numpy as np
 from ..core.errors import ConstraintError, SolverError
 from ..core.progress import Progress, portion, silent
 from .cost import seconds_per_window
-from .rolling import Plan, roll_from
+from .rolling import roll_from
 from .scores import Scores
 from .settings import GROWING
+from .window import Plan
 
 Key = TypeVar("Key")
 

@@ -15,7 +15,7 @@ from ..core.arrays import Floats, Ints
 from ..core.errors import DataError
 from ..core.phrases import counted
 from .panel import Panel
-from .rolling import Window
+from .window import Window
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.progress import Progress, portion, silent
 from .beam_search import Node
-from .rolling import Plan
 from .settings import GROWING
+from .window import Plan
 
 
 @dataclass(frozen=True)

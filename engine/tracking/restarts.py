@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Floats
-from .rolling import Plan, Window
 from .scores import Scores
+from .window import Plan, Window
 
 
 @dataclass(frozen=True, eq=False)

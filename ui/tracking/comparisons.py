@@ -15,8 +15,9 @@ from engine.study.kinds.tracking import TrackingResult, plan_of
 from engine.tracking import compare
 from engine.tracking.compare import Comparison, Key, by_method, by_size, by_width, forecast
 from engine.tracking.paths import Path, search_paths, validated
-from engine.tracking.rolling import Plan, Rolled
+from engine.tracking.rolling import Rolled
 from engine.tracking.settings import GROWING, MODELS, SEARCHES
+from engine.tracking.window import Plan
 
 from ..frame import state
 from ..running import work

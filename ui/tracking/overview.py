@@ -9,7 +9,8 @@ from engine.core.phrases import counted, percent
 from engine.plots.text import duration, number, per_cent
 from engine.plots.tracking import charts, tables
 from engine.study.kinds.tracking import TrackingResult
-from engine.tracking.rolling import Rolled, Window
+from engine.tracking.rolling import Rolled
+from engine.tracking.window import Window
 
 from ..frame import state
 from ..widgets import controls, price_only, show

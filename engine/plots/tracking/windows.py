@@ -7,7 +7,7 @@ from numbers import Integral
 from ...core.errors import StudyError
 from ...study.kinds.tracking import TrackingResult
 from ...tracking.compare import Comparison, Key, compare
-from ...tracking.rolling import Plan, Window
+from ...tracking.window import Plan, Window
 from ..catalogue import known
 
 Day = str | date | None

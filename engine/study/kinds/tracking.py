@@ -11,8 +11,9 @@ from ...market.bundled import DATASETS
 from ...parallel.workers import Workers
 from ...tracking.cost import seconds_per_window
 from ...tracking.panel import panel_of
-from ...tracking.rolling import Plan, Rolled, Window, roll
+from ...tracking.rolling import Rolled, roll
 from ...tracking.warnings import warnings_of
+from ...tracking.window import Plan, Window
 from ..result import Result
 from ..source import Source
 from ..study import Study
