@@ -15,6 +15,8 @@ from ..frontier import choosing, wording
 from ..widgets import controls, price_only, show
 
 _WAYS = {"Its own assets": "own_assets", "The efficient portfolio nearest in expected return": "efficient"}
+_DOTS = 512
+"""Enough to show the shape. The browser draws each dot on its own, and every change waits for them."""
 
 
 def draw(result: OptionsResult) -> None:
@@ -24,7 +26,8 @@ def draw(result: OptionsResult) -> None:
         about = "Its own assets share out the money that the contracts took, which may break your constraints."
         way = st.radio("Without options, hold", _WAYS, horizontal=True, help=about, **controls.viewed("rival", way))
     options: dict[str, Any] = {"portfolio": choice, "versus": _WAYS[way]}
-    show.side_by_side(portfolio.distribution(result, **options), portfolio.against_index(result, **options))
+    against = portfolio.against_index(result, **options, _most=_DOTS)
+    show.side_by_side(portfolio.distribution(result, **options), against)
     name = portfolio.selected(result, choice)[0]
     show.sentence(_sentence(name, portfolio.compared(result, **options), way.lower()))
     price_only.note(result.source.market("A simulation"), [result.scenario_set.index])

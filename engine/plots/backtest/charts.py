@@ -91,7 +91,8 @@ def growth(result: BacktestResult, *, log: bool = True) -> Chart:
     title = (
         f"Time-weighted growth of {capital:,.15g}" if flows else f"What {capital:,.15g} grew to"
     ) + " (log scale)" * log
-    return Chart("Growth", through_time(traces, axis(title, ",.6~r", **scale), None, height=MAIN_HEIGHT))
+    y = axis(title, ",.6~r", **scale)
+    return Chart("Growth", through_time(traces, y, None, height=MAIN_HEIGHT, legend_rows=1 + len(traces) // 7))
 
 
 def drawdowns(result: BacktestResult) -> Chart:

@@ -34,7 +34,7 @@ def frontiers(result: OptionsResult, *, portfolio: int | str = "min_risk", contr
     if contracts and result.scenario_set.options:
         traces.append(named_spots(problem.assets[count:], means[count:], risks[count:], units, "Contracts", PURPLE))
     traces.append(spot(ringed.mean, ringed.risk, units, "Selected", RED, "circle-open", 20, hoverinfo="skip"))
-    return Chart("The frontier with and without options", risk_return_chart(traces, units))
+    return Chart("The frontier with and without options", risk_return_chart(traces, units, legend_rows=1))
 
 
 def weights(result: OptionsResult, *, portfolio: int | str = "min_risk") -> Chart:

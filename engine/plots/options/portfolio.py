@@ -1,5 +1,7 @@
 """What options do to one portfolio's returns."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -54,22 +56,26 @@ def distribution(result: OptionsResult, *, portfolio: int | str = "min_risk", ve
             rules.append(rule(x=-loss, colour=colour, dash=dash))
     x, y = axis(f"Return ({result.units.span})", "%"), axis("Share of scenarios", "%")
     legend = {"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"}
-    chart = figure(traces, x, y, title="How its returns are spread", barmode="overlay", shapes=rules, legend=legend)
-    return Chart("Distribution of returns", chart)
+    layout: dict[str, Any] = {"barmode": "overlay", "shapes": rules, "legend": legend, "legend_rows": 0}
+    return Chart("Distribution of returns", figure(traces, x, y, title="How its returns are spread", **layout))
 
 
-def against_index(result: OptionsResult, *, portfolio: int | str = "min_risk", versus: str = "own_assets") -> Chart:
-    """The portfolio's return against the index's, with a dot for each scenario."""
-    index = result.scenario_set.returns_of_series(result.scenario_set.index)[:_MOST_DOTS]
+def against_index(
+    result: OptionsResult, *, portfolio: int | str = "min_risk", versus: str = "own_assets", _most: int = _MOST_DOTS
+) -> Chart:
+    """The portfolio's return against the index's, with a dot for each scenario, or for each of the first."""
+    index = result.scenario_set.returns_of_series(result.scenario_set.index)
     name = chart_text(result.source.market("A simulation").title_of(result.scenario_set.index))
     hover = f"{name} %{{x:.1%}}, portfolio %{{y:.1%}}"
     traces = [
-        dots(index, each.returns[:_MOST_DOTS], title, translucent(_COLOURS[title], 0.55), 4, hovertemplate=hover)
+        dots(index[:_most], each.returns[:_most], title, translucent(_COLOURS[title], 0.55), 4, hovertemplate=hover)
         for title, each in compared(result, portfolio, versus).items()
     ]
     x, y = axis(f"Return of {name} {result.units.span}", "%"), axis("Return of the portfolio", "%")
     legend = {"x": 0.02, "y": 1, "itemsizing": "constant", "bgcolor": "rgba(0,0,0,0)"}
-    return Chart("Against the index", figure(traces, x, y, title=f"Against {name}", legend=legend, hovermode="closest"))
+    heading = f"Against {name}" + f", in {_most:,} of the scenarios" * (_most < len(index))
+    chart = figure(traces, x, y, title=heading, legend=legend, legend_rows=0, hovermode="closest")
+    return Chart("Against the index", chart)
 
 
 def outcomes(result: OptionsResult, *, portfolio: int | str = "min_risk", versus: str = "own_assets") -> Table:

@@ -28,6 +28,11 @@ def height_for(racers: int) -> int:
     return _HEIGHT + 16 * max(racers - 4, 0)
 
 
+def _legend_rows(race: Race) -> int:
+    """Across half the page."""
+    return 1 + len(race.entries) // 4
+
+
 def colour_of(title: str, race: Race) -> str:
     return colour_among(title, [entry.title for entry in race.entries])
 
@@ -91,7 +96,8 @@ def frontiers(result: RaceResult) -> Chart:
         points = entry.typical.own_points or entry.typical.points
         means, risks = np.array([(point.mean, point.risk) for point in points]).T
         traces.append(marks(means, risks, units, entry.title, position, race))
-    return Chart("The optimizers' frontiers", risk_return_chart(traces, units, height_for(len(race.entries))))
+    chart = risk_return_chart(traces, units, height_for(len(race.entries)), legend_rows=_legend_rows(race))
+    return Chart("The optimizers' frontiers", chart)
 
 
 def marks(means: Floats, risks: Floats, units: Units, title: str, position: int, race: Race) -> Trace:
@@ -118,6 +124,7 @@ def gaps(result: RaceResult) -> Chart:
         axis(f"Target return ({units.mean_span})", "%"),
         y,
         height=height_for(len(race.entries)),
+        legend_rows=_legend_rows(race),
         hovermode="x unified",
     )
     return Chart("The gap along the frontier", chart)

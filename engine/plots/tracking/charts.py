@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...study.kinds.tracking import TrackingResult
-from ...tracking.rolling import Rolled, Window
+from ...tracking.rolling import Rolled
+from ...tracking.window import Window
 from ..catalogue import Chart
 from ..returns import days
 from ..style import (
@@ -55,7 +56,7 @@ def growth(result: TrackingResult, *, window: Day = None) -> Chart:
         if key in levels
     ]
     y = axis("Value, 1 on the day of purchase", ",.3~f")
-    drawn = figure(traces, axis(type="date"), y, height=MAIN_HEIGHT, **_marked(rolled, chosen))
+    drawn = figure(traces, axis(type="date"), y, height=MAIN_HEIGHT, legend_rows=1, **_marked(rolled, chosen))
     return Chart("The portfolio against the index", drawn)
 
 
@@ -71,7 +72,8 @@ def period_returns(result: TrackingResult, *, window: Day = None) -> Chart:
     ]
     if "fund" in returns:
         traces.insert(1, line(x, returns["fund"].to_numpy(), chart_text(str(rolled.plan.settings.fund)), PURPLE, 1))
-    return Chart(title, figure(traces, axis(type="date"), axis("Return", "%"), title=title, **_marked(rolled, chosen)))
+    y = axis("Return", "%")
+    return Chart(title, figure(traces, axis(type="date"), y, title=title, legend_rows=1, **_marked(rolled, chosen)))
 
 
 def cumulative_difference(result: TrackingResult, *, window: Day = None) -> Chart:
@@ -81,7 +83,8 @@ def cumulative_difference(result: TrackingResult, *, window: Day = None) -> Char
     lead = (returns["portfolio"] - returns["index"]).cumsum().to_numpy()
     trace = line(days(returns.index), lead, "Lead", BLUE, fill="tozeroy", fillcolor=translucent(BLUE, 0.15))
     y = axis("Lead over the index", "%")
-    drawn = figure([trace], axis(type="date"), y, title="The differences, added up", **_marked(rolled, chosen))
+    title = "The differences, added up"
+    drawn = figure([trace], axis(type="date"), y, title=title, legend_rows=1, **_marked(rolled, chosen))
     return Chart("The cumulative difference", drawn)
 
 
@@ -96,7 +99,8 @@ def weights(result: TrackingResult, *, window: Day = None) -> Chart:
     y = axis(type="category", autorange="reversed", tickfont={"size": 13 if len(labels) <= 20 else 9})
     y |= {"dtick": 1} if len(labels) <= 36 else {}
     hover = {"hovertemplate": "%{y}: %{x:.1%}<extra></extra>"}
-    drawn = figure([bars | hover], axis("Weight", "%", showgrid=True), y, height=MAIN_HEIGHT, bargap=0.25)
+    x, margin = axis("Weight", "%", showgrid=True), {"l": 64, "r": 18, "t": 12, "b": 58}
+    drawn = figure([bars | hover], x, y, height=MAIN_HEIGHT, legend_rows=0, margin=margin, bargap=0.25)
     return Chart("The portfolio's holdings", drawn)
 
 

@@ -18,6 +18,8 @@ def test_the_page_opens_on_a_finished_study_with_every_check():
     with_options, without = charts(app)["The frontier with and without options"].data[:2]
     assert np.nanmin(with_options.x) < np.nanmin(without.x)
     assert tables(app)["Contracts"]["Worst return"].tolist() == [-1] * 4
+    against = charts(app)["Against the index"]
+    assert f"in {len(against.data[0].x)} of the scenarios" in against.layout.title.text.replace("<br>", " ")
     assert "no smile" in sentences(app)
 
 
