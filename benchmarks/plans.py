@@ -1,7 +1,5 @@
-"""Times a large plan beside bare NumPy, and the Plan page's redraw beside a bare page."""
+"""Times a large plan beside bare NumPy."""
 
-import statistics
-import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,9 +9,7 @@ from threadpoolctl import threadpool_limits
 import engine
 from engine.core.arrays import Floats
 
-from .common import ROOT, peak_megabytes, print_table, timed
-from .dashboard import Visitor, browser, serve
-from .redraw import WATCH, WITHDRAW, redraw
+from .common import peak_megabytes, print_table, timed
 
 PATHS, YEARS, POINTS = 10_000, 30, 50
 _BARE_PATHS = 50
@@ -44,21 +40,8 @@ def large() -> Iterator[list[str]]:
         yield [method, f"{ours:.2f}", f"{floor:.2f}", f"{ours / floor:.1f}×", "3×", f"{peak_megabytes():.0f}", "500"]
 
 
-def redraws() -> list[str]:
-    with serve() as ours, serve(ROOT / "benchmarks" / "bare" / "page.py") as plain, browser() as chromium:
-        page, floor = Visitor(chromium, ours.address + "Plan"), Visitor(chromium, plain.address)
-        for visitor in (page, floor):
-            visitor.page.evaluate(WATCH)
-        # Each amount is new, so no result comes from the cache. The first two rounds warm the servers up.
-        rounds = [(redraw(page, 1000 * step + 500, WITHDRAW), redraw(floor, step)) for step in range(30, 47)][2:]
-    plan, least = (statistics.median(times) for times in zip(*rounds, strict=True))
-    return [f"{plan:.0f}", f"{least:.0f}", f"{plan / least:.1f}×", "3×"]
-
-
 def main() -> None:
     print_table(["Method", "Plan (s)", "Bare NumPy (s)", "Ratio", "Target", "Peak (MB)", "Target (MB)"], large())
-    if "--no-browser" not in sys.argv:
-        print_table(["Plan page (ms)", "Bare page (ms)", "Ratio", "Target"], [redraws()])
 
 
 if __name__ == "__main__":
