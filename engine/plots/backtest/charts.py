@@ -91,8 +91,8 @@ def growth(result: BacktestResult, *, log: bool = True) -> Chart:
     title = (
         f"Time-weighted growth of {capital:,.15g}" if flows else f"What {capital:,.15g} grew to"
     ) + " (log scale)" * log
-    y = axis(title, ",.6~r", **scale)
-    return Chart("Growth", through_time(traces, y, None, height=MAIN_HEIGHT, legend_rows=1 + len(traces) // 7))
+    amounts = axis(title, ",.6~r", **scale)
+    return Chart("Growth", through_time(traces, amounts, None, height=MAIN_HEIGHT, legend_rows=1 + len(traces) // 7))
 
 
 def drawdowns(result: BacktestResult) -> Chart:
