@@ -12,7 +12,7 @@ OPENING = {
     "race.optimizers": ["de", "jade", "pso", "random"],
     "race.seeds": 6,
     "race.map_seeds": 2,
-    "optimizer.evaluations": 1500,
+    "optimizer.evaluations": 1000,
     "frontier.points": 8,
     "frontier.split": 0.7,
 }

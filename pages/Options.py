@@ -17,7 +17,6 @@ OPENING = {
     "data.end": "2018-06-29",
     "data.frequency": "weekly",
     "risk.measure": "cvar",
-    "constraints.max_assets": 6,
     "frontier.points": 20,
 }
 TABS = {

@@ -11,7 +11,7 @@ FEW = {"data.start": "2019-01-01", "data.frequency": "weekly", "data.assets": ["
 def test_it_opens_on_a_finished_race_that_random_search_loses():
     app = open_page(PAGE)
     board = tables(app)["Scoreboard"]
-    assert board["Optimizer"].iloc[-1] == "Random search" and (board["Evaluations a point"] == 1500).all()
+    assert board["Optimizer"].iloc[-1] == "Random search" and (board["Evaluations a point"] == 1000).all()
     assert {"Convergence by seconds", "Weights of JADE", "A population closing in on the frontier"} <= set(charts(app))
     assert "the exact frontier" in sentences(app) and "risk out of sample" in sentences(app)
     assert [button.label for button in app.main.button if button.label in ("Run", "Draw the map")] == ["Draw the map"]

@@ -6,7 +6,7 @@ from engine.market.files import DataFile
 from tests.ui.pages import charts, errors, open_page, rerun, sentences, tables
 
 PAGE = "pages/Options.py"
-QUICK = {"scenarios.count": 256, "scenarios.horizon": 8, "constraints.max_assets": None, "frontier.points": 4}
+QUICK = {"scenarios.count": 256, "scenarios.horizon": 8, "frontier.points": 4}
 PUT = {"name": "Put", "underlying": "SP500", "type": "put", "volatility": "VIX"}
 
 
