@@ -92,7 +92,9 @@ def growth(result: BacktestResult, *, log: bool = True) -> Chart:
         f"Time-weighted growth of {capital:,.15g}" if flows else f"What {capital:,.15g} grew to"
     ) + " (log scale)" * log
     amounts = axis(title, ",.6~r", **scale)
-    return Chart("Growth", through_time(traces, amounts, None, height=MAIN_HEIGHT, legend_rows=1 + len(traces) // 7))
+    chart = through_time(traces, amounts, None, height=MAIN_HEIGHT, legend_rows=1 + len(traces) // 7)
+    chart["layout"]["margin"]["l"] = 92  # For a tick such as 100,000.
+    return Chart("Growth", chart)
 
 
 def drawdowns(result: BacktestResult) -> Chart:

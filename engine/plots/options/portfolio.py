@@ -73,7 +73,7 @@ def against_index(
     ]
     x, y = axis(f"Return of {name} {result.units.span}", "%"), axis("Return of the portfolio", "%")
     legend = {"x": 0.02, "y": 1, "itemsizing": "constant", "bgcolor": "rgba(0,0,0,0)"}
-    heading = f"Against {name}" + f", in {_most:,} of the scenarios" * (_most < len(index))
+    heading = f"Against {name}" + f", in {_most:,} scenarios" * (_most < len(index))
     chart = figure(traces, x, y, title=heading, legend=legend, legend_rows=0, hovermode="closest")
     return Chart("Against the index", chart)
 

@@ -30,7 +30,7 @@ def height_for(racers: int) -> int:
 
 def _legend_rows(race: Race) -> int:
     """Across half the page."""
-    return 1 + len(race.entries) // 4
+    return 1 + len(race.entries) // 5
 
 
 def colour_of(title: str, race: Race) -> str:
@@ -127,6 +127,7 @@ def gaps(result: RaceResult) -> Chart:
         legend_rows=_legend_rows(race),
         hovermode="x unified",
     )
+    chart["layout"]["margin"]["l"] = 112  # For a tick such as 0.00001%.
     return Chart("The gap along the frontier", chart)
 
 

@@ -19,7 +19,7 @@ def test_the_page_opens_on_a_finished_study_with_every_check():
     assert np.nanmin(with_options.x) < np.nanmin(without.x)
     assert tables(app)["Contracts"]["Worst return"].tolist() == [-1] * 4
     against = charts(app)["Against the index"]
-    assert f"in {len(against.data[0].x)} of the scenarios" in against.layout.title.text.replace("<br>", " ")
+    assert f"in {len(against.data[0].x)} scenarios" in against.layout.title.text.replace("<br>", " ")
     assert "no smile" in sentences(app)
 
 
