@@ -20,6 +20,7 @@ BUNDLED_STOCKS = 8
 LARGE_MARKET = {"stocks": 500, "years": 3, "seed": 0}
 LARGE_MARKET_STOCKS = 30
 _STOCKS = "constraints.max_assets"
+_ENOUGH_WINDOWS = 10
 
 
 def suited() -> dict[str, int]:
@@ -30,8 +31,10 @@ def suited() -> dict[str, int]:
     frequency = market.frequency or detect_frequency(dates)
     # One is spared, since the ends of the data may cut a period short.
     returns = round((dates[-1] - dates[0]).days / DAYS_A_YEAR * PERIODS_PER_YEAR[frequency]) - 1
-    lengths = suited_windows(frequency, returns)
-    return dict(zip(("tracking.train", "tracking.test", "tracking.step"), lengths, strict=True))
+    train, test, step = suited_windows(frequency, returns)
+    # Test parts that follow one another cover the same dates as overlapping ones, in far fewer fits.
+    enough = returns >= train + _ENOUGH_WINDOWS * test
+    return {"tracking.train": train, "tracking.test": test, "tracking.step": test if enough else step}
 
 
 def draw() -> None:
