@@ -19,8 +19,9 @@ from engine.optimizers import OptimizerSettings
 from engine.problem import Constraints
 from engine.tracking.fit import track
 from engine.tracking.panel import panel_of
-from engine.tracking.rolling import Plan, roll
+from engine.tracking.rolling import roll
 from engine.tracking.settings import SEARCHES, TrackingSettings
+from engine.tracking.window import Plan
 
 STOCKS = 32
 
