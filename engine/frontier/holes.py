@@ -9,7 +9,7 @@ from ..core.arrays import Bools
 from ..optimizers.search.optimizer import LocalSearch
 from ..optimizers.settings import OptimizerSettings
 from ..problem import Portfolio
-from .trace import Frontier
+from .result import Frontier
 
 _RESOLUTION = 0.01
 """A hole or a step smaller than this share of the chart is no larger than a marker, and counts for nothing."""

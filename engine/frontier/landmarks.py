@@ -12,7 +12,9 @@ from ..problem import Portfolio, Problem
 from ..problem.constraints import TOLERANCE
 from ..problem.growth import compound, growth_of, growth_of_assets
 from ..problem.quadratic import Volatility
-from .trace import TRACED, Frontier, FrontierSettings, solve_points, trace_frontier
+from .result import TRACED, Frontier
+from .settings import FrontierSettings
+from .trace import solve_points, trace_frontier
 
 
 def notable(frontier: Frontier) -> dict[str, Portfolio]:

@@ -9,7 +9,8 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.clock import work_clock
 from ..core.progress import Progress, silent
-from ..frontier.trace import FrontierSettings, solve_points
+from ..frontier.settings import FrontierSettings
+from ..frontier.trace import solve_points
 from ..optimizers import OptimizerSettings, optimizer_for
 from ..problem import Portfolio, Problem
 

@@ -12,7 +12,8 @@ from ..estimates import Sample, estimate_history
 from ..estimates.rates import mean_risk_free
 from ..frontier import Frontier, FrontierSettings, trace_frontier
 from ..frontier.resampling import Resampled, require_convex_limits, resample
-from ..frontier.trace import Period, solve_points
+from ..frontier.result import Period
+from ..frontier.trace import solve_points
 from ..market.history import History
 from ..optimizers import optimizer_for
 from ..problem import Portfolio, Problem

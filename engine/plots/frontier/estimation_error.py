@@ -9,8 +9,8 @@ from ...core.arrays import Floats
 from ...core.phrases import counted, listing
 from ...frontier import landmarks
 from ...frontier.resampling import COVERAGE, Resampled
+from ...frontier.result import Period
 from ...frontier.rounding import rounded
-from ...frontier.trace import Period
 from ...problem import Portfolio, Problem
 from ...problem.portfolio import units_of
 from ...problem.units import Units

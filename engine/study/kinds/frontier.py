@@ -10,7 +10,7 @@ from ...core.progress import Progress, portion
 from ...factors import Exposure
 from ...frontier import Frontier, trace_frontier
 from ...frontier.resampling import Resampled
-from ...frontier.trace import Period
+from ...frontier.result import Period
 from ...optimizers import OptimizerSettings
 from ...optimizers.cost import seconds_per_point
 from ...parallel.workers import Workers
