@@ -6,7 +6,7 @@ from statistics import median
 from plotly.io import to_json
 
 from engine.lessons.controls import Control, Menu, Value
-from engine.lessons.lesson import EXPERIMENTS, conduct, controls_of
+from engine.lessons.experiment import EXPERIMENTS, conduct, controls_of
 from engine.plots.lessons import lesson_chart
 
 

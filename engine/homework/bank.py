@@ -1,4 +1,4 @@
-"""All the exercises on offer: those in assets/homework, and a teacher's own."""
+"""All the exercises on offer: those in the subfolder `homework` of each folder of lessons."""
 
 import re
 from dataclasses import dataclass
@@ -7,11 +7,10 @@ from pydantic import Field
 
 from ..core.errors import StudyError
 from ..core.phrases import suggestion
-from ..lessons.folders import BUILT_IN, folders
+from ..lessons.folders import folders, link_name
 from ..lessons.lesson import Prose, read_file
 from .exercise import Exercise
 
-_FOLDER = "homework"
 _NAME = re.compile(r"[\w-]{1,60}")
 
 
@@ -45,9 +44,9 @@ def read_bank() -> Bank:
     """A topic is never replaced, since that would change the answers to homework that is already set."""
     topics: dict[str, Topic] = {}
     faults = []
-    for parent in (BUILT_IN.parent if folder == BUILT_IN else folder for folder in folders()):
-        for path in sorted((parent / _FOLDER).glob("[!.]*.toml")):
-            key = re.sub(r"^\d+[a-z]?-", "", path.stem)
+    for folder in folders():
+        for path in sorted((folder / "homework").glob("[!.]*.toml")):
+            key = link_name(path)
             try:
                 if key in topics:
                     raise StudyError(f'{path.name}: there is already a topic "{key}". Rename the file.')

@@ -1,5 +1,6 @@
 """Where lessons are kept: the course's own folder, and those that a teacher adds."""
 
+import re
 from pathlib import Path
 
 from ..core.errors import StudyError
@@ -19,3 +20,8 @@ def add_folder(folder: str | Path) -> None:
 
 def folders() -> tuple[Path, ...]:
     return (BUILT_IN, *_added)
+
+
+def link_name(path: Path) -> str:
+    """The file 03-frontier.toml is called "frontier". Its number only sets the order."""
+    return re.sub(r"^\d+[a-z]?-", "", path.stem)

@@ -1,75 +1,27 @@
 """A lesson's file."""
 
-import pkgutil
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import Annotated, ClassVar, TypeVar
 
 from pydantic import Field, PrivateAttr
 
 from ..core.errors import StudyError
 from ..core.limits import read_toml
-from ..core.phrases import listing, suggestion
+from ..core.phrases import suggestion
 from ..core.settings import Number, Settings, one_of
 from ..study.data import DataSettings
-from . import experiments
 from .assets import Assets
-from .controls import Control, Value
-from .finding import Finding
-from .folders import folders
+from .controls import Value
+from .experiment import EXPERIMENTS, checked, controls_of
+from .folders import folders, link_name
 
 S = TypeVar("S", bound=Settings)
 
 GLOSSARY = "glossary"
 _MOST_BYTES = 2_000_000
-EXPERIMENTS = tuple(module.name for module in pkgutil.iter_modules(experiments.__path__))
-
-
-def _module(experiment: str) -> ModuleType:
-    return import_module(f"{experiments.__name__}.{experiment}")
-
-
-def takes_assets(experiment: str) -> bool:
-    return hasattr(_module(experiment), "controls_for")
-
-
-def controls_of(experiment: str, assets: Assets | None = None) -> Mapping[str, Control]:
-    """`assets` are a lesson's own, which the controls' titles and ranges follow."""
-    if assets is not None and not takes_assets(experiment):
-        raise StudyError(
-            f'The experiment "{experiment}" has data of its own, and cannot use the lesson\'s. Those that can are '
-            f"{listing(list(filter(takes_assets, EXPERIMENTS)), most=25)}. To give data to some parts only, write "
-            "[parts.data] under each."
-        )
-    module = _module(experiment)
-    controls: Mapping[str, Control] = module.CONTROLS if assets is None else module.controls_for(assets)
-    return controls
-
-
-def checked(experiment: str, given: Mapping[str, Value], assets: Assets | None = None) -> dict[str, Value]:
-    """These values of an experiment's controls, or a StudyError that names the first at fault."""
-    controls, values = controls_of(experiment, assets), {}
-    for name, value in given.items():
-        if name not in controls:
-            raise StudyError(f'There is no control "{name[:40]}". {suggestion(name[:40], controls)}')
-        try:
-            values[name] = controls[name].read(value)
-        except StudyError as error:
-            raise StudyError(f'The control {name} cannot be "{str(value)[:40]}": {error}') from error
-    return values
-
-
-def conduct(experiment: str, assets: Assets | None = None, /, **given: Value) -> Finding:
-    """Runs an experiment. A control that is not given has its first value."""
-    firsts = {name: control.first for name, control in controls_of(experiment, assets).items()}
-    values = firsts | checked(experiment, given, assets)
-    finding: Finding = _module(experiment).run(**values, **({} if assets is None else {"assets": assets}))
-    return finding
 
 
 class Prose(Settings):
@@ -133,11 +85,11 @@ class Course:
 
 
 def read_course() -> Course:
-    """The file 03-frontier.toml is the lesson "frontier". It replaces a lesson of that name in an earlier folder."""
+    """A lesson replaces one of the same name in an earlier folder."""
     paths: dict[str, Path] = {}
     faults = []
     for path in (path for folder in folders() for path in sorted(folder.glob("*.toml"))):
-        name = re.sub(r"^\d+[a-z]?-", "", path.stem)
+        name = link_name(path)
         if name in paths and paths[name].parent == path.parent:
             faults.append(f'{path.name}: there is already a lesson "{name}". Rename the file.')
         elif name != GLOSSARY and not name.startswith("."):

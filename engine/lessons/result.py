@@ -8,8 +8,9 @@ from ..core.errors import StudyError
 from ..core.phrases import counted, suggestion
 from ..core.presentable import Presentable
 from .controls import Value
+from .experiment import checked, conduct
 from .finding import Finding
-from .lesson import Lesson, checked, conduct, read_course, read_lesson
+from .lesson import Lesson, read_course, read_lesson
 
 
 @dataclass(frozen=True, eq=False, repr=False)

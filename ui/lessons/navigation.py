@@ -8,7 +8,8 @@ import streamlit as st
 from engine.core.errors import InputError, StudyError
 from engine.core.phrases import counted, suggestion
 from engine.lessons.controls import Value
-from engine.lessons.lesson import GLOSSARY, Course, Part, checked
+from engine.lessons.experiment import checked
+from engine.lessons.lesson import GLOSSARY, Course, Part
 
 from ..frame import state
 from ..widgets import controls, show

@@ -7,8 +7,9 @@ from functools import cached_property
 from engine.lessons.assets import Assets
 from engine.lessons.blanks import filled
 from engine.lessons.controls import Control, Menu, Value
+from engine.lessons.experiment import checked, conduct, controls_of
 from engine.lessons.finding import Finding
-from engine.lessons.lesson import Part, checked, conduct, controls_of
+from engine.lessons.lesson import Part
 from engine.market.bundled import load_dataset
 
 from ..running.cache import SHARED

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine import run
-from engine.lessons.lesson import conduct
+from engine.lessons.experiment import conduct
 from engine.market.long_run import FOLDER
 
 

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 from engine import load_market
-from engine.lessons.lesson import conduct, controls_of
+from engine.lessons.experiment import conduct, controls_of
 from engine.lessons.markets import YEARS, problem_of
 from tests.engine.lessons.shown import bundled, facts, full_page, xy
 

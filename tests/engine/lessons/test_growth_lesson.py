@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 from scipy.optimize import minimize_scalar
 
-from engine.lessons.lesson import conduct
+from engine.lessons.experiment import conduct
 from tests.engine.lessons.shown import bundled, facts, full_page, real_returns, xy
 
 

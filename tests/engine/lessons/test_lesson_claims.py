@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from engine import load_dataset, load_market, run
-from engine.lessons.lesson import conduct
+from engine.lessons.experiment import conduct
 from engine.lessons.markets import YEARS
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine.lessons.lesson import conduct
+from engine.lessons.experiment import conduct
 from tests.engine.lessons.shown import bundled, facts, full_page, real_returns, xy
 
 

@@ -10,7 +10,8 @@ from pytest import approx
 
 from engine import InputError, run, run_lesson
 from engine.lessons.controls import Menu
-from engine.lessons.lesson import EXPERIMENTS, controls_of, read_lesson, takes_assets
+from engine.lessons.experiment import EXPERIMENTS, controls_of, takes_assets
+from engine.lessons.lesson import read_lesson
 
 TAKERS = [name for name in EXPERIMENTS if takes_assets(name)]
 PART = """

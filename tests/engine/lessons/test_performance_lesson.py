@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine.lessons.lesson import conduct
+from engine.lessons.experiment import conduct
 from tests.engine.lessons.shown import facts, full_page
 
 MEASURES = ("sharpe", "m_squared", "treynor", "alpha", "information")
