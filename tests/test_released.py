@@ -13,6 +13,7 @@ import pytest
 
 import engine
 from engine.lessons import folders, glossary, lesson
+from engine.lessons.experiment import conduct, controls_of
 from engine.market.files import DataFile
 from tests import yahoo_stand_in
 from tests.ui.pages import charts, errors, open_page, rerun, sentences
@@ -154,7 +155,7 @@ def test_a_lesson_file_draws_and_gives_its_released_facts(name, number):
     assert sentences(app) != before
 
     part = lesson.read_course().lessons[name].parts[int(number) - 1]
-    facts, then = lesson.conduct(part.experiment, **part.opening()).facts, LESSONS[name][number]
+    facts, then = conduct(part.experiment, **part.opening()).facts, LESSONS[name][number]
     assert {fact: facts[fact].value for fact in then} == pytest.approx(then, rel=1e-4)
 
 
@@ -166,8 +167,8 @@ def test_every_released_lesson_and_part_is_still_at_its_address():
 
 def test_a_lesson_file_can_still_name_every_released_experiment_control_and_fact():
     for experiment, then in NAMES["experiments"].items():
-        assert set(then["controls"]) <= set(lesson.controls_of(experiment)), experiment
-        assert set(then["facts"]) <= set(lesson.conduct(experiment).facts), experiment
+        assert set(then["controls"]) <= set(controls_of(experiment)), experiment
+        assert set(then["facts"]) <= set(conduct(experiment).facts), experiment
 
 
 def test_a_lesson_file_can_still_list_every_released_term():

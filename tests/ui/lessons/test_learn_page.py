@@ -5,6 +5,7 @@ import pytest
 from engine import Study, run
 from engine.lessons import folders, lesson
 from engine.lessons.controls import Menu
+from engine.lessons.experiment import EXPERIMENTS, conduct, controls_of
 from engine.problem import MEASURES
 from tests.ui.pages import ROOT, charts, errors, open_page, rerun, sentences, tables
 
@@ -37,7 +38,7 @@ def documented(language):
 
 def test_the_course_is_whole_and_uses_every_experiment():
     assert len(COURSE.lessons) >= 12 and not COURSE.faults
-    assert {part.experiment for each in COURSE.lessons.values() for part in each.parts} == set(lesson.EXPERIMENTS)
+    assert {part.experiment for each in COURSE.lessons.values() for part in each.parts} == set(EXPERIMENTS)
 
 
 @pytest.mark.parametrize(("name", "part"), PARTS)
@@ -49,14 +50,14 @@ def test_each_part_has_a_chart_a_formula_and_an_answer_that_waits(name, part):
     assert not errors(app) and not app.warning and "{{" not in sentences(app)
 
 
-@pytest.mark.parametrize("experiment", lesson.EXPERIMENTS)
+@pytest.mark.parametrize("experiment", EXPERIMENTS)
 def test_each_experiment_works_at_both_ends_of_its_controls_and_its_study_runs(experiment, tmp_path):
     ends = {
         name: list(control.options) if isinstance(control, Menu) else [control.least, control.most]
-        for name, control in lesson.controls_of(experiment).items()
+        for name, control in controls_of(experiment).items()
     }
     for end in (0, -1):
-        finding = lesson.conduct(experiment, **{name: values[end] for name, values in ends.items()})
+        finding = conduct(experiment, **{name: values[end] for name, values in ends.items()})
         assert all(abs(fact.value) < float("inf") for fact in finding.facts.values())
     for file in finding.files:
         (tmp_path / file.name).write_bytes(file.content)
@@ -106,7 +107,7 @@ def test_the_glossary_has_the_tooltips_own_words():
     terms = dict(tables(learn(lesson="glossary"))["Glossary"][["Term", "Definition"]].to_numpy())
     assert all(terms[measure.title] == measure.description for measure in MEASURES.values())
     assert terms["Risk-free rate"] == type(Study(kind="frontier").estimates).model_fields["risk_free"].description
-    assert terms["Correlation"] == lesson.controls_of("two_assets")["rho"].description
+    assert terms["Correlation"] == controls_of("two_assets")["rho"].description
 
 
 def test_a_term_cannot_be_defined_twice(tmp_path, monkeypatch):
