@@ -16,10 +16,10 @@ def test_homework_goes_from_a_teachers_ticks_to_a_gradebook(visit, server, tmp_p
 
     student = visit(link.removeprefix(server.address))
     student.type("Your name or student number", "=Ada")
-    boxes = student.page.get_by_role("spinbutton")
+    boxes = student.page.get_by_role("textbox", name="Your answer")
     first, last = solved(figures(student, 1), figures(student, 2))
     with student.redrawing():
-        boxes.first.fill(str(first))
+        boxes.first.fill(str(first).replace(".", ","))
         boxes.first.press("Enter")
     boxes.last.fill(str(last))  # With no Enter: the click must take it along.
     student.click("Finish")

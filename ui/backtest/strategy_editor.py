@@ -15,7 +15,7 @@ from engine.backtest.titles import own_name
 from engine.estimates.covariances import COVARIANCES
 from engine.estimates.means import MEANS
 from engine.optimizers import OPTIMIZERS
-from engine.problem import MEASURES
+from engine.problem import MEASURES, Constraints
 from engine.tracking.settings import MODELS, SEARCHES
 
 from ..frame import state
@@ -28,6 +28,11 @@ from .strategies import listed, names, save, titles
 
 _WIDTH = 158
 _SHARED = "Default"
+_NO_LIMITS = {
+    key: "none" if value is None else value
+    for key, value in Constraints(min_weight=None, max_weight=None).model_dump(mode="json").items()
+}
+"""For fixed weights. A 60/40 that a max weight had changed would still be called 60/40."""
 _LINKAGES = {name: name.capitalize() for name in ("single", "complete", "average", "ward")}
 
 
@@ -134,10 +139,13 @@ class _Editor:
         def store(method: str) -> None:
             dropped = METHOD_KEYS.get(self.strategy["method"], ())
             needed: dict[str, Plain] = {
-                "fixed": {"weights": dict.fromkeys(load().assets[:2], 0.5)},
+                "fixed": {"weights": dict.fromkeys(load().assets[:2], 0.5), "constraints": _NO_LIMITS},
                 "target_return": {"annual_target": 0.1},
             }
             kept = {key: value for key, value in _as_typed(self.strategy).items() if key not in dropped}
+            if self.strategy["method"] == "fixed":
+                limits = kept.get("constraints", {}).items()
+                kept["constraints"] = {key: value for key, value in limits if value != _NO_LIMITS[key]}
             self._replace(kept | {"method": method} | needed.get(method, {}))
 
         current = self.strategy["method"]

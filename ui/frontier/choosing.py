@@ -45,7 +45,7 @@ def is_a_maximum_of(frontier: Frontier) -> bool:
     return wants_kelly() or _wanted() in notable(frontier).keys() - {"min_risk"}
 
 
-def _choose(choice: int | str | None) -> None:
+def choose(choice: int | str | None) -> None:
     if choice is not None and choice != -1:
         state.set_view(f"{state.kind()} portfolio", choice)
 
@@ -53,7 +53,7 @@ def _choose(choice: int | str | None) -> None:
 def on_click(point: dict[str, Any]) -> None:
     """The traces that can be picked carry a point's number or a notable portfolio's name."""
     picked = point.get("customdata")
-    _choose(picked[0] if isinstance(picked, list) else picked)
+    choose(picked[0] if isinstance(picked, list) else picked)
 
 
 def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | None = None) -> None:
@@ -69,7 +69,7 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
         format_func=lambda name: labels.get(name, name),
         required=True,
         label_visibility="collapsed",
-        **controls.bound("notable", shown, lambda name: _choose(nearest if name == _POINT else name)),
+        **controls.bound("notable", shown, lambda name: choose(nearest if name == _POINT else name)),
     )
     if utility:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
@@ -85,5 +85,5 @@ def picker(frontier: Frontier, units: Units, named: Mapping[str, Portfolio] | No
             len(frontier.points),
             format="Point %d",
             label_visibility="collapsed",
-            **controls.bound("point", nearest + 1, lambda number: _choose(number - 1)),
+            **controls.bound("point", nearest + 1, lambda number: choose(number - 1)),
         )

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from engine.core.errors import InputError
@@ -43,6 +44,9 @@ def draw(view: FrontierView) -> None:
             controls.button(
                 "See the out-of-sample test", partial(heading.show_view, heading.TEST), icon=":material/science:"
             )
+        if MINE in view.marked and (point := _at_my_risk(view)) is not None:
+            about = "Selects the frontier point with the highest expected return and no more risk than My portfolio."
+            controls.button("Select the best at my risk", partial(choosing.choose, point), help=about)
         show.download(table.frame, table.title, "This table as CSV")
 
 
@@ -100,6 +104,12 @@ def _tested(view: FrontierView) -> str:
         f"Fitted on {dates(history)} alone, {wording.subject(title)} then {fared} equal weight on {measure} "
         f"out of sample, {shown(became)} against {shown(rival)}, after {shown(was)} in sample{growth}."
     )
+
+
+def _at_my_risk(view: FrontierView) -> int | None:
+    frontier = view.frontier
+    within = np.flatnonzero(frontier.risks <= frontier.problem.risk_of(view.marked[MINE]))
+    return int(within[frontier.means[within].argmax()]) if len(within) else None
 
 
 def _mine(view: FrontierView) -> str:

@@ -1,16 +1,19 @@
 """A student's page: their own figures, their answers, and the sheet to hand in."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
 import streamlit as st
 
+from engine.core.errors import InputError
 from engine.core.phrases import counted, listing, percent
 from engine.homework.bank import Bank
 from engine.homework.exercise import Question
 from engine.homework.homework import MOST_LETTERS, Homework, identity, tidy
 from engine.homework.sheet import write_sheet
+from engine.homework.typed import read_answer
 
 from ..frame import state
 from ..widgets import controls, show
@@ -27,8 +30,20 @@ _MODES = {
 
 @dataclass
 class _Attempt:
-    typed: dict[str, float | None] = field(default_factory=dict)
+    student: str
+    texts: dict[str, str] = field(default_factory=dict)
     finished: bool = False
+
+    def answer_to(self, asked: Question) -> float | None:
+        return read_answer(self.texts.get(asked.name, ""), asked.exercise.percent, asked.exercise.decimals)
+
+    def answers(self, questions: Sequence[Question]) -> dict[str, float | None]:
+        """Leaves out what is no number."""
+        readable = {}
+        for each in questions:
+            with suppress(InputError):  # The question shows why.
+                readable[each.name] = self.answer_to(each)
+        return readable
 
 
 def draw(homework: Homework, bank: Bank) -> None:
@@ -41,7 +56,10 @@ def draw(homework: Homework, bank: Bank) -> None:
         show.sentence(f"{_MODES[homework.mode]} {_tolerance(homework)}")
         if student := _student():
             attempts: dict[tuple[Homework, str], _Attempt] = state.kept("attempts", {})
-            attempt = attempts.setdefault((homework, identity(student)), _Attempt())
+            attempt = attempts.setdefault((homework, identity(student)), _Attempt(student))
+            others = [each.student for (of, _), each in attempts.items() if of == homework and each.texts]
+            if others and not attempt.texts:
+                st.info(literal(f"Each name has its own figures. Your earlier answers are kept under {others[-1]}."))
             questions = homework.questions(student, bank)
             for number, each in enumerate(questions, start=1):
                 with st.container(border=True):
@@ -81,20 +99,29 @@ def _student() -> str:
 
 
 def _answer(homework: Homework, asked: Question, attempt: _Attempt) -> None:
-    typed, decimals = attempt.typed.get(asked.name), asked.exercise.decimals
-    rounded = f"to {counted(decimals, 'decimal')}" if decimals else "to a whole number"
-    label = f"Your answer{' in per cent' * bool(asked.unit)}, {rounded}"
-    edit = controls.bound(f"answer/{id(attempt)}/{asked.name}", typed, partial(attempt.typed.__setitem__, asked.name))
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        step = 10.0**-decimals
-        st.number_input(label, value=None, step=step, format="%.12g", width=300, disabled=attempt.finished, **edit)
-        if homework.mode == "practice" and not attempt.finished:
-            st.button("Check", key=f"check/{asked.name}")  # Leaving the box is what counts.
-    if homework.mode != "practice" or typed is None:
-        return
-    if right := asked.accepts(typed, homework.tolerance):
+    text, decimals = attempt.texts.get(asked.name, ""), asked.exercise.decimals
+    if not attempt.finished:
+        rounded = f"to {counted(decimals, 'decimal')}" if decimals else "to a whole number"
+        edit = controls.bound(
+            f"answer/{id(attempt)}/{asked.name}", text, partial(attempt.texts.__setitem__, asked.name)
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input(f"Your answer{' in per cent' * bool(asked.unit)}, {rounded}", width=260, **edit)
+            if homework.mode == "practice":
+                st.button("Check", key=f"check/{asked.name}")  # Leaving the box is what counts.
+    with show.errors():
+        if (typed := attempt.answer_to(asked)) is not None:
+            st.markdown(f"Your answer: **{literal(f'{typed:,.12g}{asked.unit}'.replace('-', '−'))}**")
+            if homework.mode == "practice":
+                _mark(asked, typed, homework.tolerance)
+        elif attempt.finished:
+            st.markdown("Not answered.")
+
+
+def _mark(asked: Question, typed: float, tolerance: float) -> None:
+    if right := asked.accepts(typed, tolerance):
         st.success(literal(f"Right: the answer is {asked.answer_shown}."), icon=":material/check:")
-    elif asked.unit and asked.accepts(100 * typed, homework.tolerance):
+    elif asked.unit and asked.accepts(100 * typed, tolerance):
         st.warning(f"Not right as typed. Give it in per cent, as {100 * typed:.6g}.", icon=":material/close:")
     else:
         st.warning("Not right. Try again, or open the working.", icon=":material/close:")
@@ -105,20 +132,23 @@ def _answer(homework: Homework, asked: Question, attempt: _Attempt) -> None:
 
 def _hand_in(homework: Homework, student: str, questions: Sequence[Question], attempt: _Attempt) -> None:
     """In two steps, since a download starts at once, and could miss an answer that was still being typed."""
+    typed = attempt.answers(questions)
     if not attempt.finished:
-        st.button("Finish", type="primary", on_click=setattr, args=(attempt, "finished", True))
+        if unread := [str(number) for number, each in enumerate(questions, 1) if each.name not in typed]:
+            show.warnings([f"To finish, correct or clear your answer to question {listing(unread, most=12)}."])
+        st.button("Finish", type="primary", on_click=_finish, args=(attempt, questions))
         return
-    if blank := [str(number) for number, each in enumerate(questions, 1) if attempt.typed.get(each.name) is None]:
+    if blank := [str(number) for number, each in enumerate(questions, 1) if typed[each.name] is None]:
         show.warnings([f"You have not answered question{'s' * (len(blank) > 1)} {listing(blank, most=12)}."])
     if homework.mode == "practice":
-        right = sum(each.accepts(attempt.typed.get(each.name), homework.tolerance) for each in questions)
+        right = sum(each.accepts(typed[each.name], homework.tolerance) for each in questions)
         show.sentence(f"You have {right} of {len(questions)} right.")
     else:
         show.sentence("Nothing is handed in yet. Download the sheet, and send it to your teacher as it is.")
     with st.container(horizontal=True):
         st.download_button(
             "Download my answer sheet",
-            partial(write_sheet, homework, student, questions, dict(attempt.typed)),
+            partial(write_sheet, homework, student, questions, typed),
             f"{show.file_stem(f'{homework.title[:40]} {student[:40]} answers')}.json",
             "application/json",
             on_click="ignore",
@@ -126,3 +156,7 @@ def _hand_in(homework: Homework, student: str, questions: Sequence[Question], at
             icon=":material/download:",
         )
         st.button("Change my answers", on_click=setattr, args=(attempt, "finished", False))
+
+
+def _finish(attempt: _Attempt, questions: Sequence[Question]) -> None:
+    attempt.finished = len(attempt.answers(questions)) == len(questions)

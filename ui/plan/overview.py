@@ -41,7 +41,9 @@ def run(study: Study) -> PlanResult:
 def _offer_century() -> None:
     if origin.current() != origin.CENTURY:
         about = "Changes the data on every page. Yours are set aside until you return to them."
-        controls.button(_CENTURY, partial(origin.switch, origin.CENTURY), type="primary", help=about)
+        # Someone who has entered a portfolio came to test that one.
+        kind = "secondary" if state.study().portfolio.given else "primary"
+        controls.button(_CENTURY, partial(origin.switch, origin.CENTURY), type=kind, help=about)
 
 
 def _remedies(label: str, method: str) -> None:

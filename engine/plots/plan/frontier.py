@@ -68,7 +68,7 @@ def summary(result: PlanResult) -> PlainTable:
     sure, (named, rest) = f"{100 * plan.confidence:g}% of the paths", largest(held)
     rate = f"The share of the capital that {sure} pay in every year."
     rows = [
-        Row(_SUCCESS, outcomes.success[at].tolist(), ".1%"),
+        Row(_SUCCESS, outcomes.success[at].tolist(), ".1%" if result.paths <= 1000 else ".2%"),
         *[Row(_RATE, outcomes.safe_rate[at].tolist(), ".2%", tip=rate)] * result.is_plain,
         Row("Median wealth at the end", outcomes.median_ending[at].tolist(), ",.0f", f"in {money(result)}"),
         Row("Wealth at the end of a bad path", outcomes.safe_ending[at].tolist(), ",.0f", f"{sure} have at least this"),

@@ -11,6 +11,8 @@ from engine import InputError
 from engine.homework.bank import read_bank
 from engine.homework.exercise import Exercise
 from engine.homework.formula import evaluate, with_numbers
+from engine.homework.typed import read_answer
+from engine.lessons.lesson import read_course
 
 BANK = read_bank()
 
@@ -183,3 +185,29 @@ def test_a_slip_in_an_exercise_is_named(changes, cause):
 def test_powers_bind_as_they_do_on_paper():
     assert evaluate("-a^2 + 2 * 3^2", {"a": 2}) == 14
     assert with_numbers("a^2*b^25 - 1e3", {"a": -2, "b": 1234567.8}) == "(−2)² × 1234568^25 − 1e3"
+
+
+def test_the_topics_are_the_lessons_in_their_order():
+    lessons = [(name, lesson.title) for name, lesson in read_course().lessons.items()]
+    assert [(name, topic.title) for name, topic in BANK.topics.items()] == lessons
+
+
+@pytest.mark.parametrize(
+    ("text", "decimals", "number"),
+    [("21,69", 2, 21.69), ("−2.40", 2, -2.4), (" .5", 2, 0.5), ("0,230", 3, 0.23), ("1.250", 3, 1.25), (" ", 2, None),
+     ("38,376", 0, 38376), ("$1,250.50", 2, 1250.5), ("1.250,50", 2, 1250.5), ("1 234 567", 0, 1234567),
+     ("1,234,567", 2, 1234567), ("+7", 2, 7)],
+)  # fmt: skip
+def test_an_answer_is_read_as_people_write_numbers(text, decimals, number):
+    assert read_answer(text, False, decimals) == number
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("1,250", "1250 or 1.250"), ("35%", "not in per cent"), ("1/3", "not a number"), ("nan", "not a number"),
+     ("1,2,3", "not a number"), ("$", "not a number"), ("9" * 400, "not a number")],
+    ids=lambda text: text[:12],
+)  # fmt: skip
+def test_a_doubtful_answer_is_queried(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_answer(text, False, 2)

@@ -1,7 +1,9 @@
 import re
+import tomllib
 
 import pytest
 
+import engine
 from engine.allocation import RULES
 from engine.study import Study
 from tests.ui.pages import charts, errors, example, open_page, rerun, sentences, tables
@@ -48,6 +50,18 @@ def test_missing_capitalisations_are_named_and_equal_ones_are_offered():
     assert not errors(press(app, "Use equal capitalisations"))
     assert "Prior and posterior" in charts(app)
     assert "though no view names it" in sentences(app)
+
+
+def test_fixed_weights_are_held_as_typed_whatever_the_sidebars_limits():
+    changes = {"backtest.strategies": [{"method": "equal_weight"}], "constraints.max_weight": 0.4}
+    app = open_page(PAGE, SMALL | changes, **EDITING)
+    app.selectbox(key="strategy/method").set_value("fixed")
+    assert "break the constraints" not in sentences(rerun(app))
+    app.session_state["sharing"] = True
+    result = engine.run(tomllib.loads(rerun(app).session_state["report"].settings))
+    assert sorted(result.to_json()["strategies"][0]["fits"][0]["weights"])[-2:] == [0.5, 0.5]
+    app.selectbox(key="strategy/method").set_value("min_risk")
+    assert not rerun(app).session_state["changes"]["backtest.strategies"][0].get("constraints")
 
 
 def test_a_strategy_can_be_copied_edited_and_removed():

@@ -106,6 +106,14 @@ def test_my_portfolio_is_placed_against_the_frontier_and_in_the_growth_chart():
     assert "a move to the frontier could cut the volatility from" in sentences(app)
 
 
+def test_one_click_selects_the_best_point_with_no_more_risk_than_mine():
+    app = open_page(changes={"portfolio.weights": {"KO": 0.5, "XOM": 0.5}}, every_tab=False)
+    button(app, "Select the best at my risk").click()
+    chosen = rerun(app).session_state["views"]["frontier portfolio"]
+    curve, mine = trace(app, CURVE), trace(app, "My portfolio")
+    assert curve.x[chosen] <= mine.x[0] < curve.x[chosen + 1]
+
+
 def test_a_brokers_file_is_traded_at_its_own_prices_with_its_cash():
     held = DataFile("held.csv", b"Symbol,Shares,Value\nKO,100,7000\nPG,10,2000\nCash,,1000\n")
     changes = {"data.assets": ["KO", "PG"], "portfolio.weights": "held.csv", "constraints.max_weight": 0.5}

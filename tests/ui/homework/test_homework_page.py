@@ -12,7 +12,7 @@ PAGE = "pages/Homework.py"
 
 def as_student(homework, name="Ada"):
     app = open_page(PAGE, query=homework.query())
-    assert not app.number_input
+    assert len(app.text_input) == 1
     app.text_input[0].set_value(name)
     return rerun(app)
 
@@ -38,34 +38,47 @@ def test_practice_marks_at_once_and_shows_the_working():
     app = as_student(WEEK_3.changed(mode="practice"))
     volatility, sharpe = right_answers(app)
     assert not app.expander
-    app.number_input[0].set_value(volatility)
-    app.number_input[1].set_value(sharpe * 1.05)
+    app.text_input[1].set_value(str(volatility))
+    app.text_input[2].set_value(str(sharpe * 1.05))
     rerun(app)
     assert (len(app.success), len(app.warning), len(app.expander)) == (1, 1, 2)
     assert "√" in app.expander[0].markdown[1].value
-    app.number_input[0].set_value(volatility / 100)
+    app.text_input[1].set_value(str(volatility / 100))
     assert "in per cent" in rerun(app).warning[0].value
 
 
 def test_an_assignment_shows_no_mark_and_names_what_is_blank():
     app = as_student(WEEK_3)
-    app.number_input[0].set_value(right_answers(app)[0])
+    app.text_input[1].set_value(str(right_answers(app)[0]))
     assert not (rerun(app).success or app.warning or app.expander)
     button(app, "Finish").click()
     assert "not answered question 2" in sentences(rerun(app))
     assert "right" not in sentences(app)
-    assert all(box.disabled for box in app.number_input)
+    assert len(app.text_input) == 1
+
+
+def test_an_answer_that_is_no_number_stops_the_hand_in_until_it_is_mended():
+    app = as_student(WEEK_3)
+    app.text_input[1].set_value("about 12")
+    button(app, "Finish").click()
+    assert "not a number" in errors(rerun(app))[0]
+    assert "question 1" in sentences(app)
+    app.text_input[1].set_value("12,5 %")
+    button(app, "Finish").click()
+    assert "Your answer: **12.5%**" in [text.value.replace("\\", "") for text in rerun(app).markdown]
+    assert button(app, "Change my answers")
 
 
 def test_answers_belong_to_the_name_that_they_were_typed_under():
     app = as_student(WEEK_3)
-    app.number_input[0].set_value(12.5)
+    app.text_input[1].set_value("12.5")
     first = right_answers(rerun(app))
     app.text_input[0].set_value("Bo")
     assert right_answers(rerun(app)) != first
-    assert app.number_input[0].value is None
+    assert app.text_input[1].value == ""
+    assert "kept under Ada" in app.info[0].value
     app.text_input[0].set_value("ADA ")
-    assert (right_answers(rerun(app)), app.number_input[0].value) == (first, 12.5)
+    assert (right_answers(rerun(app)), app.text_input[1].value) == (first, "12.5")
 
 
 @pytest.mark.parametrize(

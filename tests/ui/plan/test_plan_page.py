@@ -1,6 +1,7 @@
 """The Plan page: what it opens with, what it leaves alone, and what its links carry."""
 
 import io
+import re
 import tomllib
 
 import openpyxl
@@ -131,3 +132,4 @@ def test_the_workbook_and_the_report_hold_every_tab():
     sheets = " ".join(openpyxl.load_workbook(io.BytesIO(workbook(report))).sheetnames)
     assert "The worst starts" in sheets and "Every point" in sheets
     assert "Ran out in year 26" in html_report(report)
+    assert not re.search(r"<td[^>]*>[^<]*e\+0", html_report(report))

@@ -9,8 +9,10 @@ import plotly.io
 from plotly.offline import get_plotlyjs
 
 from engine.plots.catalogue import Chart
+from engine.plots.plain_table import PlainTable
 from engine.plots.style import Figure
 
+from ...widgets import plain_table
 from ...widgets.report import Part, Passage, Report, Section, Sentence
 from .typeset import typeset
 
@@ -23,6 +25,9 @@ h3 { font-size: 1rem; margin: 1.5rem 0 0.3rem; }
 table { border-collapse: collapse; font-size: 0.9rem; white-space: nowrap; }
 th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #ddd; text-align: right; }
 th:first-child, td:first-child { text-align: left; }
+thead small { display: block; }
+small, tbody th { font-weight: normal; }
+.part th { font-weight: bold; }
 .warning { background: #fff6dd; padding: 0.5rem 0.8rem; }
 pre { background: #f4f5f7; padding: 1rem; white-space: pre-wrap; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em; }
@@ -67,6 +72,8 @@ def _part(part: Part) -> str:
     heading = f"<h3>{escape(part.title)}</h3>"
     if isinstance(part, Chart):
         return heading + chart_html(part.figure)
+    if isinstance(part, PlainTable):
+        return f'{heading}<div class="table">{plain_table.html(part)}</div>'
     columns = [
         [_cell(cell, part.formats.get(str(name))) for cell in cells.tolist()] for name, cells in part.frame.items()
     ]
@@ -84,4 +91,4 @@ def _cell(cell: object, spec: str | None) -> str:
         return f"{cell:%Y-%m-%d}"
     if isinstance(cell, int | float) and spec:
         return format(cell, spec.replace("d", ".0f"))
-    return f"{cell:.4g}" if isinstance(cell, float) else str(cell)
+    return format(cell, ",.0f" if abs(cell) >= 1000 else ".4g") if isinstance(cell, float) else str(cell)
