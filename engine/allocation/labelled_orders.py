@@ -33,7 +33,8 @@ def plan_orders(
     weights: a Portfolio, or a Series or dict of fractions. What they leave of 1 stays in cash.
     prices: a Series or dict of today's prices; or a market or frame of prices, whose last ones are taken.
     cash: the money at hand, in the prices' currency. Below zero, it is to be taken out.
-    holdings: the shares held now, as a Series or dict. A holding without a weight is sold.
+    holdings: the shares held now, as a Series or dict. A holding without a weight is sold, and one at its target
+        gets no order.
     lots: the shares in one lot, for all assets or by name. 0.001 allows fractional shares.
     cost, fixed_cost: the fee as a fraction of the value traded, and in money for each order.
 
@@ -57,6 +58,11 @@ def plan_orders(
     assets = list(dict.fromkeys([*wanted.index, *held.index]))
     sizes = np.full(len(assets), lots) if isinstance(lots, Real) else _lots(lots, assets)
     targets, shares = (one.reindex(assets, fill_value=0.0) for one in (wanted, held))
+    if held.abs().max() < 1 and abs(held.sum() - 1) < 0.02 and (sizes[shares != 0] >= 1).all():
+        raise StudyError(
+            "The holdings are fractions that add up to about 1, as weights do, but holdings count shares. Give "
+            "weights * value / prices. If they are fractional shares, give a smaller lot, such as lots=0.001."
+        )
     return orders.plan_orders(assets, targets, _prices(prices, assets), cash, shares, sizes, Costs(cost, fixed_cost))
 
 

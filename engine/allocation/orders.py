@@ -14,6 +14,11 @@ from ..core.printing import Printable, Printout, first_rows
 from ..market.market import Market
 from .costs import Costs
 
+_AT_TARGET = 1e-6
+"""A weight this near its target differs by a solver's rounding."""
+_LARGE_MISS = 0.01
+MISS_REMEDY = "That may break a limit which the target keeps. Trade smaller lots, or a larger sum."
+
 
 @dataclass(frozen=True, eq=False)
 class Orders(Printable):
@@ -71,7 +76,16 @@ class Orders(Printable):
         table = self.table().sort_values("order_value", key=np.abs, ascending=False)
         shown = pd.DataFrame({name: table[name].map(f"{{:{spec}}}".format) for name, spec in formats.items()})
         count = counted(int(np.count_nonzero(self.shares)), "order")
-        return Printout(f"{count}; fees {self.fees.sum():,.2f}; cash left {self.cash_left:,.2f}", first_rows(shown))
+        heading = f"{count}; fees {self.fees.sum():,.2f}; cash left {self.cash_left:,.2f}"
+        return Printout(heading, first_rows(shown), [f"{self._miss}. {MISS_REMEDY}"] if self._miss else [])
+
+    @property
+    def _miss(self) -> str | None:
+        """The largest miss in words, where it is large."""
+        if self.largest_miss < _LARGE_MISS:
+            return None
+        at = int(np.abs(self.weights - self.targets).argmax())
+        return f"Whole lots leave {self.assets[at]} at {self.weights[at]:.1%}, not {self.targets[at]:.1%}"
 
 
 def last_prices(assets: Sequence[str], market: Market | None) -> "pd.Series[float]":
@@ -95,8 +109,8 @@ def plan_orders(
 ) -> Orders:
     """Orders that bring `cash` and the shares `held` near the weights. Cash below zero is to be taken out.
 
-    Orders are whole lots, but for one that closes a position. A local search on the squared misses of the positions
-    and the cash finds them, so they are near the best, and not proven to be it.
+    Orders are whole lots, but for one that closes a position, and a holding at its target gets none. A local search on
+    the squared misses of the positions and the cash finds them, so they are near the best, and not proven to be it.
     """
     costs = costs or Costs()
     targets, prices, held, lots = (
@@ -110,13 +124,33 @@ def plan_orders(
         assets, used & ~((lots > 0) & (lots < np.inf)), "The lot of {} is not above zero. For single shares, give 1."
     )
     prices, lots = np.where(used, prices, 1.0), np.where(used, lots, 1.0)
-    wealth = costs.wealth_after(held * prices, float(cash + held @ prices), targets)
+    wealth, aims, settled = after_fees(held * prices, cash, targets, costs)
     if not 0 < wealth < 1e15:
         fault = "After the fees there is nothing to invest" if wealth <= 0 else "No market could fill such orders"
         raise StudyError(f"{fault}. Change the sum.")
-    shares = _Search(targets, prices, held, lots, cash, wealth, costs).run()
+    shares = _Search(aims, settled, prices, held, lots, cash, wealth, costs).run()
     fees = costs.of_trades(shares * prices, 0.0)
     return Orders(tuple(assets), prices, targets, held, shares, fees, float(cash - shares @ prices - fees.sum()))
+
+
+def after_fees(values: Floats, cash: float, targets: Floats, costs: Costs) -> tuple[float, Floats, Bools]:
+    """The wealth after the fees, the weights to aim at in it, and which holdings are settled, and so get no order.
+
+    A holding at its target is settled. The other positions and the cash pay the fees, in proportion to their targets,
+    unless they are too small to.
+    """
+    before = float(cash + values.sum())
+    settled = (np.abs(targets * before - values) <= _AT_TARGET * before) & (targets * values > 0)
+    paying = np.where(settled, 0.0, np.abs(targets))
+    if settled.any() and (able := paying.sum() + abs(1 - targets.sum())) > _AT_TARGET:
+        start, fees = np.where(settled, values, targets * before), 0.0
+        start += paying / able * (targets * before - start).sum()
+        for _ in range(100):  # Each round shrinks the error by the rate of the fee.
+            wanted = start - fees * paying / able
+            fees = float(costs.of_trades(wanted - values, 0.0).sum())
+        if fees < min(able, 1) * before:
+            return before - fees, wanted / (before - fees), settled
+    return costs.wealth_after(values, before, targets), targets, settled & ~np.any(paying + np.abs(values) * ~settled)
 
 
 def _require(assets: Sequence[str], faulty: Bools, message: str) -> None:
@@ -129,6 +163,7 @@ class _Search:
     """Over counts of lots traded: from rounding down, a lot more or less of one or two assets at a time."""
 
     targets: Floats
+    settled: Bools
     prices: Floats
     held: Floats
     lots: Floats
@@ -150,7 +185,7 @@ class _Search:
     def _shares(self, counts: Floats) -> Floats:
         """No position ends on the other side of zero from its target."""
         after = self.held + counts * self.lots
-        return np.where(after * self.targets > 0, counts * self.lots, -self.held)
+        return np.where(self.settled, 0.0, np.where(after * self.targets > 0, counts * self.lots, -self.held))
 
     def _spent(self, shares: Floats) -> Floats:
         return shares * self.prices + self.costs.of_trades(shares * self.prices, 0.0)

@@ -102,6 +102,11 @@ STARTERS = (
 
 
 class BacktestSettings(Settings):
+    """Which strategies are tested, and how they trade: a study's [backtest] table, for `engine.run`.
+
+    >>> study = engine.Study.parse({"kind": "backtest", "backtest": {"strategies": ["max_ratio"], "cost": 0.001}})
+    """
+
     start: date | None = Field(
         None, description="The day of the first trade; unset, the first with a whole lookback behind it."
     )
@@ -156,6 +161,13 @@ class BacktestSettings(Settings):
         """The columns that the strategies name as holding rates."""
         rates = (strategy.estimates.get("risk_free") for strategy in self.strategies)
         return tuple(rate for rate in rates if isinstance(rate, str))
+
+    @field_validator("strategies", mode="before")
+    @classmethod
+    def _methods_alone(cls, given: object) -> object:
+        if not isinstance(given, list | tuple):
+            return given
+        return [{"method": one} if isinstance(one, str) or callable(one) else one for one in given]
 
     @field_validator("start", mode="before")
     @classmethod

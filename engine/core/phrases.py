@@ -5,6 +5,14 @@ from difflib import SequenceMatcher, get_close_matches
 from heapq import nlargest
 
 _LONGEST_MISTYPED, _MOST_COMPARED = 100, 100
+_OTHER_NAMES = {
+    "previous_weights": ("portfolio",),
+    "current_weights": ("portfolio",),
+    "weight_bounds": ("min_weight", "max_weight"),
+    "variance": ("volatility",),
+    "std": ("volatility",),
+}
+"""What other libraries call things. The name here that is spelt most like one of these means something else."""
 
 
 def percent(fraction: float, digits: int = 4) -> str:
@@ -28,6 +36,8 @@ def counted(count: int, noun: str) -> str:
 def suggestion(unknown: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a mistyped one, or lists them where none is near."""
     names = {name.casefold(): name for name in known}
+    if (meant := _OTHER_NAMES.get(unknown.casefold())) and all(name in names for name in meant):
+        return "Did you mean {}?".format(listing(f'"{names[name]}"' for name in meant))
     if len(unknown) <= _LONGEST_MISTYPED and (nearest := _nearest(unknown.casefold(), names)):
         return f'Did you mean "{names[nearest[0]]}"?'
     return f"The choices are {listing(names.values(), most=12)}."

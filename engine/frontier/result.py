@@ -1,7 +1,7 @@
 """An efficient frontier: its points, its marked portfolios, and how it prints."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -66,6 +66,12 @@ class Frontier(Presentable):
     """Only with `resamples`."""
     periods: tuple[Period, ...] = ()
     """Only with `periods`."""
+    _result: Presentable | None = field(default=None, repr=False)
+    """The result that it was taken from, which lends its plots and tables My portfolio and the prices."""
+
+    @property
+    def _subject(self) -> object:
+        return self._result or self
 
     @cached_property
     def means(self) -> Floats:

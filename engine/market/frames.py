@@ -25,7 +25,7 @@ from .frame_shapes import (
 )
 from .frequency import Frequency, checked_frequency
 from .market import Market
-from .quality import screened
+from .quality import screened, with_all_warnings
 
 _OTHER_KIND = {
     "prices": "the numbers look like returns, not prices. Call engine.from_returns(frame), and pass on the market that "
@@ -60,7 +60,7 @@ def from_prices(
     >>> prices = engine.load_dataset("factor-funds").table
     >>> market = engine.from_prices(prices, benchmark="SP500")
     """
-    return _market("prices", frame, benchmark, frequency, rates, ReadOptions.parse(reading))
+    return with_all_warnings(_market("prices", frame, benchmark, frequency, rates, ReadOptions.parse(reading)))
 
 
 def from_returns(
@@ -83,7 +83,7 @@ def from_returns(
     >>> market = engine.from_returns(returns)
     >>> undated = engine.from_returns(returns.to_numpy(), frequency="daily")
     """
-    return _market("returns", frame, benchmark, frequency, rates, ReadOptions.parse(reading))
+    return with_all_warnings(_market("returns", frame, benchmark, frequency, rates, ReadOptions.parse(reading)))
 
 
 def as_market(given: object, rates: Sequence[str] = (), options: ReadOptions | None = None) -> Market | Assumptions:

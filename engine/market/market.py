@@ -83,6 +83,19 @@ class Market(Printable):
     """Consumer prices on the table's dates, where the study has inflation. NaN where they are not known."""
     nominal_table: pd.DataFrame | None = None
     """Only where `table` is net of inflation: the prices as they were quoted."""
+    aligning: tuple[str, ...] = ()
+    """Those of `warnings` that are about the dates which the assets share. They hold for no other assets or dates."""
+
+    def _of_common_dates(self) -> tuple[str, ...]:
+        try:
+            return tuple(self.history().warnings)
+        except DataError as error:
+            return (str(error),)
+
+    def _unaligned(self) -> "Market":
+        if not self.aligning:
+            return self
+        return replace(self, warnings=tuple(text for text in self.warnings if text not in self.aligning), aligning=())
 
     def _printout(self) -> Printout:
         dates, compared = self.table.index, f"; benchmark {self.benchmark}" if self.benchmark else ""
@@ -91,10 +104,10 @@ class Market(Printable):
             history = self.history()
         except DataError as error:
             span = f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
-            return Printout(f"{heading}\n{span}", None, (str(error), *self.warnings), self.notes)
+            return Printout(f"{heading}\n{span}", None, (str(error), *self._unaligned().warnings), self.notes)
         shared = counted(len(history.dates), f"{history.frequency} return")
         heading += f"\n{shared} in common, {history.start:%Y-%m-%d} to {history.dates[-1]:%Y-%m-%d}"
-        return Printout(heading, None, (*self.warnings, *history.warnings), self.notes)
+        return Printout(heading, None, (*self._unaligned().warnings, *history.warnings), self.notes)
 
     @property
     def returns(self) -> pd.DataFrame:
@@ -202,7 +215,7 @@ class Market(Printable):
         chosen = tuple(dict.fromkeys(assets))
         # The truth must stay in the order of the assets, and is unknown for a column such as the index.
         truth = self.truth.select(chosen) if self.truth and set(chosen) <= set(self.truth.assets) else None
-        return replace(self, assets=chosen, truth=truth)
+        return replace(self._unaligned(), assets=chosen, truth=truth)
 
     def between(self, start: str | date | None = None, end: str | date | None = None) -> "Market":
         """The market from `start` to `end`, both included. "2013" or "2013-06" stand for the whole year or month."""
@@ -215,10 +228,10 @@ class Market(Printable):
                 f"The data run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
             )
         if self.unknown_moves is None:
-            return replace(self, table=self.table.iloc[first:last])
+            return replace(self._unaligned(), table=self.table.iloc[first:last])
         # The dates of a table of returns are the ends of periods, so the first of them needs the level before it.
         rows = slice(max(first - 1, 0), last)
-        return replace(self, table=self.table.iloc[rows], unknown_moves=self.unknown_moves.iloc[rows])
+        return replace(self._unaligned(), table=self.table.iloc[rows], unknown_moves=self.unknown_moves.iloc[rows])
 
     def overview(self) -> Overview:
         """The charts and tables of the Data page: growth, correlations, coverage, jumps and the like.

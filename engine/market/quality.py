@@ -141,12 +141,20 @@ _screened: WeakSet[Market] = WeakSet()
 
 def screened(market: Market) -> Market:
     """With warnings of the jumps and frozen prices in its present assets and dates."""
+    market = market._unaligned()
     if market.bundled or market in _screened:
         return market
     found = (*jump_warnings(market.nominal), *frozen_warnings(market.nominal))
     kept = [text for text in market.warnings if text not in market.screening]
     _screened.add(checked := replace(market, warnings=(*kept, *found), screening=found))
     return checked
+
+
+def with_all_warnings(market: Market) -> Market:
+    """For a caller's hands: screened, and its `warnings` hold those of its common dates too, as its printout does."""
+    market = screened(market)
+    found = tuple(text for text in market._of_common_dates() if text not in market.warnings)
+    return replace(market, warnings=(*market.warnings, *found), aligning=found) if found else market
 
 
 def jump_warnings(market: Market) -> list[str]:

@@ -29,6 +29,10 @@ class Table:
     """Columns' Python formats, such as ".1%", ",.2f", ".2e" or ",d"."""
     tips: Mapping[str, str] = field(default_factory=dict)
     """What columns mean."""
+    label: str | None = field(default=None, kw_only=True)
+    """A few words that its figures must not be read without, such as whose they are: a DataFrame's `columns.name`."""
+    in_print: "Table | None" = field(default=None, kw_only=True)
+    """What a paper shows in its place, with several figures in a cell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +69,9 @@ class Catalogue(Generic[R]):
         return go.Figure(figure | {"layout": {"template": "none"} | figure["layout"]})
 
     def data_frame(self, result: R, name: str | None, options: Mapping[str, Any]) -> pd.DataFrame:
-        frame: pd.DataFrame = self._made("table", result, name, options).frame
-        return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0])).copy()
+        table: Table = self._made("table", result, name, options)
+        frame = table.frame
+        return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0])).rename_axis(columns=table.label).copy()
 
     def _entries(self, kind: Kind) -> Mapping[str, Entry[R]]:
         return self.plots if kind == "plot" else self.tables

@@ -1,11 +1,13 @@
 """A table as LaTeX, with users' text kept as text."""
 
 import math
+from textwrap import wrap
 
 import pandas as pd
 
 from .catalogue import Table
 
+_NOTE_WIDTH = 70
 _ESCAPES = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}
     # After the end of a row, a bracket or a star would be read as an option of that command.
@@ -18,6 +20,7 @@ _ESCAPES = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "−": "$-$",
+        "†": r"$^\dagger$",
         "∞": r"$\infty$",
     }
 )
@@ -29,9 +32,11 @@ def latex_text(text: object) -> str:
     )
 
 
-def latex_table(table: Table) -> str:
-    """A tabular with the rules of the package booktabs, and figures rounded as on the page."""
+def latex_table(table: Table, note: str = "") -> str:
+    """A tabular with the rules of the package booktabs, figures rounded as on the page, and its label and a note."""
+    table = table.in_print or table
     frame = table.frame
+    below = wrap(f"{table.label}. {note}" if table.label else note, _NOTE_WIDTH)
     formats = [table.formats.get(name, "") for name in frame.columns]
     rows = [" & ".join(map(_cell, row, formats)) + r" \\" for row in frame.itertuples(index=False)]
     lines = [
@@ -42,6 +47,7 @@ def latex_table(table: Table) -> str:
         r"\midrule",
         *rows,
         r"\bottomrule",
+        *(rf"\multicolumn{{{len(formats)}}}{{l}}{{\footnotesize {latex_text(line)}}} \\" for line in below),
         r"\end{tabular}",
     ]
     return "\n".join(lines) + "\n"

@@ -39,4 +39,6 @@ class PlainTable(Table):
         frame: pd.DataFrame = table.frame
         cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
         rows = [Row(name, rest, aside=(asides or {}).get(name, "")) for name, *rest in cells]
-        return cls(table.title, frame, table.formats, heads=list(frame.columns), rows=rows, specs=specs)
+        return cls(
+            table.title, frame, table.formats, heads=list(frame.columns), rows=rows, specs=specs, label=table.label
+        )

@@ -43,6 +43,8 @@ class Trades:
     rebalancing: Rebalancing
     prices: dict[str, float]
     """Of the assets in the table; NaN where there is none."""
+    sized: bool
+    """Whether the user stated the sum. Otherwise it is `USUAL_VALUE`, on which whole lots would mean nothing."""
 
 
 def trades_table(result: Result | None, assets: Sequence[str], targets: Floats, **terms: Any) -> Table:
@@ -79,15 +81,17 @@ def plan_trades(
     else:
         values, own_cash = holdings.valued(assets, prices, terms.value or USUAL_VALUE)
         current, cash = values / (values.sum() + own_cash), own_cash + (terms.cash or 0.0)
-    found = rebalance(assets, values, cash, targets, prices, lots, Costs(terms.fee, terms.fixed_fee))
+    sized = (terms.cash if holdings is None else holdings.worth or terms.value) is not None
+    found = rebalance(assets, values, cash, targets, prices, lots if sized else None, Costs(terms.fee, terms.fixed_fee))
     frame = _frame(assets, current, targets, prices, found)
     listed = set(frame["Asset"])
     traded = {name: price for name, price in zip(assets, prices, strict=True) if name in listed}
-    table = Table("Trades", frame, {name: spec.lstrip("+") for name, spec in _SPECS.items() if spec and name in frame})
+    formats = {name: spec.lstrip("+") for name, spec in _SPECS.items() if spec and name in frame}
+    table = Table("Trades", frame, formats, label=found.miss if sized else f"On {USUAL_VALUE:,.0f}, unrounded")
     if len(frame) <= _MOST_PLAIN_ROWS:
         long_names = {name: names.long(name) for name in traded}
         table = PlainTable.of(table, [_SPECS[name] for name in frame.columns[1:]], long_names)
-    return Trades(table, found, traded)
+    return Trades(table, found, traded, sized)
 
 
 def cash_title(assets: Sequence[str]) -> str:

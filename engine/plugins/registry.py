@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from pydantic import AfterValidator
+from pydantic import BeforeValidator
 
 from ..core.errors import PluginError
 from ..core.phrases import suggestion
@@ -117,14 +117,24 @@ def reserve(kind: Kind, names: Iterable[str]) -> None:
     _built_in[kind] = tuple(names)
 
 
-def registered(kind: Kind) -> AfterValidator:
-    """Validates that a text names a method of this kind."""
+def _name_of(kind: Kind, function: object) -> str:
+    for (its_kind, name), plugin in plugins().items():
+        if its_kind == kind and plugin.functions["main"] is function:
+            return name
+    decorator = f"engine.register_{kind.split()[-1]}"
+    raise ValueError(f'this function is no registered {kind}. Call {decorator}("mine")(function), and give "mine".')
 
-    def known(name: str) -> str:
-        if name in _built_in[kind] or (kind, name) in plugins():
+
+def registered(kind: Kind) -> BeforeValidator:
+    """Validates that a text names a method of this kind. A registered function stands for its name."""
+
+    def known(name: object) -> object:
+        if callable(name):
+            return _name_of(kind, name)
+        if not isinstance(name, str) or name in _built_in[kind] or (kind, name) in plugins():
             return name
         choices = [*(name for its_kind, name in plugins() if its_kind == kind), *_built_in[kind]]
         remedy = "If it is a plug-in, load it first: give --plugin FILE, install it, or register it in Python."
         raise ValueError(" ".join([f'"{name}" is not known.', suggestion(name, choices), remedy, *_installed.failures]))
 
-    return AfterValidator(known)
+    return BeforeValidator(known)

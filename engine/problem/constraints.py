@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, field_validator
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import StudyError
@@ -15,6 +15,7 @@ from ..core.settings import LIFTED, Bound, Count, Settings
 from ..estimates import Estimates
 from .leads import yearly_leads
 from .scores import ScoreLimit, Scores, typical_size
+from .slips import per_cent_slips
 
 TOLERANCE = 1e-8
 """By how much weights may miss a limit. A smaller weight counts as not held."""
@@ -81,6 +82,22 @@ class Constraints(Settings):
     _portfolio: Mapping[str, float] | None = PrivateAttr(None)
     _scores: Scores = PrivateAttr({})
 
+    @field_validator("groups", mode="before")
+    @classmethod
+    def _listed(cls, given: object) -> object:
+        if isinstance(given, Mapping):
+            raise ValueError(
+                'should be a list, with the assets and limits of each group, as in [{"name": "Drinks", "assets": '
+                '["KO", "PEP"], "max": 0.3}].'
+            )
+        return given
+
+    @classmethod
+    def _hint(cls, key: str) -> str:
+        if key in ("portfolio", "previous_weights", "current_weights"):
+            return "The weights held now belong under [portfolio], as its weights."
+        return super()._hint(key)
+
     def given(self, portfolio: Mapping[str, float] | None, scores: Scores | None = None) -> Self:
         """A copy that knows what its keys refer to: the weights held now, and the columns of a table of scores."""
         known = self.model_copy()
@@ -124,8 +141,11 @@ class Constraints(Settings):
         return np.array([[table.get(name, 0.0) for name in assets] for table in tables]).reshape(-1, len(assets))
 
     def warnings(self, assets: tuple[str, ...]) -> list[str]:
-        """Names the assets that a limit has no value for."""
-        return [text for limit in self.limits for text in limit.warnings(self._scores, assets)]
+        """Names the assets that a limit has no value for, and the limits that look typed in per cent."""
+        return [
+            *(text for limit in self.limits for text in limit.warnings(self._scores, assets)),
+            *per_cent_slips(self),
+        ]
 
     def on(self, assets: tuple[str, ...], estimates: Estimates | None = None) -> "Limits":
         """These constraints as arrays over the assets. Only those that are `estimated` need the estimates."""

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+import pandas as pd
+from pydantic import Field, field_validator
 
 from ..core.arrays import Floats
 from ..core.errors import StudyError
@@ -46,6 +47,14 @@ class ScoreLimit(Settings):
     )
     min: Bound = Field(None, description="The least score that the portfolio may have.")
     max: Bound = Field(None, description="The greatest score that the portfolio may have.")
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _without_blanks(cls, given: object) -> object:
+        """NaN is how a Series says that an asset has no value."""
+        if not isinstance(given, Mapping):
+            return given
+        return {name: value for name, value in given.items() if pd.isna(value) is not True}
 
     @property
     def estimated(self) -> bool:

@@ -43,6 +43,11 @@ class Contender:
 
 
 class RaceSettings(Settings):
+    """Which optimizers race, how often and on what: a study's [race] table, for `engine.run`.
+
+    >>> study = engine.Study.parse({"kind": "optimizers", "race": {"optimizers": ["de", "pso"], "seeds": 5}})
+    """
+
     optimizers: tuple[Annotated[str | dict[str, Any], BeforeValidator(_entry)], ...] = Field(
         ("de", "jade", "pso"), max_length=12, description="The optimizers that race, each on the same budget."
     )

@@ -4,7 +4,8 @@ from datetime import date
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+import pandas as pd
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..core.errors import DataError, StudyError
 from ..core.phrases import listing
@@ -19,6 +20,13 @@ from ..market.published import DOWNLOADS
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 Origin = Literal["dataset", "tickers", "files", "assumptions"]
 ORIGINS: tuple[Origin, ...] = ("dataset", "tickers", "files", "assumptions")
+
+_IN_PLACE_OF_A_TABLE = {
+    "benchmark": "this is the name of a column. For a Series of prices, make the market with "
+    "engine.from_prices(prices, benchmark=series).",
+    "scores": "this is the path of a file. For a DataFrame, give each limit its column, as in "
+    'limits=[{"name": "ESG", "values": frame["ESG"], "min": 60}].',
+}
 
 
 class SyntheticSettings(Settings):
@@ -99,6 +107,13 @@ class DataSettings(Settings):
         side = [self.assumptions, None if self.market_caps in ("yahoo", "equal") else self.market_caps, self.sectors]
         side += [name for name in self.series if name not in DATASETS and name not in DOWNLOADS]
         return (*(self.files or ()), *(name for name in (*side, self.scores) if isinstance(name, str)))
+
+    @field_validator("benchmark", "scores", mode="before")
+    @classmethod
+    def _no_tables(cls, given: object, info: ValidationInfo) -> object:
+        if isinstance(given, dict | pd.DataFrame | pd.Series):
+            raise ValueError(_IN_PLACE_OF_A_TABLE[str(info.field_name)])
+        return given
 
     @field_validator("start", "end", mode="before")
     @classmethod

@@ -15,10 +15,11 @@ from ..core.progress import Progress, silent
 from ..core.settings import Settings
 from ..estimates import EstimateSettings
 from ..frontier import Frontier
+from ..market.frames import from_prices
 from ..market.market import Market
 from ..problem import RiskMeasure
-from .estimation_error import trace_study
 from .formulation import formulate
+from .kinds.frontier import result_of
 from .memory import require_room
 from .portfolio import FORMS, PortfolioSettings
 from .runner import load_given
@@ -55,8 +56,9 @@ def efficient_frontier(
         a market that comes with one, and otherwise 0.
     points: how many portfolios are solved, from minimum risk to the greatest expected return.
     optimizer: a name, a dict of the keys of [optimizer], or OptimizerSettings.
-    portfolio: the weights held now, from which max_turnover is measured: a dict or a Series by asset, the path of a
-        holdings file, or a dict of the keys of [portfolio].
+    portfolio: the weights held now, which plots and tables show as My portfolio, and from which trades and
+        max_turnover are measured: a dict or a Series by asset, the path of a holdings file, or a dict of the keys of
+        [portfolio].
     progress: is called with the share of the work that is done.
     keys: any other key of a study's tables, such as
         [risk]         confidence, hurdle
@@ -90,10 +92,12 @@ def efficient_frontier(
     common = {"measure": "volatility" if own_measure else measure, **common}
     if risk_free is None and isinstance(market, Market) and market.usual.risk_free:
         keys["estimates"] = EstimateSettings.parse(keys.get("estimates", {})).with_usual_rate(market.usual.risk_free)
+    priced_apart = isinstance(keys.get("benchmark"), pd.Series | pd.DataFrame) and isinstance(market, pd.DataFrame)
+    benchmark = keys.pop("benchmark") if priced_apart else None
     study = _study(common, keys, optimizer)
+    if priced_apart:
+        market = from_prices(market, benchmark, rates=study.other_columns)
     if portfolio is not None:
-        if not study.caps_turnover:
-            raise _needs_run("portfolio", " without max_turnover")
         study = study.changed(portfolio=_portfolio(portfolio))
     if own_measure and (stated := study.risk.plain()):
         raise StudyError(f"The measure {own_measure.label} has its own settings, so {listing(stated)} cannot apply.")
@@ -103,8 +107,7 @@ def efficient_frontier(
         formulation = formulate(study, source)
         if own_measure:
             formulation = replace(formulation, problem=replace(formulation.problem, risk=own_measure))
-        frontier = trace_study(study, source, formulation, progress)
-    return frontier.with_warnings(source.warnings)
+        return result_of(study, source, formulation, progress)._frontier_alone()
 
 
 def _portfolio(given: Any) -> object:
@@ -134,19 +137,20 @@ def _study(common: dict[str, Any], keys: dict[str, Any], optimizer: object) -> S
             tables["data"][key] = value
             continue
         if key not in homes:
-            raise StudyError(f'efficient_frontier has no keyword "{key}". {suggestion(key, [*homes, "optimizer"])}')
+            hint = suggestion(key, [*homes, "optimizer", "portfolio"])
+            raise StudyError(f'efficient_frontier has no keyword "{key}". {hint}')
         default = getattr(defaults[homes[key]], key) if key in common else None
         if key not in common or type(value) is not type(default) or value != default:
             tables[homes[key]][key] = value
-    named = {"name": optimizer} if isinstance(optimizer, str) else {} if optimizer is None else optimizer
-    study = Study.parse({"kind": "frontier", "optimizer": named, **tables})
+    named = {"name": optimizer} if isinstance(optimizer, str) or callable(optimizer) else optimizer
+    study = Study.parse({"kind": "frontier", "optimizer": {} if named is None else named, **tables})
     if study.frontier.split is not None:
         raise _needs_run("split")
     return study
 
 
-def _needs_run(key: str, unless: str = "") -> StudyError:
+def _needs_run(key: str) -> StudyError:
     return StudyError(
-        f'efficient_frontier gives the in-sample frontier alone, so it takes no "{key}"{unless}. Run a study, as in '
+        f'efficient_frontier gives the in-sample frontier alone, so it takes no "{key}". Run a study, as in '
         'engine.run({"kind": "frontier", "frontier": {"split": 0.7}}, market=market).'
     )

@@ -20,13 +20,14 @@ from ..market.assumptions import Assumptions
 from ..market.files import DataFile
 from ..market.frames import from_frame
 from ..market.market import Market
-from ..market.quality import screened
+from ..market.quality import with_all_warnings
 from ..optimizers.registry import import_solver
 from ..parallel.checkpoint import Checkpoint
 from ..parallel.cluster import connect
 from ..parallel.workers import Workers
 from .data import ORIGINS
 from .file import read_study
+from .kinds.frontier import FrontierResult
 from .memory import require_room
 from .origins import Files, fetch, other_sources, read_with_series, with_sources
 from .result import Result
@@ -74,8 +75,10 @@ def run(
     # The matrices are small, so more threads only add waiting, and would change the last digits with the machine.
     with threadpool_limits(1), connect(scheduler) if scheduler else nullcontext() as client:
         result = run_on(study, source, progress, Workers(workers, client, kept))
+    # A frontier is often passed on without its result.
+    if isinstance(result, FrontierResult):
+        return replace(result, frontier=result._frontier_alone())
     if isinstance(frontier := getattr(result, "frontier", None), Frontier):
-        # A frontier is often passed on without its result.
         changes: dict[str, Any] = {"frontier": frontier.with_warnings(source.warnings)}
         return replace(result, **changes) if source.warnings else result
     return result
@@ -88,7 +91,7 @@ def load_market(study: Study | Mapping[str, Any] | str | Path, *, folder: str | 
 
     >>> market = engine.load_market({"kind": "frontier", "data": {"dataset": "us-stocks", "start": "2018-01-01"}})
     """
-    return screened(_load(*_study_and_folder(study, folder), silent).market("This"))
+    return with_all_warnings(_load(*_study_and_folder(study, folder), silent).market("This"))
 
 
 def load_given(study: Study, given: object, folder: str | Path | None = None) -> tuple[Study, Source]:

@@ -8,6 +8,7 @@ import streamlit as st
 from engine.plots.catalogue import Table
 from engine.plots.latex import latex_table
 from engine.plots.race.runs import runs_of
+from engine.plots.race.tables import conditions
 from engine.plots.spreadsheets import csv_bytes
 from engine.race.race import Race
 
@@ -19,7 +20,8 @@ def offer(tables: Mapping[str, Table], races: Mapping[str, Race], runs_file: str
     with st.container(horizontal=True):
         for label, table in tables.items():
             about = "A tabular for the package booktabs."
-            _button(f"{label} as LaTeX", f"{show.file_stem(table.title)}.tex", partial(latex_table, table), about)
+            build = partial(latex_table, table, conditions(races.values()))
+            _button(f"{label} as LaTeX", f"{show.file_stem(table.title)}.tex", build, about)
         about = "A tidy table, with a row for each run: its problem, optimizer, seed, gap, hypervolume, IGD and cost."
         _button("Every run as CSV", runs_file, lambda: csv_bytes(runs_of(races).frame), about)
 

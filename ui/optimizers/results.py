@@ -91,6 +91,7 @@ def precisions(result: RaceResult) -> None:
             "Each point of each run has six precisions to reach: gaps of 10%, 1% and so on, down to 0.0001%. The most "
             f"reached is {per_cent(most, 0)}, by {listing(title for title in shares if shares[title] == most)}."
         )
+        show.note(precision.ECDF_START)
         show.note("Expected running time (ERT), in evaluations a point. It is infinite where no run got that close.")
         show.part(precision.running_times(result))
     show.note("The whole frontier of each median run. A higher hypervolume is better, and a lower IGD.")

@@ -8,6 +8,7 @@ import streamlit as st
 from engine.backtest.settings import free_name
 from engine.core.phrases import counted
 from engine.plots.race import suite as charts
+from engine.plots.race.precision import ECDF_START
 from engine.race.problems import MOST_PROBLEMS, SUITES
 from engine.race.settings import RaceSettings
 from engine.race.suite import Suite
@@ -106,5 +107,7 @@ def _results(suite: Suite) -> None:
         show.side_by_side(charts.ecdf(suite), charts.ranks_by_budget(suite))
     elif any(map(suite.ecdf, suite.titles)):
         show.part(charts.ecdf(suite))
+    if any(map(suite.ecdf, suite.titles)):
+        show.note(ECDF_START)
     show.part(ranks := charts.ranks(suite))
     exports.offer({"Ranks": ranks, "Gaps": gaps}, suite.races, "suite-runs.csv")

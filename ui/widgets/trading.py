@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.allocation.orders import MISS_REMEDY
 from engine.allocation.rebalancing import Rebalancing
 from engine.core.arrays import Floats
 from engine.core.phrases import counted, listing
@@ -23,7 +24,7 @@ from ..running import sources, work
 from . import controls, show
 
 _TERMS = {
-    "worth": ("Portfolio value", USUAL_VALUE, 1000.0, "What the weights of My portfolio are shares of."),
+    "worth": ("Portfolio value", 0.0, 1000.0, "What My portfolio is worth. With it, the trades are in whole lots."),
     "sum": ("Amount to invest", 0.0, 1000.0, "The cash to buy the target portfolio with."),
     "added": ("Cash to add", 0.0, 1000.0, "Below zero, it is taken out."),
     "fee": ("Fee (% of each trade)", 100 * USUAL_FEE, 0.05, "What the broker charges on the value bought or sold."),
@@ -50,7 +51,7 @@ def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> N
                 _grid(quoted)
     asked = {
         "cash": terms["sum" if holdings is None else "added"],
-        "value": terms["worth"] if holdings and not holdings.worth else None,
+        "value": (terms["worth"] or None) if holdings and not holdings.worth else None,
         "fee": terms["fee"] / 100,
         "fixed_fee": terms["fixed"],
         "lot": dict.fromkeys(assets, terms["lot"]) | _typed(assets, "Lot"),
@@ -58,6 +59,10 @@ def draw(study: Study, assets: Sequence[str], targets: Floats, toward: str) -> N
     }
     trades = plan_trades(assets, targets, holdings, quoted, TradeTerms.parse(asked))
     show.sentence(_sentence(trades.rebalancing, toward, holdings is not None))
+    if not trades.sized:
+        show.note(f"Amounts are for a portfolio of {USUAL_VALUE:,.0f}, unrounded. Type its value to get whole lots.")
+    elif miss := trades.rebalancing.miss:
+        show.warnings([f"{miss}. {MISS_REMEDY}"])
     show.part(trades.table)
     if isinstance(trades.table, PlainTable):
         show.download(trades.table.frame, trades.table.title)
@@ -69,7 +74,7 @@ def _boxes(terms: dict[str, float], shown: Sequence[str]) -> None:
         terms[name] = value or 0.0
 
     for name in shown:
-        (label, _, step, about), least = _TERMS[name], {"added": None, "worth": 0.01}.get(name, 0.0)
+        (label, _, step, about), least = _TERMS[name], None if name == "added" else 0.0
         more: dict[str, Any] = {"help": about, "min_value": least, "width": 160}
         controls.amount(f"trading/{name}", label, terms[name], partial(store, name), step=step, **more)
 

@@ -1,5 +1,6 @@
 """A backtest's strategies, regressed on the factors after their costs."""
 
+from dataclasses import replace
 from functools import partial
 
 from ...factors import FactorProfile, exposures_of
@@ -31,6 +32,11 @@ def rolling(result: BacktestResult, *, strategy: str | None = None, window: int 
     return parts.rolling(profile_of(result, strategy=strategy), window)
 
 
+def loadings(result: BacktestResult, *, strategy: str | None = None) -> Table:
+    """A strategy's alpha and loadings."""
+    return replace(parts.table(profile_of(result, strategy=strategy)), label=outcome_of(result, strategy).name)
+
+
 def exposures(result: BacktestResult) -> Table:
     """Each strategy's loadings, alpha and R². One that was ruined too early to be regressed has no row."""
     market = result.source.market("A backtest")
@@ -46,4 +52,4 @@ PLOTS = {
     "factor_attribution": parts.entry(parts.attribution, profile_of, lacks),
     "rolling_loadings": Entry(rolling, partial(lacks, rolling=True)),
 }
-TABLES = {"factor_loadings": parts.entry(parts.table, profile_of, lacks), "exposures": Entry(exposures, lacks)}
+TABLES = {"factor_loadings": Entry(loadings, lacks), "exposures": Entry(exposures, lacks)}

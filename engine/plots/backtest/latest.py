@@ -1,6 +1,7 @@
 """What the strategies make of the most recent lookback."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -42,10 +43,15 @@ def trades(
     lot: float | Mapping[str, float] = 1.0,
     prices: Mapping[str, float] | None = None,
 ) -> Table:
-    """From My portfolio, or else from cash, to what a strategy would choose on the last date."""
-    latest = weights(result, strategy=outcome_of(result, strategy).name).frame
+    """From My portfolio, or else from cash, to what a strategy would choose on the last date.
+
+    Unset, it is the last of the study's own strategies, among which My portfolio is not.
+    """
+    outcome = outcome_of(result, result.study.backtest.names[-1] if strategy is None else strategy)
+    latest = weights(result, strategy=outcome.name).frame
     terms = {"cash": cash, "value": value, "fee": fee, "fixed_fee": fixed_fee, "lot": lot, "prices": prices}
-    return trades_table(result, latest.iloc[:, 0].tolist(), latest.iloc[:, 1].to_numpy(), **terms)
+    table = trades_table(result, latest.iloc[:, 0].tolist(), latest.iloc[:, 1].to_numpy(), **terms)
+    return replace(table, label=". ".join(filter(None, [outcome.name, table.label])))
 
 
 def with_views(result: BacktestResult) -> list[str]:

@@ -107,9 +107,8 @@ def monthly_table(result: BacktestResult, *, strategy: str | None = None) -> Tab
         ", ".join(MONTHS[one.month - 1] for one in partial if one.year == year) for year in years
     ]
     frame.insert(0, "Calendar year", year_labels(backtest, years))
-    return Table(
-        "Monthly returns by year", frame.assign(Strategy=outcome.title), dict.fromkeys([*MONTHS, "Year"], ".1%")
-    )
+    formats = dict.fromkeys([*MONTHS, "Year"], ".1%")
+    return Table("Monthly returns by year", frame.assign(Strategy=outcome.title), formats, label=outcome.title)
 
 
 def monthly_map(result: BacktestResult, *, strategy: str | None = None) -> Chart:
@@ -183,4 +182,5 @@ def drawdown_table(result: BacktestResult, *, strategy: str | None = None, count
     frame = pd.DataFrame(rows, columns=["Rank", "Drawdown", "Peak", "Trough", "Recovery", *times])
     frame["Strategy"] = outcome.title
     tips = times | {"Recovery": "The first close at or above the peak."}
-    return Table("Worst drawdowns", frame, {"Drawdown": ".1%"} | dict.fromkeys(times, ",.0f"), tips)
+    formats = {"Drawdown": ".1%"} | dict.fromkeys(times, ",.0f")
+    return Table("Worst drawdowns", frame, formats, tips, label=outcome.title)

@@ -122,7 +122,7 @@ def weights(result: BacktestResult, *, strategy: str | None = None) -> Table:
     frame = frame.loc[:, frame.any().to_numpy()]
     frame.insert(0, "Status", [fit.status for fit in fits], allow_duplicates=True)
     frame.insert(0, "Date", [outcome.date_of(fit) for fit in fits], allow_duplicates=True)
-    return Table(f"Fits of {outcome.name}", frame)
+    return Table(f"Fits of {outcome.name}", frame, label=outcome.name)
 
 
 def lacks_estimates(result: BacktestResult) -> str | None:

@@ -53,7 +53,7 @@ def needs_scenarios(plotted: Plotted) -> str | None:
 def distribution(plotted: Plotted, *, portfolio: Choice = None) -> Chart:
     """A histogram of the returns, with their VaR and CVaR."""
     view = view_of(plotted, portfolio)
-    confidence = getattr(view.result.study.risk if view.result else view.units.measure, "confidence", 0.95)
+    confidence = getattr(view.units.measure, "confidence", view.result.study.risk.confidence if view.result else 0.95)
     outcomes = Outcomes.of(view.frontier.problem.estimates.returns_of(view.selected[1].vector), confidence)
     return Chart("The tail", tail_histogram(outcomes, view.units.period))
 

@@ -12,7 +12,9 @@ from . import animation, charts, other_measure, precision, runs, suite, tables, 
 
 class _RaceCatalogue(Catalogue[RaceResult]):
     def latex(self, result: RaceResult, name: str | None, options: Mapping[str, Any]) -> str:
-        return latex_table(self._made("table", result, name, options))
+        table = self._made("table", result, name, options)
+        races = result.suite.races.values() if result.suite and str(name).startswith("suite_") else [result.race]
+        return latex_table(table, tables.conditions(races))
 
 
 def _racers(result: RaceResult) -> str | None:

@@ -13,6 +13,11 @@ from ..style import Figure, Trace, axis, figure, line
 from ..text import chart_text
 from .charts import colour_of, gap_text, height_for
 
+ECDF_START = (
+    "An ECDF starts above zero because often only one portfolio meets the highest target return. Repair finds it at "
+    "once, even for random search, so about 1 / the number of points comes free."
+)
+
 
 def ecdf(result: RaceResult) -> Chart:
     """The share of (run, point, precision) triples reached, against the evaluations spent."""

@@ -1,11 +1,17 @@
 """A suite: optimizer against problem, the critical-difference diagram, and ranks and precision by budget."""
 
 from textwrap import wrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from ...core.arrays import Floats
+from ...core.phrases import percent
 from ...problem.portfolio import PROVEN
+from ...race.race import Race
+from ...race.rank_test import LEVEL
 from ...race.suite import Suite
 from ..catalogue import Chart, Table
 from ..style import FAINT, GREY, Trace, axis, dots, figure, line
@@ -134,11 +140,38 @@ def ranks(suite: Suite) -> Table:
         "Ended in an error": "Problems on which a run ended in an error. It ranks last on those.",
         "Significantly behind": "Whether Friedman's and Nemenyi's tests set it apart from the first, at the 5% level.",
     }
-    return Table("Ranks over the suite", pd.DataFrame(rows), formats, tips)
+    friedman = None if test.p_value is None else f"Friedman's p = {test.p_value:.3g}"
+    return Table("Ranks over the suite", pd.DataFrame(rows), formats, tips, label=friedman)
 
 
 def gaps(suite: Suite) -> Table:
-    """Median gaps, of problems by optimizers. Where one failed, its cell is empty."""
-    frame = pd.DataFrame(np.where(np.isinf(suite.gaps), np.nan, suite.gaps), columns=list(suite.titles))
-    frame.insert(0, "Problem", list(suite.races), allow_duplicates=True)
-    return Table("Gaps by problem", frame, dict.fromkeys(suite.titles, ".2e"))
+    """Median gaps, of problems by optimizers. Where one failed, its cell is empty. In print, with spreads and tests."""
+
+    def by_problem(cells: Any) -> pd.DataFrame:
+        frame = pd.DataFrame(cells, columns=list(suite.titles))
+        frame.insert(0, "Problem", list(suite.races), allow_duplicates=True)
+        return frame
+
+    title, formats = "Gaps by problem", dict.fromkeys(suite.titles, ".2e")
+    cells = [[printed.get(name) for name in suite.titles] for printed in map(_printed, suite.races.values())]
+    key = (
+        "Median gap (interquartile range) over the seeds. †: significantly behind the problem's leader (two-sided "
+        f"Mann-Whitney, Holm-corrected, {percent(LEVEL)} level). A figure {gap_text(0)} is shown as 0"
+    )
+    medians = np.where(np.isinf(suite.gaps), np.nan, _without_noise(suite.gaps))
+    return Table(title, by_problem(medians), formats, in_print=Table(title, by_problem(cells), formats, label=key))
+
+
+def _without_noise(gaps: ArrayLike) -> Floats:
+    """The reference is proven no more closely."""
+    return np.where(np.abs(gaps) < PROVEN, 0.0, gaps)
+
+
+def _printed(race: Race) -> dict[str, str]:
+    test, cells = race.test, {}
+    for entry in race.entries:
+        figures = _without_noise([entry.median_gap, np.ptp(np.percentile(entry.gaps, [25, 75]))])
+        median, spread = (gap_text(figure) if figure else "0" for figure in figures)
+        behind = test is not None and test.p_values.get(entry.title, 1.0) < LEVEL
+        cells[entry.title] = f"{median} ({spread}){'†' * behind}"
+    return cells

@@ -1,10 +1,26 @@
 """How the optimizers did, in sample and out of it."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
+from ...core.phrases import listing
+from ...race.race import Race
 from ...study.kinds.optimizers import RaceResult
 from ..catalogue import Table
+
+
+def conditions(races: Collection[Race]) -> str:
+    """What a paper must state beside a table: the seeds, the size of the frontier and the budget."""
+    entries = [entry for race in races for entry in race.entries]
+    heuristics = [entry for entry in entries if entry.runs[0].trail]
+    stated = {
+        "Seeds": {len(entry.runs) for entry in heuristics or entries},
+        "Points a frontier": {len(race.instance.targets) for race in races},
+        "Budget, in evaluations a point": {entry.settings.evaluations for entry in heuristics},
+    }
+    return " ".join(f"{name}: {listing(f'{one:,}' for one in sorted(all_))}." for name, all_ in stated.items() if all_)
 
 
 def scoreboard(result: RaceResult) -> Table:

@@ -52,6 +52,12 @@ class FrontierResult(Result):
         """The frontier of each stretch of the dates, with `frontier.periods`."""
         return self.frontier.periods
 
+    def _frontier_alone(self) -> Frontier:
+        """To be passed on without this result: it has the data's warnings, and draws what is in sample of it."""
+        frontier = self.frontier.with_warnings(self.source.warnings)
+        in_sample = replace(self.formulation, out_of_sample=None)
+        return replace(frontier, _result=replace(self, frontier=frontier, formulation=in_sample, ex_post=None))
+
     def details(self) -> dict[str, Any]:
         details = self.frontier.to_json() | {"span": self.formulation.span}
         if self.regressions:
@@ -88,7 +94,10 @@ def with_split(study: Study, split: float | date | None) -> Study:
 
 def without_ex_post(study: Study, source: Source, progress: Progress) -> FrontierResult:
     """All that it takes to score the frontier's portfolios, in sample and out of it."""
-    formulation = formulate(study, source, portion(progress, 0, 0.01))
+    return result_of(study, source, formulate(study, source, portion(progress, 0, 0.01)), progress)
+
+
+def result_of(study: Study, source: Source, formulation: Formulation, progress: Progress) -> FrontierResult:
     frontier = trace_study(study, source, formulation, progress)
     regressions = AssetRegressions.of(formulation.history, study.estimates)
     return FrontierResult(

@@ -1,9 +1,10 @@
 import json
+import re
 from datetime import date
 
 import numpy as np
 import pytest
-from scipy.stats import friedmanchisquare, rankdata
+from scipy.stats import friedmanchisquare, iqr, mannwhitneyu, rankdata
 
 import engine
 from engine.cli.commands import main
@@ -159,3 +160,26 @@ def test_a_ready_made_suite_runs_whatever_the_studys_data(name):
     data = {"dataset": "asset-classes", "start": "1950-01-01", "end": "1990-12-31"}
     suite = engine.run(study(name, ["de"], data=data, frontier={"points": 2})).suite
     assert len(suite.races) == len(SUITES[name].value) >= 6 and not suite.warnings
+
+
+@pytest.fixture(scope="module")
+def for_a_paper():
+    race = {"optimizers": ["exact", "random"], "seeds": 4, "problems": [CVAR, {"title": "Own"}]}
+    return engine.run(SMALL | {"data": DATA, "race": race})
+
+
+def test_latex_has_each_problems_spread_and_test_and_states_the_conditions(for_a_paper):
+    latex = for_a_paper.to_latex("suite_gaps")
+    exact, random = (entry.gaps for entry in for_a_paper.suite.races["CVaR"].entries)
+    assert mannwhitneyu(exact, random, method="exact").pvalue < 0.05
+    cell = rf"{100 * np.median(random):.2g}\% ({100 * iqr(random):.2g}\%)$^\dagger$"
+    assert rf"CVaR & 0 (0) & {cell} \\" in latex
+    assert not for_a_paper.table("suite_gaps")["Exact"].any()
+    words = " ".join(re.findall(r"footnotesize (.*)}", for_a_paper.to_latex("suite_ranks")))
+    assert words.startswith(f"Friedman's p = {for_a_paper.suite.test.p_value:.3g}.")
+    assert words.endswith("Seeds: 4. Points a frontier: 3. Budget, in evaluations a point: 60.")
+
+
+def test_the_highest_target_comes_free_in_the_first_generation(for_a_paper):
+    hits = for_a_paper.race.entries[1].running_times.of_points
+    assert (hits[:, :, -1] == SMALL["optimizer"]["population"]).all() and np.isinf(hits[:, -1, :-1]).all()
