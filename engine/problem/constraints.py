@@ -144,7 +144,7 @@ class Constraints(Settings):
         """Names the assets that a limit has no value for, and the limits that look typed in per cent."""
         return [
             *(text for limit in self.limits for text in limit.warnings(self._scores, assets)),
-            *per_cent_slips(self),
+            *per_cent_slips(dict(self)),
         ]
 
     def on(self, assets: tuple[str, ...], estimates: Estimates | None = None) -> "Limits":

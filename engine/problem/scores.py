@@ -54,7 +54,7 @@ class ScoreLimit(Settings):
         """NaN is how a Series says that an asset has no value."""
         if not isinstance(given, Mapping):
             return given
-        return {name: value for name, value in given.items() if pd.isna(value) is not True}
+        return {name: value for name, value in given.items() if not (pd.api.types.is_scalar(value) and pd.isna(value))}
 
     @property
     def estimated(self) -> bool:

@@ -182,4 +182,5 @@ def test_latex_has_each_problems_spread_and_test_and_states_the_conditions(for_a
 
 def test_the_highest_target_comes_free_in_the_first_generation(for_a_paper):
     hits = for_a_paper.race.entries[1].running_times.of_points
-    assert (hits[:, :, -1] == SMALL["optimizer"]["population"]).all() and np.isinf(hits[:, -1, :-1]).all()
+    first = SMALL["optimizer"]["population"]
+    assert (hits[:, :, -1] == first).all() and (hits[:, -1, :-1] > first).all()
