@@ -79,8 +79,7 @@ def mark_homework(sheets: str | Path | Iterable[str | Path], link: str | None = 
     repeated or foreign sheet is named in `warnings`, and the others are marked. `table()` has a row for each student;
     the other `tables` have the share right for each question, every answer, and the files that were not marked.
 
-    >>> gradebook = mark_homework("week-3")
-    >>> gradebook.table().to_csv("week-3.csv")
+    For the sheets in a folder: engine.mark_homework("week-3").table().to_csv("week-3.csv")
     """
     paths = [sheets] if isinstance(sheets, str | Path) else sheets
     return mark(list(from_paths(paths)), None if link is None else Homework.from_link(link))

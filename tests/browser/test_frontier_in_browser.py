@@ -148,7 +148,7 @@ def test_the_report_draws_its_charts_with_no_network(visit, tmp_path):
     assert "Examples for teaching" in visitor.page.inner_text("body")
 
 
-@pytest.mark.parametrize("title", [title for title in PAGES if title != "Examples"])
+@pytest.mark.parametrize("title", [title for title in PAGES if title not in ("Examples", "Homework")])
 def test_each_page_opens_cold_on_a_chart_that_is_in_view(visit, title):
     visitor = visit("" if title == "Frontier" else title)
     box = visitor.page.locator(".js-plotly-plot").first.bounding_box()

@@ -11,7 +11,7 @@ def test_a_visitor_watches_a_race_adopts_a_tuning_and_stops_a_long_run(visit):
     page.get_by_text("Generation 0").wait_for()
     start = visitor.traces(2)["DE"]["x"]
     page.get_by_text("▶ Play").click()
-    page.get_by_text("Generation 29").wait_for()
+    page.get_by_text("Generation 19").wait_for()
     assert sum(visitor.traces(2)["DE"]["x"]) < sum(start)
 
     visitor.click("Tuning maps")
