@@ -41,6 +41,8 @@ def test_each_requirement_has_one_pin_that_meets_it(python, system):
     versions = {pin.name: next(iter(pin.specifier)).version for pin in pins}
     assert len(versions) == len(pins)
     for requirement in listed("requirements.txt") + listed("requirements-dev.txt"):
+        if requirement.marker and not requirement.marker.evaluate(machine):
+            continue
         version = versions.get(canonicalize_name(requirement.name))
         assert version and version in requirement.specifier, f"No pin meets {requirement}. Run `make pins`."
 
