@@ -15,6 +15,7 @@ from engine.plots.frontier.view import EQUAL, MINE, FrontierView
 from engine.plots.text import number, per_cent
 from engine.problem import Constraints
 from engine.problem.stated import stated_limits
+from engine.study import Study
 from engine.study.kinds.frontier import expected_seconds, with_split, without_ex_post
 
 from ..running import work
@@ -66,7 +67,7 @@ def _cash(view: FrontierView) -> str | None:
 def _test(view: FrontierView) -> str:
     """What the other view finds, if that is quick to reach. Only the frontiers that the sentence needs are traced."""
     assert view.result is not None
-    study, source = with_split(view.result.study, st.session_state.get("last split", testing.SHARE)), view.result.source
+    study, source = _split_study(view), view.result.source
     try:
         fit, risky = partial(without_ex_post, study, source), None
         result = work.compute_if_quick(("tested", work.key_of(study)), fit, expected_seconds(study, source))
@@ -80,6 +81,16 @@ def _test(view: FrontierView) -> str:
     earlier = current.selecting(FrontierView(result.frontier, result, lambda: risky))
     lacks_kelly = view.portfolio == "max_growth" and earlier.portfolio != "max_growth"
     return _UNTESTED if lacks_kelly else _tested(earlier)
+
+
+def _split_study(view: FrontierView) -> Study:
+    """An exact solver finds these two portfolios without the frontier's points. A search would start from them."""
+    assert view.result is not None
+    study, split = view.result.study, st.session_state.get("last split", testing.SHARE)
+    exact = view.frontier.problem.convex and study.optimizer.name in ("auto", "exact")
+    if exact and view.portfolio in ("max_ratio", "min_risk"):
+        return study.changed(frontier={"split": split, "points": 1})
+    return with_split(study, split)
 
 
 def _tested(view: FrontierView) -> str:

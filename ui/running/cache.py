@@ -28,7 +28,8 @@ class Cache:
         """The bound stretches to `stretch` times the largest value, so that a large result and its data both stay."""
         self._most_bytes, self._stretch = most_bytes, stretch
         self._bytes = 0
-        self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._values: OrderedDict[Hashable, Any] = OrderedDict()
+        self._sizes: dict[Hashable, int] = {}
         self._underway: dict[Hashable, Future[Any]] = {}
         self._lock = threading.RLock()
 
@@ -38,20 +39,20 @@ class Cache:
             if key not in self._values:
                 return None
             self._values.move_to_end(key)
-            return self._values[key][0]
+            return self._values[key]
 
     def put(self, key: Hashable, value: object) -> None:
         """The newest value always stays, however large."""
         size = size_of(value)
         with self._lock:
-            self._bytes += size - self._values.pop(key, (None, 0))[1]
-            self._values[key] = (value, size)
+            self._bytes += size - self._sizes.get(key, 0)
+            self._values[key], self._sizes[key] = value, size
+            self._values.move_to_end(key)
             while self._is_full() and len(self._values) > 1:
-                self._bytes -= self._values.popitem(last=False)[1][1]
+                self._bytes -= self._sizes.pop(self._values.popitem(last=False)[0])
 
     def _is_full(self) -> bool:
-        sizes = (size for _, size in self._values.values())
-        return self._bytes > self._most_bytes and self._bytes > self._stretch * max(sizes)
+        return self._bytes > self._most_bytes and self._bytes > self._stretch * max(self._sizes.values())
 
     def compute(self, key: Hashable, work: Callable[[], T], keep: Callable[[T], bool] = lambda value: True) -> T:
         while True:

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import plotly.graph_objects as go
 import pytest
@@ -7,6 +9,7 @@ from engine.market.files import DataFile
 from engine.plots.weights import weight_area
 from tests import yahoo_stand_in
 from tests.ui.pages import button, charts, errors, example, open_page, opened, rerun, sentences, symbols, tables
+from ui.sidebar import testing
 from ui.sidebar.origin import HOUSEHOLD
 
 SHORT = {"data.start": "2021-01-01"}
@@ -47,6 +50,16 @@ def test_the_test_view_says_which_dates_were_fitted_and_still_trades_on_all_of_t
     assert "Weights, fitted on Jan 2013 to Dec 2019 only" in "".join(part.proto.body for part in app.get("html"))
     assert tables(app)["Trades"]["Target"].tolist() == on_all_dates
     assert "Benchmark: SP500 (price only)" in sentences(app)
+
+
+@pytest.mark.parametrize("changes", [{}, {"risk.measure": "cvar"}, {"constraints.budget": [0, 1]}])
+@pytest.mark.parametrize("selected", ["max_ratio", "min_risk", 7])
+def test_the_sentence_under_the_frontier_is_that_of_the_test_view(changes, selected):
+    def verdict(more):
+        app = open_page(changes=SHORT | changes | more, every_tab=False, views={"frontier portfolio": selected})
+        return re.search(r"Fitted on .*? in sample", sentences(app))[0]
+
+    assert verdict({}) == verdict({"frontier.split": testing.SHARE})
 
 
 def test_under_cvar_the_ratio_sets_a_days_return_against_a_days_loss():
