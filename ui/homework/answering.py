@@ -85,37 +85,34 @@ def _tolerance(homework: Homework) -> str:
 
 
 def _student() -> str:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        about = "Your figures follow from it, so type it as your teacher asks. Capitals and spacing do not matter."
-        edit = controls.bound(
-            "student box", state.kept("student", ""), partial(st.session_state.__setitem__, "student")
-        )
-        student = tidy(
-            st.text_input("Your name or student number", max_chars=MOST_LETTERS, help=about, width=360, **edit)
-        )
-        if not student:
-            st.button("Start", type="primary")  # Leaving the box is what counts.
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    about = "Your figures follow from it, so type it as your teacher asks. Capitals and spacing do not matter."
+    edit = controls.bound("student box", state.kept("student", ""), partial(st.session_state.__setitem__, "student"))
+    student = tidy(row.text_input("Your name or student number", max_chars=MOST_LETTERS, help=about, width=360, **edit))
+    if not student:
+        row.button("Start", type="primary")  # Leaving the box is what counts.
     return student
 
 
 def _answer(homework: Homework, asked: Question, attempt: _Attempt) -> None:
-    text, decimals = attempt.texts.get(asked.name, ""), asked.exercise.decimals
+    # What was read stands beside the box. Under it, it would push Finish away from a click that is already under way.
+    row = st.container(horizontal=True, vertical_alignment="bottom")
     if not attempt.finished:
+        text, decimals = attempt.texts.get(asked.name, ""), asked.exercise.decimals
         rounded = f"to {counted(decimals, 'decimal')}" if decimals else "to a whole number"
-        edit = controls.bound(
-            f"answer/{id(attempt)}/{asked.name}", text, partial(attempt.texts.__setitem__, asked.name)
-        )
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input(f"Your answer{' in per cent' * bool(asked.unit)}, {rounded}", width=260, **edit)
-            if homework.mode == "practice":
-                st.button("Check", key=f"check/{asked.name}")  # Leaving the box is what counts.
+        store = partial(attempt.texts.__setitem__, asked.name)
+        edit = controls.bound(f"answer/{id(attempt)}/{asked.name}", text, store)
+        row.text_input(f"Your answer{' in per cent' * bool(asked.unit)}, {rounded}", width=260, **edit)
+        if homework.mode == "practice":
+            row.button("Check", key=f"check/{asked.name}")  # Leaving the box is what counts.
     with show.errors():
         if (typed := attempt.answer_to(asked)) is not None:
-            st.markdown(f"Your answer: **{literal(f'{typed:,.12g}{asked.unit}'.replace('-', '−'))}**")
+            as_read = f"{typed:,.12g}{asked.unit}".replace("-", "−")
+            row.markdown(f"Your answer: **{literal(as_read)}**")
             if homework.mode == "practice":
                 _mark(asked, typed, homework.tolerance)
         elif attempt.finished:
-            st.markdown("Not answered.")
+            row.markdown("Not answered.")
 
 
 def _mark(asked: Question, typed: float, tolerance: float) -> None:
