@@ -15,6 +15,7 @@ from packaging.requirements import Requirement
 
 from benchmarks.dashboard import CHROMIUM, Visitor, browser, free_port, wait_for_port
 from engine import load_dataset
+from tests.install.test_requirements import listed
 from tests.notebooks import NOTEBOOKS, assert_runs_and_draws
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -50,7 +51,7 @@ def test_the_wheel_has_one_top_level_name_and_exactly_the_listed_requirements(fo
     info, package = sorted(wheel.iterdir(), key=lambda entry: entry.name, reverse=True)
     assert package.name == "frontier_lab"
     needed = {Requirement(line) for line in PathDistribution(info).requires if "extra ==" not in line}
-    assert needed == {Requirement(line) for line in (ROOT / "requirements.txt").read_text().split()}
+    assert needed == set(listed("requirements.txt"))
 
 
 def test_the_command_runs_a_study_in_two_processes(installed):
