@@ -1,12 +1,11 @@
 """What became of a frontier's portfolios in the periods after those that it was estimated on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats
-from ..estimates import Estimates, EstimateSettings, estimate_history
 from ..market.history import History
 from ..problem import Problem
 
@@ -18,13 +17,6 @@ class OutOfSample:
     history: History
     problem: Problem
     """The same measure and constraints, on the plain sample statistics of these periods."""
-
-    @classmethod
-    def of(cls, promised: Problem, history: History, risk_free: float, rate: float | str = 0.0) -> "OutOfSample":
-        """`risk_free` is the mean return of cash at the study's `rate`."""
-        seen: Estimates = estimate_history(history, EstimateSettings(covariance="sample", risk_free=rate), risk_free)
-        seen = replace(seen, borrowing_spread=promised.estimates.borrowing_spread, warnings=())
-        return cls(history, replace(promised, estimates=seen))
 
     def growth(self, weights: Floats) -> "pd.Series[float]":
         return growth(self.history, self.problem.estimates.returns_of(weights))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from pydantic import Field
 
@@ -26,7 +27,7 @@ class Bank:
     faults: tuple[str, ...]
     """What is wrong with the files that are left out."""
 
-    @property
+    @cached_property
     def exercises(self) -> dict[str, Exercise]:
         """By the names that links and sheets use, such as "capm.alpha"."""
         return {f"{key}.{name}": each for key, topic in self.topics.items() for name, each in topic.exercises.items()}

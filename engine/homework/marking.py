@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ class Marked:
     def typed(self) -> list[float | None]:
         return [each.answer for each in self.sheet.answers]
 
-    @property
+    @cached_property
     def right(self) -> list[bool]:
         tolerance = self.sheet.homework.tolerance
         return [each.accepts(typed, tolerance) for each, typed in zip(self.questions, self.typed, strict=True)]

@@ -96,8 +96,10 @@ def _fit(study: Study, source: Source, asked: object) -> _Fit:
     estimates = estimate_history(history, study.estimates, mean_risk_free(rate, market, history), source.market_caps)
     if later is None:
         return _Fit(asked, history, estimates, None)
-    held_out = OutOfSample.of(Problem(estimates), later, mean_risk_free(rate, market, later), rate)
-    return _Fit(asked, history, estimates, (later, held_out.problem.estimates))
+    plain = EstimateSettings(covariance="sample", risk_free=rate)
+    seen = estimate_history(later, plain, mean_risk_free(rate, market, later))
+    seen = replace(seen, borrowing_spread=estimates.borrowing_spread, warnings=())
+    return _Fit(asked, history, estimates, (later, seen))
 
 
 def _assumed(study: Study, source: Source) -> Estimates:

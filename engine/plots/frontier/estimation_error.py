@@ -18,7 +18,7 @@ from ..catalogue import Chart, Table
 from ..risk_return import frontier_curve, path, risk_return_chart, spot
 from ..style import BLUE, GREY, RED, SERIES, Trace, axis, line, translucent
 from ..text import number, per_cent
-from ..weights import top_holdings, weight_area
+from ..weights import top_holdings_of_each, weight_area
 from .titles import span
 from .view import FrontierView, Plotted, view_of
 
@@ -43,7 +43,7 @@ def _resampled(view: FrontierView) -> Resampled:
 def resampled_curve(view: FrontierView, units: Units) -> Trace:
     problem, weights = view.frontier.problem, _resampled(view).weights
     trace = path(*landmarks.scored(problem, weights, units.compounds), units, "Resampled", RED, customdata=None)
-    holdings = [top_holdings(problem.assets, row) for row in weights]
+    holdings = top_holdings_of_each(problem.assets, weights)
     return trace | {"text": holdings, "hovertemplate": f"<b>{trace['hovertemplate']}</b><br>%{{text}}"}
 
 

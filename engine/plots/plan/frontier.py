@@ -11,7 +11,7 @@ from ..catalogue import Chart, Table
 from ..plain_table import PlainTable, Row
 from ..style import BLUE, GREEN, MINE_COLOUR, Figure, axis, dots, figure, line
 from ..text import chart_text
-from ..weights import largest, top_holdings, weight_area
+from ..weights import largest, top_holdings_of_each, weight_area
 from .wealth import money
 
 OWN, BEST = "This plan", "Best in hindsight"
@@ -26,7 +26,7 @@ def _risks(result: PlanResult) -> Floats:
 
 def _along(result: PlanResult, values: Floats, title: str, **y: Any) -> Figure:
     risks, frontier, best = _risks(result), result.efficient, result.best + 1
-    holdings = [top_holdings(result.assets, row) for row in (result.weights, *frontier.weights)]
+    holdings = top_holdings_of_each(result.assets, np.vstack([result.weights, frontier.weights]))
     hover = f"<b>{title} %{{y:.2%}}, risk %{{x:.1%}}</b><br>%{{text}}<extra></extra>"
     shared: dict[str, Any] = {"hovertemplate": hover, "unselected": {"marker": {"opacity": 1}}, "cliponaxis": False}
     curve = line(risks[POINTS], values[POINTS], "The frontier", BLUE, 2.5, text=holdings[POINTS], **shared)
